@@ -1,0 +1,47 @@
+//! `kinobox check`.
+
+use super::{Verdict, terminal};
+use crate::files::{Error, ron_file};
+use crate::geometry::Occupancy;
+use crate::world::{LoadOptions, World, built_in, gains, ros_map};
+use std::path::{Path, PathBuf};
+
+/// Report every mistake in worlds, gains, suites and maps
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  kinobox check worlds/office.ron controllers/segway.ron")]
+pub struct Check {
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+}
+
+impl Check {
+    pub fn execute(self) -> Verdict {
+        let mut problems = Vec::new();
+        for path in &self.files {
+            match check(path) {
+                Ok(description) => terminal::print(format_args!("{}: ok, {description}", path.display()))?,
+                Err(error) => problems.extend(error.problems),
+            }
+        }
+        if problems.is_empty() { Ok(true) } else { Err(Error { problems }) }
+    }
+}
+
+/// What the file is, if it is sound.
+fn check(path: &Path) -> Result<String, Error> {
+    let source = built_in::read(path)?;
+    if ros_map::is_map(&source) {
+        let grid = ros_map::load(path)?;
+        let [free, occupied, unknown] = [Occupancy::Free, Occupancy::Occupied, Occupancy::Unknown]
+            .map(|kind| grid.cells.iter().filter(|&&cell| cell == kind).count());
+        return Ok(format!(
+            "a map of {} x {} cells: {free} free, {occupied} occupied, {unknown} unknown",
+            grid.width,
+            grid.height()
+        ));
+    }
+    match ron_file::kind(&source) {
+        Some(kind) if kind.ends_with("Gains") => Ok(format!("gains for the {}", gains::read(&source)?.table.robot)),
+        _ => Ok(format!("a world for the {}", World::load_with(path, &LoadOptions::default())?.vehicle.profile().name)),
+    }
+}

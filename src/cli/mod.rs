@@ -1,0 +1,57 @@
+//! The command line: one file a command.
+
+mod check;
+mod replay;
+mod run;
+mod terminal;
+
+use crate::files::Error;
+use clap::{Parser, Subcommand};
+use std::process::ExitCode;
+
+/// A physics-simulated sandbox for planning the motion of dynamic robots.
+#[derive(Parser)]
+#[command(name = "kinobox", version, after_help = EXAMPLES)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    /// Log more to standard error; twice for every period
+    #[arg(short, long, global = true, action = clap::ArgAction::Count)]
+    verbose: u8,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  kinobox run door_5
+  kinobox check worlds/office.ron controllers/segway.ron
+
+Exit status: 0 for success, 1 for a negative result, 2 for bad input.";
+
+#[derive(Subcommand)]
+enum Command {
+    Run(run::Run),
+    Check(check::Check),
+    Replay(replay::Replay),
+}
+
+/// Whether a command's result was positive.
+type Verdict = Result<bool, Error>;
+
+/// Runs the `kinobox` program.
+pub fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    terminal::start_logging(arguments.verbose);
+    let verdict = match arguments.command {
+        Command::Run(command) => command.execute(),
+        Command::Check(command) => command.execute(),
+        Command::Replay(command) => command.execute(),
+    };
+    match verdict {
+        Ok(true) => ExitCode::SUCCESS,
+        Ok(false) => ExitCode::from(1),
+        Err(error) => {
+            terminal::remark(error);
+            ExitCode::from(2)
+        }
+    }
+}

@@ -1,0 +1,154 @@
+//! `kinobox run`.
+
+use super::{Verdict, terminal};
+use crate::executive::{Frame, Layout, Observer, Outcome, RunOptions, Summary, WallClock};
+use crate::files::Error;
+use crate::planners::PlannerKind;
+use crate::record::RunFolder;
+use crate::world::{LoadOptions, World};
+use indicatif::ProgressBar;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+/// Run one mission and write its folder
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Run {
+    /// A world file, or the name of a built-in world
+    world: PathBuf,
+    #[command(flatten)]
+    mission: MissionArguments,
+    /// Step the robot by the wall clock, and never wait for the planner
+    #[arg(long)]
+    realtime: bool,
+    /// A new or empty folder for the run [default: runs/WORLD-N]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Replace an earlier run in the --out folder
+    #[arg(long, requires = "out")]
+    force: bool,
+    /// Leave out mission.svg and report.html
+    #[arg(long)]
+    no_report: bool,
+    /// Print the summary as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  kinobox run door_5
+  kinobox run worlds/block.ron --planner rrt --seed 7 --out runs/mine
+  kinobox run building --set navigation.inflation=0 --json";
+
+/// The flags that choose a mission, which `view` shares.
+#[derive(clap::Args)]
+pub struct MissionArguments {
+    /// The seed of all random numbers [default: 1]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// pdst, rrt, dkp, channel, br-rrt, or none for the contingency alone [default: pdst]
+    #[arg(long, value_name = "NAME")]
+    planner: Option<PlannerKind>,
+    /// Plan the whole way before launch
+    #[arg(long)]
+    offline: bool,
+    /// A gains file to use in place of the built-in gains
+    #[arg(long, value_name = "FILE")]
+    gains: Option<PathBuf>,
+    /// Override a field of the world with a RON value
+    #[arg(long = "set", value_name = "PATH=VALUE")]
+    overrides: Vec<String>,
+}
+
+impl MissionArguments {
+    pub fn load(&self, path: &std::path::Path) -> Result<(World, RunOptions), Error> {
+        let load = LoadOptions { overrides: self.overrides.clone(), gains: self.gains.clone(), any_gains: false };
+        let world = World::load_with(path, &load)?;
+        let options = world.options(self.seed, self.planner, self.offline);
+        Ok((world, options))
+    }
+}
+
+impl Run {
+    pub fn execute(self) -> Verdict {
+        let (world, mut options) = self.mission.load(&self.world)?;
+        options.interrupt = terminal::interrupt_flag();
+        if self.realtime {
+            options.clock = Arc::new(WallClock::default());
+        }
+        let mut folder = match &self.out {
+            Some(path) => RunFolder::claim(path, self.force)?,
+            None => RunFolder::claim_next(&world.name())?,
+        };
+        folder.report = !self.no_report;
+        tracing::info!(world = %self.world.display(), seed = options.seed, planner = %options.planner, "launching");
+        let summary = folder.record(&world, &options, &mut Progress::new(world.layout()))?;
+        if self.json {
+            terminal::print_json(&summary)?;
+        } else {
+            terminal::print(format_args!("{}\nwritten to {}", describe(&summary), folder.path.display()))?;
+        }
+        Ok(summary.outcome == Outcome::Reached)
+    }
+}
+
+fn describe(summary: &Summary) -> String {
+    let Summary {
+        outcome, mission_s, path_m, cpu_s, physics_steps, periods, contingency_periods, late_periods, ..
+    } = summary;
+    let mut lines = vec![
+        match &summary.cause {
+            Some(cause) => format!("{outcome} at {mission_s:.2} s: {cause}"),
+            None => format!("reached the goal in {mission_s:.2} s"),
+        },
+        format!("  path      {path_m:.1} m, least clearance {:.3} m", summary.least_clearance_m),
+        format!("  periods   {periods}, {contingency_periods} with the contingency, {late_periods} late"),
+        format!("  cost      {cpu_s:.2} s of CPU, {physics_steps} physics steps"),
+    ];
+    if summary.tracking_error_m > 0.0 {
+        lines.push(format!("  tracking  within {:.3} m of the plan", summary.tracking_error_m));
+    }
+    if summary.tau_safe_periods > 0 {
+        lines.push(format!(
+            "  safety    {} periods were safe from movers only for {} s",
+            summary.tau_safe_periods, summary.safety_horizon_s
+        ));
+    }
+    if summary.steps_past_limits > 0 {
+        lines.push(format!("  limits    exceeded for {} steps", summary.steps_past_limits));
+    }
+    lines.extend(summary.settled_s.map(|time| format!("  settled   at {time:.2} s")));
+    lines.join("\n")
+}
+
+/// Shows how much of the straight way to the goal has been covered.
+struct Progress {
+    bar: ProgressBar,
+    layout: Layout,
+    farthest: f64,
+    frames: u64,
+}
+
+impl Progress {
+    fn new(layout: Layout) -> Self {
+        let bar = terminal::progress_bar(1000, "{spinner} [{bar:30}] {msg}").with_message("planning");
+        if !bar.is_hidden() {
+            bar.enable_steady_tick(std::time::Duration::from_millis(100));
+        }
+        Self { bar, layout, farthest: 1e-9, frames: 0 }
+    }
+}
+
+impl Observer for Progress {
+    fn frame(&mut self, frame: &Frame) {
+        if self.frames.is_multiple_of(10) && !self.bar.is_hidden() {
+            let distance = self.layout.course.goal.distance(self.layout.figure.position(frame.values));
+            self.farthest = self.farthest.max(distance);
+            self.bar.set_position((1000.0 * (1.0 - distance / self.farthest)) as u64);
+            let doing = if frame.in_contingency { ", in its contingency" } else { "" };
+            self.bar.set_message(format!("{:.1} s, {distance:.1} m from the goal{doing}", frame.time));
+        }
+        self.frames += 1;
+    }
+}

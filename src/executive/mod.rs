@@ -1,0 +1,21 @@
+//! Runs a mission: the robot executes one period's plan while a worker thread plans the next
+//! (Tsianos 2008, algorithm 4). The robot always holds a plan that ends in a proven contingency.
+
+mod clock;
+mod course;
+mod mission;
+mod observer;
+mod period;
+mod plan;
+mod plant;
+mod safety;
+mod summary;
+mod worker;
+
+pub use clock::{Clock, SimulatedClock, WallClock};
+pub use course::{Course, Disturbance, ExecutiveSettings, Noise, Push};
+pub use mission::{Mission, RunOptions};
+pub use observer::{Change, Figure, Frame, Layout, Observer, PeriodReport};
+pub use plant::Plant;
+pub use safety::contingency_from_start;
+pub use summary::{Outcome, Summary};

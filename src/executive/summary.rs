@@ -1,0 +1,125 @@
+//! How a mission went.
+
+use crate::planners::{PlannerKind, Work};
+use serde::{Deserialize, Serialize};
+use std::fmt;
+
+/// How a mission ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Outcome {
+    /// The robot entered the goal.
+    Reached,
+    /// The time limit or the offline budget ran out, or the planner failed.
+    Timeout,
+    /// Nothing on the map leads to the goal.
+    NoRoute,
+    /// The robot hit something.
+    Collision,
+    /// The robot fell over.
+    Fell,
+    /// The offline tree reached its memory limit.
+    MemoryLimit,
+    /// The user stopped the mission.
+    Interrupted,
+}
+
+impl fmt::Display for Outcome {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(match self {
+            Self::Reached => "reached",
+            Self::Timeout => "timeout",
+            Self::NoRoute => "no_route",
+            Self::Collision => "collision",
+            Self::Fell => "fell",
+            Self::MemoryLimit => "memory_limit",
+            Self::Interrupted => "interrupted",
+        })
+    }
+}
+
+/// The content of `summary.json`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The version of this layout.
+    pub format: u32,
+    /// How the mission ended.
+    pub outcome: Outcome,
+    /// Why, unless the goal was reached.
+    pub cause: Option<String>,
+    /// The robot's name.
+    pub robot: String,
+    /// The seed of all its random numbers.
+    pub seed: u64,
+    /// The planner that ran.
+    pub planner: PlannerKind,
+    /// Whether the whole way was planned before launch.
+    pub offline: bool,
+    /// Simulated seconds from launch to the end.
+    pub mission_s: f64,
+    /// CPU seconds of the robot's and the planner's threads.
+    pub cpu_s: f64,
+    /// Physics steps of every kind.
+    pub physics_steps: u64,
+    /// Periods begun.
+    pub periods: u64,
+    /// Periods in which the contingency ran. When replanning, the first is always one.
+    pub contingency_periods: u64,
+    /// Periods whose plan did not come in time.
+    pub late_periods: u64,
+    /// Periods in which the plan was safe only for `safety_horizon_s`, because of movers.
+    pub tau_safe_periods: u64,
+    /// How long such plans are safe after they settle, in seconds.
+    pub safety_horizon_s: f64,
+    /// Unmapped obstacles found.
+    pub discoveries: u64,
+    /// The length of the reference point's path, in metres.
+    pub path_m: f64,
+    /// The nearest that the robot came to anything, in metres, up to 1.
+    pub least_clearance_m: f64,
+    /// The farthest that the reference point was from its plan, in metres.
+    pub tracking_error_m: f64,
+    /// Time steps spent past a limit, which only a disturbance can cause.
+    pub steps_past_limits: u64,
+    /// When the contingency that the mission ended in had settled, in seconds from launch.
+    pub settled_s: Option<f64>,
+    /// The most that the tree held.
+    pub peak_tree_mb: f64,
+    /// Where the computation went.
+    pub work: Work,
+}
+
+impl Summary {
+    pub(crate) const FORMAT: u32 = 1;
+
+    /// Of a mission that has not yet begun.
+    pub(crate) fn new(robot: &str, seed: u64, planner: PlannerKind, offline: bool, safety_horizon_s: f64) -> Self {
+        Self {
+            format: Self::FORMAT,
+            outcome: Outcome::Timeout,
+            cause: None,
+            robot: robot.into(),
+            seed,
+            planner,
+            offline,
+            mission_s: 0.0,
+            cpu_s: 0.0,
+            physics_steps: 0,
+            periods: 0,
+            contingency_periods: 0,
+            late_periods: 0,
+            tau_safe_periods: 0,
+            safety_horizon_s,
+            discoveries: 0,
+            path_m: 0.0,
+            least_clearance_m: 0.0,
+            tracking_error_m: 0.0,
+            steps_past_limits: 0,
+            settled_s: None,
+            peak_tree_mb: 0.0,
+            work: Work::default(),
+        }
+    }
+}

@@ -1,0 +1,58 @@
+//! The planning thread: a thin loop round [`Replanner::plan_period`].
+
+use super::period::{Replanner, Reply, Request};
+use crate::robots::Robot;
+use cpu_time::ThreadTime;
+use crossbeam_channel::{Receiver, Sender, bounded};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+/// A reply with the CPU seconds that it took, or the message of the panic that ended the planner.
+type Answer<R> = Result<(Reply<R>, f64), String>;
+
+/// The thread is never joined, so that a planner that hangs cannot hang the mission. It ends when this
+/// is dropped.
+pub struct Worker<R: Robot> {
+    requests: Sender<Request<R>>,
+    answers: Receiver<Answer<R>>,
+    busy: bool,
+}
+
+impl<R: Robot> Worker<R> {
+    pub fn spawn(mut replanner: Replanner<R>) -> Self {
+        let ((requests, inbox), (outbox, answers)) = (bounded(1), bounded(1));
+        std::thread::spawn(move || {
+            for request in inbox {
+                let began = ThreadTime::now();
+                let reply = catch_unwind(AssertUnwindSafe(|| replanner.plan_period(request)));
+                let answer =
+                    reply.map(|reply| (reply, began.elapsed().as_secs_f64())).map_err(|panic| panic_message(&*panic));
+                let broken = answer.is_err();
+                if outbox.send(answer).is_err() || broken {
+                    return;
+                }
+            }
+        });
+        Self { requests, answers, busy: false }
+    }
+
+    pub fn is_busy(&self) -> bool {
+        self.busy
+    }
+
+    /// Hands over a request; the worker must not be busy.
+    pub fn ask(&mut self, request: Request<R>) {
+        self.busy = self.requests.send(request).is_ok();
+    }
+
+    /// The answer to the open request, if there is one by now or, with `wait`, once there is.
+    pub fn answer(&mut self, wait: bool) -> Option<Answer<R>> {
+        let answer = if wait && self.busy { self.answers.recv().ok() } else { self.answers.try_recv().ok() };
+        self.busy &= answer.is_none();
+        answer
+    }
+}
+
+pub fn panic_message(panic: &(dyn std::any::Any + Send)) -> String {
+    let text = panic.downcast_ref::<&str>().copied().or_else(|| panic.downcast_ref::<String>().map(String::as_str));
+    text.unwrap_or("no message").into()
+}

@@ -1,0 +1,16 @@
+//! The most that kinobox accepts, so that no file can exhaust time or memory. `docs/limits.md` lists them.
+
+pub const TEXT_BYTES: u64 = 16 << 20;
+pub const IMAGE_BYTES: u64 = 256 << 20;
+pub const NESTING: usize = 32;
+pub const OBSTACLES: usize = 100_000;
+pub const POLYGON_VERTICES: usize = 10_000;
+pub const WORLD_VERTICES: usize = 500_000;
+pub const MAPS: usize = 16;
+pub const MAP_PIXELS: u64 = 64_000_000;
+pub const MAP_RECTANGLES: usize = 500_000;
+pub const MOVERS: usize = 1_000;
+/// The size of a world, or of anything in it, in metres.
+pub const LENGTH: f64 = 1e7;
+pub const COORDINATE: f64 = 1e11;
+pub const SECONDS: f64 = 1e6;

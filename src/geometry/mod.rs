@@ -1,0 +1,53 @@
+//! Obstacles, robot outlines and the distances between them, in `f64` world coordinates.
+
+mod mover;
+mod obstacle;
+mod occupancy;
+mod part;
+mod piece;
+pub(crate) mod planar;
+mod scene;
+mod sensed;
+
+pub(crate) use mover::Mover;
+pub(crate) use obstacle::{Footprint, Obstacle};
+pub(crate) use occupancy::{Occupancy, OccupancyGrid};
+pub use part::Part;
+pub(crate) use piece::Piece;
+pub use scene::Scene;
+pub(crate) use scene::{Blocker, Bounds, Nearest};
+pub(crate) use sensed::Sensed;
+
+use std::f64::consts::{PI, TAU};
+
+/// A point or vector on the floor plan, in metres.
+pub type Vec2 = nalgebra::Vector2<f64>;
+/// A point or vector in the world, in metres, with z up.
+pub type Vec3 = nalgebra::Vector3<f64>;
+/// A position and orientation in the world.
+pub type Pose = nalgebra::Isometry3<f64>;
+
+/// The same angle within [-pi, pi].
+///
+/// ```
+/// assert!((kinobox::wrap_angle(7.0) - 0.7168).abs() < 1e-4);
+/// ```
+pub fn wrap_angle(angle: f64) -> f64 {
+    if angle.abs() <= PI { angle } else { (angle + PI).rem_euclid(TAU) - PI }
+}
+
+/// The unit vector at `heading` radians from +x.
+pub(crate) fn direction(heading: f64) -> Vec2 {
+    let (sin, cos) = heading.sin_cos();
+    Vec2::new(cos, sin)
+}
+
+/// `vector` turned a quarter turn counter-clockwise.
+pub(crate) fn left_of(vector: Vec2) -> Vec2 {
+    Vec2::new(-vector.y, vector.x)
+}
+
+/// The angle of `vector` from +x.
+pub(crate) fn bearing(vector: Vec2) -> f64 {
+    vector.y.atan2(vector.x)
+}

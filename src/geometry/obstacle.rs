@@ -1,0 +1,35 @@
+//! An obstacle as its world describes it: a named upright prism.
+
+use super::{OccupancyGrid, Piece, Vec2, planar};
+use std::sync::Arc;
+
+#[derive(Clone, Debug)]
+pub enum Footprint {
+    Disc {
+        center: Vec2,
+        radius: f64,
+    },
+    /// A ring as [`planar::tidy_ring`] leaves it; it need not be convex.
+    Polygon(Vec<Vec2>),
+    Map(Arc<OccupancyGrid>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Obstacle {
+    /// How messages refer to it, such as `obstacles[2]`.
+    pub name: String,
+    pub footprint: Footprint,
+    pub z: (f64, f64),
+}
+
+impl Obstacle {
+    /// Convex pieces that cover it, marked as coming from obstacle `index`.
+    pub fn pieces(&self, index: usize) -> Vec<Piece> {
+        let piece = |core: Vec<Vec2>| Piece::new(core, 0.0, self.z, index);
+        match &self.footprint {
+            Footprint::Disc { center, radius } => vec![Piece::new(vec![*center], *radius, self.z, index)],
+            Footprint::Polygon(ring) => planar::convex_parts(ring).into_iter().map(piece).collect(),
+            Footprint::Map(grid) => grid.blocked_rectangles().map(|corners| piece(corners.to_vec())).collect(),
+        }
+    }
+}

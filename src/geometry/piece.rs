@@ -1,0 +1,111 @@
+//! The convex prisms that obstacles are cut into, and their distance from a robot's parts.
+
+use super::planar::{convex_distance, extent};
+use super::{Part, Vec2};
+use rstar::{AABB, RTreeObject};
+
+/// An upright prism over everything within `radius` of the convex counter-clockwise `core`.
+#[derive(Clone, Debug)]
+pub struct Piece {
+    pub core: Vec<Vec2>,
+    pub radius: f64,
+    pub z: (f64, f64),
+    /// The index of the scene's obstacle that this is cut from.
+    pub obstacle: usize,
+    pub low: Vec2,
+    pub high: Vec2,
+}
+
+impl Piece {
+    pub fn new(core: Vec<Vec2>, radius: f64, z: (f64, f64), obstacle: usize) -> Self {
+        let (low, high) = extent(&core);
+        Self { core, radius, z, obstacle, low: low.add_scalar(-radius), high: high.add_scalar(radius) }
+    }
+
+    /// The distance on the floor plan from `point`, zero inside.
+    pub fn distance_to_point(&self, point: Vec2) -> f64 {
+        (convex_distance(&self.core, &[point]) - self.radius).max(0.0)
+    }
+
+    pub fn distance_to(&self, part: &Part) -> f64 {
+        prism_distance(&self.core, self.radius, self.z, part)
+    }
+}
+
+impl RTreeObject for Piece {
+    type Envelope = AABB<[f64; 2]>;
+
+    fn envelope(&self) -> Self::Envelope {
+        AABB::from_corners(self.low.into(), self.high.into())
+    }
+}
+
+/// The gap between two ranges, zero if they overlap.
+pub fn range_gap(first: (f64, f64), second: (f64, f64)) -> f64 {
+    (first.0 - second.1).max(second.0 - first.1).max(0.0)
+}
+
+/// The distance from an upright prism to a part; zero or less when they overlap.
+pub fn prism_distance(core: &[Vec2], radius: f64, z: (f64, f64), part: &Part) -> f64 {
+    let combine = |flat: f64, rise: f64| if rise == 0.0 { flat } else { (flat.max(0.0).powi(2) + rise * rise).sqrt() };
+    let shadow_gap = || convex_distance(core, part.core()) - radius;
+    if !part.is_capsule {
+        return combine(shadow_gap() - part.radius, range_gap(z, part.z));
+    }
+    let rise_at = |height: f64| range_gap(z, (height, height));
+    let (za, zb) = part.z;
+    if za == zb || (rise_at(za) == 0.0 && rise_at(zb) == 0.0) {
+        return combine(shadow_gap(), rise_at(za)) - part.radius;
+    }
+    let (a, b) = (part.core()[0], part.core()[1]);
+    let at =
+        |share: f64| combine(convex_distance(core, &[a + (b - a) * share]) - radius, rise_at(za + (zb - za) * share));
+    convex_minimum(at) - part.radius
+}
+
+/// The least value on [0, 1] of a convex function, by golden-section search.
+fn convex_minimum(function: impl Fn(f64) -> f64) -> f64 {
+    const GOLDEN: f64 = 0.618_033_988_749_895;
+    const NEAR_END: f64 = 1e-4;
+    // A mast under a lintel is nearest at its tip, so the ends are worth trying first.
+    for (end, inside) in [(1.0, 1.0 - NEAR_END), (0.0, NEAR_END)] {
+        let at_end = function(end);
+        if at_end <= function(inside) {
+            return at_end;
+        }
+    }
+    // The best point so far divides the bracket in the golden ratio, nearer to `near` than to `far`.
+    let (mut far, mut near, mut best) = (0.0, 1.0, GOLDEN);
+    let mut least = function(best);
+    for _ in 0..18 {
+        let probe = near + GOLDEN * (far - near);
+        let value = function(probe);
+        if value < least {
+            (near, best, least) = (best, probe, value);
+        } else {
+            (far, near) = (near, probe);
+        }
+    }
+    least
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::geometry::{Vec3, planar::rectangle};
+    use rand::{RngExt, SeedableRng, rngs::Xoshiro256PlusPlus};
+
+    #[test]
+    fn a_tilted_capsule_agrees_with_dense_sampling() {
+        let table = Piece::new(rectangle(Vec2::zeros(), Vec2::x(), 0.5, 0.3).to_vec(), 0.0, (-0.1, 0.2), 0);
+        let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
+        for _ in 0..300 {
+            let [a, b] = [(); 2].map(|()| Vec3::from_fn(|_, _| rng.random_range(-1.0..1.0)));
+            let sampled = (0..=4000)
+                .map(|i| a.lerp(&b, f64::from(i) / 4000.0))
+                .map(|point| table.distance_to_point(point.xy()).hypot(range_gap(table.z, (point.z, point.z))))
+                .fold(f64::INFINITY, f64::min);
+            assert!((table.distance_to(&Part::capsule(a, b, 0.04)) - (sampled - 0.04)).abs() < 5e-4);
+        }
+    }
+}

@@ -1,0 +1,167 @@
+//! Everything solid in a world, indexed for clearance queries.
+
+use super::piece::range_gap;
+use super::{Mover, Obstacle, Part, Piece, Vec2, Vec3};
+use rstar::{AABB, RTree};
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Bounds {
+    pub low: Vec3,
+    pub high: Vec3,
+}
+
+impl Bounds {
+    pub fn size(&self) -> Vec3 {
+        self.high - self.low
+    }
+
+    pub fn contains(&self, point: Vec3) -> bool {
+        point >= self.low && point <= self.high
+    }
+
+    /// The distance to the four outer walls from the box between `low` and `high`; negative outside.
+    pub fn wall_distance(&self, low: Vec2, high: Vec2) -> f64 {
+        (low - self.low.xy()).min().min((self.high.xy() - high).min())
+    }
+}
+
+/// Something that a robot can run into.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Blocker {
+    /// Nothing is within the distance asked about.
+    Nothing,
+    Wall,
+    Floor,
+    Ceiling,
+    Obstacle(usize),
+    Mover(usize),
+    Unsensed,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Nearest {
+    /// Zero or less on contact.
+    pub distance: f64,
+    pub blocker: Blocker,
+}
+
+impl Nearest {
+    pub fn offer(&mut self, distance: f64, blocker: Blocker) {
+        if distance < self.distance {
+            *self = Self { distance, blocker };
+        }
+    }
+}
+
+/// The walls, obstacles and movers of a world.
+#[derive(Clone, Debug)]
+pub struct Scene {
+    pub(crate) bounds: Bounds,
+    pub(crate) obstacles: Vec<Arc<Obstacle>>,
+    pub(crate) movers: Vec<Mover>,
+    /// Whether touching the floor is a collision, as it is for a robot that flies.
+    pub(crate) floor_is_solid: bool,
+    pieces: RTree<Piece>,
+}
+
+impl Scene {
+    pub(crate) fn new(bounds: Bounds, obstacles: Vec<Arc<Obstacle>>, movers: Vec<Mover>, floor_is_solid: bool) -> Self {
+        let pieces = obstacles.iter().enumerate().flat_map(|(index, obstacle)| obstacle.pieces(index)).collect();
+        Self { bounds, obstacles, movers, floor_is_solid, pieces: RTree::bulk_load(pieces) }
+    }
+
+    pub(crate) fn add(&mut self, obstacle: Arc<Obstacle>) {
+        for piece in obstacle.pieces(self.obstacles.len()) {
+            self.pieces.insert(piece);
+        }
+        self.obstacles.push(obstacle);
+    }
+
+    pub(crate) fn pieces(&self) -> impl Iterator<Item = &Piece> {
+        self.pieces.iter()
+    }
+
+    /// Visits the pieces whose boxes meet the box between `low` and `high`.
+    pub(crate) fn visit_pieces<'a>(&'a self, low: Vec2, high: Vec2, mut visit: impl FnMut(&'a Piece)) {
+        let _ = self.pieces.locate_in_envelope_intersecting_int(AABB::from_corners(low.into(), high.into()), |piece| {
+            visit(piece);
+            ControlFlow::<()>::Continue(())
+        });
+    }
+
+    /// The distance from `parts` to the walls and obstacles, or `reach` if all are farther than that.
+    /// It is zero or less on contact. Movers are left out.
+    pub fn clearance(&self, parts: &[Part], reach: f64) -> f64 {
+        self.nearest(parts, reach).distance
+    }
+
+    /// The nearest wall or obstacle within `reach` of `parts`.
+    pub(crate) fn nearest(&self, parts: &[Part], reach: f64) -> Nearest {
+        let mut nearest = Nearest { distance: reach, blocker: Blocker::Nothing };
+        for part in parts {
+            let ((low, high), (bottom, top)) = (part.extent(), part.height_range());
+            nearest.offer(self.bounds.wall_distance(low, high), Blocker::Wall);
+            if top.is_finite() {
+                nearest.offer(self.bounds.high.z - top, Blocker::Ceiling);
+            }
+            if self.floor_is_solid {
+                nearest.offer(bottom - self.bounds.low.z, Blocker::Floor);
+            }
+            let within = nearest.distance.max(0.0);
+            self.visit_pieces(low.add_scalar(-within), high.add_scalar(within), |piece| {
+                let box_gap = (piece.low - high).sup(&(low - piece.high)).sup(&Vec2::zeros());
+                let at_least = box_gap.norm_squared() + range_gap(piece.z, (bottom, top)).powi(2);
+                if nearest.distance > 0.0 && at_least < nearest.distance.powi(2) {
+                    nearest.offer(piece.distance_to(part), Blocker::Obstacle(piece.obstacle));
+                }
+            });
+        }
+        nearest
+    }
+
+    /// The nearest wall, obstacle or mover at `time`.
+    pub(crate) fn nearest_at(&self, parts: &[Part], time: f64, reach: f64) -> Nearest {
+        let mut nearest = self.nearest(parts, reach);
+        for (index, mover) in self.movers.iter().enumerate() {
+            let position = mover.position(time);
+            for part in parts {
+                let (low, high) = part.extent();
+                if (low - position).sup(&(position - high)).max() - mover.radius < nearest.distance {
+                    nearest.offer(mover.distance_to(part, time), Blocker::Mover(index));
+                }
+            }
+        }
+        nearest
+    }
+
+    /// The distance from `parts` to the nearest mover at `time`.
+    pub(crate) fn mover_clearance(&self, parts: &[Part], time: f64) -> f64 {
+        let gaps = self.movers.iter().flat_map(|mover| parts.iter().map(move |part| mover.distance_to(part, time)));
+        gaps.fold(f64::INFINITY, f64::min)
+    }
+
+    /// A lower bound on how near any mover ever comes to `parts`.
+    pub(crate) fn lane_clearance(&self, parts: &[Part]) -> f64 {
+        let gaps = self.movers.iter().flat_map(|mover| parts.iter().map(|part| mover.lane_distance(part)));
+        gaps.fold(f64::INFINITY, f64::min)
+    }
+
+    pub(crate) fn fastest_mover(&self) -> f64 {
+        self.movers.iter().map(|mover| mover.speed).fold(0.0, f64::max)
+    }
+
+    /// How messages refer to `blocker`.
+    pub(crate) fn name_of(&self, blocker: Blocker) -> String {
+        match blocker {
+            Blocker::Nothing => "nothing".into(),
+            Blocker::Wall => "the outer wall".into(),
+            Blocker::Floor => "the floor".into(),
+            Blocker::Ceiling => "the ceiling".into(),
+            Blocker::Obstacle(index) => self.obstacles[index].name.clone(),
+            Blocker::Mover(index) => format!("movers[{index}]"),
+            Blocker::Unsensed => "unsensed space".into(),
+        }
+    }
+}

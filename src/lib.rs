@@ -1,0 +1,33 @@
+//! A physics-simulated sandbox for planning the motion of dynamic robots.
+
+#![warn(missing_docs)]
+
+// Each module imports only those above it.
+mod geometry;
+
+mod physics;
+
+mod navigation;
+
+mod robots;
+
+mod planners;
+
+mod executive;
+
+mod files;
+
+mod world;
+
+mod record;
+
+mod cli;
+
+#[doc(hidden)]
+pub use cli::main as cli_main;
+pub use executive::{Outcome, Summary};
+pub use files::Error;
+pub use geometry::{Part, Pose, Vec2, Vec3, wrap_angle};
+pub use planners::{PlannerKind, Work};
+pub use robots::{Actions, Goal, ModelError, Profile, Random, Robot, Shape, Signal, Simulator, Solid, Unit, Violation};
+pub use world::World;

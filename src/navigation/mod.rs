@@ -1,0 +1,175 @@
+//! The navigation function: the cost of the cheapest way to the goal from each cell of a workspace
+//! grid (Tsianos 2008, sections 3.1.2, 3.2.3 and 3.2.4).
+//!
+//! Cells near obstacles cost more, and so do cells where the robot has been. That second cost is the
+//! learning that leads it away from a passage which looks open on the grid but is not.
+
+mod field;
+mod grid;
+mod terrain;
+mod wavefront;
+
+pub(crate) use field::Field;
+pub(crate) use terrain::Passage;
+
+use crate::geometry::{Obstacle, Scene, Vec3};
+use grid::Grid;
+use serde::{Deserialize, Serialize};
+use terrain::Terrain;
+use wavefront::Wavefront;
+
+/// The `navigation` section of a world.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct NavigationSettings {
+    /// The side of a grid cell, in metres; by default it suits the robot.
+    pub cell: Option<f64>,
+    /// Gaps narrower than twice this count as closed; by default the robot's half width.
+    pub inflation: Option<f64>,
+    /// The extra cost of a metre where the robot has spent half a second; 0 turns learning off.
+    pub penalty: f64,
+}
+
+impl Default for NavigationSettings {
+    fn default() -> Self {
+        Self { cell: None, inflation: None, penalty: 0.05 }
+    }
+}
+
+/// The cost in metres of the way to the goal from anywhere in the workspace.
+#[derive(Clone)]
+pub struct Navigation {
+    grid: Grid,
+    terrain: Terrain,
+    penalties: Vec<f32>,
+    wavefront: Wavefront,
+    /// The lowest value among the cells penalised since the last update.
+    outdated_from: f32,
+    goal: (Vec3, f64),
+}
+
+impl Navigation {
+    pub(crate) fn new(scene: &Scene, passage: Passage, cell: f64, goal: Vec3, goal_radius: f64) -> Self {
+        let grid = Grid::new(&scene.bounds, cell, passage.flies);
+        let terrain = Terrain::survey(&grid, scene, passage);
+        let (penalties, wavefront) = (vec![0.0; grid.len()], Wavefront::new(grid.len()));
+        let mut navigation =
+            Self { grid, terrain, penalties, wavefront, outdated_from: f32::INFINITY, goal: (goal, goal_radius) };
+        navigation.recompute();
+        navigation
+    }
+
+    pub(crate) fn move_goal(&mut self, goal: Vec3, radius: f64) {
+        self.goal = (goal, radius);
+        self.penalties.fill(0.0);
+        self.recompute();
+    }
+
+    pub(crate) fn add_obstacles<'a>(&mut self, obstacles: impl IntoIterator<Item = &'a Obstacle>) {
+        for piece in obstacles.into_iter().flat_map(|obstacle| obstacle.pieces(0)) {
+            self.terrain.add(&self.grid, &piece);
+        }
+        self.recompute();
+    }
+
+    fn recompute(&mut self) {
+        let (goal, radius) = self.goal;
+        // A goal that is small or hard by an obstacle holds no open cell, so look a little farther.
+        let radii = [radius.max(self.grid.cell), radius + self.terrain.passage.inflation + 2.0 * self.grid.cell];
+        let mut seeds = Vec::new();
+        for radius in radii {
+            if seeds.is_empty() {
+                self.grid.visit_near(goal, radius, |index, distance| {
+                    if self.terrain.is_open(index) {
+                        seeds.push((index, distance as f32));
+                    }
+                });
+            }
+        }
+        self.wavefront.restart(seeds);
+        self.wavefront.advance(&self.grid, &self.terrain, &self.penalties, |_, _| false);
+    }
+
+    /// Learns from a visit that earns `penalty`. A place that is already penalised earns more, so a
+    /// robot that is stuck gives up sooner than the penalty for passing by would have it.
+    pub(crate) fn learn(&mut self, visited: Vec3, penalty: f64, reach: f64) {
+        const IMPATIENCE: f64 = 5.0;
+        const MOST_IMPATIENCE: f64 = 25.0;
+        /// Lower penalties change no decision, so the values can wait.
+        const WORTH_AN_UPDATE: f64 = 0.25;
+        let earlier = f64::from(self.penalties[self.grid.index_at(visited)]);
+        let amount = penalty * (1.0 + IMPATIENCE * earlier).min(MOST_IMPATIENCE);
+        self.penalize(visited, amount);
+        if earlier + amount > WORTH_AN_UPDATE {
+            self.refresh(visited, reach);
+        }
+    }
+
+    /// Adds a Gaussian of height `amount` round `visited`.
+    fn penalize(&mut self, visited: Vec3, amount: f64) {
+        let spread = (2.0 * self.terrain.passage.radius).max(2.0 * self.grid.cell);
+        self.grid.visit_near(visited, 2.5 * spread, |index, distance| {
+            self.penalties[index] += (amount * (-0.5 * (distance / spread).powi(2)).exp()) as f32;
+            self.outdated_from = self.outdated_from.min(self.wavefront.values[index]);
+        });
+    }
+
+    /// Works out again the values that the robot can come to need: those up to `reach` metres worse
+    /// than at `position`.
+    fn refresh(&mut self, position: Vec3, reach: f64) {
+        self.wavefront.rewind(std::mem::replace(&mut self.outdated_from, f32::INFINITY));
+        let here = self.grid.index_at(position);
+        let far_enough = |wavefront: &Wavefront, value: f32| {
+            wavefront.is_settled(here) && value > wavefront.values[here] + reach as f32
+        };
+        self.wavefront.advance(&self.grid, &self.terrain, &self.penalties, far_enough);
+    }
+
+    /// The cost of the way from `position` to the goal; infinite if there is none.
+    pub fn value(&self, position: Vec3) -> f64 {
+        self.grid.interpolate(&self.wavefront.values, position).0
+    }
+
+    /// The unit vector along which the cost falls fastest; zero where there is no way to the goal.
+    pub fn downhill(&self, position: Vec3) -> Vec3 {
+        -self.grid.interpolate(&self.wavefront.values, position).1.try_normalize(1e-9).unwrap_or_default()
+    }
+
+    /// What a metre at `position` costs beyond its length, for being cramped or visited before.
+    pub fn toll(&self, position: Vec3) -> f64 {
+        let index = self.grid.index_at(position);
+        f64::from(self.terrain.slowness(index) - 1.0 + self.penalties[index])
+    }
+
+    /// Roughly the distance to the nearest obstacle that the robot cannot pass under. It is capped
+    /// where more room would make no difference.
+    pub(crate) fn clearance(&self, position: Vec3) -> f64 {
+        f64::from(self.terrain.clearance[self.grid.index_at(position)])
+    }
+
+    /// The height of anything overhead that the robot has to duck under; otherwise infinite.
+    pub(crate) fn headroom(&self, position: Vec3) -> f64 {
+        self.terrain.headroom.get(self.grid.index_at(position)).map_or(f64::INFINITY, |&height| f64::from(height))
+    }
+
+    pub(crate) fn has_low_ceilings(&self) -> bool {
+        !self.terrain.headroom.is_empty()
+    }
+
+    pub(crate) fn cell(&self) -> f64 {
+        self.grid.cell
+    }
+
+    /// How many cell values have been worked out so far, counting repeats.
+    pub(crate) fn cells_updated(&self) -> u64 {
+        self.wavefront.settled_ever
+    }
+
+    /// A coarse picture of the values and penalties at the height of `position`.
+    pub(crate) fn field(&self, position: Vec3) -> Field {
+        Field::sample(&self.grid, &self.wavefront.values, &self.penalties, position)
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,167 @@
+//! What each grid cell is like for one robot: how much room it has, and what crossing it costs.
+
+use super::grid::Grid;
+use crate::geometry::planar::convex_distance;
+use crate::geometry::{Piece, Scene, Vec3};
+
+/// The room that a robot needs.
+#[derive(Clone, Copy, Debug)]
+pub struct Passage {
+    /// The robot's half width.
+    pub radius: f64,
+    /// Half the width of the narrowest gap that counts as open.
+    pub inflation: f64,
+    /// A ground robot's height above the floor when it ducks as low as it can, and when it does not.
+    pub heights: (f64, f64),
+    pub flies: bool,
+}
+
+#[derive(Clone)]
+pub struct Terrain {
+    pub passage: Passage,
+    /// From each cell's centre to the nearest obstacle, up to `comfort`.
+    pub clearance: Vec<f32>,
+    /// Empty unless there is something to duck under.
+    pub headroom: Vec<f32>,
+    /// Empty unless there are movers.
+    in_lane: Vec<bool>,
+    floor: f64,
+    cell: f32,
+    /// With less clearance than this, a cell touches an obstacle.
+    solid_below: f32,
+    /// With less clearance than this, no point of a cell has room for the robot.
+    open_from: f32,
+    /// With this much clearance a cell costs nothing extra.
+    comfort: f32,
+}
+
+impl Terrain {
+    pub fn survey(grid: &Grid, scene: &Scene, passage: Passage) -> Self {
+        let half_diagonal = grid.cell * (grid.axes() as f64).sqrt() / 2.0;
+        let solid_below = 0.51 * grid.cell;
+        let comfort = (passage.inflation + 1.8 * passage.radius).max(2.0 * solid_below);
+        let bounds = &scene.bounds;
+        let wall_distance = |axis: usize, coordinate: usize| {
+            let center = grid.origin[axis] + (coordinate as f64 + 0.5) * grid.cell;
+            let distance = (center - bounds.low[axis]).min(bounds.high[axis] - center);
+            // Nothing lies beyond the bounds, so coarse cells next to them need not be closed.
+            let distance = if distance >= passage.inflation { distance.max(solid_below * 1.01) } else { distance };
+            if axis < grid.axes() { distance.clamp(0.0, comfort) as f32 } else { f32::INFINITY }
+        };
+        let [xs, ys, zs] = [0, 1, 2].map(|axis| Vec::from_iter((0..grid.size[axis]).map(|i| wall_distance(axis, i))));
+        let mut clearance = Vec::with_capacity(grid.len());
+        for row in zs.iter().flat_map(|z| ys.iter().map(move |y| y.min(*z))) {
+            clearance.extend(xs.iter().map(|x| x.min(row)));
+        }
+        let mut terrain = Self {
+            passage,
+            clearance,
+            headroom: Vec::new(),
+            in_lane: Vec::new(),
+            floor: bounds.low.z,
+            cell: grid.cell as f32,
+            solid_below: solid_below as f32,
+            open_from: (passage.inflation - half_diagonal).max(solid_below) as f32,
+            comfort: comfort as f32,
+        };
+        scene.pieces().for_each(|piece| terrain.add(grid, piece));
+        terrain.mark_lanes(grid, scene);
+        terrain
+    }
+
+    pub fn add(&mut self, grid: &Grid, piece: &Piece) {
+        let (ducked, upright) = self.passage.heights;
+        let overhead = piece.z.0 - self.floor;
+        if self.passage.flies || (overhead < ducked && piece.z.1 > self.floor) {
+            self.add_solid(grid, piece);
+        } else if (ducked..=upright).contains(&overhead) {
+            self.headroom.resize(grid.len(), f32::INFINITY);
+            visit_columns(grid, piece, 0.75 * grid.cell, |x, y, _| {
+                let headroom = &mut self.headroom[grid.index([x, y, 0])];
+                *headroom = headroom.min(overhead as f32);
+            });
+        }
+    }
+
+    fn add_solid(&mut self, grid: &Grid, piece: &Piece) {
+        let reach = f64::from(self.comfort);
+        let [_, _, layers] = grid.cells_between(Vec3::repeat(piece.z.0 - reach), Vec3::repeat(piece.z.1 + reach));
+        visit_columns(grid, piece, reach, |x, y, flat| {
+            for z in layers.clone() {
+                let height = grid.center([x, y, z]).z;
+                let rise = if self.passage.flies { (piece.z.0 - height).max(height - piece.z.1).max(0.0) } else { 0.0 };
+                let clearance = &mut self.clearance[grid.index([x, y, z])];
+                *clearance = clearance.min((flat * flat + rise * rise).sqrt() as f32);
+            }
+        });
+    }
+
+    /// A robot may not rest where a mover will come, so it should cross such ground and not follow it.
+    fn mark_lanes(&mut self, grid: &Grid, scene: &Scene) {
+        for mover in &scene.movers {
+            self.in_lane.resize(grid.len(), false);
+            let [_, _, layers] = grid.cells_between(grid.origin, Vec3::repeat(mover.z.1 + self.passage.radius));
+            for lane in mover.lanes() {
+                let lane = Piece::new(lane.to_vec(), mover.radius, mover.z, 0);
+                visit_columns(grid, &lane, 1.5 * self.passage.radius, |x, y, _| {
+                    layers.clone().for_each(|z| self.in_lane[grid.index([x, y, z])] = true);
+                });
+            }
+        }
+    }
+
+    pub fn is_solid(&self, index: usize) -> bool {
+        self.clearance[index] < self.solid_below
+    }
+
+    pub fn is_open(&self, index: usize) -> bool {
+        self.clearance[index] >= self.open_from
+    }
+
+    /// The cost of a metre in the cell, before penalties.
+    pub fn slowness(&self, index: usize) -> f32 {
+        const CRAMPED: f32 = 2.0;
+        const TOO_NARROW: f32 = 30.0;
+        const LANE: f32 = 2.0;
+        const DUCKING: f32 = 3.0;
+        let (clearance, inflation) = (self.clearance[index], self.passage.inflation as f32);
+        let mut slowness = 1.0;
+        if clearance < self.comfort {
+            let cramped = ((self.comfort - clearance) / (self.comfort - inflation)).min(1.0);
+            slowness +=
+                CRAMPED * cramped * cramped + TOO_NARROW * ((inflation - clearance) / self.cell).clamp(0.0, 1.0);
+        }
+        if self.in_lane.get(index) == Some(&true) {
+            slowness += LANE;
+        }
+        if self.headroom.get(index).is_some_and(|height| height.is_finite()) {
+            slowness += DUCKING;
+        }
+        slowness
+    }
+}
+
+/// Visits each column of cells within `reach` of the piece's footprint, with its distance from it.
+fn visit_columns(grid: &Grid, piece: &Piece, reach: f64, mut visit: impl FnMut(usize, usize, f64)) {
+    let (low, high) = (piece.low.add_scalar(-reach), piece.high.add_scalar(reach));
+    let [xs, ys, _] = grid.cells_between(low.push(0.0), high.push(0.0));
+    let on_box =
+        |corner: &crate::geometry::Vec2| (0..2).all(|i| corner[i] == piece.low[i] || corner[i] == piece.high[i]);
+    let fills_its_box = piece.core.len() == 4 && piece.core.iter().all(on_box);
+    for y in ys {
+        let mut x = xs.start;
+        while x < xs.end {
+            let center = grid.center([x, y, 0]).xy();
+            let distance = if fills_its_box {
+                (piece.low - center).sup(&(center - piece.high)).map(|gap| gap.max(0.0)).norm()
+            } else {
+                (convex_distance(&piece.core, &[center]) - piece.radius).max(0.0)
+            };
+            if distance <= reach {
+                visit(x, y, distance);
+            }
+            // The box round a long slanting piece is mostly far from it.
+            x += (((distance - reach) / grid.cell) as usize).max(1);
+        }
+    }
+}

@@ -1,0 +1,8 @@
+//! Rapier, set up so that poses and velocities are its whole state.
+//!
+//! Warm starting and contact recycling carry hidden memory from step to step. With both off, a
+//! simulation restored from a snapshot goes on bit for bit as the original did, and a snapshot is
+//! small enough to keep in every tree node. Obstacles stay out of these worlds, so a step costs the
+//! same whatever the map.
+
+pub mod space;

@@ -1,0 +1,80 @@
+//! Which planner runs, and the `planner` section of a world.
+
+use crate::robots::Actions;
+use serde::{Deserialize, Serialize};
+use std::fmt;
+use std::str::FromStr;
+
+/// A planner, by the name that `--planner` takes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+#[non_exhaustive]
+pub enum PlannerKind {
+    /// The path-directed subdivision tree.
+    Pdst,
+    /// The kinodynamic rapidly-exploring random tree.
+    Rrt,
+    /// No planner: the contingency controller alone.
+    None,
+}
+
+impl PlannerKind {
+    pub(crate) const ALL: &[Self] = &[Self::Pdst, Self::Rrt, Self::None];
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Pdst => "pdst",
+            Self::Rrt => "rrt",
+            Self::None => "none",
+        }
+    }
+}
+
+impl fmt::Display for PlannerKind {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(self.name())
+    }
+}
+
+impl FromStr for PlannerKind {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        Self::ALL.iter().copied().find(|kind| kind.name().eq_ignore_ascii_case(name)).ok_or_else(|| {
+            let names: Vec<_> = Self::ALL.iter().map(|kind| kind.name()).collect();
+            format!("there is no planner `{name}`; the planners are {}", names.join(", "))
+        })
+    }
+}
+
+impl TryFrom<String> for PlannerKind {
+    type Error = String;
+
+    fn try_from(name: String) -> Result<Self, String> {
+        name.parse()
+    }
+}
+
+impl From<PlannerKind> for String {
+    fn from(kind: PlannerKind) -> Self {
+        kind.name().into()
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct PlannerSettings {
+    pub actions: Actions,
+    /// The share of iterations that head for the goal; by default each planner's own.
+    pub goal_bias: Option<f64>,
+    /// Whether to screen actions on the robot's cheap model. Without it the planners are the thesis's.
+    pub guided: bool,
+    /// How many variations of a guided branch are tried on the cheap model once one works.
+    pub rollouts: u32,
+}
+
+impl Default for PlannerSettings {
+    fn default() -> Self {
+        Self { actions: Actions::default(), goal_bias: None, guided: true, rollouts: 24 }
+    }
+}

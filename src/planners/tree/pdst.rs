@@ -1,0 +1,110 @@
+//! The path-directed subdivision tree (Tsianos 2008, section 3.2.1).
+//!
+//! It needs no metric. Samples are trajectory segments, filed in the cells of a binary partition.
+//! Each iteration branches from the sample with the lowest `cost to go * priority / cell volume`, then
+//! doubles that sample's priority and halves its cell, so the search heads for the goal but keeps
+//! turning to what is little explored.
+//!
+//! An iteration propagates one random action and, with probability `planner.goal_bias` (1 by default),
+//! one branch that the [`Scout`] has screened.
+
+use super::axes::{Axis, axes};
+use super::scout::Scout;
+use super::subdivision::Subdivision;
+use super::{NodeId, random_action};
+use crate::planners::{Planner, Search, Sketch};
+use crate::robots::{Robot, values};
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+pub struct Pdst {
+    axes: Vec<Axis>,
+    subdivision: Subdivision,
+    /// The bits of each sample's score, which sort as the positive scores do.
+    scores: Vec<u64>,
+    /// Scores with their samples. An entry whose score is no longer its sample's is skipped.
+    queue: BinaryHeap<Reverse<(u64, usize)>>,
+    iteration: f64,
+    scout: Scout,
+}
+
+impl Pdst {
+    pub fn new() -> Self {
+        let (axes, scores, queue) = Default::default();
+        Self { axes, subdivision: Subdivision::default(), scores, queue, iteration: 0.0, scout: Scout::default() }
+    }
+
+    /// Files the tree's nodes from `first` on as new samples.
+    fn absorb<R: Robot>(&mut self, search: &Search<R>, first: NodeId) {
+        for node in first..search.tree.len() {
+            let values = values(&*search.robot, &search.tree[node].state);
+            let scaled = |axis: &Axis| ((values[axis.index] - axis.low) / (axis.high - axis.low)) as f32;
+            self.subdivision.add_point(self.axes.iter().map(scaled));
+        }
+        for mut nodes in search.tree.segments(first) {
+            // A mission ends in the goal, so nothing branches from there.
+            nodes.end -= usize::from(search.tree[nodes.end - 1].in_goal);
+            if !nodes.is_empty() {
+                self.subdivision.insert(nodes, self.iteration).for_each(|sample| self.score(search, sample));
+            }
+        }
+    }
+
+    fn score<R: Robot>(&mut self, search: &Search<R>, index: usize) {
+        /// Keeps a sample beside the goal from scoring zero for ever, in seconds.
+        const OFFSET: f64 = 0.5;
+        const NO_WAY: f64 = 1e9;
+        let sample = &self.subdivision.samples[index];
+        let cost_to_go = search.tree[sample.nodes.end - 1].cost_to_go.min(NO_WAY);
+        let score = (cost_to_go + OFFSET) * sample.priority / self.subdivision.volume(sample.cell);
+        self.scores.resize(self.subdivision.samples.len(), 0);
+        self.scores[index] = score.to_bits();
+        self.queue.push(Reverse((score.to_bits(), index)));
+    }
+
+    fn select(&mut self) -> Option<usize> {
+        let mut entries = std::iter::from_fn(|| self.queue.pop());
+        entries.find(|&Reverse((score, sample))| self.scores[sample] == score).map(|Reverse((_, sample))| sample)
+    }
+}
+
+impl<R: Robot> Planner<R> for Pdst {
+    fn begin(&mut self, search: &mut Search<R>) {
+        self.axes = axes(search, |signal| signal.subdivided);
+        self.subdivision = Subdivision::new(self.axes.len());
+        self.queue.clear();
+        self.iteration = 1.0;
+        self.absorb(search, 0);
+        self.scout.begin();
+    }
+
+    fn grow(&mut self, search: &mut Search<R>) -> bool {
+        let Some(selected) = self.select() else { return false };
+        let (nodes, first_new) = (self.subdivision.samples[selected].nodes.clone(), search.tree.len());
+        let branch_point = |search: &mut Search<R>| nodes.start + search.random.below(nodes.len());
+
+        let from = branch_point(search);
+        let (action, steps) = random_action(search, from);
+        search.extend(from, action, steps);
+        if search.random.chance(search.settings.goal_bias.unwrap_or(1.0)) {
+            let from = branch_point(search);
+            self.scout.branch(search, from);
+        }
+
+        // A sample from which nothing grew is put off for longer.
+        let factor = if search.tree.len() == first_new { 4.0 } else { 2.0 };
+        let sample = &mut self.subdivision.samples[selected];
+        sample.priority = factor * sample.priority + 1.0;
+        let cell = sample.cell;
+        self.absorb(search, first_new);
+        for moved in self.subdivision.subdivide(cell) {
+            self.score(search, moved);
+        }
+        self.iteration += 1.0;
+        true
+    }
+
+    fn sketch(&mut self, sketch: &mut Sketch) {
+        self.scout.sketch(sketch);
+    }
+}

@@ -1,0 +1,88 @@
+//! A run's folder.
+
+use super::trajectory::TrajectoryWriter;
+use super::{Recording, mission_svg};
+use crate::executive::{Observer, RunOptions, Summary};
+use crate::files::{Error, Problem, Source, write_atomically};
+use crate::world::World;
+use std::path::{Path, PathBuf};
+
+pub struct RunFolder {
+    pub path: PathBuf,
+    /// Whether to write the pictures.
+    pub report: bool,
+}
+
+impl RunFolder {
+    /// Every file that a run may write, apart from maps.
+    const FILES: [&str; 5] = ["summary.json", "trajectory.csv", "world.ron", "mission.svg", "report.html"];
+
+    /// Takes a new or empty folder. With `replace`, an earlier run in it may be overwritten.
+    pub fn claim(path: &Path, replace: bool) -> Result<Self, Error> {
+        std::fs::create_dir_all(path).map_err(|error| Problem::io("create the folder", path, &error.kind()))?;
+        let mut entries = path.read_dir().map_err(|error| Problem::io("read", path, &error))?;
+        if !replace && entries.next().is_some() {
+            let problem = Problem::new(format!("the folder {} is not empty", path.display()));
+            return Err(problem.help("name a new folder, or pass --force to replace the run in it").into());
+        }
+        Ok(Self { path: path.into(), report: true })
+    }
+
+    /// Takes the first of `runs/NAME-1`, `runs/NAME-2` and so on that does not exist.
+    pub fn claim_next(name: &str) -> Result<Self, Error> {
+        let runs = Path::new("runs");
+        let failed = |error: std::io::Error| {
+            Problem::io("create a folder in", runs, &error.kind()).help("name another with --out")
+        };
+        std::fs::create_dir_all(runs).map_err(failed)?;
+        let mut number = 0;
+        loop {
+            number += 1;
+            let path = runs.join(format!("{name}-{number}"));
+            match std::fs::create_dir(&path) {
+                Ok(()) => return Ok(Self { path, report: true }),
+                Err(error) if error.kind() == std::io::ErrorKind::AlreadyExists => {}
+                Err(error) => return Err(failed(error).into()),
+            }
+        }
+    }
+
+    /// Runs the mission and records it here. `summary.json` comes last, so it marks a whole run.
+    pub fn record(&self, world: &World, options: &RunOptions, observer: &mut dyn Observer) -> Result<Summary, Error> {
+        let layout = world.layout();
+        let mut trajectory = TrajectoryWriter::create(&self.path.join("trajectory.csv"), &layout)?;
+        let mut recording = self.report.then(|| Recording::new(world.name(), layout));
+        let summary =
+            match world.fly(options, &mut vec![&mut trajectory as &mut dyn Observer, &mut recording, observer]) {
+                Ok(summary) => summary,
+                Err(refusal) => {
+                    drop(trajectory);
+                    // This removes only an empty folder.
+                    let _ = std::fs::remove_dir(&self.path);
+                    return Err(refusal);
+                }
+            };
+        for earlier in Self::FILES.map(|name| self.path.join(name)).iter().filter(|path| path.exists()) {
+            std::fs::remove_file(earlier).map_err(|error| Problem::io("replace", earlier, &error))?;
+        }
+        trajectory.finish()?;
+        for (name, content) in world.resolved_files(options) {
+            write_atomically(&self.path.join(name), content)?;
+        }
+        if let Some(recording) = &recording {
+            write_atomically(&self.path.join("mission.svg"), mission_svg::draw(recording, &summary))?;
+        }
+        write_atomically(&self.path.join("summary.json"), format!("{:#}\n", serde_json::json!(summary)))?;
+        Ok(summary)
+    }
+}
+
+/// Reads the `summary.json` of the run in `folder`.
+pub fn read_summary(folder: &Path) -> Result<Summary, Error> {
+    let path = folder.join("summary.json");
+    if !path.is_file() {
+        let problem = Problem::new(format!("{} is not the folder of a finished run", folder.display()));
+        return Err(problem.help("it has no summary.json; `kinobox run WORLD --out DIR` makes one").into());
+    }
+    crate::files::json::read(&Source::read(&path)?, Summary::FORMAT)
+}

@@ -1,0 +1,224 @@
+//! The world and the mission, seen from above or from the side.
+
+use super::colors::{CONTINGENCY, DISCOVERED, MOVER, OBSTACLE, PLAN, TREE, field_pixels, speed_color};
+use crate::executive::{Outcome, Summary};
+use crate::geometry::{Bounds, Footprint, Obstacle, Part, Vec2, Vec3, planar};
+use crate::record::Recording;
+use crate::record::svg::{INK, MUTED, Point, Svg, ticks};
+use base64::Engine;
+
+pub struct View<'a> {
+    recording: &'a Recording,
+    bounds: Bounds,
+    /// The axes of the world that run across and up the picture.
+    axes: [usize; 2],
+    corner: Point,
+    pub size: Point,
+    /// Pixels a metre.
+    scale: f64,
+}
+
+impl<'a> View<'a> {
+    /// As large as fits in `room`. From the side, it looks across the world's longer direction.
+    pub fn new(recording: &'a Recording, from_side: bool, corner: Point, room: Point) -> Self {
+        let bounds = recording.layout.course.mapped.bounds;
+        let extent = bounds.size();
+        let axes = if from_side { [usize::from(extent.y > extent.x), 2] } else { [0, 1] };
+        let scale = (room[0] / extent[axes[0]]).min(room[1] / extent[axes[1]]);
+        let size = axes.map(|axis| extent[axis] * scale);
+        Self { recording, bounds, axes, corner: [corner[0] + (room[0] - size[0]) / 2.0, corner[1]], size, scale }
+    }
+
+    fn is_from_side(&self) -> bool {
+        self.axes[1] == 2
+    }
+
+    fn at(&self, point: Vec3) -> Point {
+        let [across, up] = self.axes;
+        let (right, down) = (point[across] - self.bounds.low[across], self.bounds.high[up] - point[up]);
+        [self.corner[0] + right * self.scale, self.corner[1] + down * self.scale]
+    }
+
+    fn flat(&self, points: &[Vec2]) -> Vec<Point> {
+        points.iter().map(|point| self.at(point.push(0.0))).collect()
+    }
+
+    /// The rectangle that an upright prism makes from the side.
+    fn upright(&self, (low, high): (Vec2, Vec2), z: (f64, f64)) -> Vec<Point> {
+        let (bottom, top) = (z.0.max(self.bounds.low.z), z.1.min(self.bounds.high.z));
+        [low.push(bottom), high.push(bottom), high.push(top), low.push(top)].map(|corner| self.at(corner)).to_vec()
+    }
+
+    pub fn draw(&self, svg: &mut Svg, summary: &Summary, top_speed: f64) {
+        svg.rect(self.corner, self.size, r##"fill="#f8fafc""##);
+        svg.clipped(self.corner, self.size, |svg| {
+            self.draw_field(svg);
+            self.draw_obstacles(svg);
+            self.draw_search(svg);
+            self.draw_movers(svg, summary.mission_s);
+            self.draw_goal(svg);
+            self.draw_poses(svg);
+            self.draw_path(svg, summary, top_speed);
+        });
+        svg.rect(self.corner, self.size, format_args!(r#"fill="none" stroke="{OBSTACLE}" stroke-width="2""#));
+        let label = |anchor: &str| format!(r#"text-anchor="{anchor}" font-size="11" fill="{MUTED}""#);
+        let marks =
+            |i: usize| ticks((self.bounds.low[self.axes[i]], self.bounds.high[self.axes[i]]), self.size[i] / 90.0);
+        for (value, text) in marks(0) {
+            svg.text([self.at(Vec3::repeat(value))[0], self.corner[1] + self.size[1] + 15.0], &text, label("middle"));
+        }
+        for (value, text) in marks(1).into_iter().filter(|(_, text)| text.len() < 5) {
+            svg.text([self.corner[0] - 6.0, self.at(Vec3::repeat(value))[1] + 4.0], &text, label("end"));
+        }
+    }
+
+    fn draw_field(&self, svg: &mut Svg) {
+        let Some((_, field)) = self.recording.fields.items.last().filter(|_| !self.is_from_side()) else { return };
+        let png = crate::files::png(&field_pixels(field), field.width, image::ColorType::Rgb8);
+        let [width, height] = [field.width, field.height()].map(|cells| cells as f64 * field.cell * self.scale);
+        let ([x, bottom], data) = (self.at(field.origin.push(0.0)), base64::prelude::BASE64_STANDARD.encode(png));
+        let place = format!(r#"x="{x:.1}" y="{:.1}" width="{width:.1}" height="{height:.1}""#, bottom - height);
+        svg.raw(format_args!(r#"<image {place} preserveAspectRatio="none" href="data:image/png;base64,{data}"/>"#));
+    }
+
+    fn draw_obstacles(&self, svg: &mut Svg) {
+        let course = &self.recording.layout.course;
+        for obstacle in &course.mapped.obstacles {
+            let full_height = obstacle.z.0 <= self.bounds.low.z && obstacle.z.1 >= self.bounds.high.z;
+            let hangs = obstacle.z.0 > self.bounds.low.z || self.recording.layout.profile.flies && !full_height;
+            // Whatever would hide the robot from this direction is drawn faintly.
+            let opacity = match self.is_from_side() {
+                true if full_height => 0.1,
+                false if hangs => 0.3,
+                _ => 1.0,
+            };
+            self.draw_obstacle(svg, obstacle, &format!(r#"fill="{OBSTACLE}" opacity="{opacity}""#));
+        }
+        for (index, obstacle) in course.unmapped.iter().enumerate() {
+            let found = self.recording.discoveries.iter().find(|discovery| discovery.1 == index);
+            let opacity = if found.is_some() { 0.8 } else { 0.12 };
+            self.draw_obstacle(
+                svg,
+                obstacle,
+                &format!(r#"fill="{DISCOVERED}" fill-opacity="{opacity}" stroke="{DISCOVERED}""#),
+            );
+            if let (Some((time, _)), Some(piece), false) = (found, obstacle.pieces(0).first(), self.is_from_side()) {
+                let [x, y] = self.at(Vec3::new(piece.high.x, (piece.low.y + piece.high.y) / 2.0, 0.0));
+                svg.text(
+                    [x + 5.0, y + 4.0],
+                    &format!("seen at {time:.1} s"),
+                    format_args!(r#"font-size="11" fill="{DISCOVERED}""#),
+                );
+            }
+        }
+    }
+
+    fn draw_obstacle(&self, svg: &mut Svg, obstacle: &Obstacle, style: &str) {
+        match &obstacle.footprint {
+            _ if self.is_from_side() => {
+                let corners: Vec<_> = obstacle.pieces(0).iter().flat_map(|piece| [piece.low, piece.high]).collect();
+                svg.path(
+                    (!corners.is_empty()).then(|| self.upright(planar::extent(&corners), obstacle.z)),
+                    true,
+                    style,
+                );
+            }
+            Footprint::Disc { center, radius } => svg.circle(self.at(center.push(0.0)), radius * self.scale, style),
+            Footprint::Polygon(ring) => svg.path([self.flat(ring)], true, style),
+            Footprint::Map(grid) => svg.path(grid.blocked_rectangles().map(|corners| self.flat(&corners)), true, style),
+        }
+    }
+
+    fn draw_search(&self, svg: &mut Svg) {
+        let mut layer = |lines: &dyn Fn(&crate::planners::Sketch) -> &[Vec<Vec3>], closed: bool, style: String| {
+            let all = self.recording.sketches.items.iter().flat_map(|(_, sketch)| lines(sketch));
+            svg.path(
+                all.map(|line| line.iter().map(|&point| self.at(point))),
+                closed,
+                format_args!(r#"fill="none" {style}"#),
+            );
+        };
+        if !self.is_from_side() {
+            layer(&|sketch| &sketch.regions, true, format!(r#"stroke="{MUTED}" stroke-width="0.8" opacity="0.6""#));
+            layer(&|sketch| &sketch.explored, false, format!(r#"stroke="{TREE}" stroke-width="0.5" opacity="0.3""#));
+        }
+        layer(&|sketch| &sketch.tree, false, format!(r#"stroke="{TREE}" stroke-width="1.1" opacity="0.8""#));
+    }
+
+    fn draw_movers(&self, svg: &mut Svg, time: f64) {
+        for mover in self.recording.layout.course.mapped.movers.iter().filter(|_| !self.is_from_side()) {
+            svg.line(self.flat(&mover.path), MOVER, (2.0 * mover.radius * self.scale).round(), r#"opacity="0.13""#);
+            svg.circle(
+                self.at(mover.position(time).push(0.0)),
+                mover.radius * self.scale,
+                format_args!(r#"fill="{MOVER}" opacity="0.75""#),
+            );
+        }
+    }
+
+    fn draw_goal(&self, svg: &mut Svg) {
+        let goal = &self.recording.layout.course.goal;
+        if goal.has_height || !self.is_from_side() {
+            let style = r##"fill="#10b981" fill-opacity="0.25" stroke="#0f9d76" stroke-width="2""##;
+            svg.circle(self.at(goal.position), (goal.radius * self.scale).max(4.0), style);
+        }
+    }
+
+    /// A strobe of the robot's outline, darker as time goes on.
+    fn draw_poses(&self, svg: &mut Svg) {
+        const POSES: usize = 28;
+        let rows: Vec<_> = self.recording.all_rows().collect();
+        let end = rows.last().map_or(0.0, |row| row.time).max(1e-9);
+        for row in rows.iter().rev().step_by(rows.len().div_ceil(POSES).max(1)).rev() {
+            let opacity = if row.time >= end { 0.85 } else { 0.12 + 0.2 * row.time / end };
+            svg.raw(format_args!(r##"<g fill="#c2410c" stroke="#c2410c" opacity="{opacity:.2}">"##));
+            self.recording.layout.figure.outline(&row.values).iter().for_each(|part| self.draw_part(svg, part));
+            svg.raw("</g>");
+        }
+    }
+
+    fn draw_part(&self, svg: &mut Svg, part: &Part) {
+        let thickness = format!(r#"stroke-width="{:.1}""#, (2.0 * part.radius * self.scale).max(0.5));
+        if part.is_capsule {
+            svg.path(
+                [[self.at(part.core()[0].push(part.z.0)), self.at(part.core()[1].push(part.z.1))]],
+                true,
+                thickness,
+            );
+        } else if self.is_from_side() {
+            svg.path([self.upright(part.extent(), part.z)], true, r#"stroke="none""#);
+        } else {
+            svg.path([self.flat(part.core())], true, thickness);
+        }
+    }
+
+    fn draw_path(&self, svg: &mut Svg, summary: &Summary, top_speed: f64) {
+        const SHADES: f64 = 24.0;
+        let (recording, figure) = (self.recording, &self.recording.layout.figure);
+        let rows: Vec<_> = recording.all_rows().collect();
+        let point = |row: &&crate::record::recording::Row| self.at(figure.position(&row.values));
+        for stretch in rows.chunk_by(|a, b| a.in_contingency == b.in_contingency).filter(|rows| rows[0].in_contingency)
+        {
+            svg.line(stretch.iter().chain(&stretch[..1]).map(point), CONTINGENCY, 11.0, r#"opacity="0.55""#);
+        }
+        let shade = |index: usize| (figure.speed(&rows[index].values) / top_speed * SHADES).round();
+        let indices: Vec<_> = (0..rows.len()).collect();
+        for run in indices.chunk_by(|&a, &b| shade(a) == shade(b)) {
+            let joined = &rows[run[0]..(run[run.len() - 1] + 2).min(rows.len())];
+            svg.line(joined.iter().map(point), &speed_color(shade(run[0]) / SHADES), 4.0, "");
+        }
+        if summary.tracking_error_m > 0.0 {
+            let plans =
+                recording.sketches.items.iter().map(|(_, sketch)| sketch.plan.iter().map(|&point| self.at(point)));
+            svg.path(plans, false, format_args!(r#"fill="none" stroke="{PLAN}" stroke-width="0.9""#));
+        }
+        if let (Some(first), Some(last)) = (rows.first(), rows.last()) {
+            svg.circle(point(first), 4.0, format_args!(r##"fill="#fff" stroke="{INK}" stroke-width="2""##));
+            if summary.outcome != Outcome::Reached {
+                let [x, y] = point(last);
+                let cross = [[[x - 7.0, y - 7.0], [x + 7.0, y + 7.0]], [[x - 7.0, y + 7.0], [x + 7.0, y - 7.0]]];
+                svg.path(cross, false, format_args!(r#"stroke="{CONTINGENCY}" stroke-width="3""#));
+            }
+        }
+    }
+}

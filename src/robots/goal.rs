@@ -1,0 +1,36 @@
+//! What a mission is for.
+
+use crate::geometry::Vec3;
+
+/// The place that a robot has to reach, and how it has to be there.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Goal {
+    /// The centre. Its height counts only if `has_height`.
+    pub position: Vec3,
+    /// Whether the goal is a ball, and not an upright cylinder.
+    pub has_height: bool,
+    /// How near the reference point must come; for a grasp, the radius of the cylinder.
+    pub radius: f64,
+    /// How fast the robot may be going; infinite if that does not matter.
+    pub max_speed: f64,
+    /// The heading that it must have and the tolerance on it, in radians.
+    pub heading: Option<(f64, f64)>,
+}
+
+impl Goal {
+    pub(crate) fn new(position: Vec3, radius: f64) -> Self {
+        Self { position, has_height: false, radius, max_speed: f64::INFINITY, heading: None }
+    }
+
+    /// The distance from `position` to the centre.
+    pub fn distance(&self, position: Vec3) -> f64 {
+        let offset = position - self.position;
+        if self.has_height { offset.norm() } else { offset.xy().norm() }
+    }
+
+    /// Whether a reference point is near enough and slow enough.
+    pub fn admits(&self, position: Vec3, speed: f64) -> bool {
+        self.distance(position) <= self.radius && speed.abs() <= self.max_speed
+    }
+}

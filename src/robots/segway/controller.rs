@@ -1,0 +1,163 @@
+//! The segway's two-level controller (Tsianos 2008, section 4.1) and its plan tracking.
+//!
+//! The low level makes tilt and heading behave as two linear systems, and is what a planner's
+//! set-points drive. The high level picks the tilt that brings the speed to zero.
+
+use super::model::{Build, Pendulum, State};
+use super::{Action, TIME_STEP};
+use crate::geometry::{direction, left_of, wrap_angle};
+use crate::robots::{Gain, GainTable, Gains};
+
+pub static GAINS: GainTable = GainTable {
+    robot: "segway",
+    file_kind: "SegwayGains",
+    gains: &[
+        Gain { name: "k_q", unit: "1/s^2", meaning: "yaw acceleration per heading error", range: (2.0, 100.0) },
+        Gain { name: "k_qv", unit: "1/s", meaning: "yaw acceleration per yaw-rate error", range: (2.0, 20.0) },
+        Gain { name: "k_a", unit: "1/s^2", meaning: "tilt acceleration per tilt error", range: (10.0, 250.0) },
+        Gain { name: "k_av", unit: "1/s", meaning: "tilt acceleration per tilt rate", range: (3.0, 28.0) },
+        Gain {
+            name: "k_r",
+            unit: "rad s/m",
+            meaning: "return of the tilt target per steady acceleration",
+            range: (0.05, 5.0),
+        },
+        Gain {
+            name: "k_v",
+            unit: "s/(m^2 rad^2)",
+            meaning: "pull of the speed on the tilt target",
+            range: (0.5, 60.0),
+        },
+        Gain {
+            name: "outer_period",
+            unit: "s",
+            meaning: "time between updates of the tilt target",
+            range: (0.01, 0.5),
+        },
+        Gain { name: "track_along", unit: "rad/m", meaning: "tilt per distance behind the plan", range: (0.02, 2.0) },
+        Gain { name: "track_speed", unit: "rad s/m", meaning: "tilt per speed below the plan", range: (0.02, 2.0) },
+        Gain {
+            name: "track_across",
+            unit: "rad/m^2",
+            meaning: "yaw rate per offset from the plan and speed",
+            range: (0.2, 10.0),
+        },
+        Gain { name: "track_heading", unit: "1/s", meaning: "yaw rate per heading off the plan", range: (0.5, 10.0) },
+    ],
+    built_in: include_str!("../../../controllers/segway.ron"),
+};
+
+/// Faster swings or turns than these would spin the wheels.
+const MAX_TILT_RATE: f64 = 2.5;
+const MAX_TILT_ACCELERATION: f64 = 25.0;
+const MAX_YAW_ACCELERATION: f64 = 8.0;
+
+#[derive(Clone, Debug)]
+pub struct Controller {
+    k_q: f64,
+    k_qv: f64,
+    k_a: f64,
+    k_av: f64,
+    k_r: f64,
+    k_v: f64,
+    outer_steps: u32,
+    track_along: f64,
+    track_speed: f64,
+    track_across: f64,
+    track_heading: f64,
+    /// The thesis's a_m, a little inside the tilt limit.
+    max_target: f64,
+    /// Swinging the body drives the wheels; the swing is held back to keep them under this speed.
+    pub governed_speed: f64,
+    recoil: f64,
+}
+
+/// What the stopping manoeuvre remembers.
+#[derive(Clone, Debug)]
+pub struct Stop {
+    heading: f64,
+    tilt_target: f64,
+    steps_to_update: u32,
+}
+
+impl Stop {
+    pub fn tilt_target(&self) -> f64 {
+        self.tilt_target
+    }
+}
+
+impl Controller {
+    pub fn new(gains: &Gains, build: &Build, pendulum: &Pendulum) -> Self {
+        Self {
+            k_q: gains.get("k_q"),
+            k_qv: gains.get("k_qv"),
+            k_a: gains.get("k_a"),
+            k_av: gains.get("k_av"),
+            k_r: gains.get("k_r"),
+            k_v: gains.get("k_v"),
+            outer_steps: ((gains.get("outer_period") / TIME_STEP).round() as u32).max(1),
+            track_along: gains.get("track_along"),
+            track_speed: gains.get("track_speed"),
+            track_across: gains.get("track_across"),
+            track_heading: gains.get("track_heading"),
+            max_target: 0.96 * build.max_tilt,
+            governed_speed: 0.96 * build.max_speed,
+            recoil: pendulum.recoil(),
+        }
+    }
+
+    /// The low level: the tilt and yaw accelerations (the thesis's w_2 and w_1) towards the set-points.
+    pub fn accelerations(&self, state: &State, tilt: f64, yaw_rate: f64) -> (f64, f64) {
+        const LEAST_SWING: f64 = 0.1;
+        let momentum = state.speed + self.recoil * state.tilt_rate;
+        let swing_room =
+            |momentum: f64| ((self.governed_speed + momentum) / self.recoil).clamp(LEAST_SWING, MAX_TILT_RATE);
+        // Unclamped, this is -k_av * tilt_rate - k_a * (tilt - target).
+        let swing = (self.k_a / self.k_av * (tilt - state.tilt)).max(-swing_room(-momentum)).min(swing_room(momentum));
+        (
+            (self.k_av * (swing - state.tilt_rate)).clamp(-MAX_TILT_ACCELERATION, MAX_TILT_ACCELERATION),
+            (self.k_qv * (yaw_rate - state.yaw_rate)).clamp(-MAX_YAW_ACCELERATION, MAX_YAW_ACCELERATION),
+        )
+    }
+
+    pub fn begin_stop(&self, state: &State) -> Stop {
+        // Starting from the present lean would go on accelerating; a lean that already brakes is kept.
+        let braking = state.tilt * state.speed < 0.0;
+        let tilt_target = if braking { state.tilt.clamp(-self.max_target, self.max_target) } else { 0.0 };
+        Stop { heading: state.heading, tilt_target, steps_to_update: 0 }
+    }
+
+    /// The high level: set-points that bring the speed to zero and hold the heading.
+    pub fn stop(&self, pendulum: &Pendulum, stop: &mut Stop, state: &State) -> Action {
+        if stop.steps_to_update == 0 {
+            stop.steps_to_update = self.outer_steps;
+            let target = stop.tilt_target;
+            let steady = pendulum.steady_acceleration(target);
+            let per_tilt = if target.abs() < 1e-6 { pendulum.acceleration_per_tilt() } else { steady / target };
+            let barrier = (self.max_target.powi(2) - target * target).powi(2);
+            let rate = -self.k_r * steady - self.k_v * barrier * state.speed * per_tilt;
+            let moved = target + rate * f64::from(self.outer_steps) * TIME_STEP;
+            stop.tilt_target = moved.clamp(-self.max_target, self.max_target);
+        }
+        stop.steps_to_update -= 1;
+        // Through the low level this gives -k_qv * yaw_rate - k_q * (heading - held heading).
+        let yaw_rate = self.k_q / self.k_qv * wrap_angle(stop.heading - state.heading);
+        Action::SetPoints { tilt: stop.tilt_target, yaw_rate }
+    }
+
+    /// What to add to the tilt and yaw-rate set-points to get back to the planned state.
+    pub fn correction(&self, pendulum: &Pendulum, planned: &State, observed: &State) -> (f64, f64) {
+        const MOST_TILT: f64 = 0.15;
+        const MOST_YAW_RATE: f64 = 0.6;
+        let (ahead, offset) = (direction(observed.heading), planned.position - observed.position);
+        // The axle dodges whenever the body swings; the point that the momentum carries does not.
+        let behind = offset.dot(&ahead) + self.recoil * (planned.tilt - observed.tilt);
+        let slower = pendulum.momentum(planned) - pendulum.momentum(observed);
+        let turn = self.track_across * offset.dot(&left_of(ahead)) * planned.speed.clamp(-1.5, 1.5)
+            + self.track_heading * wrap_angle(planned.heading - observed.heading);
+        (
+            (self.track_along * behind + self.track_speed * slower).clamp(-MOST_TILT, MOST_TILT),
+            turn.clamp(-MOST_YAW_RATE, MOST_YAW_RATE),
+        )
+    }
+}

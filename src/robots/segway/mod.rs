@@ -1,0 +1,243 @@
+//! A balancing two-wheeler with a tall mast.
+
+mod controller;
+mod guide;
+mod model;
+mod simulator;
+
+pub use controller::GAINS;
+pub use model::{Build, State};
+
+use super::{Actions, Gains, Guide, ModelError, Profile, Random, Robot, Shape, Signal, Solid, Task, Unit, Violation};
+use crate::geometry::planar::rectangle;
+use crate::geometry::{Part, Pose, Vec2, Vec3, direction, wrap_angle};
+use controller::{Controller, Stop};
+use model::{Pendulum, small_sin_cos};
+use nalgebra::UnitQuaternion;
+use simulator::SegwaySimulator;
+
+const TIME_STEP: f64 = 0.01;
+const MAX_YAW_RATE: f64 = 2.5;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Action {
+    SetPoints { tilt: f64, yaw_rate: f64 },
+    Torques([f64; 2]),
+}
+
+#[derive(Clone, Debug)]
+pub struct Segway {
+    build: Build,
+    /// The height of the ground.
+    floor: f64,
+    pendulum: Pendulum,
+    controller: Controller,
+}
+
+impl Segway {
+    pub fn new(build: Build, floor: f64, gains: &Gains) -> Self {
+        let pendulum = Pendulum::new(&build);
+        Self { controller: Controller::new(gains, &build, &pendulum), pendulum, build, floor }
+    }
+
+    fn half_width(&self) -> f64 {
+        (self.build.half_track + self.build.wheel_width / 2.0).max(self.build.base_size[1] / 2.0)
+    }
+
+    /// The height of the top of the mast above the floor.
+    fn height(&self, tilt: f64) -> f64 {
+        self.build.wheel_radius + self.build.mast_length * tilt.cos() + self.build.mast_radius
+    }
+}
+
+impl Robot for Segway {
+    type State = State;
+    type Action = Action;
+    type Control = [f64; 2];
+    type Contingency = Stop;
+    type Simulator = SegwaySimulator;
+
+    fn profile(&self) -> Profile {
+        Profile {
+            heights: (self.height(self.build.max_tilt), self.height(0.0)),
+            ..Profile::new("segway", TIME_STEP, self.half_width(), 0.85 * self.build.max_speed)
+        }
+    }
+
+    fn simulator(&self, start: &State, error: &ModelError) -> SegwaySimulator {
+        SegwaySimulator::new(&self.build, start, error)
+    }
+
+    fn signals(&self) -> Vec<Signal> {
+        let Build { max_tilt, max_roll, max_speed, max_torque, .. } = self.build;
+        vec![
+            Signal::position("x", 0).weighted(0.35),
+            Signal::position("y", 1).weighted(0.35),
+            Signal::heading("heading").weighted(0.1).subdivided(),
+            Signal::limited("tilt", Unit::Radians, -max_tilt, max_tilt).weighted(0.1).subdivided(),
+            Signal::limited("roll", Unit::Radians, -max_roll, max_roll),
+            Signal::limited("speed", Unit::MetresPerSecond, -max_speed, max_speed).weighted(0.033),
+            Signal::new("yaw_rate", Unit::RadiansPerSecond, -MAX_YAW_RATE, MAX_YAW_RATE).weighted(0.033),
+            Signal::new("tilt_rate", Unit::RadiansPerSecond, -2.5, 2.5).weighted(0.033),
+            Signal::limited("torque_left", Unit::NewtonMetres, -max_torque, max_torque),
+            Signal::limited("torque_right", Unit::NewtonMetres, -max_torque, max_torque),
+        ]
+    }
+
+    fn values(&self, state: &State, values: &mut [f64]) {
+        let State { position, heading, tilt, roll, speed, yaw_rate, tilt_rate } = *state;
+        values[..8].copy_from_slice(&[position.x, position.y, heading, tilt, roll, speed, yaw_rate, tilt_rate]);
+    }
+
+    fn state(&self, values: &[f64]) -> State {
+        let [x, y, heading, tilt, roll, speed, yaw_rate, tilt_rate] = std::array::from_fn(|i| values[i]);
+        State { position: Vec2::new(x, y), heading, tilt, roll, speed, yaw_rate, tilt_rate }
+    }
+
+    fn sample_action(&self, state: &State, kind: Actions, random: &mut Random) -> Action {
+        match kind {
+            Actions::SetPoints => {
+                let turning = MAX_YAW_RATE.min(0.7 * self.pendulum.tipping_acceleration / state.speed.abs());
+                Action::SetPoints { tilt: random.within(0.985 * self.build.max_tilt), yaw_rate: random.within(turning) }
+            }
+            Actions::Torques => {
+                // Nearly all pairs from the whole range topple it at once, so gentle ones are favoured.
+                let strength = self.build.max_torque * random.between(0.0, 1.0).powi(2);
+                let (drive, turn) = (random.within(strength), random.within(0.05 * self.build.max_torque));
+                Action::Torques([drive - turn, drive + turn])
+            }
+        }
+    }
+
+    fn control(&self, state: &State, action: &Action) -> [f64; 2] {
+        let [left, right] = match *action {
+            Action::Torques(torques) => torques,
+            Action::SetPoints { tilt, yaw_rate } => {
+                let (tilt_acceleration, yaw_acceleration) = self.controller.accelerations(state, tilt, yaw_rate);
+                self.pendulum.torques(state, tilt_acceleration, yaw_acceleration)
+            }
+        };
+        // Balance comes first: turning gets the torque that is left.
+        let limit = self.build.max_torque;
+        let drive = ((left + right) / 2.0).clamp(-limit, limit);
+        let turn = ((right - left) / 2.0).min(limit - drive.abs()).max(drive.abs() - limit);
+        [drive - turn, drive + turn]
+    }
+
+    fn track(&self, action: &Action, planned: &State, observed: &State) -> Action {
+        let (more_tilt, more_yaw_rate) = self.controller.correction(&self.pendulum, planned, observed);
+        match *action {
+            Action::SetPoints { tilt, yaw_rate } => {
+                let most = tilt.abs().max(0.85 * self.build.max_tilt);
+                Action::SetPoints { tilt: (tilt + more_tilt).clamp(-most, most), yaw_rate: yaw_rate + more_yaw_rate }
+            }
+            Action::Torques(torques) => {
+                let towards = |state: &State, more: f64| {
+                    let (tilt, yaw_rate) = (planned.tilt + more * more_tilt, planned.yaw_rate + more * more_yaw_rate);
+                    self.control(state, &Action::SetPoints { tilt, yaw_rate })
+                };
+                let (needed, on_plan) = (towards(observed, 1.0), towards(planned, 0.0));
+                Action::Torques([0, 1].map(|wheel| torques[wheel] + needed[wheel] - on_plan[wheel]))
+            }
+        }
+    }
+
+    fn begin_contingency(&self, state: &State) -> Stop {
+        self.controller.begin_stop(state)
+    }
+
+    fn contingency(&self, stop: &mut Stop, state: &State) -> Action {
+        self.controller.stop(&self.pendulum, stop, state)
+    }
+
+    fn settled(&self, stop: &Stop, state: &State, room: &mut Vec<Part>) -> bool {
+        const STILL: f64 = 0.03;
+        /// Metres that it can still creep for each m/s or rad/s that is left.
+        const CREEP: f64 = 2.0;
+        let rates = [state.speed, state.yaw_rate, state.tilt_rate, 4.0 * state.tilt, 4.0 * stop.tilt_target()];
+        let unrest = rates.into_iter().fold(0.0, |most: f64, rate| most.max(rate.abs()));
+        if unrest < STILL {
+            let first = room.len();
+            self.outline(state, room);
+            room[first..].iter_mut().for_each(|part| *part = part.grown(CREEP * unrest + 1e-3));
+        }
+        unrest < STILL
+    }
+
+    fn position(&self, state: &State) -> Vec3 {
+        state.position.push(self.floor + self.build.wheel_radius)
+    }
+
+    fn speed(&self, state: &State) -> f64 {
+        state.speed.abs()
+    }
+
+    fn outline(&self, state: &State, parts: &mut Vec<Part>) {
+        let Build { wheel_radius, base_size: [length, width, height], mast_length, mast_radius, .. } = self.build;
+        let (ahead, (sin, cos), axle) = (direction(state.heading), small_sin_cos(state.tilt), self.position(state));
+        let wheels =
+            rectangle(state.position, ahead, wheel_radius, self.build.half_track + self.build.wheel_width / 2.0);
+        let base = rectangle(state.position, ahead, (length * cos + height * sin.abs()) / 2.0, width / 2.0);
+        let base_rise = (height * cos + length * sin.abs()) / 2.0;
+        parts.extend([
+            Part::upright(&wheels, 0.0, (self.floor, axle.z + wheel_radius)),
+            Part::upright(&base, 0.0, (axle.z - base_rise, axle.z + base_rise)),
+            Part::capsule(axle, axle + (ahead * sin).push(cos) * mast_length, mast_radius),
+        ]);
+    }
+
+    fn travel(&self, from: &State, to: &State) -> f64 {
+        let half_length = self.build.wheel_radius.max(self.build.base_size[0] / 2.0 + self.build.base_size[2] / 2.0);
+        let overhang = self.build.mast_length * from.tilt.abs().max(to.tilt.abs());
+        (to.position - from.position).norm()
+            + wrap_angle(to.heading - from.heading).abs() * overhang.max(half_length + self.half_width())
+            + (to.tilt - from.tilt).abs() * self.build.mast_length.max(half_length)
+    }
+
+    fn violation(&self, state: &State) -> Option<Violation> {
+        const FALLEN_TILT: f64 = 1.0;
+        const FALLEN_ROLL: f64 = 0.5;
+        // Written so that a state that is not a number has fallen.
+        if !(state.tilt.abs() < FALLEN_TILT && state.roll.abs() < FALLEN_ROLL) {
+            Some(Violation::Fell("fell over"))
+        } else if state.tilt.abs() > self.build.max_tilt {
+            Some(Violation::Limit("leans past its tilt limit"))
+        } else if state.roll.abs() > self.build.max_roll {
+            Some(Violation::Limit("lifts a wheel"))
+        } else {
+            (state.speed.abs() > self.build.max_speed).then_some(Violation::Limit("is over its speed limit"))
+        }
+    }
+
+    fn solids(&self) -> Vec<Solid> {
+        let Build { wheel_radius, wheel_width, half_track, base_size, mast_length, mast_radius, .. } = self.build;
+        let mast = Shape::Capsule { radius: mast_radius, length: mast_length };
+        let mut solids = vec![
+            Solid::new(0, Shape::Box { size: base_size }, 0xf2711c),
+            Solid::new(0, mast, 0xf2711c).at(0.0, 0.0, mast_length / 2.0),
+        ];
+        for side in [half_track, -half_track] {
+            let tyre = Shape::Cylinder { radius: wheel_radius, length: wheel_width };
+            let hub = Shape::Cylinder { radius: 0.6 * wheel_radius, length: 1.05 * wheel_width };
+            solids.extend(
+                [(tyre, 0x23272f), (hub, 0xd5dae2)]
+                    .map(|(shape, color)| Solid::new(0, shape, color).along(1).at(0.0, side, 0.0)),
+            );
+        }
+        solids
+    }
+
+    fn poses(&self, state: &State) -> Vec<Pose> {
+        let turn = |axis: Vec3, angle: f64| UnitQuaternion::new(axis * angle);
+        let rotation = turn(Vec3::z(), state.heading) * turn(Vec3::x(), state.roll) * turn(Vec3::y(), state.tilt);
+        vec![Pose::from_parts(self.position(state).into(), rotation)]
+    }
+
+    fn guide(&self, _: &Task, _: &State, _: &mut Random) -> Option<Box<dyn Guide<Self>>> {
+        Some(Box::new(guide::Driver))
+    }
+
+    fn with_gains(&self, gains: &Gains) -> Option<Self> {
+        Some(Self::new(self.build.clone(), self.floor, gains))
+    }
+}

@@ -1,0 +1,128 @@
+//! A world file as it is written.
+
+use super::gains::GainValues;
+use super::obstacles::{MoverFile, ObstacleFile};
+use super::robots::RobotFile;
+use crate::executive::{Disturbance, ExecutiveSettings};
+use crate::files::{Review, limits};
+use crate::geometry::{Bounds, Vec3};
+use crate::navigation::NavigationSettings;
+use crate::planners::{PlannerKind, PlannerSettings};
+use crate::robots::Goal;
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename = "World", deny_unknown_fields)]
+pub struct WorldFile {
+    pub format: u32,
+    pub bounds: BoundsFile,
+    /// Absent only when a program brings its own robot.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub robot: Option<RobotFile>,
+    pub goal: GoalFile,
+    #[serde(default)]
+    pub obstacles: Vec<ObstacleFile>,
+    #[serde(default)]
+    pub unmapped: Vec<ObstacleFile>,
+    pub sensor_range: Option<f64>,
+    #[serde(default)]
+    pub movers: Vec<MoverFile>,
+    #[serde(default)]
+    pub disturbance: Disturbance,
+    #[serde(default = "default_time_limit")]
+    pub time_limit: f64,
+    #[serde(default)]
+    pub executive: ExecutiveSettings,
+    #[serde(default)]
+    pub planner: PlannerSettings,
+    #[serde(default)]
+    pub navigation: NavigationSettings,
+    #[serde(default)]
+    pub gains: GainValues,
+    #[serde(default)]
+    pub run: RunFile,
+}
+
+pub fn default_time_limit() -> f64 {
+    600.0
+}
+
+/// Defaults for the flags of `kinobox run`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct RunFile {
+    pub seed: u64,
+    pub planner: Option<PlannerKind>,
+    pub offline: bool,
+}
+
+impl Default for RunFile {
+    fn default() -> Self {
+        Self { seed: 1, planner: None, offline: false }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct BoundsFile {
+    pub x: (f64, f64),
+    pub y: (f64, f64),
+    #[serde(default = "default_height")]
+    pub z: (f64, f64),
+}
+
+pub fn default_height() -> (f64, f64) {
+    (0.0, 3.0)
+}
+
+impl BoundsFile {
+    pub fn review(&self, review: &mut Review) -> Bounds {
+        for (path, (low, high)) in [("bounds.x", self.x), ("bounds.y", self.y), ("bounds.z", self.z)] {
+            review.range(path, (low, high));
+            let too_long = high - low > limits::LENGTH && high.is_finite() && low.is_finite();
+            review.require(
+                !too_long,
+                path,
+                format_args!("at most {:e} m long", limits::LENGTH),
+                format_args!("{:e} m", high - low),
+            );
+        }
+        Bounds { low: Vec3::new(self.x.0, self.y.0, self.z.0), high: Vec3::new(self.x.1, self.y.1, self.z.1) }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub enum GoalFile {
+    Reach {
+        x: f64,
+        y: f64,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        z: Option<f64>,
+        radius: f64,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        max_speed: Option<f64>,
+    },
+    Grasp {
+        x: f64,
+        y: f64,
+        radius: f64,
+    },
+}
+
+impl GoalFile {
+    /// The goal, at `default_height` unless it gives its own.
+    pub fn review(&self, review: &mut Review, default_height: f64) -> Goal {
+        let (x, y, z, radius, max_speed) = match *self {
+            Self::Reach { x, y, z, radius, max_speed } => (x, y, z, radius, max_speed),
+            Self::Grasp { x, y, radius } => (x, y, None, radius, None),
+        };
+        for (path, value) in [("goal.x", x), ("goal.y", y), ("goal.z", z.unwrap_or_default())] {
+            review.finite(path, &[value]);
+        }
+        review.positive("goal.radius", radius);
+        max_speed.into_iter().for_each(|speed| review.positive("goal.max_speed", speed));
+        let goal = Goal::new(Vec3::new(x, y, z.unwrap_or(default_height)), radius);
+        Goal { has_height: z.is_some(), max_speed: max_speed.unwrap_or(f64::INFINITY), ..goal }
+    }
+}

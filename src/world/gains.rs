@@ -1,0 +1,125 @@
+//! Gains files, and the `gains` section of a world.
+
+use super::robots::GAIN_TABLES;
+use crate::files::ron_file::{self, FORMAT};
+use crate::files::{Error, Problem, Review, Source};
+use crate::robots::{GainTable, Gains};
+use serde::de::{MapAccess, Visitor};
+use serde::ser::SerializeStruct;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use std::fmt::Write;
+
+/// Named numbers, written as a struct. Which names are allowed depends on the robot.
+#[derive(Clone, Debug, Default)]
+pub struct GainValues(Vec<(String, f64)>);
+
+impl GainValues {
+    pub fn of(gains: &Gains) -> Self {
+        Self(gains.iter().map(|(gain, value)| (gain.name.into(), value)).collect())
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// Overwrites those of `gains` that it names. `prefix` leads each name in the file.
+    pub fn apply(&self, gains: &mut Gains, prefix: &str, review: &mut Review) {
+        let (table, mut given) = (gains.table, Vec::new());
+        for (name, value) in &self.0 {
+            let path = format!("{prefix}{name}");
+            match table.index_of(name) {
+                Some(index) if given.contains(&index) => {
+                    review.report(path, Problem::new(format!("`{name}` is given twice")).help("remove one"))
+                }
+                Some(index) => {
+                    given.push(index);
+                    review.positive(path, *value);
+                    gains.values[index] = *value;
+                }
+                None => {
+                    let names: Vec<_> = table.gains.iter().map(|gain| gain.name).collect();
+                    review.report(
+                        path,
+                        Problem::new(format!("the {} has no gain `{name}`", table.robot)).suggest(name, &names),
+                    );
+                }
+            }
+        }
+    }
+}
+
+/// The gains in `controllers/`.
+pub fn built_in(table: &'static GainTable) -> Gains {
+    let mut gains = Gains { table, values: vec![f64::NAN; table.gains.len()] };
+    overlay(&mut gains, &Source::new(format!("controllers/{}.ron", table.robot), table.built_in))
+        .expect("the built-in gains are sound");
+    gains
+}
+
+/// Overwrites those of `gains` that the gains file `source` gives.
+pub fn overlay(gains: &mut Gains, source: &Source) -> Result<(), Error> {
+    let mut values: GainValues = ron_file::read(source, gains.table.file_kind)?;
+    values.0.retain(|(name, _)| name != "format");
+    let mut review = Review::new(source, &[]);
+    values.apply(gains, "", &mut review);
+    review.finish()
+}
+
+/// Reads a gains file for whichever robot it is for. What it leaves out stays as built in.
+pub fn read(source: &Source) -> Result<Gains, Error> {
+    let is_meant = |table: &&GainTable| match ron_file::kind(source) {
+        Some(kind) => kind == table.file_kind,
+        None => table.gains.iter().any(|gain| source.text().contains(&format!("{}:", gain.name))),
+    };
+    let mut gains = built_in(GAIN_TABLES.iter().copied().find(is_meant).unwrap_or(GAIN_TABLES[0]));
+    overlay(&mut gains, source).map(|()| gains)
+}
+
+/// The text of a gains file, with `heading` and each gain's meaning and unit as comments.
+pub fn write(gains: &Gains, heading: &str) -> String {
+    let mut text: String = heading.lines().map(|line| format!("// {line}\n")).collect();
+    let _ = writeln!(text, "{}(\n    format: {FORMAT},", gains.table.file_kind);
+    for (gain, value) in gains.iter() {
+        let _ =
+            writeln!(text, "    {:<24} // {}, in {}", format!("{}: {value:?},", gain.name), gain.meaning, gain.unit);
+    }
+    text + ")\n"
+}
+
+impl<'de> Deserialize<'de> for GainValues {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_any(Self::default())
+    }
+}
+
+impl<'de> Visitor<'de> for GainValues {
+    type Value = Self;
+
+    fn expecting(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.write_str("named numbers such as `(k_a: 200.0)`")
+    }
+
+    fn visit_unit<E>(self) -> Result<Self, E> {
+        Ok(self)
+    }
+
+    fn visit_map<A: MapAccess<'de>>(mut self, mut fields: A) -> Result<Self, A::Error> {
+        while let Some(field) = fields.next_entry()? {
+            self.0.push(field);
+        }
+        Ok(self)
+    }
+}
+
+impl Serialize for GainValues {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut fields = serializer.serialize_struct("Gains", self.0.len())?;
+        for (name, value) in &self.0 {
+            // Serde wants a field's name to live for ever, as those in the tables do.
+            if let Some(gain) = GAIN_TABLES.iter().flat_map(|table| table.gains).find(|gain| gain.name == name) {
+                fields.serialize_field(gain.name, value)?;
+            }
+        }
+        fields.end()
+    }
+}

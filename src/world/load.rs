@@ -1,0 +1,172 @@
+//! From a world's text to a checked [`World`].
+
+use super::file::{GoalFile, WorldFile};
+use super::gains::{self, GainValues};
+use super::robots::RobotSpec;
+use super::{Vehicle, World, built_in, obstacles, placement, settings};
+use crate::executive::Course;
+use crate::files::{Error, Problem, Review, Source, limits, ron_file, ron_spans};
+use crate::geometry::{Footprint, Obstacle, Scene};
+use crate::robots::Gains;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+/// What the command line changes in a world.
+#[derive(Clone, Debug, Default)]
+pub struct LoadOptions {
+    /// Each as `PATH=VALUE`.
+    pub overrides: Vec<String>,
+    pub gains: Option<PathBuf>,
+    /// Whether to accept gains that cannot stop the robot, in order to tune them.
+    pub any_gains: bool,
+}
+
+impl World {
+    /// Reads the world at `path`, or the built-in world of that name.
+    pub(crate) fn load_with(path: &Path, options: &LoadOptions) -> Result<Self, Error> {
+        Self::from_source(&built_in::read(path)?, options, None)
+    }
+
+    /// `own_robot` takes the place of any that the file names.
+    pub(crate) fn from_source(
+        source: &Source,
+        options: &LoadOptions,
+        own_robot: Option<Box<dyn Vehicle>>,
+    ) -> Result<Self, Error> {
+        let mut file = parse(source, &options.overrides)?;
+        let review = &mut Review::new(source, &options.overrides);
+        if own_robot.is_some() {
+            file.robot = None;
+        }
+        let bounds = file.bounds.review(review);
+        let bounds_are_sound = review.count() == 0;
+        let spec = file.robot.as_ref().map(|robot| robot.spec());
+        let before = review.count();
+        spec.into_iter().for_each(|spec| spec.review(&file.goal, review));
+        let gains = spec.and_then(|spec| resolve_gains(spec, &file.gains, options, review));
+        let vehicle = match spec {
+            Some(spec) => (review.count() == before).then(|| spec.build(&bounds, gains.as_ref())),
+            None if own_robot.is_some() => own_robot,
+            None => {
+                let help = "add, for example, `robot: Segway(start: (x: 1.0, y: 1.0, heading_deg: 0.0)),`";
+                review.report("", Problem::new("the field `robot` is missing").help(help));
+                None
+            }
+        };
+
+        let before = review.count();
+        let mut goal = file.goal.review(review, bounds.low.z);
+        let goal_is_sound = review.count() == before;
+        let mut mapped = obstacles::review_all(&file.obstacles, "obstacles", &bounds, review);
+        let unmapped = obstacles::review_all(&file.unmapped, "unmapped", &bounds, review);
+        review.at_most("movers", file.movers.len(), limits::MOVERS, "movers");
+        let movers = file
+            .movers
+            .iter()
+            .take(limits::MOVERS)
+            .enumerate()
+            .filter_map(|(i, mover)| mover.review(i, &bounds, review))
+            .collect();
+        settings::review(&file, review);
+        let Some(vehicle) = vehicle.filter(|_| bounds_are_sound) else {
+            return Err(review.finish().expect_err("a robot or bounds that are not sound have been reported"));
+        };
+
+        let course = |mapped: Vec<Arc<Obstacle>>, goal| Course {
+            mapped: Scene::new(bounds, mapped, Vec::clone(&movers), vehicle.profile().flies),
+            unmapped: unmapped.clone(),
+            sensor_range: file.sensor_range,
+            goal,
+            disturbance: file.disturbance.clone(),
+            time_limit: file.time_limit,
+            executive: file.executive.clone(),
+            planner: file.planner.clone(),
+            navigation: file.navigation.clone(),
+        };
+        if !goal.has_height {
+            goal.position.z = vehicle.start_position().z;
+        }
+        if goal_is_sound && matches!(file.goal, GoalFile::Grasp { .. }) {
+            placement::review_goal(&vehicle.layout(&Arc::new(course(mapped.clone(), goal))), review);
+            let footprint = Footprint::Disc { center: goal.position.xy(), radius: goal.radius };
+            mapped.push(Arc::new(Obstacle {
+                name: "the cylinder to grasp".into(),
+                footprint,
+                z: (bounds.low.z, bounds.low.z + 0.4),
+            }));
+        }
+        let course = Arc::new(course(mapped, goal));
+        let layout = vehicle.layout(&course);
+        if goal_is_sound && !matches!(file.goal, GoalFile::Grasp { .. }) {
+            placement::review_goal(&layout, review);
+        }
+        placement::review_start(&layout, &vehicle.start(), &course.real_scene(), review);
+        review_vehicle(&*vehicle, options, review);
+        review.finish()?;
+        file.gains = gains.as_ref().map(GainValues::of).unwrap_or_default();
+        Ok(Self { path: source.path().into(), file, gains, course, vehicle })
+    }
+}
+
+/// Parses the text after each override, so that a mistake is laid at the door of the one that made it.
+fn parse(source: &Source, overrides: &[String]) -> Result<WorldFile, Error> {
+    let (mut file, mut text) = (ron_file::read(source, "World")?, source.text().to_string());
+    for argument in overrides {
+        let blame = |problem: Problem| problem.in_argument(format!("--set {argument}"));
+        let example = "write PATH=VALUE, such as `executive.period=0.25`, with a point as the decimal mark";
+        let (path, value) = argument.split_once('=').unwrap_or_default();
+        let path = ron_spans::steps(path);
+        if path.is_empty() || path == ["format"] {
+            return Err(blame(Problem::new("this is not a field and a value").help(example)).into());
+        }
+        text = ron_spans::set(&text, &path, value).map_err(|reason| blame(Problem::new(reason).help(example)))?;
+        file = ron_file::parse(&text).map_err(|(problem, _)| blame(problem))?;
+    }
+    Ok(file)
+}
+
+/// The built-in gains, under the world's own, under those of `--gains`, under any from `--set`.
+fn resolve_gains(spec: &dyn RobotSpec, own: &GainValues, options: &LoadOptions, review: &mut Review) -> Option<Gains> {
+    let Some(table) = spec.gain_table() else {
+        if options.gains.is_some() || !own.is_empty() {
+            review.report(
+                "robot",
+                Problem::new("this robot has no controller gains").help("leave out `--gains` and `gains`"),
+            );
+        }
+        return None;
+    };
+    let mut gains = gains::built_in(table);
+    own.apply(&mut gains, "gains.", review);
+    if let Some(path) = &options.gains {
+        let before = gains.clone();
+        if let Err(error) = Source::read(path).and_then(|source| gains::overlay(&mut gains, &source)) {
+            review.adopt(error);
+        }
+        for argument in &options.overrides {
+            if let ["gains", name] = ron_spans::steps(argument.split('=').next().unwrap_or_default())[..]
+                && let Some(index) = table.index_of(name)
+            {
+                gains.values[index] = before.values[index];
+            }
+        }
+    }
+    Some(gains)
+}
+
+fn review_vehicle(vehicle: &dyn Vehicle, options: &LoadOptions, review: &mut Review) {
+    let robot = vehicle.profile().name;
+    if let Some(violation) = vehicle.start_violation() {
+        review.report("robot.start", Problem::new(format!("at its start the {robot} {}", violation.text())));
+    }
+    if !options.any_gains
+        && let Some(failure) = vehicle.failure_to_stop()
+    {
+        let problem = Problem::new(format!("these gains cannot stop the {robot}: {failure}"))
+            .help("`kinobox tune GAINS --world WORLD --out FILE` finds gains for this robot");
+        match &options.gains {
+            Some(path) => review.adopt(problem.in_file(path).into()),
+            None => review.report("gains", problem),
+        }
+    }
+}

@@ -1,0 +1,80 @@
+//! World files and the formats that they import: parsed, checked once, and turned into a mission.
+
+pub mod built_in;
+mod file;
+pub mod gains;
+mod load;
+mod obstacles;
+mod placement;
+mod robots;
+pub mod ros_map;
+mod settings;
+mod vehicle;
+
+pub use load::LoadOptions;
+pub use vehicle::{Replay, Vehicle};
+
+use crate::executive::{Course, Layout, Observer, RunOptions, Summary};
+use crate::files::{Error, Problem, ron_file};
+use crate::geometry::Footprint;
+use crate::planners::PlannerKind;
+use crate::robots::Gains;
+use file::{RunFile, WorldFile};
+use obstacles::ObstacleFile;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+/// A checked world: a robot at its start, its surroundings and its goal.
+pub struct World {
+    /// Where it came from, as the user named it.
+    pub(crate) path: PathBuf,
+    /// With overrides and gains applied.
+    file: WorldFile,
+    pub(crate) gains: Option<Gains>,
+    pub(crate) course: Arc<Course>,
+    pub(crate) vehicle: Box<dyn Vehicle>,
+}
+
+impl World {
+    /// The file's name without its folder or extension.
+    pub(crate) fn name(&self) -> String {
+        self.path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+    }
+
+    /// The options that these choices come to. What is not chosen is as the world's `run` section says.
+    pub(crate) fn options(&self, seed: Option<u64>, planner: Option<PlannerKind>, offline: bool) -> RunOptions {
+        let run = &self.file.run;
+        let planner = planner.or(run.planner).unwrap_or(PlannerKind::Pdst);
+        RunOptions::new(seed.unwrap_or(run.seed), planner, offline || run.offline)
+    }
+
+    pub(crate) fn layout(&self) -> Layout {
+        self.vehicle.layout(&self.course)
+    }
+
+    /// Runs the mission. It fails only if the options cannot be used with this world.
+    pub(crate) fn fly(&self, options: &RunOptions, observer: &mut dyn Observer) -> Result<Summary, Error> {
+        let refused = |reason: String| Problem::new(reason).in_file(&self.path).into();
+        self.vehicle.run(&self.course, options, observer).map_err(refused)
+    }
+
+    /// The files that repeat a run on their own, by name: `world.ron`, and any maps that it uses.
+    pub(crate) fn resolved_files(&self, options: &RunOptions) -> Vec<(String, Vec<u8>)> {
+        let (mut file, mut files) = (self.file.clone(), Vec::new());
+        let profile = self.layout().profile;
+        file.run = RunFile { seed: options.seed, planner: Some(options.planner), offline: options.offline };
+        file.executive.budget = Some(file.executive.budget(&profile));
+        file.navigation.cell.get_or_insert(profile.cell());
+        file.navigation.inflation.get_or_insert(profile.radius);
+        let mapped = file.obstacles.iter_mut().zip(&self.course.mapped.obstacles);
+        for (written, obstacle) in mapped.chain(file.unmapped.iter_mut().zip(&self.course.unmapped)) {
+            if let (ObstacleFile::Map { path, .. }, Footprint::Map(grid)) = (written, &obstacle.footprint) {
+                let stem = format!("map_{}", files.len() / 2 + 1);
+                *path = format!("{stem}.yaml");
+                files.extend(ros_map::export(grid, &stem));
+            }
+        }
+        files.push(("world.ron".into(), ron_file::write(&file, "World", 2).into_bytes()));
+        files
+    }
+}

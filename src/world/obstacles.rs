@@ -1,0 +1,148 @@
+//! Obstacles and movers as they are written.
+
+use super::ros_map;
+use crate::files::{Problem, Review, limits, resolve_path};
+use crate::geometry::{Bounds, Footprint, Mover, Obstacle, Vec2, direction, planar};
+use serde::{Deserialize, Serialize};
+use std::sync::Arc;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub enum ObstacleFile {
+    Box {
+        center: [f64; 2],
+        size: [f64; 2],
+        #[serde(default)]
+        yaw_deg: f64,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        z: Option<(f64, f64)>,
+    },
+    Cylinder {
+        center: [f64; 2],
+        radius: f64,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        z: Option<(f64, f64)>,
+    },
+    Polygon {
+        points: Vec<[f64; 2]>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        z: Option<(f64, f64)>,
+    },
+    Map {
+        path: String,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        z: Option<(f64, f64)>,
+    },
+}
+
+/// The sound obstacles of the list called `field`.
+pub fn review_all(list: &[ObstacleFile], field: &str, bounds: &Bounds, review: &mut Review) -> Vec<Arc<Obstacle>> {
+    let before = review.count();
+    let vertices =
+        |obstacle: &ObstacleFile| if let ObstacleFile::Polygon { points, .. } = obstacle { points.len() } else { 0 };
+    let maps = list.iter().filter(|obstacle| matches!(obstacle, ObstacleFile::Map { .. })).count();
+    review.at_most(field, list.len(), limits::OBSTACLES, "obstacles");
+    review.at_most(field, list.iter().map(vertices).sum(), limits::WORLD_VERTICES, "polygon vertices");
+    review.at_most(field, maps, limits::MAPS, "maps");
+    if review.count() > before {
+        return Vec::new();
+    }
+    let sound =
+        |(index, obstacle): (usize, &ObstacleFile)| obstacle.review(format!("{field}[{index}]"), bounds, review);
+    list.iter().enumerate().filter_map(sound).map(Arc::new).collect()
+}
+
+impl ObstacleFile {
+    fn review(&self, name: String, bounds: &Bounds, review: &mut Review) -> Option<Obstacle> {
+        let before = review.count();
+        let (footprint, z) = match self {
+            &Self::Box { center, size, yaw_deg, z } => {
+                review.finite(format_args!("{name}.center"), &center);
+                review.finite(format_args!("{name}.yaw_deg"), &[yaw_deg]);
+                (0..2).for_each(|axis| review.positive(format_args!("{name}.size[{axis}]"), size[axis]));
+                let corners =
+                    planar::rectangle(center.into(), direction(radians(yaw_deg)), size[0] / 2.0, size[1] / 2.0);
+                (Some(Footprint::Polygon(corners.to_vec())), z)
+            }
+            &Self::Cylinder { center, radius, z } => {
+                review.finite(format_args!("{name}.center"), &center);
+                review.positive(format_args!("{name}.radius"), radius);
+                (Some(Footprint::Disc { center: center.into(), radius }), z)
+            }
+            Self::Polygon { points, z } => {
+                (review_ring(points, &format!("{name}.points"), review).map(Footprint::Polygon), *z)
+            }
+            Self::Map { path, z } => {
+                let path = resolve_path(review.source().path(), path);
+                let grid = if path.is_file() {
+                    ros_map::load(&path).map_err(|error| review.adopt(error)).ok()
+                } else {
+                    let problem = Problem::new(format!("there is no map at {}", path.display()));
+                    review.report(
+                        format_args!("{name}.path"),
+                        problem.help("name the map's YAML file, relative to this file"),
+                    );
+                    None
+                };
+                (grid.map(|grid| Footprint::Map(Arc::new(grid))), *z)
+            }
+        };
+        z.into_iter().for_each(|z| review.range(format_args!("{name}.z"), z));
+        let obstacle = Obstacle { name, footprint: footprint?, z: z.unwrap_or((bounds.low.z, bounds.high.z)) };
+        (review.count() == before).then_some(obstacle)
+    }
+}
+
+/// An angle from a file, within half a turn either way, so that 370 degrees is exactly 10.
+pub fn radians(degrees: f64) -> f64 {
+    let turned = degrees - 360.0 * ((degrees - 180.0) / 360.0).ceil();
+    turned.to_radians()
+}
+
+/// The tidy ring through `points`, if they make a simple polygon.
+pub fn review_ring(points: &[[f64; 2]], path: &str, review: &mut Review) -> Option<Vec<Vec2>> {
+    let before = review.count();
+    review.at_most(path, points.len(), limits::POLYGON_VERTICES, "vertices");
+    review.finite(path, points.as_flattened());
+    if review.count() > before {
+        return None;
+    }
+    let ring = planar::tidy_ring(&points.iter().map(|&point| point.into()).collect::<Vec<_>>());
+    let problem = if ring.len() < 3 {
+        Problem::new(format!("`{path}` needs at least three different points"))
+    } else if let Some(sides) = planar::self_crossing(&ring) {
+        let [first, second] = sides.map(|(a, b)| format!("({}, {}) to ({}, {})", a.x, a.y, b.x, b.y));
+        Problem::new(format!("the polygon crosses itself: the side from {first} meets the side from {second}"))
+            .help("list the points in order round the outline")
+    } else if planar::signed_area(&ring) <= 0.0 {
+        Problem::new("the polygon has no area").help("use a thin `Box` for a wall")
+    } else {
+        return Some(ring);
+    };
+    review.report(path, problem);
+    None
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct MoverFile {
+    radius: f64,
+    height: f64,
+    speed: f64,
+    path: Vec<[f64; 2]>,
+}
+
+impl MoverFile {
+    pub fn review(&self, index: usize, bounds: &Bounds, review: &mut Review) -> Option<Mover> {
+        let before = review.count();
+        review.positive(format_args!("movers[{index}].radius"), self.radius);
+        review.positive(format_args!("movers[{index}].height"), self.height);
+        review.within(format_args!("movers[{index}].speed"), self.speed, 0.0, 100.0);
+        review.finite(format_args!("movers[{index}].path"), self.path.as_flattened());
+        review.require(!self.path.is_empty(), format_args!("movers[{index}].path"), "one point or more", "empty");
+        review.at_most(format_args!("movers[{index}].path"), self.path.len(), limits::POLYGON_VERTICES, "points");
+        let (z, path) =
+            ((bounds.low.z, bounds.low.z + self.height), self.path.iter().map(|&point| point.into()).collect());
+        (review.count() == before).then(|| Mover::new(self.radius, z, self.speed, path))
+    }
+}

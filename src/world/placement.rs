@@ -1,0 +1,57 @@
+//! Checks that the start and the goal are in free space.
+
+use crate::executive::Layout;
+use crate::files::{Problem, Review};
+use crate::geometry::{Blocker, Part, Scene, direction};
+use crate::robots::Span;
+
+pub fn review_start(layout: &Layout, start: &[f64], scene: &Scene, review: &mut Review) {
+    let nearest_at = |values: &[f64]| scene.nearest_at(&layout.figure.outline(values), 0.0, 0.1);
+    let (nearest, robot) = (nearest_at(start), layout.profile.name);
+    if nearest.distance > 0.0 {
+        return;
+    }
+    let what = scene.name_of(nearest.blocker);
+    let problem = Problem::new(match nearest.blocker {
+        Blocker::Wall | Blocker::Floor | Blocker::Ceiling => {
+            format!("the {robot} starts out of bounds: it is in or beyond {what}")
+        }
+        _ => format!("the {robot} starts in collision with {what}"),
+    });
+    let axis = |axis: usize| layout.signals.iter().position(|signal| signal.span == Span::Position(axis));
+    let nearby_free = || {
+        let (x, y) = (axis(0)?, axis(1)?);
+        let rings = (1..=60).map(|ring| f64::from(ring) * layout.profile.radius / 6.0);
+        let offsets = rings
+            .flat_map(|radius| (0..16).map(move |i| direction(f64::from(i) * std::f64::consts::FRAC_PI_8) * radius));
+        offsets.map(|offset| [start[x] + offset.x, start[y] + offset.y]).find(|&[free_x, free_y]| {
+            let mut moved = start.to_vec();
+            (moved[x], moved[y]) = (free_x, free_y);
+            nearest_at(&moved).distance > 0.02
+        })
+    };
+    let problem = match nearby_free() {
+        Some([x, y]) => problem.help(format!("the nearest free position is x: {x:.2}, y: {y:.2}")),
+        None => problem,
+    };
+    review.report("robot.start", problem);
+}
+
+/// An unmapped obstacle or a mover may cover the goal: that is for the robot to find out.
+pub fn review_goal(layout: &Layout, review: &mut Review) {
+    let (goal, scene) = (layout.course.goal, &layout.course.mapped);
+    let (low, high) = (scene.bounds.low, scene.bounds.high);
+    if !scene.bounds.contains(goal.position) {
+        let help = format!(
+            "the bounds are x: ({}, {}), y: ({}, {}), z: ({}, {})",
+            low.x, high.x, low.y, high.y, low.z, high.z
+        );
+        review.report("goal", Problem::new("the goal is out of bounds").help(help));
+    } else if goal.has_height || !layout.profile.flies {
+        let nearest = scene.nearest(&[Part::capsule(goal.position, goal.position, 0.0)], 1e-9);
+        if nearest.distance <= 0.0 && matches!(nearest.blocker, Blocker::Obstacle(_)) {
+            let problem = Problem::new(format!("the goal is inside {}", scene.name_of(nearest.blocker)));
+            review.report("goal", problem.help("move the goal's centre into free space"));
+        }
+    }
+}

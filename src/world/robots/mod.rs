@@ -1,0 +1,65 @@
+//! The `robot` field of a world: each kind's parameters as they are written.
+
+mod segway;
+
+use super::Vehicle;
+use super::file::GoalFile;
+use crate::files::{Problem, Review};
+use crate::geometry::Bounds;
+use crate::robots::{GainTable, Gains};
+use serde::{Deserialize, Serialize};
+
+pub static GAIN_TABLES: &[&GainTable] = &[&crate::robots::segway::GAINS];
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum RobotFile {
+    Segway(segway::SegwayFile),
+}
+
+impl RobotFile {
+    pub fn spec(&self) -> &dyn RobotSpec {
+        match self {
+            Self::Segway(spec) => spec,
+        }
+    }
+}
+
+pub trait RobotSpec {
+    fn gain_table(&self) -> Option<&'static GainTable> {
+        None
+    }
+
+    /// Checks the parameters, and that this robot can have such a goal.
+    fn review(&self, goal: &GoalFile, review: &mut Review);
+
+    /// The robot at its start, once the review has found nothing. It has `gains` if it has a table.
+    fn build(&self, bounds: &Bounds, gains: Option<&Gains>) -> Box<dyn Vehicle>;
+}
+
+/// Reports a goal of the wrong kind, given an example of the right one.
+fn require_goal(suits: bool, example: &str, review: &mut Review) {
+    if !suits {
+        review.report(
+            "goal",
+            Problem::new("this robot cannot have such a goal").help(format!("write, for example, `{example}`")),
+        );
+    }
+}
+
+/// Checks that each named parameter is within its range.
+fn review_ranges(parameters: &[(&str, f64, f64, f64)], review: &mut Review) {
+    for &(name, value, low, high) in parameters {
+        review.within(format_args!("robot.{name}"), value, low, high);
+    }
+}
+
+/// `start` is an option only so that every other field of a robot can default.
+fn require_start<T>(start: Option<T>, review: &mut Review) -> Option<T> {
+    if start.is_none() {
+        review.report(
+            "robot",
+            Problem::new("the field `start` is missing").help("`kinobox new` writes an example for each robot"),
+        );
+    }
+    start
+}

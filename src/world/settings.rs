@@ -1,0 +1,50 @@
+//! Checks on the sections of a world that hold settings.
+
+use super::file::WorldFile;
+use crate::files::{Problem, Review, limits};
+
+pub fn review(file: &WorldFile, review: &mut Review) {
+    let WorldFile { executive, planner, navigation, disturbance, .. } = file;
+    review.within("time_limit", file.time_limit, 0.01, limits::SECONDS);
+    match file.sensor_range {
+        Some(range) => review.positive("sensor_range", range),
+        None if file.unmapped.is_empty() => {}
+        None => review.report(
+            "unmapped",
+            Problem::new("unmapped obstacles need a sensor to find them").help("add `sensor_range: 4.0,`"),
+        ),
+    }
+
+    review.within("executive.period", executive.period, 0.01, 60.0);
+    review.require(executive.budget != Some(0), "executive.budget", "above zero", 0);
+    review.require(executive.offline_budget > 0, "executive.offline_budget", "above zero", 0);
+    review.positive("executive.memory_limit_mb", executive.memory_limit_mb);
+    review.within("executive.margin", executive.margin, 0.002, 10.0);
+    review.within("executive.safety_horizon", executive.safety_horizon, 0.1, 3600.0);
+
+    planner.goal_bias.into_iter().for_each(|bias| review.within("planner.goal_bias", bias, 0.0, 1.0));
+    review.within("planner.rollouts", planner.rollouts.into(), 0.0, 100_000.0);
+
+    navigation.cell.into_iter().for_each(|cell| review.within("navigation.cell", cell, 0.001, limits::LENGTH));
+    navigation.inflation.into_iter().for_each(|inflation| review.within("navigation.inflation", inflation, 0.0, 100.0));
+    review.within("navigation.penalty", navigation.penalty, 0.0, 100.0);
+
+    review.within("disturbance.mass_scale", disturbance.mass_scale, 0.1, 10.0);
+    disturbance.wind.into_iter().for_each(|speed| review.within("disturbance.wind", speed, -100.0, 100.0));
+    review.within("disturbance.delay", disturbance.delay, 0.0, 10.0);
+    let noise = &disturbance.noise;
+    for (name, spread) in [
+        ("position", noise.position),
+        ("angle_deg", noise.angle_deg),
+        ("speed", noise.speed),
+        ("rate_deg", noise.rate_deg),
+    ] {
+        review.within(format_args!("disturbance.noise.{name}"), spread, 0.0, 100.0);
+    }
+    for (index, push) in disturbance.pushes.iter().enumerate() {
+        review.within(format_args!("disturbance.pushes[{index}].at"), push.at, 0.0, limits::SECONDS);
+        for impulse in push.impulse {
+            review.within(format_args!("disturbance.pushes[{index}].impulse"), impulse, -1e5, 1e5);
+        }
+    }
+}

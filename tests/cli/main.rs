@@ -1,0 +1,4 @@
+//! Tests that run the real program. They are one binary, so that it is linked only once.
+
+mod missions;
+mod support;
