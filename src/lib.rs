@@ -21,6 +21,8 @@ mod world;
 
 mod record;
 
+mod regress;
+
 mod cli;
 
 #[doc(hidden)]

@@ -3,10 +3,11 @@
 use super::{Verdict, terminal};
 use crate::files::{Error, ron_file};
 use crate::geometry::Occupancy;
+use crate::regress::{Baseline, Suite};
 use crate::world::{LoadOptions, World, built_in, gains, ros_map};
 use std::path::{Path, PathBuf};
 
-/// Report every mistake in worlds, gains, suites and maps
+/// Report every mistake in worlds, gains, suites, baselines and maps
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  kinobox check worlds/office.ron controllers/segway.ron")]
 pub struct Check {
@@ -41,6 +42,8 @@ fn check(path: &Path) -> Result<String, Error> {
         ));
     }
     match ron_file::kind(&source) {
+        Some("Suite") => Suite::read(&source)?.check(),
+        Some("Baseline") => Ok(Baseline::read(&source)?.describe()),
         Some(kind) if kind.ends_with("Gains") => Ok(format!("gains for the {}", gains::read(&source)?.table.robot)),
         _ => Ok(format!("a world for the {}", World::load_with(path, &LoadOptions::default())?.vehicle.profile().name)),
     }

@@ -1,6 +1,8 @@
 //! The command line: one file a command.
 
+mod batch;
 mod check;
+mod regress;
 mod replay;
 mod run;
 mod terminal;
@@ -24,6 +26,7 @@ const EXAMPLES: &str = "\
 Examples:
   kinobox run door_5
   kinobox check worlds/office.ron controllers/segway.ron
+  kinobox regress worlds/suite.ron --out runs/suite
 
 Exit status: 0 for success, 1 for a negative result, 2 for bad input.";
 
@@ -32,6 +35,7 @@ enum Command {
     Run(run::Run),
     Check(check::Check),
     Replay(replay::Replay),
+    Regress(regress::Regress),
 }
 
 /// Whether a command's result was positive.
@@ -45,6 +49,7 @@ pub fn main() -> ExitCode {
         Command::Run(command) => command.execute(),
         Command::Check(command) => command.execute(),
         Command::Replay(command) => command.execute(),
+        Command::Regress(command) => command.execute(),
     };
     match verdict {
         Ok(true) => ExitCode::SUCCESS,

@@ -265,6 +265,7 @@ impl<R: Robot> Flight<'_, R> {
                 tracing::error!(time, panic, "the planner panicked; the robot keeps to its proven plan");
                 (self.worker, self.giving_up) =
                     (None, Some((Outcome::Timeout, format!("the planner panicked: {panic}"))));
+                report.planner_panic = Some(panic);
             }
             Some(Ok((reply, cpu_s))) => {
                 self.summary.cpu_s += cpu_s;

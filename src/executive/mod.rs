@@ -19,3 +19,4 @@ pub use observer::{Change, Figure, Frame, Layout, Observer, PeriodReport};
 pub use plant::Plant;
 pub use safety::contingency_from_start;
 pub use summary::{Outcome, Summary};
+pub use worker::panic_message;

@@ -71,6 +71,8 @@ pub struct PeriodReport {
     pub sketch: Option<Sketch>,
     /// Whether the robot now runs on the gains that were last sent as a [`Change`].
     pub gains_applied: bool,
+    /// The message of the panic that has just ended the planner.
+    pub planner_panic: Option<String>,
 }
 
 /// Something that the user alters while a mission runs.

@@ -10,6 +10,9 @@ pub const MAPS: usize = 16;
 pub const MAP_PIXELS: u64 = 64_000_000;
 pub const MAP_RECTANGLES: usize = 500_000;
 pub const MOVERS: usize = 1_000;
+/// Of a suite, once its sweeps are spread out.
+pub const CASES: usize = 10_000;
+pub const RUNS: usize = 100_000;
 /// The size of a world, or of anything in it, in metres.
 pub const LENGTH: f64 = 1e7;
 pub const COORDINATE: f64 = 1e11;

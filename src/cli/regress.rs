@@ -1,0 +1,137 @@
+//! `kinobox regress`.
+
+use super::batch::{Jobs, ensure_outputs};
+use super::{Verdict, terminal};
+use crate::files::{Error, Source, write_atomically};
+use crate::regress::{Baseline, Results, Runner, Shard, Store, Suite, output};
+use std::path::PathBuf;
+
+/// Run a suite of seeded missions, and tell whether anything got worse
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Regress {
+    /// A suite file
+    suite: PathBuf,
+    #[command(flatten)]
+    jobs: Jobs,
+    /// Store each run here and reuse those that are; also write results.json, runs.csv and report.html
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Compare with the results in this file
+    #[arg(long, value_name = "FILE")]
+    baseline: Option<PathBuf>,
+    /// Write the --baseline file instead of comparing with it
+    #[arg(long, requires = "baseline")]
+    bless: bool,
+    /// Do only the I-th of N shares of the runs, counting from 1
+    #[arg(long, value_name = "I/N", requires = "out", conflicts_with_all = ["baseline", "bless"])]
+    shard: Option<Shard>,
+    /// Override a field in every case's world with a RON value
+    #[arg(long = "set", value_name = "PATH=VALUE")]
+    overrides: Vec<String>,
+    /// Write JUnit XML
+    #[arg(long, value_name = "FILE")]
+    junit: Option<PathBuf>,
+    /// Write a log for ompl_benchmark_statistics
+    #[arg(long, value_name = "FILE")]
+    ompl_log: Option<PathBuf>,
+    /// Print the results as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  kinobox regress worlds/suite.ron --out runs/suite
+  kinobox regress worlds/suite.ron --baseline baseline.ron --bless
+  kinobox regress worlds/suite.ron --baseline baseline.ron --junit junit.xml";
+
+type Format = fn(&Results) -> String;
+
+/// The reports that go into the `--out` folder.
+const REPORTS: [(&str, Format); 3] = [
+    ("results.json", |results| output::json(results) + "\n"),
+    ("runs.csv", output::csv),
+    ("report.html", output::html),
+];
+
+impl Regress {
+    pub fn execute(self) -> Verdict {
+        let mut suite = Suite::read(&Source::read(&self.suite)?)?;
+        suite.cases.iter_mut().for_each(|case| case.load.overrides.extend_from_slice(&self.overrides));
+        let (to_bless, to_compare) =
+            (self.baseline.as_deref().filter(|_| self.bless), self.baseline.as_deref().filter(|_| !self.bless));
+        let baseline = to_compare.map(|path| Baseline::read_for(path, &suite.cases)).transpose()?;
+        to_bless.map(Baseline::ensure_replaceable).transpose()?;
+        let reports = self.reports();
+        let outputs: Vec<_> = reports.iter().map(|(path, _)| path.as_path()).chain(to_bless).collect();
+        ensure_outputs(&outputs, suite.inputs().into_iter().chain(to_compare))?;
+
+        let Some(mut results) = self.run(&suite)? else {
+            if self.json {
+                terminal::print_json(&serde_json::json!({"format": 1, "passed": false, "interrupted": true}))?;
+            }
+            return Ok(false);
+        };
+        baseline.iter().for_each(|baseline| results.compare_with(baseline));
+        terminal::print(if self.json { output::json(&results) } else { output::text(&results) })?;
+        for (path, format) in reports {
+            write_atomically(&path, format(&results))?;
+            terminal::remark(format_args!("wrote {}", path.display()));
+        }
+        match to_bless.map(|path| (path, Baseline::text(&results))) {
+            Some((path, Some(text))) => {
+                write_atomically(path, text)?;
+                terminal::remark(format_args!("blessed {}", path.display()));
+            }
+            Some((path, None)) => {
+                terminal::remark(format_args!("{} is not blessed: some runs ended in an error", path.display()))
+            }
+            None => {}
+        }
+        Ok(results.passed())
+    }
+
+    /// The files to write. Shards share their folder, so they leave its reports to the whole.
+    fn reports(&self) -> Vec<(PathBuf, Format)> {
+        let folder = self.out.iter().filter(|_| self.shard.is_none());
+        let mut reports: Vec<_> =
+            folder.flat_map(|out| REPORTS.map(|(name, format)| (out.join(name), format))).collect();
+        reports.extend(self.junit.clone().map(|path| (path, output::junit as Format)));
+        reports.extend(self.ompl_log.clone().map(|path| (path, output::ompl_log as Format)));
+        reports
+    }
+
+    /// The results, unless the user interrupts.
+    fn run<'a>(&self, suite: &'a Suite) -> Result<Option<Results<'a>>, Error> {
+        let runner = Runner {
+            cases: &suite.cases,
+            shard: self.shard.unwrap_or(Shard::WHOLE),
+            store: self.out.as_ref().map(|out| Store::open(out, &REPORTS.map(|(name, _)| name))).transpose()?,
+            interrupt: terminal::interrupt_flag(),
+        };
+        let length = runner.length();
+        let bar = terminal::progress_bar(length as u64, "[{bar:30}] {pos}/{len} runs, {eta} left  {wide_msg}");
+        bar.tick();
+        let runs = self.jobs.install(|| {
+            runner.run(|case| {
+                bar.set_message(case.name.clone());
+                bar.inc(1);
+            })
+        })??;
+        drop(bar);
+        let results = Results::new(suite, runs);
+        let (done, reused) = (results.runs().count(), results.runs().filter(|run| run.reused).count());
+        match (done == length, self.out.is_some()) {
+            (true, true) => terminal::remark(format_args!("ran {}, reused {reused}", done - reused)),
+            (true, false) => {}
+            (false, true) => terminal::remark(format_args!(
+                "interrupted after {done} of {length} runs; the same command does the rest"
+            )),
+            (false, false) => terminal::remark(format_args!(
+                "interrupted after {done} of {length} runs; --out DIR would have kept them"
+            )),
+        }
+        Ok((done == length).then_some(results))
+    }
+}

@@ -1,0 +1,118 @@
+//! Blessed results. The file has one line a run and nothing that depends on the machine or the date,
+//! so it changes in git only when a run does.
+
+use super::Results;
+use super::case::Case;
+use super::runner::{Flight, Run};
+use super::suite::counted;
+use crate::executive::Outcome;
+use crate::files::{Error, Problem, Review, Source, limits, ron_file};
+use serde::{Deserialize, Serialize};
+use std::path::Path;
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Baseline {
+    format: u32,
+    pub cases: Vec<BlessedCase>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct BlessedCase {
+    pub name: String,
+    world: String,
+    pub runs: Vec<BlessedRun>,
+}
+
+#[derive(PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct BlessedRun {
+    pub seed: u64,
+    pub outcome: Outcome,
+    pub mission_s: f64,
+    pub physics_steps: u64,
+    pub motion: String,
+}
+
+impl BlessedRun {
+    /// Those of `runs` that came to an outcome.
+    pub fn all(runs: &[Run]) -> Vec<Self> {
+        let blessed = |Flight { motion, summary }: &Flight| Self {
+            seed: summary.seed,
+            outcome: summary.outcome,
+            mission_s: summary.mission_s,
+            physics_steps: summary.physics_steps,
+            motion: motion.clone(),
+        };
+        runs.iter().flat_map(|run| &run.flight).map(blessed).collect()
+    }
+}
+
+impl Baseline {
+    pub fn read(source: &Source) -> Result<Self, Error> {
+        let baseline: Self = ron_file::read(source, "Baseline")?;
+        let mut review = Review::new(source, &[]);
+        review.at_most("cases", baseline.cases.len(), limits::CASES, "cases");
+        for (index, case) in baseline.cases.iter().enumerate() {
+            review.require(!case.runs.is_empty(), format_args!("cases[{index}].runs"), "a list of runs", "empty");
+            for (number, run) in case.runs.iter().enumerate() {
+                let path = format_args!("cases[{index}].runs[{number}].mission_s");
+                review.within(path, run.mission_s, 0.0, 2.0 * limits::SECONDS);
+            }
+        }
+        review.finish().map(|()| baseline)
+    }
+
+    /// Reads the baseline that `cases` are to be compared with.
+    pub fn read_for(path: &Path, cases: &[Case]) -> Result<Self, Error> {
+        let refused = |reason: &str| {
+            Problem::new(reason).in_file(path).help("add --bless to store this suite's results in it").into()
+        };
+        if !path.exists() {
+            return Err(refused("there is no such baseline"));
+        }
+        let baseline = Self::read(&Source::read(path)?)?;
+        if baseline.partners(cases).iter().all(Option::is_none) {
+            return Err(refused("the baseline has none of this suite's cases"));
+        }
+        Ok(baseline)
+    }
+
+    /// Refuses to let a blessing replace any other kind of file.
+    pub fn ensure_replaceable(path: &Path) -> Result<(), Error> {
+        let has_content = path.metadata().is_ok_and(|metadata| metadata.is_file() && metadata.len() > 0);
+        if has_content && ron_file::kind(&Source::read(path)?) != Some("Baseline") {
+            let problem = Problem::new("this is not a baseline, so --bless will not replace it");
+            return Err(problem.in_file(path).help("name a new file, or delete this one").into());
+        }
+        Ok(())
+    }
+
+    /// The text of the baseline for these results, unless some run came to no outcome.
+    pub fn text(results: &Results) -> Option<String> {
+        let cases = results.cases.iter().map(|result| {
+            let runs = BlessedRun::all(&result.runs);
+            let (name, world) = (result.case.name.clone(), result.case.world_name());
+            (runs.len() == result.runs.len()).then_some(BlessedCase { name, world, runs })
+        });
+        Some(ron_file::write(&Self { format: ron_file::FORMAT, cases: cases.collect::<Option<_>>()? }, "Baseline", 4))
+    }
+
+    pub fn describe(&self) -> String {
+        let runs = self.cases.iter().map(|case| case.runs.len()).sum();
+        format!("a baseline of {} and {}", counted(self.cases.len(), "case"), counted(runs, "run"))
+    }
+
+    /// The index of each case's blessed counterpart: its namesake or else, since an edit to a case's
+    /// settings changes its name, the first of the same world that is left over.
+    pub fn partners(&self, cases: &[Case]) -> Vec<Option<usize>> {
+        let mut unclaimed: Vec<_> = self.cases.iter().enumerate().collect();
+        let mut claim = |suits: &dyn Fn(&BlessedCase) -> bool| {
+            unclaimed.iter().position(|(_, blessed)| suits(blessed)).map(|at| unclaimed.remove(at).0)
+        };
+        let namesakes: Vec<_> = cases.iter().map(|case| claim(&|blessed| blessed.name == case.name)).collect();
+        let worlds = cases.iter().map(Case::world_name);
+        worlds.zip(namesakes).map(|(world, found)| found.or_else(|| claim(&|blessed| blessed.world == world))).collect()
+    }
+}

@@ -1,0 +1,73 @@
+//! Results for the terminal.
+
+use crate::record::table;
+use crate::regress::Results;
+use crate::regress::results::CaseResult;
+use std::fmt::Write;
+
+/// The failures, and then the table, which stays in view.
+pub fn text(results: &Results) -> String {
+    let mut text = String::new();
+    for result in &results.cases {
+        let details = details(result);
+        if !details.is_empty() {
+            let _ = writeln!(text, "{}:", result.case.name);
+            text.extend(details.lines().map(|line| format!("  {line}\n")).chain(["\n".into()]));
+        }
+    }
+    let _ = writeln!(text, "{}\n", table(&rows(results)));
+    text.extend(notes(results).into_iter().map(|note| note + "\n"));
+    text + &results.conclusion()
+}
+
+/// What went wrong in a case, with the commands that repeat it.
+pub fn details(result: &CaseResult) -> String {
+    let (mut lines, failed) = (result.faults.clone(), result.failed_runs());
+    for alike in failed.chunk_by(|a, b| a.reason == b.reason) {
+        lines.push(alike[0].reason.clone());
+        lines.extend(alike.iter().map(|run| format!("  {}", run.command)));
+    }
+    if let Some(slowest) = result.successes().max_by(|a, b| a.mission_s.total_cmp(&b.mission_s))
+        && failed.is_empty()
+        && !result.passed()
+    {
+        lines.push(format!("the slowest run took {:.2} s\n  {}", slowest.mission_s, result.case.command(slowest.seed)));
+    }
+    lines.join("\n")
+}
+
+/// The titles, and then one row a case.
+pub fn rows(results: &Results) -> Vec<Vec<String>> {
+    let titles = "case|success|95% interval|median s|p95 s|path m|contingency|steps|CPU s|tree MB|result";
+    let mut titles: Vec<_> = titles.split('|').map(String::from).collect();
+    titles.extend(results.cases.iter().find(|result| result.comparison.is_some()).map(|_| "baseline".into()));
+    let row = |result: &CaseResult| {
+        let number = |value: Option<f64>, decimals| value.map_or("-".into(), |value| format!("{value:.decimals$}"));
+        let (figures, [low, high]) = (&result.figures, result.figures.success_interval);
+        let mut cells = vec![
+            result.case.name.clone(),
+            format!("{}/{} {:>3.0}%", figures.successes, figures.runs, 100.0 * figures.success_rate),
+            format!("{:.0}-{:.0}%", 100.0 * low, 100.0 * high),
+            number(figures.median_mission_s, 2),
+            number(figures.p95_mission_s, 2),
+            number(figures.median_path_m, 1),
+            figures.contingency_share.map_or("-".into(), |share| format!("{:.1}%", 100.0 * share)),
+            number(figures.median_physics_steps, 0),
+            number(figures.median_cpu_s, 3),
+            number(figures.median_tree_mb, 2),
+            if result.passed() { "pass" } else { "FAIL" }.into(),
+        ];
+        cells.extend(result.comparison.iter().map(|comparison| comparison.change.to_string()));
+        cells
+    };
+    [titles].into_iter().chain(results.cases.iter().map(row)).collect()
+}
+
+/// Where the suite and its baseline do not line up.
+pub fn notes(results: &Results) -> Vec<String> {
+    let renamed = results.cases.iter().filter_map(|result| {
+        let (name, old) = (&result.case.name, &result.blessed?.name);
+        (name != old).then(|| format!("`{name}` is compared with the baseline's `{old}`"))
+    });
+    renamed.chain(results.dropped.iter().map(|name| format!("the baseline's `{name}` is not in the suite"))).collect()
+}

@@ -1,0 +1,176 @@
+//! Runs a suite's missions in parallel.
+
+use super::case::Case;
+use super::store::{Shelf, Store, hex};
+use crate::executive::{Frame, Observer, Outcome, PeriodReport, RunOptions, Summary, panic_message};
+use crate::files::{Error, Problem};
+use crate::world::World;
+use rayon::iter::{ParallelBridge, ParallelIterator};
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::str::FromStr;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, OnceLock};
+
+/// A mission that came to an outcome.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Flight {
+    /// A digest of the whole trajectory.
+    pub motion: String,
+    pub summary: Summary,
+}
+
+pub struct Run {
+    pub seed: u64,
+    /// Or why there was none: a mistake in the world, or a panic.
+    pub flight: Result<Flight, String>,
+    /// Whether it came from the store.
+    pub reused: bool,
+}
+
+/// Every `count`th run of a suite, so that each shard gets its part of the slow cases.
+#[derive(Clone, Copy, Debug)]
+pub struct Shard {
+    index: usize,
+    count: usize,
+}
+
+impl Shard {
+    pub const WHOLE: Self = Self { index: 0, count: 1 };
+}
+
+impl FromStr for Shard {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        match text.split_once('/').map(|(number, count)| (number.parse::<usize>(), count.parse())) {
+            Some((Ok(number), Ok(count))) if (1..=count).contains(&number) => Ok(Self { index: number - 1, count }),
+            _ => Err("write I/N with I from 1 to N, such as 2/8"),
+        }
+    }
+}
+
+pub struct Runner<'a> {
+    pub cases: &'a [Case],
+    pub shard: Shard,
+    pub store: Option<Store>,
+    pub interrupt: Arc<AtomicBool>,
+}
+
+/// A case's world, loaded by the first of its runs and dropped with the last.
+type Loaded = OnceLock<Result<(World, Option<Shelf>), String>>;
+
+impl Runner<'_> {
+    /// Each run of the shard: the index of its case, its seed and its world.
+    fn queue(&self) -> impl Iterator<Item = (usize, u64, Arc<Loaded>)> + Send {
+        let runs = self.cases.iter().enumerate().flat_map(|(index, case)| {
+            let loaded = Arc::new(Loaded::new());
+            case.seeds.clone().map(move |seed| (index, seed, loaded.clone()))
+        });
+        runs.skip(self.shard.index).step_by(self.shard.count)
+    }
+
+    pub fn length(&self) -> usize {
+        self.queue().count()
+    }
+
+    /// The runs of each case in the order of their seeds, on the current thread pool. Some are missing
+    /// after an interrupt. It fails only if a run cannot be stored.
+    pub fn run(&self, on_finish: impl Fn(&Case) + Sync) -> Result<Vec<Vec<Run>>, Error> {
+        let finished: Vec<_> = self.cases.iter().map(|_| Mutex::new(Vec::new())).collect();
+        let queue = self.queue().take_while(|_| !self.interrupt.load(Ordering::Relaxed));
+        queue.par_bridge().try_for_each(|(index, seed, loaded)| {
+            let case = &self.cases[index];
+            let run = self.run_one(case, seed, &loaded)?;
+            if !run.flight.as_ref().is_ok_and(|flight| flight.summary.outcome == Outcome::Interrupted) {
+                finished[index].lock().expect("a push does not panic").push(run);
+                on_finish(case);
+            }
+            Ok::<_, Error>(())
+        })?;
+        let in_order = |runs: Mutex<Vec<Run>>| {
+            let mut runs = runs.into_inner().expect("a push does not panic");
+            runs.sort_unstable_by_key(|run| run.seed);
+            runs
+        };
+        Ok(finished.into_iter().map(in_order).collect())
+    }
+
+    fn run_one(&self, case: &Case, seed: u64, loaded: &Loaded) -> Result<Run, Error> {
+        let load = || {
+            let world = case.load()?;
+            let shelf = self.store.as_ref().map(|store| store.shelf(case, &world));
+            Ok((world, shelf))
+        };
+        let (world, shelf) = match loaded.get_or_init(|| contained(load)) {
+            Ok(loaded) => loaded,
+            Err(error) => return Ok(Run { seed, flight: Err(error.clone()), reused: false }),
+        };
+        if let Some(flight) = shelf.as_ref().and_then(|shelf| shelf.get(seed)) {
+            return Ok(Run { seed, flight: Ok(flight), reused: true });
+        }
+        let options = RunOptions { interrupt: self.interrupt.clone(), ..case.options(world, seed) };
+        let flight = fly(|witness| world.fly(&options, witness));
+        if let (Some(shelf), Ok(flight)) = (shelf, &flight)
+            && flight.summary.outcome != Outcome::Interrupted
+        {
+            shelf.put(flight)?;
+        }
+        Ok(Run { seed, flight, reused: false })
+    }
+}
+
+fn fly(mission: impl FnOnce(&mut dyn Observer) -> Result<Summary, Error>) -> Result<Flight, String> {
+    contained(|| {
+        let mut witness = Witness::default();
+        let summary = mission(&mut witness)?;
+        match witness.planner_panic {
+            Some(panic) => Err(Problem::new(format!("the planner panicked: {panic}")).into()),
+            None => Ok(Flight { motion: hex(&witness.motion.finalize()[..6]), summary }),
+        }
+    })
+}
+
+/// Turns an error or a panic into its text.
+fn contained<T>(work: impl FnOnce() -> Result<T, Error>) -> Result<T, String> {
+    match catch_unwind(AssertUnwindSafe(work)) {
+        Ok(result) => result.map_err(|error| error.to_string()),
+        Err(panic) => Err(format!("error: the run panicked: {}", panic_message(&*panic))),
+    }
+}
+
+/// Notes what a summary leaves out.
+#[derive(Default)]
+struct Witness {
+    motion: Sha256,
+    /// The robot may well reach its goal after this, on the plan that it had.
+    planner_panic: Option<String>,
+}
+
+impl Observer for Witness {
+    fn frame(&mut self, frame: &Frame) {
+        frame.values.iter().for_each(|value| self.motion.update(value.to_le_bytes()));
+    }
+
+    fn period(&mut self, report: &PeriodReport) {
+        self.planner_panic = self.planner_panic.take().or_else(|| report.planner_panic.clone());
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::planners::PlannerKind;
+
+    #[test]
+    fn a_panic_on_either_thread_becomes_the_runs_error() {
+        assert_eq!(fly(|_| panic!("out of range")).unwrap_err(), "error: the run panicked: out of range");
+        let reached_all_the_same = |observer: &mut dyn Observer| {
+            observer.period(&PeriodReport { planner_panic: Some("no root".into()), ..PeriodReport::default() });
+            observer.period(&PeriodReport::default());
+            Ok(Summary { outcome: Outcome::Reached, ..Summary::new("segway", 1, PlannerKind::Pdst, false, 10.0) })
+        };
+        assert_eq!(fly(reached_all_the_same).unwrap_err(), "error: the planner panicked: no root");
+    }
+}

@@ -1,0 +1,178 @@
+//! A suite file, checked and spread out into cases.
+
+use super::case::{Case, Expectations};
+use super::comparison::Noise;
+use super::sweep::{Choice, Sweep};
+use crate::files::{Error, Problem, Review, Source, limits, resolve_path, ron_file};
+use crate::planners::PlannerKind;
+use crate::world::{LoadOptions, built_in};
+use serde::Deserialize;
+use std::collections::{HashMap, HashSet};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::Ordering;
+
+pub struct Suite {
+    pub path: PathBuf,
+    pub cases: Vec<Case>,
+    pub noise: Noise,
+}
+
+#[derive(Deserialize)]
+#[serde(rename = "Suite", deny_unknown_fields)]
+struct SuiteFile {
+    #[serde(rename = "format")]
+    _format: u32,
+    cases: Vec<CaseFile>,
+    #[serde(default)]
+    noise: Noise,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct CaseFile {
+    name: Option<String>,
+    world: Option<String>,
+    seeds: Option<u64>,
+    first_seed: Option<u64>,
+    planner: Option<PlannerKind>,
+    offline: bool,
+    gains: Option<String>,
+    set: Vec<String>,
+    sweep: Sweep,
+    expect: Expectations,
+}
+
+impl Suite {
+    pub fn read(source: &Source) -> Result<Self, Error> {
+        let file: SuiteFile = ron_file::read(source, "Suite")?;
+        let review = &mut Review::new(source, &[]);
+        if file.cases.is_empty() {
+            let help = r#"add one, such as `(world: "door_1", seeds: 10)`"#;
+            review.report("cases", Problem::new("the suite has no cases").help(help));
+        }
+        let total = |size: fn(&CaseFile) -> usize| file.cases.iter().map(size).fold(0, usize::saturating_add);
+        let runs = total(|case| case.sweep.size().saturating_mul(case.seeds().try_into().unwrap_or(usize::MAX)));
+        review.at_most("cases", total(|case| case.sweep.size()), limits::CASES, "cases");
+        review.at_most("cases", runs, limits::RUNS, "runs");
+        file.noise.review(review);
+        let spread = |(index, case): (usize, &CaseFile)| case.spread(&format!("cases[{index}]"), review);
+        let mut cases: Vec<_> = file.cases.iter().enumerate().flat_map(spread).collect();
+        review.finish()?;
+        number_namesakes(&mut cases);
+        Ok(Self { path: source.path().into(), cases, noise: file.noise })
+    }
+
+    pub fn name(&self) -> String {
+        self.path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+    }
+
+    /// Every file that the suite names, and itself.
+    pub fn inputs(&self) -> HashSet<&Path> {
+        let named = self.cases.iter().flat_map(|case| case.load.gains.iter().chain([&case.world]));
+        named.chain([&self.path]).map(PathBuf::as_path).collect()
+    }
+
+    /// Loads every case and takes it as far as its launch. Describes the suite if all are sound.
+    pub fn check(&self) -> Result<String, Error> {
+        let launch = |case: &Case| {
+            let world = case.load()?;
+            let options = case.options(&world, *case.seeds.start());
+            options.interrupt.store(true, Ordering::Relaxed);
+            world.fly(&options, &mut ())
+        };
+        let mut seen = HashSet::new();
+        let problems = self.cases.iter().filter_map(|case| launch(case).err()).flat_map(|error| error.problems);
+        let problems: Vec<_> = problems.filter(|problem| seen.insert(problem.to_string())).collect();
+        let runs: usize = self.cases.iter().map(|case| case.seeds.clone().count()).sum();
+        let description = format!("a suite of {} and {}", counted(self.cases.len(), "case"), counted(runs, "run"));
+        if problems.is_empty() { Ok(description) } else { Err(Error { problems }) }
+    }
+}
+
+pub fn counted(count: usize, thing: &str) -> String {
+    format!("{count} {thing}{}", if count == 1 { "" } else { "s" })
+}
+
+impl CaseFile {
+    fn seeds(&self) -> u64 {
+        self.seeds.unwrap_or(10)
+    }
+
+    /// One case for each combination of the sweep.
+    fn spread(&self, path: &str, review: &mut Review) -> Vec<Case> {
+        review.require(self.seeds() > 0, format_args!("{path}.seeds"), "above zero", 0);
+        let first_seed = self.first_seed.unwrap_or(1);
+        let last_seed = first_seed.checked_add(self.seeds().saturating_sub(1));
+        review.require(last_seed.is_some(), format_args!("{path}.first_seed"), "well below 2^64", first_seed);
+        if self.world.is_none() && !self.sweep.has("world") {
+            review.report(path, Problem::new("the field `world` is missing").help(r#"add `world: "FILE",`"#));
+        }
+        self.expect.review(&format!("{path}.expect"), review);
+
+        let mut fixed: Vec<_> = self.world.iter().cloned().map(Choice::World).collect();
+        fixed.extend(self.planner.map(Choice::Planner));
+        fixed.extend(self.offline.then_some(Choice::Offline(true)));
+        fixed.extend(self.gains.clone().map(Choice::Gains));
+        fixed.extend(self.set.iter().cloned().map(Choice::Set));
+        let combinations = self.sweep.combinations(&format!("{path}.sweep"), review);
+        let case = |swept: Vec<Choice>| {
+            let mut case = Case {
+                name: String::new(),
+                world: PathBuf::new(),
+                planner: None,
+                offline: false,
+                load: LoadOptions::default(),
+                seeds: first_seed..=last_seed.unwrap_or(first_seed),
+                expect: self.expect.clone(),
+            };
+            fixed.iter().chain(&swept).for_each(|choice| apply(choice, &mut case, review.source().path()));
+            let mut words: Vec<_> = match &self.name {
+                Some(name) => [name.clone()].into_iter().chain(swept.iter().map(label)).collect(),
+                None => {
+                    let details = fixed.iter().chain(&swept).filter(|choice| !matches!(choice, Choice::World(_)));
+                    [case.world_name()].into_iter().chain(details.map(label)).collect()
+                }
+            };
+            words.retain(|word| !word.is_empty());
+            Case { name: words.join(" ").replace(char::is_control, " "), ..case }
+        };
+        combinations.into_iter().map(case).collect()
+    }
+}
+
+fn apply(choice: &Choice, case: &mut Case, suite: &Path) {
+    match choice {
+        Choice::World(written) => {
+            let beside = resolve_path(suite, written);
+            let is_built_in = !beside.is_file() && built_in::WORLDS.iter().any(|(name, _)| name == written);
+            case.world = if is_built_in { written.into() } else { beside };
+        }
+        Choice::Planner(planner) => case.planner = Some(*planner),
+        Choice::Offline(offline) => case.offline = *offline,
+        Choice::Gains(written) => case.load.gains = Some(resolve_path(suite, written)),
+        Choice::Set(setting) => case.load.overrides.push(setting.clone()),
+    }
+}
+
+/// What a choice adds to the name of its case.
+fn label(choice: &Choice) -> String {
+    match choice {
+        Choice::World(path) | Choice::Gains(path) => {
+            resolve_path(Path::new(""), path).file_stem().unwrap_or_default().to_string_lossy().into_owned()
+        }
+        Choice::Planner(planner) => planner.to_string(),
+        Choice::Offline(offline) => if *offline { "offline" } else { "" }.into(),
+        Choice::Set(setting) => setting.clone(),
+    }
+}
+
+fn number_namesakes(cases: &mut [Case]) {
+    let mut uses = HashMap::new();
+    for case in cases {
+        while let Some(count) = uses.get_mut(&case.name) {
+            *count += 1;
+            case.name = format!("{} #{count}", case.name);
+        }
+        uses.insert(case.name.clone(), 1);
+    }
+}
