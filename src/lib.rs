@@ -23,8 +23,11 @@ mod record;
 
 mod regress;
 
+mod api;
+
 mod cli;
 
+pub use api::Run;
 #[doc(hidden)]
 pub use cli::main as cli_main;
 pub use executive::{Outcome, Summary};

@@ -13,7 +13,7 @@ mod summary;
 mod worker;
 
 pub use clock::{Clock, SimulatedClock, WallClock};
-pub use course::{Course, Disturbance, ExecutiveSettings, Noise, Push};
+pub use course::{Course, Disturbance, ExecutiveSettings, Noise};
 pub use mission::{Mission, RunOptions};
 pub use observer::{Change, Figure, Frame, Layout, Observer, PeriodReport};
 pub use plant::Plant;

@@ -6,7 +6,7 @@ use super::{Course, ExecutiveSettings, Outcome};
 use crate::geometry::{Obstacle, Part, Vec3};
 use crate::navigation::Navigation;
 use crate::planners::{Budget, NodeId, Planner, Proof, RESOLUTION, Rest, Search, Sketch, Tree, Work, surroundings};
-use crate::robots::{Goal, ModelError, Robot, Sight, Simulator, Situation, Snapshot, Task};
+use crate::robots::{Goal, ModelError, Robot, Sight, Simulator, Snapshot, Task};
 use std::sync::Arc;
 
 /// What the robot reports at the start of a period.
@@ -129,7 +129,8 @@ impl<R: Robot> Replanner<R> {
         self.allow(self.settings.offline_budget as f64, interrupted);
         let search = &mut self.search;
         search.may_rest_in_lanes = false;
-        search.tree[Tree::<R>::ROOT].cost_to_go = search.cost_to_go(&search.tree.root().state);
+        while search.consult_guide(false, 0.0) && !search.should_stop() {}
+        search.reappraise();
         let planner = self.planner.as_mut().ok_or(Outcome::Timeout)?;
         planner.begin(search);
         let mut may_help = true;
@@ -152,7 +153,6 @@ impl<R: Robot> Replanner<R> {
     pub fn plan_period(&mut self, request: Request<R>) -> Reply<R> {
         let Request { step, observed, snapshot, pilot, news, time_used, racing } = request;
         let budget = if racing { f64::INFINITY } else { self.settings.budget(&self.search.profile) as f64 };
-        self.allow(budget, time_used);
         let held_is_proven_for_ever = pilot.plan.rest == Some(Rest::ForEver);
         self.note_surprise(step, &observed);
         self.move_root(step, &observed, snapshot, pilot);
@@ -161,13 +161,12 @@ impl<R: Robot> Replanner<R> {
         let stalled_for = self.learn(step, &observed);
         self.set_margin(stalled_for);
 
-        let search = &mut self.search;
-        search.may_rest_in_lanes = !held_is_proven_for_ever || stalled_for > Self::LANE_PATIENCE;
-        if let Some(guide) = &mut search.guide {
-            let situation = Situation { state: &search.tree.root().state, task_changed, stalled_for };
-            guide.update(&search.robot, &search.task, situation, &mut search.random);
-        }
+        self.search.may_rest_in_lanes = !held_is_proven_for_ever || stalled_for > Self::LANE_PATIENCE;
         let no_route = task_changed && !self.has_route();
+        if self.planner.is_some() && self.search.consult_guide(task_changed, stalled_for) {
+            self.held = None;
+        }
+        self.allow(budget, time_used);
         let content = self.held.as_ref().is_some_and(|held| held.satisfying);
         let plan = if content || no_route { None } else { self.search_and_select(stalled_for, racing) };
         let (work, tree_bytes) = (self.search.work(), self.search.tree.bytes());
@@ -251,11 +250,8 @@ impl<R: Robot> Replanner<R> {
             news.discovered.into_iter().for_each(|obstacle| search.task.scene.add(obstacle));
             let clear: Vec<bool> = (0..search.tree.len()).map(|node| search.edge_is_clear(node)).collect();
             search.tree.retain(Tree::<R>::ROOT, |node| clear[node]);
-            for node in 0..search.tree.len() {
-                let cost_to_go = search.cost_to_go(&search.tree[node].state);
-                let node = &mut search.tree[node];
-                (node.proof, node.cost_to_go, node.outlook) = (Proof::Untried, cost_to_go, cost_to_go);
-            }
+            (0..search.tree.len()).for_each(|node| search.tree[node].proof = Proof::Untried);
+            search.reappraise();
             self.held = None;
         }
         task_changed
@@ -270,13 +266,7 @@ impl<R: Robot> Replanner<R> {
             let cells_before = search.task.navigation.cells_updated();
             search.task.navigation.learn(position, self.penalty * share, reach);
             if search.task.navigation.cells_updated() > cells_before {
-                for node in 0..search.tree.len() {
-                    let rise = search.cost_to_go(&search.tree[node].state) - search.tree[node].cost_to_go;
-                    if rise.is_finite() {
-                        search.tree[node].cost_to_go += rise;
-                        search.tree[node].outlook += rise;
-                    }
-                }
+                search.reappraise();
             }
         }
         if (position - self.lingering.0).norm() > reach / 4.0 {

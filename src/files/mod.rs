@@ -11,7 +11,7 @@ mod source;
 pub mod yaml;
 
 pub use atomic::{AtomicFile, ensure_writable, write_atomically};
-pub use problem::{Error, Problem, nearest_name};
+pub use problem::{Error, Problem};
 pub use review::Review;
 pub use source::{Source, read_bytes, resolve_path};
 

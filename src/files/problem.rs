@@ -57,7 +57,7 @@ impl Problem {
     }
 }
 
-pub fn nearest_name<'a>(found: &str, names: &[&'a str]) -> Option<&'a str> {
+fn nearest_name<'a>(found: &str, names: &[&'a str]) -> Option<&'a str> {
     let found = found.to_lowercase();
     let likeness = |name: &str| {
         let name = name.to_lowercase();

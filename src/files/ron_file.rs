@@ -1,7 +1,7 @@
 //! Reading and writing kinobox's RON files.
 
 use super::{Error, Problem, Source, limits, ron_spans};
-use ron::error::{Error as RonError, SpannedError};
+use ron::error::{Error as RonError, Span};
 use ron::extensions::Extensions;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -49,8 +49,8 @@ pub fn read<T: DeserializeOwned>(source: &Source, expected: &str) -> Result<T, E
             if format > f64::from(FORMAT) { "upgrade kinobox".into() } else { format!("write `format: {FORMAT}`") };
         return Err(problem.at(source, span).help(help).into());
     }
-    let value = parse(text).map_err(|(problem, error)| {
-        let [start, end] = [error.span.start, error.span.end].map(|at| source.offset(at.line, at.col));
+    let value = parse(text).map_err(|(problem, span)| {
+        let [start, end] = [span.start, span.end].map(|at| source.offset(at.line, at.col));
         let start = end.min(start + text[start..].len() - text[start..].trim_start().len());
         match decimal_comma(text, start) {
             Some(comma) => {
@@ -69,8 +69,8 @@ pub fn read<T: DeserializeOwned>(source: &Source, expected: &str) -> Result<T, E
 }
 
 /// Parses text whose nesting is known to be within the limit.
-pub fn parse<T: DeserializeOwned>(text: &str) -> Result<T, (Problem, SpannedError)> {
-    options().from_str(&with_forward_slashes(text)).map_err(|error| (explain(&error.code), error))
+pub fn parse<T: DeserializeOwned>(text: &str) -> Result<T, (Problem, Span)> {
+    options().from_str(&with_forward_slashes(text)).map_err(|error| (explain(&error.code), error.span))
 }
 
 /// Windows users write `"maps\room.yaml"`, where RON would see an escape. Every string in these files

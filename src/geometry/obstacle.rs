@@ -23,6 +23,14 @@ pub struct Obstacle {
 }
 
 impl Obstacle {
+    /// The name of the solid that a `Grasp` goal is.
+    pub const TARGET: &str = "the cylinder to grasp";
+
+    /// The way to the goal leads into the target, though the robot must not touch it.
+    pub fn is_target(&self) -> bool {
+        self.name == Self::TARGET
+    }
+
     /// Convex pieces that cover it, marked as coming from obstacle `index`.
     pub fn pieces(&self, index: usize) -> Vec<Piece> {
         let piece = |core: Vec<Vec2>| Piece::new(core, 0.0, self.z, index);

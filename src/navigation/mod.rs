@@ -135,10 +135,11 @@ impl Navigation {
         -self.grid.interpolate(&self.wavefront.values, position).1.try_normalize(1e-9).unwrap_or_default()
     }
 
-    /// What a metre at `position` costs beyond its length, for being cramped or visited before.
+    /// What a metre at `position` costs beyond its length, for being cramped. Penalties are left out, and
+    /// the rest is capped, so that leaving a bad place is always a gain.
     pub fn toll(&self, position: Vec3) -> f64 {
-        let index = self.grid.index_at(position);
-        f64::from(self.terrain.slowness(index) - 1.0 + self.penalties[index])
+        const MOST: f64 = 4.0;
+        f64::from(self.terrain.slowness(self.grid.index_at(position)) - 1.0).min(MOST)
     }
 
     /// Roughly the distance to the nearest obstacle that the robot cannot pass under. It is capped

@@ -64,7 +64,10 @@ impl Terrain {
             open_from: (passage.inflation - half_diagonal).max(solid_below) as f32,
             comfort: comfort as f32,
         };
-        scene.pieces().for_each(|piece| terrain.add(grid, piece));
+        scene
+            .pieces()
+            .filter(|piece| !scene.obstacles[piece.obstacle].is_target())
+            .for_each(|piece| terrain.add(grid, piece));
         terrain.mark_lanes(grid, scene);
         terrain
     }

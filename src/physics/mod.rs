@@ -5,4 +5,5 @@
 //! small enough to keep in every tree node. Obstacles stay out of these worlds, so a step costs the
 //! same whatever the map.
 
+pub mod plane;
 pub mod space;

@@ -3,7 +3,7 @@
 use super::tree::Node;
 use super::{Checker, NodeId, PlannerSettings, Surroundings, Tree, Work};
 use crate::geometry::{Sensed, Vec3};
-use crate::robots::{Actions, Guide, ModelError, Profile, Random, Robot, Simulator, Task};
+use crate::robots::{Actions, Guide, ModelError, Profile, Random, Robot, Simulator, Situation, Task};
 use std::sync::Arc;
 
 /// The finest that planned and executed motion is checked, in metres.
@@ -117,6 +117,26 @@ impl<R: Robot> Search<R> {
             Some(guide) => guide.cost_to_go(&self.robot, &self.task, state),
             None => self.task.navigation.value(self.robot.position(state)) / self.profile.speed,
         }
+    }
+
+    /// Works out every node's cost to go again, after a change in what it rests on.
+    pub fn reappraise(&mut self) {
+        for id in 0..self.tree.len() {
+            let cost_to_go = self.cost_to_go(&self.tree[id].state);
+            (self.tree[id].cost_to_go, self.tree[id].outlook) = (cost_to_go, cost_to_go);
+        }
+    }
+
+    /// Lets the guide revise its advice, and returns whether it did.
+    pub fn consult_guide(&mut self, task_changed: bool, stalled_for: f64) -> bool {
+        let situation = Situation { state: &self.tree.root().state, task_changed, stalled_for };
+        let checks =
+            self.guide.as_mut().map_or(0, |guide| guide.update(&self.robot, &self.task, situation, &mut self.random));
+        if checks > 0 {
+            self.checker.queries += checks;
+            self.reappraise();
+        }
+        checks > 0
     }
 
     pub fn position(&self, node: NodeId) -> Vec3 {

@@ -53,13 +53,17 @@ pub trait Guide<R: Robot>: Send {
     /// break a limit in a way that the state does not show.
     fn preview(&self, robot: &R, state: &R::State, action: &R::Action, steps: u64) -> Option<R::State>;
 
-    /// Called before each period's search with the state that it starts from, whether the task has
-    /// changed, and the seconds for which the robot has made no headway.
-    fn update(&mut self, _robot: &R, _task: &Task, _situation: Situation<'_, R>, _random: &mut Random) {}
+    /// Called before each search. Returns the collision checks that it spent on changing its advice,
+    /// and so zero if it has not.
+    fn update(&mut self, _robot: &R, _task: &Task, _situation: Situation<'_, R>, _random: &mut Random) -> u64 {
+        0
+    }
 }
 
 pub struct Situation<'a, R: Robot> {
+    /// Where the search starts.
     pub state: &'a R::State,
     pub task_changed: bool,
+    /// The seconds for which the robot has made no headway.
     pub stalled_for: f64,
 }

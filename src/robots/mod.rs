@@ -1,9 +1,11 @@
 //! The [`Robot`] trait, which is all that planners and the executive know of a robot, and the robots
 //! that come with kinobox.
 
+pub(crate) mod blimp;
 mod gains;
 mod goal;
 mod guide;
+pub(crate) mod manipulator;
 mod profile;
 mod route;
 pub(crate) mod segway;

@@ -8,8 +8,22 @@ macro_rules! worlds {
 }
 
 /// Each world's name and text.
-pub const WORLDS: &[(&str, &str)] =
-    worlds!["block", "block_disturbed", "building", "door_1", "door_2", "door_3", "door_4", "door_5", "office",];
+pub const WORLDS: &[(&str, &str)] = worlds![
+    "arm_grasp",
+    "arm_shelf",
+    "blimp_atrium",
+    "blimp_window",
+    "blimp_windy",
+    "block",
+    "block_disturbed",
+    "building",
+    "door_1",
+    "door_2",
+    "door_3",
+    "door_4",
+    "door_5",
+    "office",
+];
 
 /// The file at `path` or, if there is none, the built-in world of that name.
 pub fn read(path: &Path) -> Result<Source, Error> {

@@ -60,21 +60,24 @@ impl World {
         let mut mapped = obstacles::review_all(&file.obstacles, "obstacles", &bounds, review);
         let unmapped = obstacles::review_all(&file.unmapped, "unmapped", &bounds, review);
         review.at_most("movers", file.movers.len(), limits::MOVERS, "movers");
-        let movers = file
-            .movers
-            .iter()
-            .take(limits::MOVERS)
-            .enumerate()
-            .filter_map(|(i, mover)| mover.review(i, &bounds, review))
-            .collect();
+        let movers = file.movers.iter().take(limits::MOVERS).enumerate();
+        let movers = movers.filter_map(|(index, mover)| mover.review(index, &bounds, review)).collect();
         settings::review(&file, review);
         let Some(vehicle) = vehicle.filter(|_| bounds_are_sound) else {
             return Err(review.finish().expect_err("a robot or bounds that are not sound have been reported"));
         };
 
-        let course = |mapped: Vec<Arc<Obstacle>>, goal| Course {
-            mapped: Scene::new(bounds, mapped, Vec::clone(&movers), vehicle.profile().flies),
-            unmapped: unmapped.clone(),
+        if !goal.has_height {
+            goal.position.z = vehicle.start_position().z;
+        }
+        if goal_is_sound && matches!(file.goal, GoalFile::Grasp { .. }) {
+            let footprint = Footprint::Disc { center: goal.position.xy(), radius: goal.radius };
+            let z = (bounds.low.z, 2.0 * goal.position.z - bounds.low.z);
+            mapped.push(Arc::new(Obstacle { name: Obstacle::TARGET.into(), footprint, z }));
+        }
+        let course = Arc::new(Course {
+            mapped: Scene::new(bounds, mapped, movers, vehicle.profile().flies),
+            unmapped,
             sensor_range: file.sensor_range,
             goal,
             disturbance: file.disturbance.clone(),
@@ -82,22 +85,9 @@ impl World {
             executive: file.executive.clone(),
             planner: file.planner.clone(),
             navigation: file.navigation.clone(),
-        };
-        if !goal.has_height {
-            goal.position.z = vehicle.start_position().z;
-        }
-        if goal_is_sound && matches!(file.goal, GoalFile::Grasp { .. }) {
-            placement::review_goal(&vehicle.layout(&Arc::new(course(mapped.clone(), goal))), review);
-            let footprint = Footprint::Disc { center: goal.position.xy(), radius: goal.radius };
-            mapped.push(Arc::new(Obstacle {
-                name: "the cylinder to grasp".into(),
-                footprint,
-                z: (bounds.low.z, bounds.low.z + 0.4),
-            }));
-        }
-        let course = Arc::new(course(mapped, goal));
+        });
         let layout = vehicle.layout(&course);
-        if goal_is_sound && !matches!(file.goal, GoalFile::Grasp { .. }) {
+        if goal_is_sound {
             placement::review_goal(&layout, review);
         }
         placement::review_start(&layout, &vehicle.start(), &course.real_scene(), review);

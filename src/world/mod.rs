@@ -12,7 +12,7 @@ mod settings;
 mod vehicle;
 
 pub use load::LoadOptions;
-pub use vehicle::{Replay, Vehicle};
+pub use vehicle::{Placed, Vehicle};
 
 use crate::executive::{Course, Layout, Observer, RunOptions, Summary};
 use crate::files::{Error, Problem, ron_file};

@@ -48,9 +48,13 @@ pub fn review_goal(layout: &Layout, review: &mut Review) {
         );
         review.report("goal", Problem::new("the goal is out of bounds").help(help));
     } else if goal.has_height || !layout.profile.flies {
-        let nearest = scene.nearest(&[Part::capsule(goal.position, goal.position, 0.0)], 1e-9);
-        if nearest.distance <= 0.0 && matches!(nearest.blocker, Blocker::Obstacle(_)) {
-            let problem = Problem::new(format!("the goal is inside {}", scene.name_of(nearest.blocker)));
+        let center = Part::capsule(goal.position, goal.position, 0.0);
+        let mut covering = scene
+            .pieces()
+            .filter(|piece| piece.distance_to(&center) <= 0.0)
+            .map(|piece| &scene.obstacles[piece.obstacle]);
+        if let Some(obstacle) = covering.find(|obstacle| !obstacle.is_target()) {
+            let problem = Problem::new(format!("the goal is inside {}", obstacle.name));
             review.report("goal", problem.help("move the goal's centre into free space"));
         }
     }

@@ -27,7 +27,10 @@ pub fn speed_color(share: f64) -> String {
 /// and reddened by penalties.
 pub fn field_pixels(field: &Field) -> Vec<u8> {
     const BANDS: f64 = 24.0;
-    let highest = field.values.iter().copied().filter(|value| value.is_finite()).fold(1e-6, f32::max);
+    // The few cells hard against obstacles cost far more than the rest, and would wash the colours out.
+    let mut finite: Vec<f32> = field.values.iter().copied().filter(|value| value.is_finite()).chain([1e-6]).collect();
+    let rank = finite.len() * 9 / 10;
+    let highest = finite.select_nth_unstable_by(rank, f32::total_cmp).1.max(1e-6);
     let pixel = |(&value, &penalty): (&f32, &f32)| {
         if value.is_infinite() {
             return [226, 229, 234];

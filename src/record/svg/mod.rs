@@ -21,9 +21,7 @@ pub fn escape(text: &str) -> String {
         match character {
             '&' | '<' | '>' | '"' | '\'' => drop(write!(escaped, "&#{};", u32::from(character))),
             '\n' | '\t' => escaped.push(character),
-            _ if character.is_control() || character >= '\u{fffe}' && character <= '\u{ffff}' => {
-                escaped.push('\u{fffd}')
-            }
+            _ if character.is_control() || matches!(character, '\u{fffe}' | '\u{ffff}') => escaped.push('\u{fffd}'),
             _ => escaped.push(character),
         }
     }

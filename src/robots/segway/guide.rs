@@ -48,7 +48,9 @@ impl Guide<Segway> for Driver {
         let aim = route.point_at(1.6 * segway.half_width() + 0.3 * momentum.max(0.0)).xy() - state.position;
         let off_course = wrap_angle(bearing(aim) - state.heading - 0.08 * state.yaw_rate);
         let max_yaw_rate = MAX_YAW_RATE.min(cornering / state.speed.abs().max(momentum.abs()));
-        let yaw_rate = (3.0 * (off_course + 0.8 * leftward)).clamp(-max_yaw_rate, max_yaw_rate);
+        // Backing up is for getting room to turn in, so it goes straight.
+        let turn = if faster < -0.8 { 0.0 } else { off_course };
+        let yaw_rate = (3.0 * (turn + 0.8 * leftward)).clamp(-max_yaw_rate, max_yaw_rate);
 
         let top_speed = CRUISE * caution * build.max_speed;
         let reaction = momentum.max(0.0) * LEAN_TIME;

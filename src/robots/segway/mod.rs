@@ -159,6 +159,11 @@ impl Robot for Segway {
         if unrest < STILL {
             let first = room.len();
             self.outline(state, room);
+            // It has to roll forward to lean back, so with its nose to a wall it could never leave.
+            let (ahead, half_width) = (direction(state.heading), self.half_width());
+            let to_lean_away =
+                rectangle(state.position, ahead, self.build.wheel_radius + 0.25 * self.pendulum.recoil(), half_width);
+            room[first] = Part::upright(&to_lean_away, 0.0, room[first].z);
             room[first..].iter_mut().for_each(|part| *part = part.grown(CREEP * unrest + 1e-3));
         }
         unrest < STILL

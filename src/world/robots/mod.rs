@@ -1,25 +1,31 @@
 //! The `robot` field of a world: each kind's parameters as they are written.
 
+mod blimp;
+mod manipulator;
 mod segway;
 
 use super::Vehicle;
 use super::file::GoalFile;
 use crate::files::{Problem, Review};
 use crate::geometry::Bounds;
-use crate::robots::{GainTable, Gains};
+use crate::robots::{self, GainTable, Gains};
 use serde::{Deserialize, Serialize};
 
-pub static GAIN_TABLES: &[&GainTable] = &[&crate::robots::segway::GAINS];
+pub static GAIN_TABLES: &[&GainTable] = &[&robots::segway::GAINS, &robots::blimp::GAINS, &robots::manipulator::GAINS];
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum RobotFile {
     Segway(segway::SegwayFile),
+    Blimp(blimp::BlimpFile),
+    Manipulator(manipulator::ManipulatorFile),
 }
 
 impl RobotFile {
     pub fn spec(&self) -> &dyn RobotSpec {
         match self {
             Self::Segway(spec) => spec,
+            Self::Blimp(spec) => spec,
+            Self::Manipulator(spec) => spec,
         }
     }
 }

@@ -1,0 +1,116 @@
+//! A jointed mechanism in rapier2d, in a horizontal plane and fixed to the ground at the origin.
+
+use crate::geometry::Vec2;
+use rapier2d::prelude::*;
+
+/// One body's pose and velocity.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Motion {
+    pose: Pose,
+    velocity: Vector,
+    spin: f32,
+}
+
+impl Motion {
+    pub fn new(position: Vec2, angle: f64, velocity: Vec2, spin: f64) -> Self {
+        Self { pose: Pose::new(narrow(position), angle as f32), velocity: narrow(velocity), spin: spin as f32 }
+    }
+
+    pub fn position(&self) -> Vec2 {
+        widen(self.pose.translation)
+    }
+
+    /// The body's x axis.
+    pub fn along(&self) -> Vec2 {
+        widen(self.pose.rotation * Vector::X)
+    }
+
+    pub fn velocity(&self) -> Vec2 {
+        widen(self.velocity)
+    }
+
+    pub fn spin(&self) -> f64 {
+        self.spin.into()
+    }
+}
+
+pub struct Plane<const BODIES: usize> {
+    world: PhysicsWorld,
+    ground: RigidBodyHandle,
+    bodies: [RigidBodyHandle; BODIES],
+}
+
+impl<const BODIES: usize> Plane<BODIES> {
+    /// Takes each body's mass and inertia.
+    pub fn new(time_step: f64, bodies: [(f64, f64); BODIES]) -> Self {
+        let mut world = PhysicsWorld::new();
+        world.gravity = Vector::ZERO;
+        let parameters = &mut world.integration_parameters;
+        (parameters.dt, parameters.warmstart_coefficient, parameters.max_ccd_substeps) = (time_step as f32, 0.0, 0);
+        // A force takes several sweeps to travel along a chain.
+        (parameters.num_solver_iterations, parameters.num_internal_pgs_iterations) = (2, 12);
+        let ground = world.insert_body(RigidBodyBuilder::fixed());
+        let bodies = bodies.map(|(mass, inertia)| {
+            let properties = MassProperties::new(Vector::ZERO, mass as f32, inertia as f32);
+            world.insert_body(RigidBodyBuilder::dynamic().additional_mass_properties(properties).can_sleep(false))
+        });
+        Self { world, ground, bodies }
+    }
+
+    /// Joins a body to its parent, or to the ground if it has none.
+    pub fn join(&mut self, parent: Option<usize>, body: usize, joint: GenericJoint) {
+        self.world.insert_impulse_joint(
+            parent.map_or(self.ground, |parent| self.bodies[parent]),
+            self.bodies[body],
+            joint,
+        );
+    }
+
+    /// Puts the bodies in their first state, after a step that lets Rapier finish setting itself up.
+    pub fn launch(&mut self, motions: &[Motion; BODIES]) {
+        self.restore(motions);
+        self.world.step();
+        self.restore(motions);
+    }
+
+    /// Advances one time step under a force and a torque for each body.
+    pub fn step(&mut self, loads: [(Vec2, f64); BODIES]) {
+        for (index, (force, torque)) in loads.into_iter().enumerate() {
+            let body = self.body(index);
+            body.reset_forces(false);
+            body.reset_torques(false);
+            body.add_force(narrow(force), false);
+            body.add_torque(torque as f32, false);
+        }
+        self.world.step();
+    }
+
+    pub fn apply_impulse(&mut self, body: usize, impulse: Vec2) {
+        self.body(body).apply_impulse(narrow(impulse), false);
+    }
+
+    pub fn save(&self) -> [Motion; BODIES] {
+        let motion = |body: &RigidBody| Motion { pose: *body.position(), velocity: body.linvel(), spin: body.angvel() };
+        self.bodies.map(|handle| motion(&self.world.bodies[handle]))
+    }
+
+    pub fn restore(&mut self, motions: &[Motion; BODIES]) {
+        for (index, motion) in motions.iter().enumerate() {
+            let body = self.body(index);
+            body.set_position(motion.pose, false);
+            body.set_vels(RigidBodyVelocity { linvel: motion.velocity, angvel: motion.spin }, false);
+        }
+    }
+
+    fn body(&mut self, index: usize) -> &mut RigidBody {
+        &mut self.world.bodies[self.bodies[index]]
+    }
+}
+
+fn widen(vector: Vector) -> Vec2 {
+    Vec2::new(vector.x.into(), vector.y.into())
+}
+
+pub fn narrow(vector: Vec2) -> Vector {
+    Vector::new(vector.x as f32, vector.y as f32)
+}

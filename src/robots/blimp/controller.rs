@@ -1,0 +1,181 @@
+//! The blimp's set-point loops, its plan tracking, and its contingency (Tsianos 2008, section 4.1).
+//!
+//! With no sideways force, it stops by turning its axis into its drift and braking. It then goes back
+//! and forth along that axis at constant height, for ever.
+
+use super::model::{Build, State};
+use super::{Action, TIME_STEP};
+use crate::geometry::{Part, Vec2, Vec3, bearing, direction, left_of, wrap_angle};
+use crate::robots::{Gain, GainTable, Gains};
+use std::f64::consts::{PI, TAU};
+
+pub static GAINS: GainTable = GainTable {
+    robot: "blimp",
+    file_kind: "BlimpGains",
+    gains: &[
+        Gain {
+            name: "k_surge",
+            unit: "1/s",
+            meaning: "acceleration per error in speed along the axis",
+            range: (0.2, 4.0),
+        },
+        Gain { name: "k_climb", unit: "1/s", meaning: "acceleration per error in vertical speed", range: (0.2, 4.0) },
+        Gain { name: "k_heading", unit: "1/s", meaning: "yaw rate per heading error", range: (0.2, 3.0) },
+        Gain { name: "k_yaw_rate", unit: "1/s", meaning: "yaw acceleration per yaw-rate error", range: (0.5, 6.0) },
+        Gain {
+            name: "k_along",
+            unit: "1/s",
+            meaning: "speed per distance off the cycle or the plan, along the axis",
+            range: (0.05, 2.0),
+        },
+        Gain { name: "k_height", unit: "1/s", meaning: "vertical speed per height error", range: (0.05, 2.0) },
+        Gain { name: "k_across", unit: "rad/m", meaning: "turn per sideways offset from the plan", range: (0.1, 5.0) },
+        Gain {
+            name: "amplitude",
+            unit: "m",
+            meaning: "reach of the cycle either side of its centre",
+            range: (0.1, 0.8),
+        },
+        Gain { name: "cycle_period", unit: "s", meaning: "time of one cycle", range: (10.0, 60.0) },
+    ],
+    built_in: include_str!("../../../controllers/blimp.ron"),
+};
+
+/// Sideways speeds, in m/s, below which braking ends and above which it starts again, as in a wind.
+const NO_DRIFT: f64 = 0.006;
+const DRIFTING: f64 = 0.04;
+
+#[derive(Clone, Debug)]
+pub struct Controller {
+    build: Build,
+    pub k_surge: f64,
+    k_climb: f64,
+    k_heading: f64,
+    k_yaw_rate: f64,
+    k_along: f64,
+    k_height: f64,
+    k_across: f64,
+    amplitude: f64,
+    cycle_period: f64,
+}
+
+/// What the contingency remembers.
+#[derive(Clone, Debug)]
+pub struct Hold {
+    height: f64,
+    heading: f64,
+    /// Which way along its axis it was last flying: 1 or -1.
+    came_forward: f64,
+    /// The centre of the cycle and the steps spent on it, once braking is over.
+    cycle: Option<(Vec2, u64)>,
+}
+
+impl Controller {
+    pub fn new(gains: &Gains, build: &Build) -> Self {
+        Self {
+            build: build.clone(),
+            k_surge: gains.get("k_surge"),
+            k_climb: gains.get("k_climb"),
+            k_heading: gains.get("k_heading"),
+            k_yaw_rate: gains.get("k_yaw_rate"),
+            k_along: gains.get("k_along"),
+            k_height: gains.get("k_height"),
+            k_across: gains.get("k_across"),
+            amplitude: gains.get("amplitude"),
+            cycle_period: gains.get("cycle_period"),
+        }
+    }
+
+    /// Thrust, lift and yaw torque, before their limits.
+    pub fn efforts(&self, state: &State, surge: f64, climb: f64, heading: f64) -> [f64; 3] {
+        let Build { mass, drag, yaw_inertia, yaw_drag, max_control, .. } = self.build;
+        let (speed, rise) = (state.velocity.xy().dot(&direction(state.heading)), state.velocity.z);
+        let yaw_rate = approach(wrap_angle(heading - state.heading), self.k_heading, max_control[2] / yaw_inertia);
+        [
+            mass * self.k_surge * (surge - speed) + drag * speed,
+            mass * self.k_climb * (climb - rise) + drag * rise,
+            yaw_inertia * self.k_yaw_rate * (yaw_rate - state.yaw_rate) + yaw_drag * state.yaw_rate,
+        ]
+    }
+
+    pub fn begin_hold(&self, state: &State) -> Hold {
+        let (rise, lifting) = (state.velocity.z, self.build.max_control[1] / self.build.mass);
+        Hold {
+            height: state.position.z + rise * (rise.abs() / (2.0 * lifting) + 0.5 / self.k_climb),
+            heading: state.heading
+                + state.yaw_rate * state.yaw_rate.abs() * self.build.yaw_inertia / (2.0 * self.build.max_control[2]),
+            came_forward: state.velocity.xy().dot(&direction(state.heading)).signum(),
+            cycle: None,
+        }
+    }
+
+    pub fn hold(&self, hold: &mut Hold, state: &State) -> Action {
+        let (axis, drift) = (direction(state.heading), state.velocity.xy());
+        let (speed, sideways) = (drift.dot(&axis), drift.dot(&left_of(axis)).abs());
+        if sideways > DRIFTING {
+            hold.cycle = None;
+        } else if hold.cycle.is_none() && sideways < NO_DRIFT && speed.abs() < DRIFTING && state.yaw_rate.abs() < 0.05 {
+            // The cycle starts at one end and goes back the way that the blimp came, which was free.
+            hold.cycle = Some((state.position.xy() - axis * hold.came_forward * self.amplitude, 0));
+            hold.heading = state.heading;
+        }
+        let surge = if let Some((center, steps)) = &mut hold.cycle {
+            *steps += 1;
+            let (offset, speed, acceleration) = self.on_cycle(hold.came_forward, *steps);
+            speed + acceleration / self.k_surge + self.k_along * (offset - (state.position.xy() - *center).dot(&axis))
+        } else {
+            if drift.norm() > NO_DRIFT {
+                hold.heading = state.heading + wrap_angle(2.0 * (bearing(drift) - state.heading)) / 2.0;
+            }
+            // Braking before the axis has turned would leave a drift that is purely sideways.
+            let reserve = (self.k_surge * sideways * 8.0 / self.build.acceleration()).min(1.0);
+            speed.signum() * (speed.abs() * reserve).min(4.0 * sideways)
+        };
+        let climb =
+            approach(hold.height - state.position.z, self.k_height, self.build.max_control[1] / self.build.mass);
+        Action::SetPoints { surge, climb, heading: hold.heading }
+    }
+
+    /// The offset from the centre, the speed and the acceleration after `steps` on the cycle.
+    fn on_cycle(&self, first_end: f64, steps: u64) -> (f64, f64, f64) {
+        let (rate, reach) = (TAU / self.cycle_period, first_end * self.amplitude);
+        let (sin, cos) = (rate * steps as f64 * TIME_STEP).sin_cos();
+        (reach * cos, -reach * rate * sin, -reach * rate * rate * cos)
+    }
+
+    /// The volume that the cycle sweeps, once the blimp is on it. Each error that is left widens it by
+    /// as far as that error can still carry the hull.
+    pub fn swept_volume(&self, hold: &Hold, state: &State) -> Option<Part> {
+        const ON_CYCLE: f64 = 0.15;
+        let (build, (center, steps)) = (&self.build, hold.cycle?);
+        let (rate, axis) = (TAU / self.cycle_period, direction(hold.heading));
+        let thrust_needed = self.amplitude * rate * (build.mass * rate).hypot(build.drag);
+        let (offset, speed, _) = self.on_cycle(hold.came_forward, steps);
+        let (from_center, drift) = (state.position.xy() - center, state.velocity.xy());
+        let along = (from_center.dot(&axis) - offset).abs() + (drift.dot(&axis) - speed).abs() / self.k_surge;
+        let across = from_center.dot(&left_of(axis)).abs() + drift.dot(&left_of(axis)).abs() * build.mass / build.drag;
+        let height = (state.position.z - hold.height).abs() + state.velocity.z.abs() / self.k_climb;
+        let turn = (wrap_angle(state.heading - hold.heading).abs() + state.yaw_rate.abs() / self.k_yaw_rate).min(PI);
+        let reach = build.half_axis() + self.amplitude;
+        let spread = along + across + height + turn * (reach + self.amplitude) + 0.005;
+        let (middle, half) = (center.push(hold.height), (axis * reach).push(0.0));
+        (spread < ON_CYCLE && height < 0.03 && thrust_needed < 0.9 * build.max_control[0])
+            .then(|| Part::capsule(middle - half, middle + half, build.radius + spread))
+    }
+
+    /// What to add to the surge, climb and heading set-points to get back to the planned state.
+    pub fn correction(&self, planned: &State, observed: &State, thrust: f64) -> Vec3 {
+        /// Seconds ahead at which the sideways error is judged, since it answers so slowly.
+        const LEAD: f64 = 3.0;
+        let (axis, offset) = (direction(observed.heading), planned.position - observed.position);
+        let across = (offset + (planned.velocity - observed.velocity) * LEAD).xy().dot(&left_of(axis));
+        let turn =
+            (self.k_across * across).clamp(-0.3, 0.3) * (4.0 * thrust / self.build.max_control[0]).clamp(-1.0, 1.0);
+        Vec3::new(self.k_along * offset.xy().dot(&axis), self.k_height * offset.z, turn)
+    }
+}
+
+/// The rate at which to close `error`: proportional, but never too fast to stop with `acceleration`.
+fn approach(error: f64, gain: f64, acceleration: f64) -> f64 {
+    error.signum() * (gain * error.abs()).min((1.2 * acceleration * error.abs()).sqrt())
+}

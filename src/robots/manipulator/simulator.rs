@@ -1,0 +1,100 @@
+//! The manipulator in Rapier: ten bodies on ten joints, moved by nothing but the joints' efforts.
+
+use super::dynamics::body_motions;
+use super::model::{Joints, State, body, is_prismatic};
+use super::{Manipulator, TIME_STEP};
+use crate::geometry::{Vec2, Vec3, direction, left_of, wrap_angle};
+use crate::physics::plane::{Motion, Plane, narrow};
+use crate::robots::{ModelError, Simulator};
+use rapier2d::prelude::{GenericJoint, PrismaticJointBuilder, RevoluteJointBuilder, Vector};
+
+/// The last rod, which pushes act on.
+const FOREARM: usize = 5;
+
+pub struct ManipulatorSimulator {
+    plane: Plane<10>,
+    /// Worked out once a step. It also tells a shoulder at 180 degrees from one at -180.
+    state: State,
+}
+
+impl ManipulatorSimulator {
+    pub fn new(start: &State, error: &ModelError) -> Self {
+        let scale = error.mass_scale;
+        let mut plane =
+            Plane::new(TIME_STEP, std::array::from_fn(|index| (body(index).mass * scale, body(index).inertia * scale)));
+        for index in 0..10 {
+            let body = body(index);
+            let joint: GenericJoint = if is_prismatic(index) {
+                PrismaticJointBuilder::new(Vector::X).into()
+            } else {
+                RevoluteJointBuilder::new()
+                    .local_anchor1(narrow(body.on_parent))
+                    .local_anchor2(-Vector::X * body.reach as f32)
+                    .into()
+            };
+            plane.join(body.parent, index, joint);
+        }
+        let motions = body_motions(start, &Joints::zeros());
+        plane.launch(&motions.map(|motion| Motion::new(motion.position, motion.angle, motion.velocity, motion.spin)));
+        let mut simulator = Self { plane, state: *start };
+        simulator.measure();
+        simulator
+    }
+
+    fn measure(&mut self) {
+        let motions = self.plane.save();
+        for (index, motion) in motions.iter().enumerate() {
+            let parent = body(index).parent.map_or(Motion::default(), |parent| motions[parent]);
+            (self.state.joints[index], self.state.rates[index]) = if is_prismatic(index) {
+                let (along, offset) = (parent.along(), motion.position() - parent.position());
+                (
+                    offset.dot(&along),
+                    (motion.velocity() - parent.velocity() - left_of(offset) * parent.spin()).dot(&along),
+                )
+            } else {
+                let before = self.state.joints[index];
+                let turned = parent.along().perp(&motion.along()).atan2(parent.along().dot(&motion.along()));
+                (before + wrap_angle(turned - before), motion.spin() - parent.spin())
+            };
+        }
+    }
+}
+
+impl Simulator<Manipulator> for ManipulatorSimulator {
+    type Snapshot = ([Motion; 10], State);
+
+    fn step(&mut self, efforts: &[f64; 10]) {
+        let (mut loads, mut angle) = ([(Vec2::zeros(), 0.0); 10], 0.0);
+        for (index, &effort) in efforts.iter().enumerate() {
+            let load = if is_prismatic(index) {
+                angle += self.state.joints[index - 3];
+                (direction(angle) * effort, 0.0)
+            } else {
+                (Vec2::zeros(), effort)
+            };
+            for (body, sign) in [(Some(index), 1.0), (body(index).parent, -1.0)] {
+                body.into_iter()
+                    .for_each(|body| loads[body] = (loads[body].0 + load.0 * sign, loads[body].1 + load.1 * sign));
+            }
+        }
+        self.plane.step(loads);
+        self.measure();
+    }
+
+    fn state(&self) -> State {
+        self.state
+    }
+
+    fn save(&self) -> Self::Snapshot {
+        (self.plane.save(), self.state)
+    }
+
+    fn restore(&mut self, (motions, state): &Self::Snapshot) {
+        self.plane.restore(motions);
+        self.state = *state;
+    }
+
+    fn push(&mut self, impulse: Vec3) {
+        self.plane.apply_impulse(FOREARM, impulse.xy());
+    }
+}
