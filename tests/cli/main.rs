@@ -1,4 +1,5 @@
 //! Tests that run the real program. They are one binary, so that it is linked only once.
 
 mod missions;
+mod regress;
 mod support;

@@ -7,6 +7,12 @@ pub fn shipped(path: &str) -> String {
     format!("{}/{path}", env!("CARGO_MANIFEST_DIR"))
 }
 
+/// Sends a signal such as `-INT` to a program that is still running.
+#[cfg(unix)]
+pub fn signal(child: &std::process::Child, signal: &str) {
+    assert!(Command::new("sh").args(["-c", &format!("kill {signal} {}", child.id())]).status().unwrap().success());
+}
+
 /// An empty folder to run the program in.
 pub struct Sandbox(tempfile::TempDir);
 
