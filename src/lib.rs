@@ -23,6 +23,8 @@ mod record;
 
 mod regress;
 
+mod view;
+
 mod api;
 
 mod cli;

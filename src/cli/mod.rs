@@ -6,6 +6,7 @@ mod regress;
 mod replay;
 mod run;
 mod terminal;
+mod view;
 
 use crate::files::Error;
 use clap::{Parser, Subcommand};
@@ -25,6 +26,7 @@ struct Arguments {
 const EXAMPLES: &str = "\
 Examples:
   kinobox run door_5
+  kinobox view office
   kinobox check worlds/office.ron controllers/segway.ron
   kinobox regress worlds/suite.ron --out runs/suite
 
@@ -33,6 +35,7 @@ Exit status: 0 for success, 1 for a negative result, 2 for bad input.";
 #[derive(Subcommand)]
 enum Command {
     Run(run::Run),
+    View(view::View),
     Check(check::Check),
     Replay(replay::Replay),
     Regress(regress::Regress),
@@ -47,6 +50,7 @@ pub fn main() -> ExitCode {
     terminal::start_logging(arguments.verbose);
     let verdict = match arguments.command {
         Command::Run(command) => command.execute(),
+        Command::View(command) => command.execute(),
         Command::Check(command) => command.execute(),
         Command::Replay(command) => command.execute(),
         Command::Regress(command) => command.execute(),

@@ -1,10 +1,12 @@
 //! `kinobox run`.
 
+use super::batch::ensure_outputs;
 use super::{Verdict, terminal};
 use crate::executive::{Frame, Layout, Observer, Outcome, RunOptions, Summary, WallClock};
 use crate::files::Error;
 use crate::planners::PlannerKind;
-use crate::record::RunFolder;
+use crate::record::{McapWriter, RunFolder};
+use crate::view::Choices;
 use crate::world::{LoadOptions, World};
 use indicatif::ProgressBar;
 use std::path::PathBuf;
@@ -30,6 +32,9 @@ pub struct Run {
     /// Leave out mission.svg and report.html
     #[arg(long)]
     no_report: bool,
+    /// Also write the scene, poses and signals as MCAP, for Foxglove
+    #[arg(long, value_name = "FILE")]
+    mcap: Option<PathBuf>,
     /// Print the summary as JSON
     #[arg(long)]
     json: bool,
@@ -42,7 +47,7 @@ Examples:
   kinobox run building --set navigation.inflation=0 --json";
 
 /// The flags that choose a mission, which `view` shares.
-#[derive(clap::Args)]
+#[derive(clap::Args, Default, PartialEq)]
 pub struct MissionArguments {
     /// The seed of all random numbers [default: 1]
     #[arg(long, value_name = "N")]
@@ -62,9 +67,13 @@ pub struct MissionArguments {
 }
 
 impl MissionArguments {
+    pub fn choices(&self) -> Choices {
+        let load = LoadOptions { overrides: self.overrides.clone(), gains: self.gains.clone(), ..Default::default() };
+        Choices { seed: self.seed, planner: self.planner, offline: self.offline, load }
+    }
+
     pub fn load(&self, path: &std::path::Path) -> Result<(World, RunOptions), Error> {
-        let load = LoadOptions { overrides: self.overrides.clone(), gains: self.gains.clone(), any_gains: false };
-        let world = World::load_with(path, &load)?;
+        let world = World::load_with(path, &self.choices().load)?;
         let options = world.options(self.seed, self.planner, self.offline);
         Ok((world, options))
     }
@@ -77,13 +86,26 @@ impl Run {
         if self.realtime {
             options.clock = Arc::new(WallClock::default());
         }
+        if let Some(mcap) = &self.mcap {
+            let in_folder: Vec<_> =
+                self.out.iter().flat_map(|out| RunFolder::FILES.map(|name| out.join(name))).collect();
+            let outputs: Vec<_> = [mcap].into_iter().chain(&in_folder).map(PathBuf::as_path).collect();
+            ensure_outputs(&outputs, [&self.world].into_iter().chain(&self.mission.gains).map(PathBuf::as_path))?;
+        }
         let mut folder = match &self.out {
             Some(path) => RunFolder::claim(path, self.force)?,
             None => RunFolder::claim_next(&world.name())?,
         };
         folder.report = !self.no_report;
         tracing::info!(world = %self.world.display(), seed = options.seed, planner = %options.planner, "launching");
-        let summary = folder.record(&world, &options, &mut Progress::new(world.layout()))?;
+        let start = world.vehicle.start();
+        let mut mcap = self.mcap.as_ref().map(|path| McapWriter::create(path, world.layout(), &start)).transpose()?;
+        let summary = folder.record(
+            &world,
+            &options,
+            &mut vec![&mut Progress::new(world.layout()) as &mut dyn Observer, &mut mcap],
+        )?;
+        mcap.map(|file| file.finish(&summary)).transpose()?;
         if self.json {
             terminal::print_json(&summary)?;
         } else {

@@ -51,6 +51,13 @@ pub struct Layout {
     pub course: Arc<Course>,
 }
 
+impl Layout {
+    /// The seconds of one planning period: a whole number of time steps.
+    pub fn period(&self) -> f64 {
+        self.profile.time(self.profile.steps(self.course.executive.period))
+    }
+}
+
 /// The executed robot at one time step.
 pub struct Frame<'a> {
     pub time: f64,

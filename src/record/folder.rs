@@ -1,7 +1,7 @@
 //! A run's folder.
 
 use super::trajectory::TrajectoryWriter;
-use super::{Recording, mission_svg};
+use super::{Recording, mission_svg, report};
 use crate::executive::{Observer, RunOptions, Summary};
 use crate::files::{Error, Problem, Source, write_atomically};
 use crate::world::World;
@@ -15,7 +15,7 @@ pub struct RunFolder {
 
 impl RunFolder {
     /// Every file that a run may write, apart from maps.
-    const FILES: [&str; 5] = ["summary.json", "trajectory.csv", "world.ron", "mission.svg", "report.html"];
+    pub const FILES: [&str; 5] = ["summary.json", "trajectory.csv", "world.ron", "mission.svg", "report.html"];
 
     /// Takes a new or empty folder. With `replace`, an earlier run in it may be overwritten.
     pub fn claim(path: &Path, replace: bool) -> Result<Self, Error> {
@@ -71,6 +71,7 @@ impl RunFolder {
         }
         if let Some(recording) = &recording {
             write_atomically(&self.path.join("mission.svg"), mission_svg::draw(recording, &summary))?;
+            write_atomically(&self.path.join("report.html"), report::recorded_page(recording, &summary))?;
         }
         write_atomically(&self.path.join("summary.json"), format!("{:#}\n", serde_json::json!(summary)))?;
         Ok(summary)

@@ -1,8 +1,16 @@
 //! A mission held in memory for its pictures, thinned so that it stays small however long it runs.
 
 use crate::executive::{Frame, Layout, Observer, PeriodReport};
+use crate::geometry::Vec3;
 use crate::navigation::Field;
 use crate::planners::Sketch;
+
+// What a mission of up to a minute may keep. They come to some 3.5 MB of a report.
+const ROW_NUMBERS: usize = 500_000;
+const SKETCH_POINTS: usize = 200_000;
+const FIELD_CELLS: usize = 500_000;
+/// Below this many points a layer, whole periods are left out instead of more lines.
+const FEWEST_POINTS: usize = 200;
 
 #[derive(Clone)]
 pub struct Row {
@@ -11,33 +19,41 @@ pub struct Row {
     pub in_contingency: bool,
 }
 
-/// Keeps every item, then every second, then every fourth, as its limit is reached.
+/// Keeps every item, then every second, then every fourth, as it is told to halve.
 pub struct Thinned<T> {
     pub items: Vec<T>,
     /// One item in this many is kept.
     pub every: u64,
+    /// The newest item, if it is not among those kept.
+    newest: Option<T>,
     offered: u64,
-    weight: usize,
-    limit: usize,
-    weigh: fn(&T) -> usize,
 }
 
 impl<T> Thinned<T> {
-    fn new(limit: usize, weigh: fn(&T) -> usize) -> Self {
-        Self { items: Vec::new(), every: 1, offered: 0, weight: 0, limit, weigh }
+    fn new() -> Self {
+        Self { items: Vec::new(), every: 1, newest: None, offered: 0 }
     }
 
-    fn offer(&mut self, item: impl FnOnce() -> T) {
-        if self.offered.is_multiple_of(self.every) {
-            let item = item();
-            self.weight += (self.weigh)(&item);
-            self.items.push(item);
-        }
+    /// Returns whether the item is kept.
+    fn offer(&mut self, item: T) -> bool {
+        let kept = self.offered.is_multiple_of(self.every);
         self.offered += 1;
-        if self.weight > self.limit && self.items.len() > 1 {
-            self.items = std::mem::take(&mut self.items).into_iter().step_by(2).collect();
-            (self.every, self.weight) = (2 * self.every, self.items.iter().map(self.weigh).sum());
+        self.newest = Some(item);
+        self.items.extend(self.newest.take_if(|_| kept));
+        kept
+    }
+
+    fn halve(&mut self) {
+        if self.items.len().is_multiple_of(2) && self.newest.is_none() {
+            self.newest = self.items.pop();
         }
+        self.items = std::mem::take(&mut self.items).into_iter().step_by(2).collect();
+        self.every *= 2;
+    }
+
+    /// The items that were kept, and the newest.
+    pub fn all(&self) -> impl DoubleEndedIterator<Item = &T> {
+        self.items.iter().chain(&self.newest)
     }
 }
 
@@ -45,42 +61,111 @@ pub struct Recording {
     pub name: String,
     pub layout: Layout,
     pub rows: Thinned<Row>,
-    /// Kept whether or not thinning keeps it.
-    last_row: Option<Row>,
     /// Each search, at the time when its plan started. Their fields are in `fields`.
     pub sketches: Thinned<(f64, Sketch)>,
+    /// The most points that a layer of a sketch keeps, once sketches have had to lose lines.
+    pub most_points: Option<usize>,
     pub fields: Thinned<(f64, Field)>,
     /// When each unmapped obstacle was sensed, by its index.
     pub discoveries: Vec<(f64, usize)>,
     /// Stretches of time, each from a start to an end.
     pub contingencies: Vec<(f64, f64)>,
     pub late: Vec<(f64, f64)>,
+    /// The numbers that a picture needs of each row: its signals and its bodies' poses.
+    row_numbers: usize,
+    sketch_points: usize,
 }
 
 impl Recording {
     pub fn new(name: String, layout: Layout) -> Self {
-        let points = |(_, sketch): &(f64, Sketch)| {
-            let lines = sketch.tree.iter().chain(&sketch.explored).chain(&sketch.regions);
-            lines.chain([&sketch.plan, &sketch.contingency]).map(|line| line.len() + 1).sum()
-        };
+        let bodies = layout.figure.solids().iter().map(|solid| solid.body + 1).max().unwrap_or(0);
         Self {
             name,
+            row_numbers: layout.signals.len() + 7 * (bodies + 1),
             layout,
-            rows: Thinned::new(100_000, |row| row.values.len()),
-            last_row: None,
-            sketches: Thinned::new(150_000, points),
-            fields: Thinned::new(400_000, |(_, field)| field.values.len()),
+            rows: Thinned::new(),
+            sketches: Thinned::new(),
+            most_points: None,
+            fields: Thinned::new(),
             discoveries: Vec::new(),
             contingencies: Vec::new(),
             late: Vec::new(),
+            sketch_points: 0,
         }
     }
 
     /// The rows that were kept, and the last.
-    pub fn all_rows(&self) -> impl Iterator<Item = &Row> {
-        let kept_until = self.rows.items.last().map(|row| row.time);
-        self.rows.items.iter().chain(self.last_row.iter().filter(move |last| Some(last.time) > kept_until))
+    pub fn all_rows(&self) -> impl DoubleEndedIterator<Item = &Row> {
+        self.rows.all()
     }
+
+    fn add_sketch(&mut self, time: f64, sketch: &Sketch) {
+        let tolerance = 0.08 * self.layout.profile.radius;
+        let simplified = |lines: &[Vec<Vec3>]| lines.iter().map(|line| simplify(line, tolerance)).collect();
+        let mut sketch = Sketch {
+            tree: simplified(&sketch.tree),
+            explored: simplified(&sketch.explored),
+            regions: sketch.regions.clone(),
+            plan: simplify(&sketch.plan, tolerance / 4.0),
+            contingency: simplify(&sketch.contingency, tolerance / 4.0),
+            field: None,
+        };
+        self.most_points.into_iter().for_each(|most| drop_lines(&mut sketch, most));
+        let added = sketch_points(&sketch);
+        self.sketch_points += if self.sketches.offer((time, sketch)) { added } else { 0 };
+        while self.sketch_points > allowance(SKETCH_POINTS, time) {
+            let most = self.most_points.unwrap_or(SKETCH_POINTS) * 2 / 3;
+            if most >= FEWEST_POINTS {
+                self.most_points = Some(most);
+                self.sketches.items.iter_mut().for_each(|(_, sketch)| drop_lines(sketch, most));
+            } else if self.sketches.items.len() > 1 {
+                self.sketches.halve();
+            } else {
+                return;
+            }
+            self.sketch_points = self.sketches.items.iter().map(|(_, sketch)| sketch_points(sketch)).sum();
+        }
+    }
+}
+
+/// What a mission may keep by `time`: `limit` in its first minute, and up to 3.5 times that later.
+fn allowance(limit: usize, time: f64) -> usize {
+    (limit as f64 * (time / 60.0).sqrt().clamp(1.0, 3.5)) as usize
+}
+
+fn points(lines: &[Vec<Vec3>]) -> usize {
+    lines.iter().map(|line| line.len() + 1).sum()
+}
+
+fn sketch_points(sketch: &Sketch) -> usize {
+    /// What even an empty sketch takes of a report, counted in points.
+    const OVERHEAD: usize = 50;
+    let search = points(&sketch.tree) + points(&sketch.explored) + points(&sketch.regions);
+    OVERHEAD + search + sketch.plan.len() + sketch.contingency.len()
+}
+
+/// Leaves out lines evenly until each layer of the search has about `most` points.
+fn drop_lines(sketch: &mut Sketch, most: usize) {
+    for lines in [&mut sketch.tree, &mut sketch.explored, &mut sketch.regions] {
+        let (share, mut earned) = (most as f64 / points(lines) as f64, 0.0);
+        lines.retain(|_| {
+            earned = earned % 1.0 + share;
+            earned >= 1.0
+        });
+    }
+}
+
+/// Leaves out the points at which the line runs on within `tolerance` of straight.
+fn simplify(line: &[Vec3], tolerance: f64) -> Vec<Vec3> {
+    let mut kept: Vec<Vec3> = line.first().copied().into_iter().collect();
+    for pair in line.windows(2).skip(1) {
+        let (behind, ahead) = (pair[0] - kept[kept.len() - 1], pair[1] - pair[0]);
+        if behind.dot(&ahead) < 0.0 || behind.cross(&ahead).norm_squared() > tolerance.powi(2) * ahead.norm_squared() {
+            kept.push(pair[0]);
+        }
+    }
+    kept.extend(line.last().filter(|_| line.len() > 1));
+    kept
 }
 
 /// Adds a stretch of time, joined to the last one if they meet.
@@ -97,9 +182,10 @@ impl Observer for Recording {
     }
 
     fn frame(&mut self, frame: &Frame) {
-        let row = Row { time: frame.time, values: frame.values.to_vec(), in_contingency: frame.in_contingency };
-        self.rows.offer(|| row.clone());
-        self.last_row = Some(row);
+        self.rows.offer(Row { time: frame.time, values: frame.values.to_vec(), in_contingency: frame.in_contingency });
+        if self.rows.items.len() * self.row_numbers > allowance(ROW_NUMBERS, frame.time) {
+            self.rows.halve();
+        }
         if frame.in_contingency {
             extend(&mut self.contingencies, frame.time, self.layout.profile.time_step);
         }
@@ -108,13 +194,42 @@ impl Observer for Recording {
     fn period(&mut self, report: &PeriodReport) {
         self.discoveries.extend(report.discovered.iter().map(|&index| (report.time, index)));
         if report.late {
-            let profile = &self.layout.profile;
-            extend(&mut self.late, report.time, profile.time(profile.steps(self.layout.course.executive.period)));
+            extend(&mut self.late, report.time, self.layout.period());
         }
-        if let Some(sketch) = &report.sketch {
-            let mut sketch = sketch.clone();
-            sketch.field.take().into_iter().for_each(|field| self.fields.offer(|| (report.time, field)));
-            self.sketches.offer(|| (report.time, sketch));
+        let Some(sketch) = &report.sketch else { return };
+        self.add_sketch(report.time, sketch);
+        if let Some(field) = &sketch.field {
+            self.fields.offer((report.time, field.clone()));
+            if self.fields.items.len() * field.values.len() > allowance(FIELD_CELLS, report.time) {
+                self.fields.halve();
+            }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn thinning_keeps_an_even_spread_and_the_newest() {
+        let mut numbers = Thinned::new();
+        for number in 0..100 {
+            numbers.offer(number);
+            if numbers.items.len() > 5 {
+                numbers.halve();
+            }
+            assert_eq!(numbers.all().next_back(), Some(&number));
+        }
+        assert_eq!(numbers.all().copied().collect::<Vec<_>>(), [0, 32, 64, 96, 99]);
+    }
+
+    #[test]
+    fn simplifying_keeps_corners_cusps_and_ends() {
+        let line = |points: &[[f64; 2]]| points.iter().map(|&[x, y]| Vec3::new(x, y, 0.0)).collect::<Vec<_>>();
+        let full = line(&[[0.0, 0.0], [1.0, 0.0], [2.0, 0.0], [2.0, 0.0], [2.0, 1.0], [2.0, 3.0], [2.0, 2.0]]);
+        assert_eq!(simplify(&full, 0.01), line(&[[0.0, 0.0], [2.0, 0.0], [2.0, 3.0], [2.0, 2.0]]));
+        assert_eq!(simplify(&full[..1], 0.01), full[..1]);
+        assert!(simplify(&[], 0.01).is_empty());
     }
 }

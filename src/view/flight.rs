@@ -1,0 +1,142 @@
+//! One live mission, on a thread of its own.
+
+use super::pace::Pace;
+use crate::executive::{Change, Frame, Observer, PeriodReport, RunOptions, Summary};
+use crate::files::Error;
+use crate::geometry::Vec3;
+use crate::record::{Recording, Row, report, shapes};
+use crate::robots::{Gains, Goal};
+use crate::world::World;
+use serde_json::{Value, json};
+use std::ops::Bound;
+use std::sync::atomic::Ordering;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+/// Dropping it ends the mission.
+pub struct Flight {
+    pub options: RunOptions,
+    pub pace: Arc<Pace>,
+    log: Shared,
+    start: Row,
+    origin: Vec3,
+}
+
+/// What the mission has done, and what it has yet to be told.
+struct Log {
+    recording: Recording,
+    summary: Option<Summary>,
+    goals: Vec<(f64, Goal)>,
+    unsent_goal: Option<Goal>,
+    unsent_gains: Option<Gains>,
+    /// Whether gains have been sent with which no plan is yet proven.
+    proving_gains: bool,
+    /// When new gains took effect.
+    gain_changes: Vec<f64>,
+}
+
+#[derive(Clone)]
+struct Shared(Arc<Mutex<Log>>);
+
+impl Shared {
+    fn lock(&self) -> MutexGuard<'_, Log> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Flight {
+    /// Starts the mission, paused, unless these options cannot be used with this world.
+    pub fn launch(world: &Arc<World>, mut options: RunOptions, speed: f64) -> Result<Self, Error> {
+        // A mission that is interrupted from the start finds that out at once.
+        world.fly(&RunOptions { interrupt: Arc::new(true.into()), ..options.clone() }, &mut ())?;
+        let (layout, pace) = (world.layout(), Arc::new(Pace::new(speed)));
+        options.clock = pace.clone();
+        let mut values = world.vehicle.start().to_vec();
+        values.resize(layout.signals.len(), 0.0);
+        let origin = shapes::origin(&layout, &values);
+        let log = Shared(Arc::new(Mutex::new(Log {
+            recording: Recording::new(world.name(), layout),
+            summary: None,
+            goals: Vec::new(),
+            unsent_goal: None,
+            unsent_gains: None,
+            proving_gains: false,
+            gain_changes: Vec::new(),
+        })));
+        let (world, its_options, mut observer) = (world.clone(), options.clone(), log.clone());
+        std::thread::spawn(move || {
+            let summary = world.fly(&its_options, &mut observer).ok();
+            observer.lock().summary = summary;
+        });
+        Ok(Self { options, pace, log, start: Row { time: 0.0, values, in_contingency: false }, origin })
+    }
+
+    pub fn has_ended(&self) -> bool {
+        self.log.lock().summary.is_some()
+    }
+
+    pub fn move_goal(&self, goal: Goal) {
+        let mut log = self.log.lock();
+        let now = log.recording.all_rows().next_back().map_or(0.0, |row| row.time);
+        log.goals.push((now, goal));
+        log.unsent_goal = Some(goal);
+    }
+
+    pub fn change_gains(&self, gains: Gains) {
+        self.log.lock().unsent_gains = Some(gains);
+    }
+
+    /// Mirrors `Progress` in `viewer/src/protocol.ts`: what has happened after `since`, or else all of it.
+    pub fn progress(&self, since: Option<f64>) -> Value {
+        let (log, origin) = (self.log.lock(), self.origin);
+        let until = log.recording.all_rows().next_back().map(|row| row.time);
+        let times = (since.map_or(Bound::Unbounded, Bound::Excluded), Bound::Included(until.unwrap_or(-1.0)));
+        let mut take = report::take(&log.recording, origin, times);
+        if until.is_none() {
+            take["frames"] = json!(report::frames(&log.recording.layout, [&self.start].into_iter(), origin));
+        }
+        json!({
+            "take": take,
+            "until": until,
+            "summary": log.summary,
+            "goals": log.goals.iter().map(|(time, goal)| json!([time, report::goal(goal, origin)])).collect::<Value>(),
+            "gain_changes": log.gain_changes,
+            "gains_pending": log.proving_gains || log.unsent_gains.is_some(),
+        })
+    }
+
+    pub fn stage(&self) -> Value {
+        report::stage(&self.log.lock().recording, self.origin)
+    }
+}
+
+impl Drop for Flight {
+    fn drop(&mut self) {
+        self.options.interrupt.store(true, Ordering::Relaxed);
+        self.pace.play();
+    }
+}
+
+impl Observer for Shared {
+    fn wants_sketches(&self) -> bool {
+        true
+    }
+
+    fn frame(&mut self, frame: &Frame) {
+        self.lock().recording.frame(frame);
+    }
+
+    fn period(&mut self, report: &PeriodReport) {
+        let mut log = self.lock();
+        log.recording.period(report);
+        if report.gains_applied {
+            log.proving_gains = false;
+            log.gain_changes.push(report.time);
+        }
+    }
+
+    fn changes(&mut self) -> Vec<Change> {
+        let mut log = self.lock();
+        log.proving_gains |= log.unsent_gains.is_some();
+        log.unsent_goal.take().map(Change::Goal).into_iter().chain(log.unsent_gains.take().map(Change::Gains)).collect()
+    }
+}

@@ -1,0 +1,248 @@
+//! What the user has chosen in a live view, and the mission that follows from it.
+//!
+//! A moved goal or a changed gain is an override, as `--set` gives it. So it is checked as the world
+//! file is, and it lasts when the mission restarts.
+
+use super::flight::Flight;
+use crate::executive::RunOptions;
+use crate::files::{Error, Problem, Source, write_atomically};
+use crate::geometry::Obstacle;
+use crate::planners::PlannerKind;
+use crate::world::{LoadOptions, World, built_in, gains};
+use serde::Deserialize;
+use serde_json::{Value, json};
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::SystemTime;
+
+/// Mirrors `Command` in `viewer/src/protocol.ts`.
+#[derive(Deserialize)]
+#[serde(tag = "do", rename_all = "snake_case", deny_unknown_fields)]
+pub enum Command {
+    Play,
+    Pause,
+    Step,
+    Speed {
+        speed: f64,
+    },
+    /// The seed is text, because JavaScript's numbers cannot hold every seed.
+    Restart {
+        seed: Option<String>,
+        planner: Option<PlannerKind>,
+    },
+    MoveGoal {
+        x: f64,
+        y: f64,
+    },
+    SetGain {
+        name: String,
+        value: f64,
+    },
+    ResetGains,
+    SaveGains {
+        name: String,
+    },
+}
+
+/// What chooses a mission besides its world file.
+#[derive(Clone, Default)]
+pub struct Choices {
+    pub seed: Option<u64>,
+    pub planner: Option<PlannerKind>,
+    pub offline: bool,
+    pub load: LoadOptions,
+}
+
+/// What has been changed in the page.
+#[derive(Clone, Default)]
+struct Edits {
+    goal: Option<[f64; 2]>,
+    gains: BTreeMap<&'static str, f64>,
+}
+
+pub struct Session {
+    path: PathBuf,
+    /// The file as it last was when it was sound.
+    source: Source,
+    /// When the file was last written and its length, as last seen.
+    stamp: Option<(SystemTime, u64)>,
+    file_error: Option<Error>,
+    choices: Choices,
+    edits: Edits,
+    world: Arc<World>,
+    flight: Flight,
+    /// Tells missions apart, even those of an earlier server on the same port.
+    mission: String,
+    speed: f64,
+    /// The mission waits for its first watcher.
+    plays_when_watched: bool,
+    saved: Vec<PathBuf>,
+}
+
+impl Choices {
+    fn load(&self, source: &Source, edits: &Edits) -> Result<Arc<World>, Error> {
+        let mut load = self.load.clone();
+        load.overrides.extend(edits.goal.iter().flat_map(|[x, y]| [format!("goal.x={x:?}"), format!("goal.y={y:?}")]));
+        load.overrides.extend(edits.gains.iter().map(|(name, value)| format!("gains.{name}={value:?}")));
+        World::from_source(source, &load, None).map(Arc::new)
+    }
+
+    fn options(&self, world: &World) -> RunOptions {
+        world.options(self.seed, self.planner, self.offline)
+    }
+}
+
+impl Session {
+    pub fn open(path: &Path, choices: Choices, paused: bool) -> Result<Self, Error> {
+        let (stamp, source, edits) = (stamp(path), built_in::read(path)?, Edits::default());
+        let world = choices.load(&source, &edits)?;
+        Ok(Self {
+            flight: Flight::launch(&world, choices.options(&world), 1.0)?,
+            path: path.into(),
+            file_error: None,
+            mission: new_mission_name(),
+            speed: 1.0,
+            plays_when_watched: !paused,
+            saved: Vec::new(),
+            source,
+            stamp,
+            choices,
+            edits,
+            world,
+        })
+    }
+
+    /// Mirrors `Update` in `viewer/src/protocol.ts`, for a page that has `mission` up to the time `since`.
+    pub fn update(&mut self, mission: Option<&str>, since: Option<f64>) -> Value {
+        self.reload_if_saved();
+        if std::mem::take(&mut self.plays_when_watched) {
+            self.flight.pace.play();
+        }
+        let is_known = mission == Some(&self.mission);
+        let gains = self.world.gains.iter().flat_map(|gains| gains.iter()).map(|(gain, value)| {
+            json!({ "name": gain.name, "unit": gain.unit, "meaning": gain.meaning, "range": gain.range, "value": value })
+        });
+        json!({
+            "mission": self.mission,
+            "stage": (!is_known).then(|| self.flight.stage()),
+            "progress": self.flight.progress(since.filter(|_| is_known)),
+            "paused": self.flight.pace.is_paused(),
+            "speed": self.speed,
+            "seed": self.flight.options.seed.to_string(),
+            "planner": self.flight.options.planner,
+            "planners": PlannerKind::ALL,
+            "gains": gains.collect::<Value>(),
+            "file_error": self.file_error.as_ref().map(Error::to_string),
+        })
+    }
+
+    /// Returns what to tell the user, if anything. A command that is refused changes nothing.
+    pub fn obey(&mut self, command: Command) -> Result<Option<String>, Error> {
+        match command {
+            Command::Play => self.flight.pace.play(),
+            Command::Pause => self.flight.pace.pause(),
+            Command::Step => self.flight.pace.step(self.world.layout().period()),
+            Command::Speed { speed } if (0.01..=100.0).contains(&speed) => {
+                self.speed = speed;
+                self.flight.pace.set_speed(speed);
+            }
+            Command::Speed { .. } => return Err(Problem::new("the speed must be from 0.01 to 100").into()),
+            Command::Restart { seed, planner } => {
+                let unfit = |_| Problem::new(format!("a seed is a whole number from 0 to {}", u64::MAX));
+                let seed = seed.map(|text| text.trim().parse().map_err(unfit)).transpose()?.or(self.choices.seed);
+                let choices = Choices { seed, planner: planner.or(self.choices.planner), ..self.choices.clone() };
+                self.restart(choices.load(&self.source, &self.edits)?, choices)?;
+            }
+            Command::MoveGoal { x, y } => self.edit(Edits { goal: Some([x, y]), ..self.edits.clone() })?,
+            Command::SetGain { name, value } => {
+                let gain = self.world.gains.iter().flat_map(|gains| gains.table.gains).find(|gain| gain.name == name);
+                let mut edits = self.edits.clone();
+                edits.gains.insert(gain.ok_or_else(|| Problem::new(format!("there is no gain `{name}`")))?.name, value);
+                self.edit(edits)?;
+            }
+            Command::ResetGains => self.edit(Edits { gains: BTreeMap::new(), ..self.edits.clone() })?,
+            Command::SaveGains { name } => return self.save_gains(&name).map(Some),
+        }
+        Ok(None)
+    }
+
+    /// The new mission plays unless the user had paused the old one.
+    fn restart(&mut self, world: Arc<World>, choices: Choices) -> Result<(), Error> {
+        let flight = Flight::launch(&world, choices.options(&world), self.speed)?;
+        if !self.flight.pace.is_paused() || self.flight.has_ended() {
+            flight.pace.play();
+        }
+        (self.flight, self.world, self.choices, self.mission) = (flight, world, choices, new_mission_name());
+        Ok(())
+    }
+
+    /// Hands the changes to the running mission, or starts a new one if that cannot take them.
+    fn edit(&mut self, edits: Edits) -> Result<(), Error> {
+        let world = self.choices.load(&self.source, &edits)?;
+        let (goal, options) = (world.course.goal, &self.flight.options);
+        let (new_goal, new_gains) = (goal != self.world.course.goal, edits.gains != self.edits.gains);
+        let replans = !options.offline && options.planner != PlannerKind::None && !self.flight.has_ended();
+        // A thing to grasp is an obstacle too, and those stand still during a mission.
+        let goal_is_solid = world.course.mapped.obstacles.iter().any(|obstacle| obstacle.name == Obstacle::TARGET);
+        if !replans || new_goal && goal_is_solid {
+            self.restart(world, self.choices.clone())?;
+        } else {
+            if new_goal {
+                self.flight.move_goal(goal);
+            }
+            world.gains.iter().filter(|_| new_gains).for_each(|gains| self.flight.change_gains(gains.clone()));
+            self.world = world;
+        }
+        self.edits = edits;
+        Ok(())
+    }
+
+    fn reload_if_saved(&mut self) {
+        let stamp = stamp(&self.path);
+        if std::mem::replace(&mut self.stamp, stamp) != stamp {
+            self.file_error = self.reload().err();
+        }
+    }
+
+    /// The file's goal takes over again. Gains from the sliders stay, if they suit the new world.
+    fn reload(&mut self) -> Result<(), Error> {
+        let (source, mut edits) = (Source::read(&self.path)?, Edits { goal: None, ..self.edits.clone() });
+        let world = self.choices.load(&source, &edits).or_else(|_| {
+            edits = Edits::default();
+            self.choices.load(&source, &edits)
+        })?;
+        self.restart(world, self.choices.clone())?;
+        (self.source, self.edits) = (source, edits);
+        Ok(())
+    }
+
+    /// Writes `controllers/NAME.ron`, but never over a file that it did not write itself.
+    fn save_gains(&mut self, name: &str) -> Result<String, Error> {
+        let gains = self.world.gains.as_ref().ok_or_else(|| Problem::new("this robot has no gains"))?;
+        let stem = name.strip_suffix(".ron").unwrap_or(name);
+        if !(1..=64).contains(&stem.len())
+            || !stem.chars().all(|letter| letter.is_alphanumeric() || "_-".contains(letter))
+        {
+            let problem = Problem::new(format!("`{name}` cannot be the name of a gains file"));
+            return Err(problem.help("use up to 64 letters, digits, `_` and `-`").into());
+        }
+        let path = Path::new("controllers").join(format!("{stem}.ron"));
+        if path.symlink_metadata().is_ok() && !self.saved.contains(&path) {
+            return Err(Problem::new(format!("{} exists already", path.display())).help("choose another name").into());
+        }
+        write_atomically(&path, gains::write(gains, "Saved from `kinobox view`."))?;
+        self.saved.push(path.clone());
+        Ok(format!("Saved. Use it with --gains {}", path.display()))
+    }
+}
+
+fn stamp(path: &Path) -> Option<(SystemTime, u64)> {
+    let metadata = path.metadata().ok()?;
+    Some((metadata.modified().ok()?, metadata.len()))
+}
+
+fn new_mission_name() -> String {
+    use std::hash::{BuildHasher, RandomState};
+    format!("{:016x}", RandomState::new().hash_one(()))
+}

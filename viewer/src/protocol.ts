@@ -1,0 +1,174 @@
+// What the program gives the page. Positions are metres from `Stage.origin`, with z up.
+
+export type Point = [x: number, y: number, z: number];
+export type Range = [low: number, high: number];
+
+/** Rows of `width` numbers; see `packed.ts`. */
+export interface Table {
+  step: number;
+  width: number;
+  text: string;
+}
+
+export interface Lines {
+  lengths: Table;
+  points: Table;
+}
+
+export type Shape =
+  | { kind: "box"; size: Point }
+  | { kind: "cylinder" | "capsule"; radius: number; length: number }
+  | { kind: "prism"; points: [number, number][]; height: number };
+
+export interface Solid {
+  body: number;
+  shape: Shape;
+  color: number;
+  position: Point;
+  rotation: [x: number, y: number, z: number, w: number];
+}
+
+export interface Obstacle {
+  z: Range;
+  /** Whether it is the thing to grasp. */
+  target: boolean;
+  outlines: Lines;
+}
+
+export interface Mover {
+  radius: number;
+  z: Range;
+  speed: number;
+  path: Point[];
+}
+
+export interface Goal {
+  position: Point;
+  radius: number;
+  has_height: boolean;
+  heading: number | null;
+}
+
+export interface Signal {
+  name: string;
+  unit: string;
+  limits: Range | null;
+  control: boolean;
+}
+
+export interface Stage {
+  name: string;
+  origin: Point;
+  low: Point;
+  high: Point;
+  obstacles: Obstacle[];
+  unmapped: Obstacle[];
+  sensor_range: number | null;
+  movers: Mover[];
+  pushes: { at: number; impulse: Point }[];
+  goal: Goal;
+  period: number;
+  /** A planar robot meets every obstacle, whatever its height. */
+  robot: { name: string; speed: number; flies: boolean; planar: boolean; solids: Solid[] };
+  signals: Signal[];
+}
+
+export interface Sketch {
+  time: number;
+  tree: Lines;
+  explored: Lines;
+  regions: Lines;
+  plan: Lines;
+  contingency: Lines;
+}
+
+export interface Field {
+  time: number;
+  corner: [number, number];
+  cell: number;
+  /** Negative where there is no way to the goal. */
+  values: Table;
+  penalties: Table;
+}
+
+export interface Take {
+  /** A row: time, the reference point, its speed, the signals, then each body's position and quaternion. */
+  frames: Table;
+  sketches: Sketch[];
+  fields: Field[];
+  discoveries: [time: number, obstacle: number][];
+  contingencies: Range[];
+  late: Range[];
+  /** One in so many is kept; `points` is the most that a layer of a sketch keeps. */
+  thinning: { frames: number; sketches: number; fields: number; points: number | null };
+}
+
+export interface Summary {
+  outcome: string;
+  cause: string | null;
+  planner: string;
+  offline: boolean;
+  mission_s: number;
+  cpu_s: number;
+  periods: number;
+  contingency_periods: number;
+  late_periods: number;
+  path_m: number;
+  least_clearance_m: number;
+  tracking_error_m: number;
+}
+
+export interface Report {
+  stage: Stage;
+  take: Take;
+  summary: Summary;
+  /** As text, because a number here cannot hold every seed. */
+  seed: string;
+}
+
+export interface Progress {
+  take: Take;
+  /** The time of the last frame; null before launch, when the only frame is the start. */
+  until: number | null;
+  summary: Summary | null;
+  goals: [time: number, goal: Goal][];
+  gain_changes: number[];
+  gains_pending: boolean;
+}
+
+export interface Gain {
+  name: string;
+  unit: string;
+  meaning: string;
+  range: Range;
+  value: number;
+}
+
+/** The answer to `GET /live`. */
+export interface Update {
+  mission: string;
+  /** Only when the page does not yet have this mission. */
+  stage: Stage | null;
+  progress: Progress;
+  paused: boolean;
+  speed: number;
+  seed: string;
+  planner: string;
+  planners: string[];
+  gains: Gain[];
+  file_error: string | null;
+}
+
+/** The body of `POST /live`. The goal is in the world's own coordinates. */
+export type Command =
+  | { do: "play" | "pause" | "step" | "reset_gains" }
+  | { do: "speed"; speed: number }
+  | { do: "restart"; seed?: string; planner?: string }
+  | { do: "move_goal"; x: number; y: number }
+  | { do: "set_gain"; name: string; value: number }
+  | { do: "save_gains"; name: string };
+
+export interface Answer {
+  ok: boolean;
+  message: string | null;
+}

@@ -1,0 +1,88 @@
+// The orbit, follow and top cameras: one camera, placed in three ways.
+
+import { type Box3, MathUtils, MOUSE, PerspectiveCamera, type Sphere, TOUCH, Vector3 } from "three";
+import { OrbitControls } from "three/addons/controls/OrbitControls.js";
+
+export const CAMERA_MODES = ["orbit", "follow", "top"] as const;
+export type CameraMode = (typeof CAMERA_MODES)[number];
+
+const UP = new Vector3(0, 0, 1);
+
+export class Cameras {
+  readonly camera = new PerspectiveCamera();
+  readonly controls: OrbitControls;
+  mode: CameraMode = "orbit";
+  /** Whether the user has moved the camera since it was last placed. */
+  moved = false;
+
+  constructor(canvas: HTMLElement, changed: () => void) {
+    this.camera.up.copy(UP);
+    this.controls = new OrbitControls(this.camera, canvas);
+    this.controls.maxPolarAngle = MathUtils.degToRad(88);
+    this.controls.addEventListener("change", changed);
+    this.controls.addEventListener("start", () => {
+      this.moved = true;
+    });
+  }
+
+  /** Frames the whole world, or in the follow mode the robot. */
+  place(world: Box3, robot: Sphere): void {
+    const { camera, controls, mode } = this;
+    const size = world.getSize(new Vector3());
+    // The world's long side lies along the screen's; a map stays the usual way up on a wide screen.
+    const turned = camera.aspect < 1 ? size.x > 1.3 * size.y : mode !== "top" && size.y > 1.3 * size.x;
+    const [swing, elevation] = { orbit: [turned ? -14 : -28, 40], follow: [-38, 27], top: [0, 89.99] }[mode];
+    const [azimuth, rise] = [swing + (turned ? -180 : -90), elevation].map(MathUtils.degToRad);
+    const back = new Vector3(Math.cos(azimuth) * Math.cos(rise), Math.sin(azimuth) * Math.cos(rise), Math.sin(rise));
+    // So narrow a lens is nearly a plan, yet has an eye for walls to turn to glass for.
+    camera.fov = mode === "top" ? 6 : 34;
+    const slope = Math.tan(MathUtils.degToRad(camera.fov / 2));
+    if (mode === "follow") {
+      controls.target.copy(robot.center);
+      camera.position
+        .copy(robot.center)
+        .addScaledVector(back, (3.6 * robot.radius) / slope / Math.min(camera.aspect, 1));
+    } else {
+      world.getCenter(controls.target).setZ(0.15 * size.z);
+      const right = UP.clone().cross(back).normalize();
+      const up = back.clone().cross(right);
+      const needs = [0, 1, 2, 3, 4, 5, 6, 7].map((corner) => {
+        const [x, y, z] = [1, 2, 4].map((bit, axis) => (corner & bit ? world.max : world.min).getComponent(axis));
+        const offset = new Vector3(x, y, z).sub(controls.target);
+        const across = Math.max(Math.abs(offset.dot(right)) / camera.aspect / 0.97, Math.abs(offset.dot(up)) / 0.8);
+        return offset.dot(back) + across / slope;
+      });
+      camera.position.copy(controls.target).addScaledVector(back, Math.max(...needs));
+    }
+    controls.enablePan = mode !== "follow";
+    controls.enableRotate = mode !== "top";
+    controls.screenSpacePanning = mode === "top";
+    controls.zoomToCursor = mode !== "follow";
+    controls.mouseButtons.LEFT = mode === "top" ? MOUSE.PAN : MOUSE.ROTATE;
+    controls.touches.ONE = mode === "top" ? TOUCH.PAN : TOUCH.ROTATE;
+    controls.minDistance = (0.25 * robot.radius) / slope;
+    controls.maxDistance = (4 * size.length()) / slope / Math.min(camera.aspect, 1);
+    controls.update();
+    this.moved = false;
+  }
+
+  /** Keeps up with the robot, and keeps the depth range tight round what is in view. */
+  track(world: Box3, robot: Sphere): void {
+    const { camera, controls } = this;
+    if (this.mode === "follow") {
+      camera.position.add(robot.center).sub(controls.target);
+      controls.target.copy(robot.center);
+    }
+    const distance = controls.getDistance();
+    camera.near = distance / (this.mode === "top" ? 4 : 40);
+    camera.far = 2 * distance + Math.min(2 * world.getSize(new Vector3()).length(), 500 * distance);
+    camera.updateProjectionMatrix();
+  }
+
+  /** Half the width of the view, in metres at its target. */
+  get reach(): number {
+    return (
+      this.controls.getDistance() * Math.tan(MathUtils.degToRad(this.camera.fov / 2)) * Math.max(this.camera.aspect, 1)
+    );
+  }
+}

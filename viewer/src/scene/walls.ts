@@ -1,0 +1,88 @@
+// Obstacles, which turn to glass wherever they would hide the robot.
+
+import {
+  type ColorRepresentation,
+  Group,
+  LineBasicMaterial,
+  LineSegments,
+  Mesh,
+  MeshLambertMaterial,
+  type Sphere,
+} from "three";
+import { unpackLines } from "../packed";
+import type { Obstacle, Range } from "../protocol";
+import { edgeGeometry, type Prism, prismGeometry, ringOf } from "./prisms";
+
+const WINDOW = `
+  varying vec3 place;
+  varying vec3 facing;
+  struct Sphere { vec3 center; float radius; };
+  uniform Sphere robot;
+
+  // 1 in a cone from the eye to the robot, on faces that the robot is behind; 0 well away from it.
+  float hiding() {
+    float range = distance(robot.center, cameraPosition);
+    vec3 sight = (robot.center - cameraPosition) / range;
+    float along = dot(place - cameraPosition, sight);
+    float aside = length(place - cameraPosition - along * sight) * range / max(along, 1e-4);
+    float inCone = 1.0 - smoothstep(1.25, 2.4, aside / robot.radius);
+    float nearer = 1.0 - smoothstep(0.3, 1.2, (along - range) / robot.radius);
+    float behindFace = 1.0 - smoothstep(0.3, 0.9, dot(facing, robot.center - place) / robot.radius);
+    return inCone * nearer * behindFace;
+  }
+`;
+
+/** Each fragment is drawn by exactly one of the solid and the glass material. */
+function windowed(color: ColorRepresentation, robot: Sphere, glass: boolean): MeshLambertMaterial {
+  const material = new MeshLambertMaterial({ color, transparent: glass, depthWrite: !glass });
+  // This keeps the edges' lines in front of the faces.
+  Object.assign(material, { polygonOffset: true, polygonOffsetFactor: 1, polygonOffsetUnits: 1 });
+  const choice = glass
+    ? "if (hidden < 0.01) discard; diffuseColor.a = mix(1.0, 0.1, hidden);"
+    : "if (hidden >= 0.01) discard;";
+  material.customProgramCacheKey = () => choice;
+  material.onBeforeCompile = (shader) => {
+    shader.uniforms.robot = { value: robot };
+    shader.vertexShader = shader.vertexShader.replace(
+      "void main() {",
+      "varying vec3 place; varying vec3 facing; void main() { place = position; facing = normal;",
+    );
+    shader.fragmentShader = shader.fragmentShader.replace("void main() {", `${WINDOW} void main() {`).replace(
+      "#include <color_fragment>",
+      `float hidden = hiding(); ${choice}
+        diffuseColor.rgb *= mix(0.5, 1.0, max(facing.z, smoothstep(0.0, 3.0 * robot.radius, place.z)));`,
+    );
+  };
+  return material;
+}
+
+/** `heights` gives the heights at which an obstacle is drawn. */
+export function prismsOf(obstacle: Obstacle, heights: (z: Range) => Range): Prism[] {
+  const rings = unpackLines(obstacle.outlines).filter((points) => points.length > 2);
+  return rings.map((points) => ({ ring: ringOf(points), z: heights(obstacle.z) }));
+}
+
+export class Walls extends Group {
+  private readonly faces = new Group();
+
+  /** `robot` is read at every render. */
+  constructor(obstacles: Prism[][], color: ColorRepresentation, robot: Sphere) {
+    super();
+    const geometry = prismGeometry(obstacles.flat());
+    const [solid, glass] = [false, true].map((isGlass) => new Mesh(geometry, windowed(color, robot, isGlass)));
+    solid.castShadow = solid.receiveShadow = glass.receiveShadow = true;
+    glass.renderOrder = 20;
+    // A map is many rectangles, whose edges would only show where it was cut.
+    const outlined = obstacles.filter((prisms) => prisms.length === 1).flat();
+    const edges = new LineSegments(
+      edgeGeometry(outlined),
+      new LineBasicMaterial({ color, transparent: true, opacity: 0.55 }),
+    );
+    this.add(this.faces.add(solid, glass), edges);
+  }
+
+  /** Walls that are not known to the planner show only their edges. */
+  set known(known: boolean) {
+    this.faces.visible = known;
+  }
+}

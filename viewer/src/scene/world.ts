@@ -1,0 +1,150 @@
+// Everything in the 3D scene, put together from a mission and shown at a time.
+
+import { Box3, Group, Vector3 } from "three";
+import type { Layer } from "../layers";
+import { type Mission, positionIn } from "../mission";
+import { COLORS } from "../palette";
+import type { Range } from "../protocol";
+import { brief } from "../scale";
+import { Floor } from "./floor";
+import { GoalMarker, Target } from "./goal";
+import { Movers } from "./movers";
+import { ExecutedPath, PlannedPath } from "./paths";
+import { Robot, Strobe } from "./robot";
+import { Search } from "./search";
+import { circle, Strokes } from "./strokes";
+import { prismsOf, Walls } from "./walls";
+
+/** A few words that point at a place in the scene. */
+export interface Pin {
+  at: Vector3;
+  text: string;
+  color: string;
+}
+
+/** Seconds for which the pin of an event stays. */
+const PIN_LIFE = 2.5;
+
+export class World extends Group {
+  readonly robot: Robot;
+  /** The floor and all that stands on it. */
+  readonly extent: Box3;
+  private readonly floor: Floor;
+  private readonly unmapped: { walls: Walls; top: Vector3 }[];
+  private readonly movers: Movers;
+  private readonly goal: GoalMarker;
+  private readonly search: Search;
+  private readonly history: { path: ExecutedPath; planned: PlannedPath; poses: Strobe };
+  /** Lies on the floor under the robot. */
+  private readonly underfoot = new Group();
+  private readonly plumbLine = new Strokes({ color: COLORS.plan, pixels: 1, opacity: 0.45 }, [
+    [
+      [0, 0, 0],
+      [0, 0, 1],
+    ],
+  ]);
+
+  constructor(private readonly mission: Mission) {
+    super();
+    const { stage } = mission;
+    this.robot = new Robot(mission);
+    const { size, top, bounds } = this.robot;
+    // Height means nothing to a planar robot, so its walls are drawn low enough to see over.
+    const heights = (z: Range): Range =>
+      stage.robot.planar ? [0, Math.min(z[1], Math.max(1.15 * top, 0.16 * size))] : z;
+    const [mapped, targets] = [false, true].map((isTarget) =>
+      stage.obstacles.filter(({ target }) => target === isTarget).map((obstacle) => prismsOf(obstacle, heights)),
+    );
+    for (const prisms of targets) this.add(new Target(prisms));
+    const walls = new Walls(mapped, COLORS.wall, bounds);
+    this.unmapped = stage.unmapped.map((obstacle) => {
+      const walls = new Walls([prismsOf(obstacle, heights)], COLORS.unmapped, bounds);
+      return { walls, top: new Box3().setFromObject(walls).getCenter(new Vector3()).setZ(heights(obstacle.z)[1]) };
+    });
+    const highest = mapped
+      .flat()
+      .reduce((most, { z }) => Math.max(most, z[1]), stage.robot.flies ? stage.high[2] : top);
+    this.extent = new Box3(new Vector3(...stage.low), new Vector3(...stage.high).setZ(highest));
+    this.floor = new Floor(stage, mapped.flat(), size);
+    this.movers = new Movers(stage.movers, heights);
+    this.goal = new GoalMarker(stage.goal, size, top);
+    this.search = new Search(size);
+    this.history = {
+      path: new ExecutedPath(mission, size / 60),
+      planned: new PlannedPath(mission),
+      poses: new Strobe(mission, this.robot),
+    };
+    if (stage.sensor_range !== null) {
+      this.underfoot.add(
+        new Strokes({ color: COLORS.unmapped, pixels: 1.2, opacity: 0.5 }, [circle(stage.sensor_range)]),
+      );
+    }
+    if (stage.robot.flies) {
+      this.underfoot.add(
+        this.plumbLine,
+        new Strokes({ color: COLORS.plan, pixels: 1.2, opacity: 0.5 }, [circle(0.08 * size)]),
+      );
+    }
+    this.add(
+      this.floor,
+      walls,
+      this.robot,
+      this.movers,
+      this.goal,
+      this.search,
+      this.underfoot,
+      ...Object.values(this.history),
+    );
+    for (const { walls } of this.unmapped) this.add(walls);
+  }
+
+  /** Takes in what the mission has gained. */
+  refresh(): void {
+    for (const part of Object.values(this.history)) part.refresh();
+  }
+
+  show(time: number, layers: Set<Layer>): void {
+    const moment = this.mission.at(time);
+    this.robot.show(moment);
+    const position = new Vector3(...positionIn(moment.before)).lerp(
+      new Vector3(...positionIn(moment.after)),
+      moment.share,
+    );
+    this.underfoot.position.copy(position).setZ(0);
+    this.plumbLine.scale.z = position.z;
+    this.floor.show(layers.has("field") ? this.mission.fieldAt(time) : undefined);
+    this.movers.show(time);
+    this.goal.show(this.mission.goalAt(time));
+    this.search.show(this.mission.sketchAt(time));
+    for (const part of Object.values(this.history)) part.show(time);
+    for (const [layer, part] of Object.entries({ ...this.search.parts, ...this.history }))
+      part.visible = layers.has(layer as Layer);
+    this.unmapped.forEach(({ walls }, index) => {
+      walls.known = this.mission.discoveredAt(index) <= time + 1e-6;
+    });
+  }
+
+  pins(time: number): Pin[] {
+    const { mission } = this;
+    const isRecent = (at: number): boolean => at <= time + 1e-6 && time < at + PIN_LIFE;
+    const overRobot = new Box3()
+      .setFromObject(this.robot)
+      .max.setX(this.robot.bounds.center.x)
+      .setY(this.robot.bounds.center.y);
+    const pins: Pin[] = mission.latest.discoveries
+      .filter(([at]) => isRecent(at))
+      .slice(-8)
+      .map(([at, index]) => ({
+        at: this.unmapped[index].top,
+        text: `discovered at ${at.toFixed(1)} s`,
+        color: COLORS.unmapped,
+      }));
+    const push = mission.stage.pushes.filter(({ at }) => isRecent(at)).at(-1);
+    if (mission.summary && mission.failed && time >= mission.end) {
+      pins.push({ at: overRobot, text: mission.summary.outcome.replace("_", " "), color: COLORS.contingency });
+    } else if (push) {
+      pins.push({ at: overRobot, text: `pushed by ${brief(Math.hypot(...push.impulse))} N s`, color: COLORS.mover });
+    }
+    return pins;
+  }
+}
