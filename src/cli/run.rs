@@ -128,6 +128,16 @@ fn describe(summary: &Summary) -> String {
         format!("  periods   {periods}, {contingency_periods} with the contingency, {late_periods} late"),
         format!("  cost      {cpu_s:.2} s of CPU, {physics_steps} physics steps"),
     ];
+    if let Some(path) = &summary.planned_path {
+        let cut_short = if path.bounded_searches > 0 { "; the bound on the work cut the search short" } else { "" };
+        lines.push(format!(
+            "  planned   {:.1} m and {:.1} s, in {:.1} ms of CPU and {} expansions{cut_short}",
+            path.length_m,
+            path.duration_s,
+            1e3 * path.cpu_s,
+            path.expansions
+        ));
+    }
     if summary.tracking_error_m > 0.0 {
         lines.push(format!("  tracking  within {:.3} m of the plan", summary.tracking_error_m));
     }

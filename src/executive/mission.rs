@@ -56,7 +56,7 @@ impl<R: Robot> Mission<R> {
         &self,
         options: &RunOptions,
         observer: &mut dyn Observer,
-        create_planner: impl FnOnce(&Search<R>) -> Result<Option<Box<dyn Planner<R>>>, String>,
+        create_planner: impl FnOnce(&mut Search<R>) -> Result<Option<Box<dyn Planner<R>>>, String>,
     ) -> Result<Summary, String> {
         let began = ThreadTime::now();
         if options.offline && self.course.sensor_range.is_some() {
@@ -66,7 +66,7 @@ impl<R: Robot> Mission<R> {
         }
         let mut replanner = Replanner::new(self.robot.clone(), &self.start, &self.course, options.seed);
         (replanner.search.offline, replanner.search.sketching) = (options.offline, observer.wants_sketches());
-        let planner = create_planner(&replanner.search)?;
+        let planner = create_planner(&mut replanner.search)?;
         let plans = planner.is_some();
         replanner.install(planner);
 
@@ -142,7 +142,7 @@ impl<R: Robot> Flight<'_, R> {
         let interrupt = self.options.interrupt.clone();
         let stop = Box::new(move || f64::from(u8::from(interrupt.load(Ordering::Relaxed))));
         let planned = if has_route { replanner.plan_offline(stop) } else { Err(Outcome::NoRoute) };
-        self.summary.work = replanner.search.work();
+        (self.summary.work, self.summary.planned_path) = (replanner.search.work(), replanner.search.path_report);
         self.summary.peak_tree_mb = replanner.search.tree.bytes() as f64 / 1e6;
         self.observer.period(&PeriodReport { sketch: replanner.sketch(), ..PeriodReport::default() });
         match planned {
@@ -170,9 +170,8 @@ impl<R: Robot> Flight<'_, R> {
             }
             let robot = self.pilot.plan.robot.clone();
             let position = robot.position(&self.plant.state);
-            if let Some(planned) = self.pilot.planned_state(step) {
-                self.summary.tracking_error_m =
-                    self.summary.tracking_error_m.max((robot.position(planned) - position).norm());
+            if let Some(planned) = self.pilot.planned_position(step) {
+                self.summary.tracking_error_m = self.summary.tracking_error_m.max((planned - position).norm());
             }
             // The last row's controls never act, and a robot that has fallen has none.
             let control = if ending.is_none() {
@@ -269,7 +268,7 @@ impl<R: Robot> Flight<'_, R> {
             }
             Some(Ok((reply, cpu_s))) => {
                 self.summary.cpu_s += cpu_s;
-                self.summary.work = reply.work;
+                (self.summary.work, self.summary.planned_path) = (reply.work, reply.path_report);
                 self.summary.peak_tree_mb = self.summary.peak_tree_mb.max(reply.tree_bytes as f64 / 1e6);
                 report.late = reply.step != self.plant.step;
                 if reply.no_route {

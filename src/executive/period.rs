@@ -5,6 +5,7 @@ use super::safety::{candidates, prove, rank};
 use super::{Course, ExecutiveSettings, Outcome};
 use crate::geometry::{Obstacle, Part, Vec3};
 use crate::navigation::Navigation;
+use crate::planners::path::PathReport;
 use crate::planners::{Budget, NodeId, Planner, Proof, RESOLUTION, Rest, Search, Sketch, Tree, Work, surroundings};
 use crate::robots::{Goal, ModelError, Robot, Sight, Simulator, Snapshot, Task};
 use std::sync::Arc;
@@ -44,6 +45,7 @@ pub struct Reply<R: Robot> {
     pub plan: Option<Arc<Plan<R>>>,
     pub no_route: bool,
     pub work: Work,
+    pub path_report: Option<PathReport>,
     pub tree_bytes: usize,
     pub sketch: Option<Sketch>,
 }
@@ -170,7 +172,16 @@ impl<R: Robot> Replanner<R> {
         let content = self.held.as_ref().is_some_and(|held| held.satisfying);
         let plan = if content || no_route { None } else { self.search_and_select(stalled_for, racing) };
         let (work, tree_bytes) = (self.search.work(), self.search.tree.bytes());
-        Reply { step: step + self.search.period_steps, plan, no_route, work, tree_bytes, sketch: self.sketch() }
+        let (no_route, path_report) = (no_route || self.search.no_route, self.search.path_report);
+        Reply {
+            step: step + self.search.period_steps,
+            plan,
+            no_route,
+            work,
+            path_report,
+            tree_bytes,
+            sketch: self.sketch(),
+        }
     }
 
     fn allow(&mut self, work: f64, time_used: Box<dyn Fn() -> f64 + Send>) {

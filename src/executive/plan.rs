@@ -1,5 +1,6 @@
 //! A proven plan, and the pilot that turns it into controls.
 
+use crate::geometry::Vec3;
 use crate::planners::{NodeId, Rest, Search};
 use crate::robots::Robot;
 use std::sync::Arc;
@@ -8,6 +9,8 @@ struct Leg<R: Robot> {
     first_step: u64,
     /// Where the robot should be at `first_step`.
     state: R::State,
+    /// What its tracking error is measured from.
+    position: Vec3,
     action: R::Action,
 }
 
@@ -30,7 +33,9 @@ impl<R: Robot> Plan<R> {
     pub fn along(search: &Search<R>, last: NodeId, rest: Rest) -> Self {
         let tree = &search.tree;
         let leg = |pair: &[NodeId]| {
-            Some(Leg { first_step: tree[pair[0]].step, state: tree[pair[0]].state, action: tree[pair[1]].action? })
+            let from = &tree[pair[0]];
+            let position = from.intended.unwrap_or_else(|| search.position(pair[0]));
+            Some(Leg { first_step: from.step, state: from.state, position, action: tree[pair[1]].action? })
         };
         let legs = tree.path_to(last).windows(2).filter_map(leg).collect();
         Self { robot: search.robot.clone(), legs, end_step: tree[last].step, rest: Some(rest) }
@@ -57,8 +62,8 @@ impl<R: Robot> Pilot<R> {
     }
 
     /// Where the plan has the robot at `step`, if it has a note of that and the step is yet to be taken.
-    pub fn planned_state(&self, step: u64) -> Option<&R::State> {
-        self.plan.legs.get(self.next_leg).filter(|leg| leg.first_step == step).map(|leg| &leg.state)
+    pub fn planned_position(&self, step: u64) -> Option<Vec3> {
+        self.plan.legs.get(self.next_leg).filter(|leg| leg.first_step == step).map(|leg| leg.position)
     }
 
     /// The control for `step`. It must be asked once for each step, in order.

@@ -1,5 +1,6 @@
 //! How a mission went.
 
+use crate::planners::path::PathReport;
 use crate::planners::{PlannerKind, Work};
 use serde::{Deserialize, Serialize};
 use std::fmt;
@@ -79,7 +80,7 @@ pub struct Summary {
     pub path_m: f64,
     /// The nearest that the robot came to anything, in metres, up to 1.
     pub least_clearance_m: f64,
-    /// The farthest that the reference point was from its plan, in metres.
+    /// The farthest that the reference point was from its plan or its timed path, in metres.
     pub tracking_error_m: f64,
     /// Time steps spent past a limit, which only a disturbance can cause.
     pub steps_past_limits: u64,
@@ -89,6 +90,9 @@ pub struct Summary {
     pub peak_tree_mb: f64,
     /// Where the computation went.
     pub work: Work,
+    /// What `dkp` or `channel` planned, and what that took.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) planned_path: Option<PathReport>,
 }
 
 impl Summary {
@@ -120,6 +124,7 @@ impl Summary {
             settled_s: None,
             peak_tree_mb: 0.0,
             work: Work::default(),
+            planned_path: None,
         }
     }
 }

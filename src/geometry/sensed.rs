@@ -18,6 +18,10 @@ impl Sensed {
         Self { range, centers: VecDeque::new() }
     }
 
+    pub fn range(&self) -> f64 {
+        self.range
+    }
+
     pub fn add(&mut self, center: Vec2) {
         if !self.centers.contains(&center) {
             self.centers.truncate(Self::MOST_DISCS - 1);

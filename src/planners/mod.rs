@@ -1,7 +1,10 @@
 //! Motion generation. Every planner grows the same kind of tree through [`Search::extend`]; the
 //! executive then proves the most promising of its nodes safe.
 
+mod channel;
 mod checker;
+mod dkp;
+pub mod path;
 mod search;
 mod settings;
 mod sketch;
@@ -29,10 +32,17 @@ pub trait Planner<R: Robot>: Send {
 }
 
 /// The planner of this kind, if there is one to run, or the reason why it cannot plan for this search.
-pub fn create<R: Robot>(kind: PlannerKind, _search: &Search<R>) -> Result<Option<Box<dyn Planner<R>>>, String> {
+pub fn create<R: Robot>(kind: PlannerKind, search: &mut Search<R>) -> Result<Option<Box<dyn Planner<R>>>, String> {
     Ok(match kind {
         PlannerKind::Pdst => Some(Box::new(tree::Pdst::new())),
         PlannerKind::Rrt => Some(Box::new(tree::Rrt::new())),
+        PlannerKind::Dkp => {
+            let finder = dkp::Dkp::new(search.settings.dkp.clone(), search.settings.guided);
+            Some(path::Follower::create(kind, finder, search)?)
+        }
+        PlannerKind::Channel => {
+            Some(path::Follower::create(kind, channel::Channel::new(search.settings.channel.clone()), search)?)
+        }
         PlannerKind::None => None,
     })
 }

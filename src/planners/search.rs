@@ -1,5 +1,6 @@
 //! What a planner works with: the task, the tree, the physics that extends it, and a budget.
 
+use super::path::PathReport;
 use super::tree::Node;
 use super::{Checker, NodeId, PlannerSettings, Surroundings, Tree, Work};
 use crate::geometry::{Sensed, Vec3};
@@ -39,6 +40,9 @@ pub struct Search<R: Robot> {
     pub may_rest_in_lanes: bool,
     /// A node that its planner thinks good enough to end the search, if it is safe.
     pub proposal: Option<NodeId>,
+    /// Set by a planner that finds no way to the goal for it, though the navigation function has one.
+    pub no_route: bool,
+    pub path_report: Option<PathReport>,
     pub sketching: bool,
     work: Work,
     budget: Budget,
@@ -66,6 +70,8 @@ impl<R: Robot> Search<R> {
             safety_horizon: 0.0,
             may_rest_in_lanes: false,
             proposal: None,
+            no_route: false,
+            path_report: None,
             sketching: false,
             work: Work::default(),
             budget: Budget { work: 0.0, tree_bytes: 0, time_used: Box::new(|| 0.0) },

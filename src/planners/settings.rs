@@ -1,5 +1,7 @@
 //! Which planner runs, and the `planner` section of a world.
 
+use super::channel::ChannelSettings;
+use super::dkp::DkpSettings;
 use crate::robots::Actions;
 use serde::{Deserialize, Serialize};
 use std::fmt;
@@ -14,17 +16,23 @@ pub enum PlannerKind {
     Pdst,
     /// The kinodynamic rapidly-exploring random tree.
     Rrt,
+    /// Deterministic kinodynamic planning: a search over quadratic pieces.
+    Dkp,
+    /// Lines and arcs through a channel of square cells.
+    Channel,
     /// No planner: the contingency controller alone.
     None,
 }
 
 impl PlannerKind {
-    pub(crate) const ALL: &[Self] = &[Self::Pdst, Self::Rrt, Self::None];
+    pub(crate) const ALL: &[Self] = &[Self::Pdst, Self::Rrt, Self::Dkp, Self::Channel, Self::None];
 
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Pdst => "pdst",
             Self::Rrt => "rrt",
+            Self::Dkp => "dkp",
+            Self::Channel => "channel",
             Self::None => "none",
         }
     }
@@ -71,10 +79,19 @@ pub struct PlannerSettings {
     pub guided: bool,
     /// How many variations of a guided branch are tried on the cheap model once one works.
     pub rollouts: u32,
+    pub dkp: DkpSettings,
+    pub channel: ChannelSettings,
 }
 
 impl Default for PlannerSettings {
     fn default() -> Self {
-        Self { actions: Actions::default(), goal_bias: None, guided: true, rollouts: 24 }
+        Self {
+            actions: Actions::default(),
+            goal_bias: None,
+            guided: true,
+            rollouts: 24,
+            dkp: DkpSettings::default(),
+            channel: ChannelSettings::default(),
+        }
     }
 }

@@ -2,16 +2,19 @@
 //! that come with kinobox.
 
 pub(crate) mod blimp;
+mod drive;
 mod gains;
 mod goal;
 mod guide;
 pub(crate) mod manipulator;
+pub(crate) mod planar;
 mod profile;
 mod route;
 pub(crate) mod segway;
 mod signal;
 mod solid;
 
+pub(crate) use drive::{Drive, DriveLimits, Waypoint};
 pub(crate) use gains::{Gain, GainTable, Gains};
 pub use goal::Goal;
 pub(crate) use guide::{Guide, Nudge, Sight, Situation, Task};
@@ -118,6 +121,12 @@ pub trait Robot: Sized + Send + Sync + 'static {
     /// A cheap model and a way to steer on it, which let the planners screen actions.
     #[doc(hidden)]
     fn guide(&self, _task: &Task, _start: &Self::State, _random: &mut Random) -> Option<Box<dyn Guide<Self>>> {
+        None
+    }
+
+    /// Its limits and its tracking controller, if it can follow a timed path on the floor.
+    #[doc(hidden)]
+    fn drive(&self) -> Option<&dyn Drive<Self>> {
         None
     }
 

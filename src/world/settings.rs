@@ -24,6 +24,15 @@ pub fn review(file: &WorldFile, review: &mut Review) {
 
     planner.goal_bias.into_iter().for_each(|bias| review.within("planner.goal_bias", bias, 0.0, 1.0));
     review.within("planner.rollouts", planner.rollouts.into(), 0.0, 100_000.0);
+    let (dkp, channel) = (&planner.dkp, &planner.channel);
+    dkp.horizon_step.into_iter().for_each(|step| review.within("planner.dkp.horizon_step", step, 0.05, 60.0));
+    review.within("planner.dkp.horizons", dkp.horizons.into(), 1.0, 40.0);
+    review.within("planner.dkp.depth", dkp.depth.into(), 2.0, 10.0);
+    review.within("planner.dkp.max_expansions", dkp.max_expansions as f64, 1.0, 1e6);
+    channel.cell.into_iter().for_each(|cell| review.within("planner.channel.cell", cell, 0.001, limits::LENGTH));
+    for radius in channel.radii.into_iter().flat_map(<[f64; 2]>::from) {
+        review.within("planner.channel.radii", radius, 0.001, limits::LENGTH);
+    }
 
     navigation.cell.into_iter().for_each(|cell| review.within("navigation.cell", cell, 0.001, limits::LENGTH));
     navigation.inflation.into_iter().for_each(|inflation| review.within("navigation.inflation", inflation, 0.0, 100.0));

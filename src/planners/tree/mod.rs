@@ -11,6 +11,7 @@ pub use pdst::Pdst;
 pub use rrt::Rrt;
 
 use super::{Rest, Search};
+use crate::geometry::Vec3;
 use crate::robots::{Robot, Snapshot};
 use std::ops::{Index, IndexMut};
 
@@ -34,6 +35,8 @@ pub struct Node<R: Robot> {
     pub step: u64,
     pub state: R::State,
     pub snapshot: Snapshot<R>,
+    /// Where the timed path that the robot follows is at this step, if it follows one.
+    pub intended: Option<Vec3>,
     pub cost_to_go: f64,
     /// The least cost to go that is known to be reachable from here; plans are ranked by it.
     pub outlook: f64,
@@ -52,6 +55,7 @@ impl<R: Robot> Node<R> {
             step,
             state,
             snapshot,
+            intended: None,
             cost_to_go,
             outlook: cost_to_go,
             in_goal: false,

@@ -120,6 +120,11 @@ impl Controller {
         )
     }
 
+    /// The seconds by which the tilt and the yaw rate trail set-points that change steadily.
+    pub fn lags(&self) -> (f64, f64) {
+        (self.k_av / self.k_a, 1.0 / self.k_qv)
+    }
+
     pub fn begin_stop(&self, state: &State) -> Stop {
         // Starting from the present lean would go on accelerating; a lean that already brakes is kept.
         let braking = state.tilt * state.speed < 0.0;

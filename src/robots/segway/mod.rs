@@ -1,6 +1,7 @@
 //! A balancing two-wheeler with a tall mast.
 
 mod controller;
+mod drive;
 mod guide;
 mod model;
 mod simulator;
@@ -8,7 +9,9 @@ mod simulator;
 pub use controller::GAINS;
 pub use model::{Build, State};
 
-use super::{Actions, Gains, Guide, ModelError, Profile, Random, Robot, Shape, Signal, Solid, Task, Unit, Violation};
+use super::{
+    Actions, Drive, Gains, Guide, ModelError, Profile, Random, Robot, Shape, Signal, Solid, Task, Unit, Violation,
+};
 use crate::geometry::planar::rectangle;
 use crate::geometry::{Part, Pose, Vec2, Vec3, direction, wrap_angle};
 use controller::{Controller, Stop};
@@ -240,6 +243,10 @@ impl Robot for Segway {
 
     fn guide(&self, _: &Task, _: &State, _: &mut Random) -> Option<Box<dyn Guide<Self>>> {
         Some(Box::new(guide::Driver))
+    }
+
+    fn drive(&self) -> Option<&dyn Drive<Self>> {
+        Some(self)
     }
 
     fn with_gains(&self, gains: &Gains) -> Option<Self> {

@@ -89,6 +89,11 @@ impl Pendulum {
         self.moment * GRAVITY / (self.moment + self.wheel_radius * self.rolling_mass)
     }
 
+    /// The steady acceleration that the motors and the grip allow, however far it leans.
+    pub fn strongest_acceleration(&self, build: &Build) -> f64 {
+        (2.0 * build.max_torque / (self.wheel_radius * self.rolling_mass)).min(GRAVITY * build.friction)
+    }
+
     /// How far the wheels run backward for each radian that the body swings forward.
     pub fn recoil(&self) -> f64 {
         (self.wheel_radius * self.moment + self.pitch_inertia) / (self.moment + self.wheel_radius * self.rolling_mass)

@@ -2,6 +2,7 @@
 
 mod blimp;
 mod manipulator;
+mod planar;
 mod segway;
 
 use super::Vehicle;
@@ -18,6 +19,7 @@ pub enum RobotFile {
     Segway(segway::SegwayFile),
     Blimp(blimp::BlimpFile),
     Manipulator(manipulator::ManipulatorFile),
+    Planar(planar::PlanarFile),
 }
 
 impl RobotFile {
@@ -26,6 +28,7 @@ impl RobotFile {
             Self::Segway(spec) => spec,
             Self::Blimp(spec) => spec,
             Self::Manipulator(spec) => spec,
+            Self::Planar(spec) => spec,
         }
     }
 }

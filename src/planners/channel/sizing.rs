@@ -1,0 +1,50 @@
+//! Chooses the size of the cells. Large ones allow fast arcs, small ones fit through gaps.
+
+use super::ChannelSettings;
+use super::cells::{Grid, Route};
+use super::fit::three_digits;
+use super::primitives::Radii;
+use crate::geometry::Vec2;
+use crate::planners::path::Job;
+
+/// The sensor has to see a whole cell from the middle of the one before, which is up to this many
+/// cell sides.
+pub const SIGHT_IN_CELLS: f64 = 2.0;
+
+/// The grid with the quickest channel from rest at `start`, among those that the settings allow.
+pub fn choose(settings: &ChannelSettings, start: Vec2, job: &mut Job) -> Option<(Grid, Route)> {
+    /// Each size tried is this share of the last.
+    const SHRINK: f64 = 0.85;
+    /// How many sizes are tried once one has a channel.
+    const RIVALS: u32 = 4;
+    let (limits, bounds) = (job.limits, job.ground.scene.bounds);
+    let given = settings.radii.map(|(wide, tight)| Radii { wide, tight });
+    let attempt = |origin: Vec2, side: f64, job: &mut Job| {
+        let grid = Grid { origin, side, radii: given.unwrap_or_else(|| Radii::suiting(side, &limits)) };
+        grid.search_from_rest(start, job).map(|route| (grid, route))
+    };
+    if let Some(side) = settings.cell {
+        return attempt(bounds.low.xy(), side, job);
+    }
+    let smallest = given.map_or(limits.radius / 3.0, |radii| radii.smallest_cell(&limits));
+    let (mut side, mut rivals) = (largest_useful(start, job).max(smallest), 0);
+    let mut best: Option<(Grid, Route)> = None;
+    while side >= smallest && rivals <= RIVALS {
+        for origin in [bounds.low.xy(), start.add_scalar(-side / 2.0)] {
+            let found = attempt(origin, side, job);
+            best = best.into_iter().chain(found).min_by(|a, b| a.1.seconds.total_cmp(&b.1.seconds));
+        }
+        rivals += u32::from(best.is_some());
+        side = three_digits(SHRINK * side, f64::floor);
+    }
+    best
+}
+
+/// Larger cells would make no arc faster, or hide the next cell from the sensor.
+fn largest_useful(start: Vec2, job: &Job) -> f64 {
+    let (limits, room) = (&job.limits, job.ground.scene.bounds.size().xy().min());
+    let radius_at_top_speed = (limits.speed.powi(2) / limits.across).max(limits.speed / limits.turn_rate);
+    let useful = (2.0 * radius_at_top_speed).max(4.0 * limits.radius).max((job.target.position - start).norm() / 30.0);
+    let in_sight = job.sensed.map_or(f64::INFINITY, |sensed| sensed.range() / (2.0 * SIGHT_IN_CELLS));
+    three_digits(useful.min(room / 2.0).min(in_sight), f64::floor)
+}

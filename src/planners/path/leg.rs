@@ -1,0 +1,156 @@
+//! Timed planar paths, and the legs that they are made of.
+
+use crate::geometry::{Vec2, bearing, direction, left_of, wrap_angle};
+use crate::robots::{DriveLimits, Waypoint};
+
+/// A lower speed is what rounding leaves of a stop.
+const STILL: f64 = 1e-6;
+
+#[derive(Clone, Copy, Debug)]
+enum Motion {
+    Parabola {
+        velocity: Vec2,
+        acceleration: Vec2,
+    },
+    /// At constant speed; the curvature is positive to the left.
+    Arc {
+        curvature: f64,
+    },
+    /// On the spot, easing in and out.
+    Pivot {
+        angle: f64,
+    },
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Leg {
+    pub from: Waypoint,
+    pub duration: f64,
+    motion: Motion,
+}
+
+impl Leg {
+    /// From rest it sets off along the acceleration, whichever way `from` faces.
+    pub fn parabola(mut from: Waypoint, acceleration: Vec2, duration: f64) -> Self {
+        if from.speed == 0.0 && acceleration != Vec2::zeros() {
+            from.heading = bearing(acceleration);
+        }
+        Self { from, duration, motion: Motion::Parabola { velocity: from.velocity(), acceleration } }
+    }
+
+    pub fn straight(from: Waypoint, acceleration: f64, duration: f64) -> Self {
+        Self::parabola(from, direction(from.heading) * acceleration, duration)
+    }
+
+    pub fn stop(from: Waypoint, braking: f64) -> Self {
+        Self::straight(from, -braking, from.speed / braking)
+    }
+
+    pub fn arc(from: Waypoint, curvature: f64, duration: f64) -> Self {
+        Self { from, duration, motion: Motion::Arc { curvature } }
+    }
+
+    /// What a robot at rest does before it can set off along `heading`.
+    pub fn pivot(from: Waypoint, heading: f64, limits: &DriveLimits) -> Self {
+        /// The peak of the eased turn rate over its mean.
+        const PEAK: f64 = 1.5;
+        let angle = wrap_angle(heading - from.heading);
+        let duration = (PEAK * angle.abs() / limits.turn_rate).max(limits.notice);
+        Self { from, duration, motion: Motion::Pivot { angle } }
+    }
+
+    pub fn position(&self, time: f64) -> Vec2 {
+        let Waypoint { position, heading, speed } = self.from;
+        match self.motion {
+            Motion::Parabola { velocity, acceleration } => position + (velocity + acceleration * (time / 2.0)) * time,
+            Motion::Arc { curvature } => {
+                position + left_of(direction(heading) - direction(heading + curvature * speed * time)) / curvature
+            }
+            Motion::Pivot { .. } => position,
+        }
+    }
+
+    /// Where it is `time` after its start; outside its duration, its nearer end.
+    pub fn at(&self, time: f64) -> Waypoint {
+        let (time, Waypoint { heading, speed, .. }) = (time.clamp(0.0, self.duration), self.from);
+        let (heading, speed) = match self.motion {
+            Motion::Parabola { velocity, acceleration } => {
+                let velocity = velocity + acceleration * time;
+                if velocity.norm() < STILL { (heading, 0.0) } else { (bearing(velocity), velocity.norm()) }
+            }
+            Motion::Arc { curvature } => (wrap_angle(heading + curvature * speed * time), speed),
+            Motion::Pivot { angle } => {
+                let share = if time < self.duration { time / self.duration } else { 1.0 };
+                (wrap_angle(heading + angle * share * share * (3.0 - 2.0 * share)), 0.0)
+            }
+        };
+        Waypoint { position: self.position(time), heading, speed }
+    }
+
+    pub fn end(&self) -> Waypoint {
+        self.at(self.duration)
+    }
+
+    pub fn top_speed(&self) -> f64 {
+        self.from.speed.max(self.end().speed)
+    }
+
+    /// The distance covered in the first `time` seconds, by Simpson's rule: exact on lines and arcs.
+    pub fn distance(&self, time: f64) -> f64 {
+        const SLICES: u32 = 8;
+        let slice = time.clamp(0.0, self.duration) / f64::from(SLICES);
+        let speed = |i: u32, share: f64| self.at((f64::from(i) + share) * slice).speed;
+        (0..SLICES).map(|i| speed(i, 0.0) + 4.0 * speed(i, 0.5) + speed(i, 1.0)).sum::<f64>() * slice / 6.0
+    }
+
+    /// Points along it, for pictures.
+    pub fn trace(&self, segments: u32) -> impl Iterator<Item = Vec2> + '_ {
+        (0..=segments).map(move |i| self.position(self.duration * f64::from(i) / f64::from(segments)))
+    }
+}
+
+/// Legs, each with the time since launch at which it takes over. There is at least one.
+#[derive(Clone, Debug)]
+pub struct Path {
+    legs: Vec<(f64, Leg)>,
+}
+
+impl Path {
+    /// One that is at `from` at `time`, and as yet goes no farther.
+    pub fn new(time: f64, from: Waypoint) -> Self {
+        Self { legs: vec![(time, Leg::straight(from, 0.0, 0.0))] }
+    }
+
+    /// Replaces whatever comes from `time` on.
+    pub fn splice(&mut self, mut time: f64, legs: &[Leg]) {
+        self.legs.truncate(self.legs.partition_point(|(start, _)| *start < time).max(1));
+        for leg in legs {
+            self.legs.push((time, *leg));
+            time += leg.duration;
+        }
+    }
+
+    pub fn at(&self, time: f64) -> Waypoint {
+        let (start, leg) = &self.legs[self.legs.partition_point(|(start, _)| *start <= time).saturating_sub(1)];
+        leg.at(time - start)
+    }
+
+    pub fn start_time(&self) -> f64 {
+        self.legs[0].0
+    }
+
+    pub fn end_time(&self) -> f64 {
+        let (start, leg) = &self.legs[self.legs.len() - 1];
+        start + leg.duration
+    }
+
+    pub fn top_speed(&self) -> f64 {
+        self.legs.iter().map(|(_, leg)| leg.top_speed()).fold(0.0, f64::max)
+    }
+
+    /// The distance covered from its start until `time`.
+    pub fn distance(&self, time: f64) -> f64 {
+        let ends = self.legs[1..].iter().map(|(start, _)| *start).chain([f64::INFINITY]);
+        self.legs.iter().zip(ends).map(|((start, leg), end)| leg.distance(end.min(time) - start)).sum()
+    }
+}
