@@ -16,7 +16,7 @@ use std::sync::Arc;
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Run {
-    /// A world file, or the name of a built-in world
+    /// A world file, the name of a built-in world, a Dynobench .yaml or a TPCAP .csv
     world: PathBuf,
     #[command(flatten)]
     mission: MissionArguments,
@@ -52,7 +52,7 @@ pub struct MissionArguments {
     /// The seed of all random numbers [default: 1]
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
-    /// pdst, rrt, dkp, channel, br-rrt, or none for the contingency alone [default: pdst]
+    /// pdst, rrt, dkp, channel, br-rrt, ilqr, or none for the contingency alone [default: pdst]
     #[arg(long, value_name = "NAME")]
     planner: Option<PlannerKind>,
     /// Plan the whole way before launch
@@ -75,7 +75,7 @@ impl MissionArguments {
     pub fn load(&self, path: &std::path::Path) -> Result<(World, RunOptions), Error> {
         let world = World::load_with(path, &self.choices().load)?;
         let options = world.options(self.seed, self.planner, self.offline);
-        Ok((world, options))
+        Ok((world.drawn_for(options.seed)?.unwrap_or(world), options))
     }
 }
 

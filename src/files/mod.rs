@@ -12,7 +12,7 @@ pub mod yaml;
 
 pub use atomic::{AtomicFile, ensure_writable, write_atomically};
 pub use problem::{Error, Problem};
-pub use review::Review;
+pub use review::{Places, Review};
 pub use source::{Source, read_bytes, resolve_path};
 
 /// Rows of pixels, top first, as a PNG file.

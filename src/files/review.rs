@@ -3,11 +3,16 @@
 use super::{Error, Problem, Source, limits, ron_spans};
 use std::fmt::Display;
 
+/// For a file that was turned into RON: the paths of values, each with the bytes that it came from.
+pub type Places = Vec<(String, std::ops::Range<usize>)>;
+
 /// Values are named by paths such as `obstacles[2].size`, from which their place is found.
 pub struct Review {
     source: Source,
     /// `--set` arguments; a mistake in what one of them set is laid at its door.
     overrides: Vec<String>,
+    /// Empty if the source is itself RON.
+    pub places: Places,
     problems: Vec<Problem>,
     count: usize,
 }
@@ -16,7 +21,13 @@ impl Review {
     const MOST_SHOWN: usize = 20;
 
     pub fn new(source: &Source, overrides: &[String]) -> Self {
-        Self { source: source.clone(), overrides: overrides.to_vec(), problems: Vec::new(), count: 0 }
+        Self {
+            source: source.clone(),
+            overrides: overrides.to_vec(),
+            places: Places::new(),
+            problems: Vec::new(),
+            count: 0,
+        }
     }
 
     pub fn source(&self) -> &Source {
@@ -41,7 +52,11 @@ impl Review {
         };
         self.problems.push(match self.overrides.iter().rfind(touches) {
             Some(argument) => problem.in_argument(format!("{} with --set {argument}", self.source.path().display())),
-            None => problem.at(&self.source, ron_spans::find(self.source.text(), &steps).0),
+            None if self.places.is_empty() => problem.at(&self.source, ron_spans::find(self.source.text(), &steps).0),
+            None => match self.places.iter().find(|(place, _)| steps.starts_with(&ron_spans::steps(place))) {
+                Some((_, span)) => problem.at(&self.source, span.clone()),
+                None => problem.in_file(self.source.path()),
+            },
         });
     }
 

@@ -1,11 +1,13 @@
 //! Obstacles, robot outlines and the distances between them, in `f64` world coordinates.
 
+pub(crate) mod arcs;
 mod mover;
 mod obstacle;
 mod occupancy;
 mod part;
 mod piece;
 pub(crate) mod planar;
+pub(crate) mod reeds_shepp;
 mod scene;
 mod sensed;
 

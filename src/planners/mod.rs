@@ -1,9 +1,12 @@
 //! Motion generation. Every planner grows the same kind of tree through [`Search::extend`]; the
 //! executive then proves the most promising of its nodes safe.
 
+mod br_rrt;
 mod channel;
 mod checker;
 mod dkp;
+mod floor_plan;
+mod optimizer;
 pub mod path;
 mod search;
 mod settings;
@@ -43,6 +46,8 @@ pub fn create<R: Robot>(kind: PlannerKind, search: &mut Search<R>) -> Result<Opt
         PlannerKind::Channel => {
             Some(path::Follower::create(kind, channel::Channel::new(search.settings.channel.clone()), search)?)
         }
+        PlannerKind::BrRrt => Some(Box::new(br_rrt::BrRrt::new(search)?)),
+        PlannerKind::Ilqr => Some(Box::new(optimizer::Optimizer::new(search)?)),
         PlannerKind::None => None,
     })
 }

@@ -1,7 +1,9 @@
 //! Which planner runs, and the `planner` section of a world.
 
+use super::br_rrt::BrRrtSettings;
 use super::channel::ChannelSettings;
 use super::dkp::DkpSettings;
+use super::optimizer::IlqrSettings;
 use crate::robots::Actions;
 use serde::{Deserialize, Serialize};
 use std::fmt;
@@ -20,12 +22,17 @@ pub enum PlannerKind {
     Dkp,
     /// Lines and arcs through a channel of square cells.
     Channel,
+    /// An RRT of Reeds-Shepp paths, for cars. It always plans offline.
+    BrRrt,
+    /// A tree search and a trajectory optimiser, for robots with equations. It always plans offline.
+    Ilqr,
     /// No planner: the contingency controller alone.
     None,
 }
 
 impl PlannerKind {
-    pub(crate) const ALL: &[Self] = &[Self::Pdst, Self::Rrt, Self::Dkp, Self::Channel, Self::None];
+    pub(crate) const ALL: &[Self] =
+        &[Self::Pdst, Self::Rrt, Self::Dkp, Self::Channel, Self::BrRrt, Self::Ilqr, Self::None];
 
     pub(crate) fn name(self) -> &'static str {
         match self {
@@ -33,8 +40,15 @@ impl PlannerKind {
             Self::Rrt => "rrt",
             Self::Dkp => "dkp",
             Self::Channel => "channel",
+            Self::BrRrt => "br-rrt",
+            Self::Ilqr => "ilqr",
             Self::None => "none",
         }
+    }
+
+    /// Whether it can only plan the whole way before launch.
+    pub(crate) fn is_offline(self) -> bool {
+        matches!(self, Self::BrRrt | Self::Ilqr)
     }
 }
 
@@ -81,6 +95,8 @@ pub struct PlannerSettings {
     pub rollouts: u32,
     pub dkp: DkpSettings,
     pub channel: ChannelSettings,
+    pub br_rrt: BrRrtSettings,
+    pub ilqr: IlqrSettings,
 }
 
 impl Default for PlannerSettings {
@@ -92,6 +108,8 @@ impl Default for PlannerSettings {
             rollouts: 24,
             dkp: DkpSettings::default(),
             channel: ChannelSettings::default(),
+            br_rrt: BrRrtSettings::default(),
+            ilqr: IlqrSettings::default(),
         }
     }
 }

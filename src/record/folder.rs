@@ -1,5 +1,6 @@
 //! A run's folder.
 
+use super::solution::Solution;
 use super::trajectory::TrajectoryWriter;
 use super::{Recording, mission_svg, report};
 use crate::executive::{Observer, RunOptions, Summary};
@@ -15,7 +16,8 @@ pub struct RunFolder {
 
 impl RunFolder {
     /// Every file that a run may write, apart from maps.
-    pub const FILES: [&str; 5] = ["summary.json", "trajectory.csv", "world.ron", "mission.svg", "report.html"];
+    pub const FILES: [&str; 6] =
+        ["solution.yaml", "summary.json", "trajectory.csv", "world.ron", "mission.svg", "report.html"];
 
     /// Takes a new or empty folder. With `replace`, an earlier run in it may be overwritten.
     pub fn claim(path: &Path, replace: bool) -> Result<Self, Error> {
@@ -49,25 +51,32 @@ impl RunFolder {
 
     /// Runs the mission and records it here. `summary.json` comes last, so it marks a whole run.
     pub fn record(&self, world: &World, options: &RunOptions, observer: &mut dyn Observer) -> Result<Summary, Error> {
+        let drawn = world.drawn_for(options.seed)?;
+        let world = drawn.as_ref().unwrap_or(world);
         let layout = world.layout();
+        let mut solution = world.wants_solution_yaml().then(|| Solution::new(&layout));
         let mut trajectory = TrajectoryWriter::create(&self.path.join("trajectory.csv"), &layout)?;
         let mut recording = self.report.then(|| Recording::new(world.name(), layout));
-        let summary =
-            match world.fly(options, &mut vec![&mut trajectory as &mut dyn Observer, &mut recording, observer]) {
-                Ok(summary) => summary,
-                Err(refusal) => {
-                    drop(trajectory);
-                    // This removes only an empty folder.
-                    let _ = std::fs::remove_dir(&self.path);
-                    return Err(refusal);
-                }
-            };
+        let summary = match world
+            .fly(options, &mut vec![&mut trajectory as &mut dyn Observer, &mut recording, &mut solution, observer])
+        {
+            Ok(summary) => summary,
+            Err(refusal) => {
+                drop(trajectory);
+                // This removes only an empty folder.
+                let _ = std::fs::remove_dir(&self.path);
+                return Err(refusal);
+            }
+        };
         for earlier in Self::FILES.map(|name| self.path.join(name)).iter().filter(|path| path.exists()) {
             std::fs::remove_file(earlier).map_err(|error| Problem::io("replace", earlier, &error))?;
         }
         trajectory.finish()?;
         for (name, content) in world.resolved_files(options) {
             write_atomically(&self.path.join(name), content)?;
+        }
+        if let Some(solution) = solution {
+            write_atomically(&self.path.join("solution.yaml"), solution.text(&summary))?;
         }
         if let Some(recording) = &recording {
             write_atomically(&self.path.join("mission.svg"), mission_svg::draw(recording, &summary))?;

@@ -6,6 +6,7 @@ mod mission_svg;
 mod recording;
 pub mod report;
 pub mod shapes;
+mod solution;
 pub mod svg;
 mod table;
 pub mod trajectory;

@@ -16,11 +16,24 @@ pub struct Goal {
     pub max_speed: f64,
     /// The heading that it must have and the tolerance on it, in radians.
     pub heading: Option<(f64, f64)>,
+    pub(crate) arrival: Arrival,
+}
+
+/// The rest of the state that a car or a unicycle must arrive in.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Arrival {
+    /// It has the heading's tolerance.
+    pub hitch: f64,
+    pub speed: f64,
+    pub yaw_rate: f64,
+    /// On the speed and the yaw rate.
+    pub tolerance: f64,
 }
 
 impl Goal {
     pub(crate) fn new(position: Vec3, radius: f64) -> Self {
-        Self { position, has_height: false, radius, max_speed: f64::INFINITY, heading: None }
+        let arrival = Arrival { hitch: 0.0, speed: 0.0, yaw_rate: 0.0, tolerance: f64::INFINITY };
+        Self { position, has_height: false, radius, max_speed: f64::INFINITY, heading: None, arrival }
     }
 
     /// The distance from `position` to the centre.

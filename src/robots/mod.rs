@@ -2,7 +2,9 @@
 //! that come with kinobox.
 
 pub(crate) mod blimp;
+pub(crate) mod car;
 mod drive;
+mod equations;
 mod gains;
 mod goal;
 mod guide;
@@ -15,7 +17,9 @@ mod signal;
 mod solid;
 
 pub(crate) use drive::{Drive, DriveLimits, Waypoint};
+pub(crate) use equations::{ControlVector, Equations, EquationsOf, StateVector, Steering};
 pub(crate) use gains::{Gain, GainTable, Gains};
+pub(crate) use goal::Arrival;
 pub use goal::Goal;
 pub(crate) use guide::{Guide, Nudge, Sight, Situation, Task};
 pub use profile::Profile;
@@ -127,6 +131,24 @@ pub trait Robot: Sized + Send + Sync + 'static {
     /// Its limits and its tracking controller, if it can follow a timed path on the floor.
     #[doc(hidden)]
     fn drive(&self) -> Option<&dyn Drive<Self>> {
+        None
+    }
+
+    /// The lowest and highest corner of a box that the reference point must stay in, if there is one.
+    #[doc(hidden)]
+    fn region(&self) -> Option<(crate::geometry::Vec2, crate::geometry::Vec2)> {
+        None
+    }
+
+    /// Its equations, if its simulator does nothing but integrate them.
+    #[doc(hidden)]
+    fn equations(&self) -> Option<&dyn EquationsOf<Self>> {
+        None
+    }
+
+    /// How it drives Reeds-Shepp paths, if it can.
+    #[doc(hidden)]
+    fn steering(&self) -> Option<&dyn Steering<Self>> {
         None
     }
 

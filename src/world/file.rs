@@ -1,7 +1,9 @@
 //! A world file as it is written.
 
+use super::bays::Bays;
 use super::gains::GainValues;
 use super::obstacles::{MoverFile, ObstacleFile};
+use super::pose_goal::PoseGoal;
 use super::robots::RobotFile;
 use crate::executive::{Disturbance, ExecutiveSettings};
 use crate::files::{Review, limits};
@@ -54,11 +56,14 @@ pub struct RunFile {
     pub seed: u64,
     pub planner: Option<PlannerKind>,
     pub offline: bool,
+    /// Whether a run also writes its motion as Dynobench does.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub solution_yaml: bool,
 }
 
 impl Default for RunFile {
     fn default() -> Self {
-        Self { seed: 1, planner: None, offline: false }
+        Self { seed: 1, planner: None, offline: false, solution_yaml: false }
     }
 }
 
@@ -91,7 +96,7 @@ impl BoundsFile {
     }
 }
 
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub enum GoalFile {
     Reach {
@@ -108,6 +113,8 @@ pub enum GoalFile {
         y: f64,
         radius: f64,
     },
+    Pose(PoseGoal),
+    RandomBay(Bays),
 }
 
 impl GoalFile {
@@ -115,7 +122,8 @@ impl GoalFile {
     pub fn review(&self, review: &mut Review, default_height: f64) -> Goal {
         let (x, y, z, radius, max_speed) = match *self {
             Self::Reach { x, y, z, radius, max_speed } => (x, y, z, radius, max_speed),
-            Self::Grasp { x, y, radius } => (x, y, None, radius, None),
+            Self::Grasp { x, y, radius } | Self::Pose(PoseGoal { x, y, radius, .. }) => (x, y, None, radius, None),
+            Self::RandomBay(_) => unreachable!("the bays are drawn before the review"),
         };
         for (path, value) in [("goal.x", x), ("goal.y", y), ("goal.z", z.unwrap_or_default())] {
             review.finite(path, &[value]);
@@ -123,6 +131,7 @@ impl GoalFile {
         review.positive("goal.radius", radius);
         max_speed.into_iter().for_each(|speed| review.positive("goal.max_speed", speed));
         let goal = Goal::new(Vec3::new(x, y, z.unwrap_or(default_height)), radius);
+        let goal = if let Self::Pose(pose) = self { pose.review(goal, review) } else { goal };
         Goal { has_height: z.is_some(), max_speed: max_speed.unwrap_or(f64::INFINITY), ..goal }
     }
 }

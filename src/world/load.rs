@@ -2,8 +2,9 @@
 
 use super::file::{GoalFile, WorldFile};
 use super::gains::{self, GainValues};
+use super::import::{self, Import};
 use super::robots::RobotSpec;
-use super::{Vehicle, World, built_in, obstacles, placement, settings};
+use super::{Vehicle, World, bays, built_in, obstacles, placement, settings};
 use crate::executive::Course;
 use crate::files::{Error, Problem, Review, Source, limits, ron_file, ron_spans};
 use crate::geometry::{Footprint, Obstacle, Scene};
@@ -33,8 +34,36 @@ impl World {
         options: &LoadOptions,
         own_robot: Option<Box<dyn Vehicle>>,
     ) -> Result<Self, Error> {
-        let mut file = parse(source, &options.overrides)?;
         let review = &mut Review::new(source, &options.overrides);
+        let file = match import::read(source)? {
+            Some(Import { file, places }) => {
+                review.places = places;
+                if options.overrides.is_empty() {
+                    file
+                } else {
+                    parse(&Source::new(source.path(), &ron_file::write(&file, "World", 2)), &options.overrides)?
+                }
+            }
+            None => parse(source, &options.overrides)?,
+        };
+        let undrawn = matches!(file.goal, GoalFile::RandomBay(_)).then(|| (file.clone(), source.clone()));
+        Ok(Self { undrawn, ..Self::from_file(file, review, options, own_robot)? })
+    }
+
+    /// The world that `seed` makes of this one, if it depends on the seed.
+    pub(crate) fn drawn_for(&self, seed: u64) -> Result<Option<Self>, Error> {
+        let Some((mut file, source)) = self.undrawn.clone() else { return Ok(None) };
+        file.run.seed = seed;
+        Self::from_file(file, &mut Review::new(&source, &[]), &LoadOptions::default(), None).map(Some)
+    }
+
+    fn from_file(
+        mut file: WorldFile,
+        review: &mut Review,
+        options: &LoadOptions,
+        own_robot: Option<Box<dyn Vehicle>>,
+    ) -> Result<Self, Error> {
+        bays::draw(&mut file, review)?;
         if own_robot.is_some() {
             file.robot = None;
         }
@@ -94,7 +123,7 @@ impl World {
         review_vehicle(&*vehicle, options, review);
         review.finish()?;
         file.gains = gains.as_ref().map(GainValues::of).unwrap_or_default();
-        Ok(Self { path: source.path().into(), file, gains, course, vehicle })
+        Ok(Self { path: review.source().path().into(), file, undrawn: None, gains, course, vehicle })
     }
 }
 

@@ -1,11 +1,14 @@
 //! World files and the formats that they import: parsed, checked once, and turned into a mission.
 
+mod bays;
 pub mod built_in;
 mod file;
 pub mod gains;
+mod import;
 mod load;
 mod obstacles;
 mod placement;
+mod pose_goal;
 mod robots;
 pub mod ros_map;
 mod settings;
@@ -15,7 +18,7 @@ pub use load::LoadOptions;
 pub use vehicle::{Placed, Vehicle};
 
 use crate::executive::{Course, Layout, Observer, RunOptions, Summary};
-use crate::files::{Error, Problem, ron_file};
+use crate::files::{Error, Problem, Source, ron_file};
 use crate::geometry::Footprint;
 use crate::planners::PlannerKind;
 use crate::robots::Gains;
@@ -30,6 +33,8 @@ pub struct World {
     pub(crate) path: PathBuf,
     /// With overrides and gains applied.
     file: WorldFile,
+    /// For a car park, the file as it was before its bays were drawn, and its text.
+    undrawn: Option<(WorldFile, Source)>,
     pub(crate) gains: Option<Gains>,
     pub(crate) course: Arc<Course>,
     pub(crate) vehicle: Box<dyn Vehicle>,
@@ -45,7 +50,11 @@ impl World {
     pub(crate) fn options(&self, seed: Option<u64>, planner: Option<PlannerKind>, offline: bool) -> RunOptions {
         let run = &self.file.run;
         let planner = planner.or(run.planner).unwrap_or(PlannerKind::Pdst);
-        RunOptions::new(seed.unwrap_or(run.seed), planner, offline || run.offline)
+        RunOptions::new(seed.unwrap_or(run.seed), planner, offline || run.offline || planner.is_offline())
+    }
+
+    pub(crate) fn wants_solution_yaml(&self) -> bool {
+        self.file.run.solution_yaml
     }
 
     pub(crate) fn layout(&self) -> Layout {
@@ -54,6 +63,9 @@ impl World {
 
     /// Runs the mission. It fails only if the options cannot be used with this world.
     pub(crate) fn fly(&self, options: &RunOptions, observer: &mut dyn Observer) -> Result<Summary, Error> {
+        if let Some(drawn) = self.drawn_for(options.seed)? {
+            return drawn.fly(options, observer);
+        }
         let refused = |reason: String| Problem::new(reason).in_file(&self.path).into();
         self.vehicle.run(&self.course, options, observer).map_err(refused)
     }
@@ -62,7 +74,7 @@ impl World {
     pub(crate) fn resolved_files(&self, options: &RunOptions) -> Vec<(String, Vec<u8>)> {
         let (mut file, mut files) = (self.file.clone(), Vec::new());
         let profile = self.layout().profile;
-        file.run = RunFile { seed: options.seed, planner: Some(options.planner), offline: options.offline };
+        file.run = RunFile { seed: options.seed, planner: Some(options.planner), offline: options.offline, ..file.run };
         file.executive.budget = Some(file.executive.budget(&profile));
         file.navigation.cell.get_or_insert(profile.cell());
         file.navigation.inflation.get_or_insert(profile.radius);

@@ -34,6 +34,20 @@ pub fn review(file: &WorldFile, review: &mut Review) {
         review.within("planner.channel.radii", radius, 0.001, limits::LENGTH);
     }
 
+    let br_rrt = &planner.br_rrt;
+    for (name, metres) in [
+        ("edge_length", br_rrt.edge_length.unwrap_or(1.0)),
+        ("obstacle_strip", br_rrt.obstacle_strip),
+        ("body_strip", br_rrt.body_strip),
+        ("spacing", br_rrt.spacing),
+    ] {
+        review.within(format_args!("planner.br_rrt.{name}"), metres, 0.001, 1000.0);
+    }
+    review.within("planner.br_rrt.neighbours", br_rrt.neighbours.into(), 1.0, 1000.0);
+    review.within("planner.br_rrt.paths", br_rrt.paths.into(), 1.0, 1000.0);
+    review.within("planner.br_rrt.shortcuts", br_rrt.shortcuts.into(), 0.0, 1e6);
+    review.within("planner.ilqr.attempts", planner.ilqr.attempts.into(), 1.0, 1e6);
+
     navigation.cell.into_iter().for_each(|cell| review.within("navigation.cell", cell, 0.001, limits::LENGTH));
     navigation.inflation.into_iter().for_each(|inflation| review.within("navigation.inflation", inflation, 0.0, 100.0));
     review.within("navigation.penalty", navigation.penalty, 0.0, 100.0);

@@ -1,9 +1,11 @@
 //! The `robot` field of a world: each kind's parameters as they are written.
 
 mod blimp;
+pub mod car;
 mod manipulator;
 mod planar;
 mod segway;
+pub mod unicycle;
 
 use super::Vehicle;
 use super::file::GoalFile;
@@ -20,6 +22,8 @@ pub enum RobotFile {
     Blimp(blimp::BlimpFile),
     Manipulator(manipulator::ManipulatorFile),
     Planar(planar::PlanarFile),
+    Car(car::CarFile),
+    Unicycle(unicycle::UnicycleFile),
 }
 
 impl RobotFile {
@@ -29,6 +33,8 @@ impl RobotFile {
             Self::Blimp(spec) => spec,
             Self::Manipulator(spec) => spec,
             Self::Planar(spec) => spec,
+            Self::Car(spec) => spec,
+            Self::Unicycle(spec) => spec,
         }
     }
 }

@@ -1,0 +1,127 @@
+//! One search for a path of arcs: the paper's algorithm 4.2, and its extension to tight places.
+
+use super::boxes::Obstacles;
+use super::pose_tree::PoseTree;
+use super::{BrRrtSettings, Form};
+use crate::geometry::arcs::{self, PlanarPose, Segment, Sweep};
+use crate::geometry::reeds_shepp;
+use crate::robots::Random;
+use std::f64::consts::PI;
+
+/// All that stays the same from one search to the next, in the floor plan's frame.
+pub struct Problem {
+    pub obstacles: Obstacles,
+    pub settings: BrRrtSettings,
+    pub goal_bias: f64,
+    pub radius: f64,
+    pub margin: f64,
+    /// A pose with less than this beyond the margin is blocked.
+    pub least_room: f64,
+    pub start: PlanarPose,
+    /// Any of these will do; there is at least one.
+    pub goals: Vec<PlanarPose>,
+}
+
+impl Problem {
+    pub fn sweep(&self) -> Sweep<impl Fn(PlanarPose) -> f64> {
+        let reach = self.margin + self.settings.spacing.max(2.0 * self.least_room);
+        let room = move |pose| self.obstacles.clearance(pose, reach) - self.margin;
+        Sweep { room, least_room: self.least_room, extent: self.obstacles.extent() }
+    }
+
+    /// The first `most` metres of the Reeds-Shepp path, if they are free.
+    fn steer(&self, from: PlanarPose, to: PlanarPose, most: f64) -> Option<Vec<Segment>> {
+        let path = arcs::stretch(&reeds_shepp::shortest(from, to, self.radius), 0.0, most);
+        self.sweep().is_free(from, &path).then_some(path)
+    }
+
+    fn edge_length(&self) -> f64 {
+        self.settings.edge_length.unwrap_or(self.radius)
+    }
+
+    /// A random pose, in free space unless that is very scarce.
+    fn sample(&self, random: &mut Random) -> PlanarPose {
+        const TRIES: usize = 20;
+        // In a vast world, samples spread over all of it would all pull the same few nodes outward.
+        let (region, goal) = (self.obstacles.plan.region, self.goals[0].position);
+        let around = (goal.norm() + 4.0 * self.radius) / random.between(1.0, 0.0);
+        let (low, high) =
+            (region.0.sup(&(goal / 2.0).add_scalar(-around)), region.1.inf(&(goal / 2.0).add_scalar(around)));
+        let draw = || PlanarPose::new(random.between(low.x, high.x), random.between(low.y, high.y), random.within(PI));
+        let mut poses = std::iter::repeat_with(draw).enumerate();
+        let found = poses.find(|&(tries, pose)| tries == TRIES || self.obstacles.clearance(pose, 1e-9) > 0.0);
+        found.map_or(self.start, |(_, pose)| pose)
+    }
+}
+
+pub struct Growth {
+    /// From the start and from the goal. In the paper's form the second never grows.
+    pub trees: [PoseTree; 2],
+    /// Shunts of one length end in this many cells along that length.
+    fineness: f64,
+    /// For each tree, a running share of its edges that were blocked.
+    blocked: [f64; 2],
+    turn: usize,
+}
+
+impl Growth {
+    pub fn new(problem: &Problem) -> Self {
+        let swing = if problem.settings.form == Form::Paper { 0.0 } else { 0.5 * problem.radius };
+        let trees = [PoseTree::new(&[problem.start], swing), PoseTree::new(&problem.goals, swing)];
+        Self { trees, fineness: 4.0, blocked: [0.0; 2], turn: 0 }
+    }
+
+    /// Takes one iteration, and returns a path from the start to the goal if that has made one.
+    pub fn iterate(&mut self, problem: &Problem, random: &mut Random) -> Option<Vec<Segment>> {
+        let (side, first_new) = (self.turn, self.trees[self.turn].nodes.len());
+        let at_goal = random.chance(problem.goal_bias);
+        let ends = if side == 0 { &problem.goals[..] } else { std::slice::from_ref(&problem.start) };
+        let target = if at_goal { ends[random.below(ends.len())] } else { problem.sample(random) };
+        let tree = &mut self.trees[side];
+        let from = tree.near(target, problem.settings.neighbours, random);
+        let edge = problem.steer(tree.nodes[from].pose, target, problem.edge_length());
+        let (is_blocked, is_whole) =
+            (edge.is_none(), edge.as_deref().is_some_and(|edge| arcs::length(edge) < problem.edge_length() - 1e-9));
+        edge.into_iter().for_each(|edge| tree.add(from, edge));
+        if problem.settings.form == Form::Paper {
+            return (at_goal && is_whole).then(|| tree.path_to(first_new));
+        }
+        self.blocked[side] += 0.05 * (f64::from(u8::from(is_blocked)) - self.blocked[side]);
+        if is_blocked && random.chance(self.blocked[side].powi(8)) {
+            self.shunt(problem, side);
+        }
+        // The tree that is hemmed in gets most of the turns.
+        let weights = self.blocked.map(|blocked| 1.0 / (1.05 - blocked));
+        self.turn = usize::from(random.chance(weights[1] / (weights[0] + weights[1])));
+        (first_new..self.trees[side].nodes.len()).find_map(|node| self.connect(problem, side, node, random))
+    }
+
+    /// From one node, drives each way at full lock and straight until the car all but touches.
+    fn shunt(&mut self, problem: &Problem, side: usize) {
+        let tree = &mut self.trees[side];
+        let Some(from) = tree.next_to_shunt() else {
+            // Every cell within reach has been tried, so only smaller ones can help.
+            let roots = if side == 0 { std::slice::from_ref(&problem.start) } else { &problem.goals[..] };
+            *tree = PoseTree::new(roots, 0.5 * problem.radius);
+            self.fineness *= 1.5;
+            return;
+        };
+        for segment in Segment::fan(problem.radius, problem.edge_length().min(problem.radius) / 2.0) {
+            let free = problem.sweep().free_part(tree.nodes[from].pose, segment);
+            for shunt in [free, free.cut(free.length.abs() / 2.0)] {
+                if shunt.length.abs() > 4.0 * problem.least_room {
+                    tree.add_if_new(from, shunt, self.fineness);
+                }
+            }
+        }
+    }
+
+    fn connect(&self, problem: &Problem, side: usize, node: usize, random: &mut Random) -> Option<Vec<Segment>> {
+        let new = self.trees[side].nodes.get(node)?;
+        let other = self.trees[1 - side].near(new.pose, problem.settings.neighbours, random);
+        let [early, late] = if side == 0 { [node, other] } else { [other, node] };
+        let bridge = problem.steer(self.trees[0].nodes[early].pose, self.trees[1].nodes[late].pose, f64::INFINITY)?;
+        let (opening, exit) = (self.trees[0].path_to(early), self.trees[1].path_to(late));
+        Some(opening.into_iter().chain(bridge).chain(arcs::reversed(&exit)).collect())
+    }
+}

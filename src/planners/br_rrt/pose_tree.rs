@@ -1,0 +1,83 @@
+//! A tree of poses joined by arcs, with an R-tree to find its nodes by.
+
+use crate::geometry::arcs::{PlanarPose, Segment};
+use crate::geometry::direction;
+use crate::robots::Random;
+use rstar::RTree;
+use rstar::primitives::GeomWithData;
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, HashSet};
+
+pub struct Node {
+    pub pose: PlanarPose,
+    /// A root is its own parent.
+    pub parent: usize,
+    pub edge: Vec<Segment>,
+    /// The edges between it and its root.
+    depth: u32,
+}
+
+pub struct PoseTree {
+    pub nodes: Vec<Node>,
+    index: RTree<GeomWithData<[f64; 4], usize>>,
+    /// The metres that a radian of heading counts as.
+    swing: f64,
+    /// Nodes that have not been shunted from, the next one on top.
+    unshunted: BinaryHeap<Reverse<(u64, usize)>>,
+    /// The cells in which shunts have ended, each with its scale.
+    visited: HashSet<[i64; 4]>,
+}
+
+impl PoseTree {
+    pub fn new(roots: &[PlanarPose], swing: f64) -> Self {
+        let (nodes, index, unshunted, visited) = Default::default();
+        let mut tree = Self { nodes, index, swing, unshunted, visited };
+        roots.iter().for_each(|&pose| tree.insert(Node { pose, parent: tree.nodes.len(), edge: Vec::new(), depth: 0 }));
+        tree
+    }
+
+    fn key(&self, pose: PlanarPose) -> [f64; 4] {
+        let facing = direction(pose.heading) * self.swing;
+        [pose.position.x, pose.position.y, facing.x, facing.y]
+    }
+
+    fn insert(&mut self, node: Node) {
+        self.index.insert(GeomWithData::new(self.key(node.pose), self.nodes.len()));
+        self.unshunted.push(Reverse((node.depth.into(), self.nodes.len())));
+        self.nodes.push(node);
+    }
+
+    pub fn add(&mut self, parent: usize, edge: Vec<Segment>) {
+        let (pose, depth) = (self.nodes[parent].pose.after_all(&edge), self.nodes[parent].depth + 1);
+        self.insert(Node { pose, parent, edge, depth });
+    }
+
+    /// A random one of the `count` nodes nearest to `pose`.
+    pub fn near(&self, pose: PlanarPose, count: u32, random: &mut Random) -> usize {
+        let rank = random.below(self.nodes.len().min(count as usize));
+        self.index.nearest_neighbor_iter(self.key(pose)).nth(rank).map_or(0, |entry| entry.data)
+    }
+
+    /// The node with the fewest edges to it among those that have not been shunted from.
+    pub fn next_to_shunt(&mut self) -> Option<usize> {
+        self.unshunted.pop().map(|Reverse((_, node))| node)
+    }
+
+    /// Adds a shunt unless an earlier one has ended in the same cell. The shorter the shunt, the
+    /// tighter the spot, and so the smaller the cell.
+    pub fn add_if_new(&mut self, parent: usize, shunt: Segment, fineness: f64) {
+        let (pose, scale) = (self.nodes[parent].pose.after(shunt), shunt.length.abs().log2().round());
+        let side = scale.exp2() / fineness;
+        let cell = [pose.position.x / side, pose.position.y / side, 2.0 * self.swing * pose.heading / side, scale];
+        if self.visited.insert(cell.map(|coordinate| coordinate.round() as i64)) {
+            self.add(parent, vec![shunt]);
+        }
+    }
+
+    /// The path from its root to `node`.
+    pub fn path_to(&self, node: usize) -> Vec<Segment> {
+        let parent = |&node: &usize| Some(self.nodes[node].parent).filter(|&parent| parent != node);
+        let back: Vec<_> = std::iter::successors(Some(node), parent).collect();
+        back.into_iter().rev().flat_map(|node| self.nodes[node].edge.iter().copied()).collect()
+    }
+}

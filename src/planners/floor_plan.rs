@@ -1,0 +1,39 @@
+//! What a rigid ground robot can hit, flattened and moved to the origin, so that a planner's arithmetic
+//! is as good in UTM coordinates as anywhere.
+
+use super::Search;
+use crate::geometry::{Piece, Vec2};
+use crate::robots::Robot;
+
+pub struct FloorPlan {
+    /// The world's coordinates of this plan's origin, which is where the robot starts.
+    pub origin: Vec2,
+    pub pieces: Vec<Piece>,
+    /// The lowest and highest corner of the box that the outline must stay in.
+    pub walls: (Vec2, Vec2),
+    /// The same for the reference point.
+    pub region: (Vec2, Vec2),
+}
+
+impl FloorPlan {
+    pub fn new<R: Robot>(search: &Search<R>) -> Self {
+        let (scene, start) = (&search.task.scene, &search.tree.root().state);
+        let (origin, mut parts) = (search.robot.position(start).xy(), Vec::new());
+        search.robot.outline(start, &mut parts);
+        let margin = search.task.margin;
+        let in_the_way =
+            |piece: &&Piece| parts.iter().any(|part| piece.z.0 <= part.z.1 + margin && piece.z.1 >= part.z.0 - margin);
+        let moved = |piece: &Piece| {
+            Piece::new(piece.core.iter().map(|corner| corner - origin).collect(), piece.radius, piece.z, piece.obstacle)
+        };
+        let walls = (scene.bounds.low.xy() - origin, scene.bounds.high.xy() - origin);
+        let region =
+            search.robot.region().map(|(low, high)| (walls.0.sup(&(low - origin)), walls.1.inf(&(high - origin))));
+        Self {
+            origin,
+            pieces: scene.pieces().filter(in_the_way).map(moved).collect(),
+            walls,
+            region: region.unwrap_or(walls),
+        }
+    }
+}

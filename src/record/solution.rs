@@ -1,0 +1,45 @@
+//! `solution.yaml`: a run's states and actions in the form that Dynobench reads.
+
+use crate::executive::{Frame, Layout, Observer, Outcome, Summary};
+use std::fmt::Write;
+
+const FORMAT: u32 = 1;
+
+pub struct Solution {
+    /// How many of a frame's values are the state's.
+    state_size: usize,
+    states: String,
+    actions: String,
+    /// The latest frame's controls, which count only once another frame shows that they acted.
+    pending: Option<String>,
+}
+
+impl Solution {
+    pub fn new(layout: &Layout) -> Self {
+        let state_size = layout.signals.len() - layout.controls;
+        Self { state_size, states: String::new(), actions: String::new(), pending: None }
+    }
+
+    pub fn text(&self, summary: &Summary) -> String {
+        let (cost, feasible) = (summary.mission_s, u8::from(summary.outcome == Outcome::Reached));
+        let actions = if self.actions.is_empty() { " []" } else { &self.actions };
+        format!("format: {FORMAT}\ncost: {cost:?}\nfeasible: {feasible}\nstates:{}\nactions:{actions}\n", self.states)
+    }
+}
+
+impl Observer for Solution {
+    fn frame(&mut self, frame: &Frame) {
+        let (state, control) = frame.values.split_at(self.state_size);
+        self.states += &item(state);
+        self.actions.extend(self.pending.replace(item(control)));
+    }
+}
+
+/// Without exponents, as some YAML readers take `1e-7` for text.
+fn item(values: &[f64]) -> String {
+    let mut item = String::from("\n  - [");
+    for (index, value) in values.iter().enumerate() {
+        let _ = write!(item, "{}{value}", if index == 0 { "" } else { ", " });
+    }
+    item + "]"
+}

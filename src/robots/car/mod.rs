@@ -1,0 +1,248 @@
+//! Cars and unicycles: polygons that roll without slipping, integrated from their equations.
+
+mod body;
+mod equations;
+mod guide;
+mod itinerary;
+mod lattice;
+mod model;
+mod steering;
+
+pub use body::Body;
+pub use model::{Model, SecondOrder, State, Trailer};
+
+use super::{
+    Actions, ControlVector, Equations, EquationsOf, Goal, Guide, ModelError, Profile, Random, Robot, Signal, Solid,
+    Steering, Task, Unit, Violation,
+};
+use crate::geometry::arcs::PlanarPose;
+use crate::geometry::{Part, Pose, Vec2, Vec3, wrap_angle};
+use model::Integrator;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Action {
+    /// A speed, and a steering angle or yaw rate, to reach as soon as the limits allow.
+    SetPoints(ControlVector),
+    Controls(ControlVector),
+    /// Stops even a robot whose plans must keep above a lowest speed.
+    Brake,
+}
+
+#[derive(Clone, Debug)]
+pub struct Car {
+    pub model: Model,
+    pub body: Body,
+    /// The lowest and highest corner of a box that the reference point must stay in.
+    pub region: Option<(Vec2, Vec2)>,
+}
+
+impl Car {
+    /// The change of curvature that closes the gap to a path, `ahead` as the car sees it, over about
+    /// `distance` metres in the given `gear`.
+    fn correction(ahead: PlanarPose, gear: f64, distance: f64) -> f64 {
+        ((ahead.position.y / distance).clamp(-1.5, 1.5) + 2.0 * gear * ahead.heading) / distance
+    }
+
+    fn response_time(&self) -> f64 {
+        (0.4 * self.body.size.x / self.model.speed.1).clamp(0.2, 2.0).max(4.0 * self.model.time_step)
+    }
+}
+
+impl Robot for Car {
+    type State = State;
+    type Action = Action;
+    type Control = [f64; 2];
+    type Contingency = ();
+    type Simulator = Integrator;
+
+    fn profile(&self) -> Profile {
+        let (model, height) = (&self.model, self.body.z.1 - self.body.z.0);
+        let name = if model.wheelbase.is_some() { "car" } else { "unicycle" };
+        let (low, high) = model.motion_limits();
+        let stopping = model.second_order.map_or(0.0, |order| high.sup(&-low).component_div(&order.rates).max());
+        Profile {
+            heights: (height, height),
+            response_time: self.response_time(),
+            settling_time: 2.0 * (stopping + self.response_time()),
+            ..Profile::new(name, model.time_step, self.body.inner_radius, model.speed.1)
+        }
+    }
+
+    fn simulator(&self, start: &State, error: &ModelError) -> Integrator {
+        Integrator { model: self.model.clone(), state: *start, mass_scale: error.mass_scale }
+    }
+
+    fn signals(&self) -> Vec<Signal> {
+        let Model { wheelbase, speed, turn, second_order, trailer, .. } = self.model;
+        let (turning, turning_rate) = match wheelbase {
+            Some(_) => (("steer", Unit::Radians), ("steer_rate", Unit::RadiansPerSecond)),
+            None => (("yaw_rate", Unit::RadiansPerSecond), ("yaw_accel", Unit::RadiansPerSecondSquared)),
+        };
+        let swing = (0.5 * self.model.turning_radius()).powi(2);
+        let mut signals = vec![
+            Signal::position("x", 0),
+            Signal::position("y", 1),
+            Signal::heading("heading").weighted(swing).subdivided(),
+        ];
+        signals.extend(trailer.map(|_| Signal::heading("trailer_heading").weighted(swing / 2.0)));
+        let speed = Signal::limited("speed", Unit::MetresPerSecond, speed.0, speed.1);
+        let turn = Signal::limited(turning.0, turning.1, turn.0, turn.1);
+        match second_order {
+            None => signals.extend([speed, turn]),
+            Some(SecondOrder { rates, .. }) => signals.extend([
+                speed.weighted(self.response_time().powi(2)),
+                turn.weighted(swing / 4.0),
+                Signal::limited("accel", Unit::MetresPerSecondSquared, -rates[0], rates[0]),
+                Signal::limited(turning_rate.0, turning_rate.1, -rates[1], rates[1]),
+            ]),
+        }
+        signals
+    }
+
+    /// Speed and turn take the same columns whether they are states or controls.
+    fn values(&self, state: &State, values: &mut [f64]) {
+        let PlanarPose { position, heading } = state.pose;
+        values[..4].copy_from_slice(&[position.x, position.y, heading, wrap_angle(heading - state.hitch)]);
+        values[3 + usize::from(self.model.trailer.is_some())..][..2].copy_from_slice(&[state.speed, state.turn]);
+    }
+
+    fn state(&self, values: &[f64]) -> State {
+        let (hitch, motion) = match self.model.trailer {
+            Some(_) => (wrap_angle(values[2] - values[3]), &values[4..]),
+            None => (0.0, &values[3..]),
+        };
+        State { pose: PlanarPose::new(values[0], values[1], values[2]), hitch, speed: motion[0], turn: motion[1] }
+    }
+
+    fn sample_action(&self, _: &State, kind: Actions, random: &mut Random) -> Action {
+        let mut draw = |(low, high): (ControlVector, ControlVector)| low.zip_map(&high, |a, b| random.between(a, b));
+        match kind {
+            Actions::SetPoints => Action::SetPoints(draw(self.model.motion_limits())),
+            Actions::Torques => Action::Controls(draw(self.control_limits())),
+        }
+    }
+
+    fn control(&self, state: &State, action: &Action) -> [f64; 2] {
+        let (model, (low, high)) = (&self.model, self.model.motion_limits());
+        let towards = |target: ControlVector| match model.second_order {
+            Some(_) => (target - state.motion()) / model.time_step,
+            None => target,
+        };
+        let wanted = match *action {
+            Action::SetPoints(target) => towards(target.sup(&low).inf(&high)),
+            Action::Controls(control) => control.sup(&towards(low)).inf(&towards(high)),
+            // A car keeps its wheels as they are, and so stops on the arc that it is on.
+            Action::Brake => towards(Vec2::new(0.0, if model.wheelbase.is_some() { state.turn } else { 0.0 })),
+        };
+        model.second_order.map_or(wanted, |order| wanted.sup(&-order.rates).inf(&order.rates)).into()
+    }
+
+    fn track(&self, action: &Action, planned: &State, observed: &State) -> Action {
+        let (ahead, lag) = (observed.pose.sees(planned.pose), self.response_time());
+        let speed = match (action, self.model.second_order) {
+            (Action::SetPoints(motion) | Action::Controls(motion), None) => motion[0],
+            _ => planned.speed,
+        };
+        let distance = (0.3 * self.model.turning_radius()).max(speed.abs() * lag);
+        let curvature = Self::correction(ahead, (speed / (0.02 * self.model.speed.1)).clamp(-1.0, 1.0), distance);
+        let more = Vec2::new(ahead.position.x / lag, self.model.turn_for(curvature, speed));
+        match *action {
+            Action::Controls(control) if self.model.second_order.is_some() => {
+                Action::Controls(control + (planned.motion() + more - observed.motion()) * (3.0 / lag))
+            }
+            Action::SetPoints(motion) | Action::Controls(motion) => Action::SetPoints(motion + more),
+            Action::Brake => Action::Brake,
+        }
+    }
+
+    fn begin_contingency(&self, _: &State) {}
+
+    fn contingency(&self, (): &mut (), _: &State) -> Action {
+        Action::Brake
+    }
+
+    fn settled(&self, (): &(), state: &State, room: &mut Vec<Part>) -> bool {
+        const STILL: f64 = 1e-6;
+        let still = state.speed.abs() < STILL && (self.model.wheelbase.is_some() || state.turn.abs() < STILL);
+        if still {
+            self.outline(state, room);
+        }
+        still
+    }
+
+    fn position(&self, state: &State) -> Vec3 {
+        state.pose.position.push(self.body.z.0)
+    }
+
+    fn speed(&self, state: &State) -> f64 {
+        state.speed.abs()
+    }
+
+    fn outline(&self, state: &State, parts: &mut Vec<Part>) {
+        self.body.outline(state.pose, parts);
+        parts.extend(self.model.trailer.map(|trailer| self.body.trailer_outline(&trailer, state)));
+    }
+
+    fn travel(&self, from: &State, to: &State) -> f64 {
+        let turned = wrap_angle(to.pose.heading - from.pose.heading);
+        let swung = self.model.trailer.map_or(0.0, |Trailer { distance, size, .. }| {
+            (turned - (to.hitch - from.hitch)).abs() * (distance + (size[0] + size[1]) / 2.0)
+        });
+        (to.pose.position - from.pose.position).norm() + swung.max(turned.abs() * self.body.extent.norm())
+    }
+
+    fn violation(&self, state: &State) -> Option<Violation> {
+        const ROUNDING: f64 = 1e-9;
+        let ((low, high), position) = (self.model.motion_limits(), state.pose.position);
+        let excess = (state.motion() - high).sup(&(low - state.motion())).max();
+        if self.model.trailer.is_some_and(|trailer| state.hitch.abs() > trailer.max_hitch) {
+            Some(Violation::Limit("folds its trailer past the hitch's limit"))
+        } else if self.region.is_some_and(|(low, high)| !(position >= low && position <= high)) {
+            Some(Violation::Limit("is outside the region that it must stay in"))
+        } else {
+            let too_fast = self.model.second_order.is_some() && excess > ROUNDING;
+            too_fast.then_some(Violation::Limit("is past its limit on speed or turning"))
+        }
+    }
+
+    fn in_goal(&self, state: &State, goal: &Goal) -> bool {
+        // A first-order robot stops at once, so it is never too fast.
+        let speed = if self.model.second_order.is_some() { state.speed } else { 0.0 };
+        goal.admits(self.position(state), speed) && {
+            let (target, tolerance) = self.target(goal);
+            let mut miss = state.vector() - target;
+            miss[2] = wrap_angle(miss[2]);
+            miss.abs() <= tolerance
+        }
+    }
+
+    fn solids(&self) -> Vec<Solid> {
+        self.body.solids(self.model.wheelbase, self.model.trailer)
+    }
+
+    fn poses(&self, state: &State) -> Vec<Pose> {
+        let headings =
+            [state.pose.heading].into_iter().chain(self.model.trailer.map(|_| state.pose.heading - state.hitch));
+        headings.map(|heading| Pose::new(self.position(state), Vec3::z() * heading)).collect()
+    }
+
+    fn guide(&self, _: &Task, start: &State, _: &mut Random) -> Option<Box<dyn Guide<Self>>> {
+        Some(Box::new(guide::Driver::new(*start)))
+    }
+
+    fn region(&self) -> Option<(Vec2, Vec2)> {
+        self.region
+    }
+
+    fn equations(&self) -> Option<&dyn EquationsOf<Self>> {
+        Some(self)
+    }
+
+    fn steering(&self) -> Option<&dyn Steering<Self>> {
+        let Model { wheelbase, speed, trailer, euler, .. } = self.model;
+        (wheelbase.is_some() && speed.0 < 0.0 && trailer.is_none() && !euler).then_some(self)
+    }
+}
+
+#[cfg(test)]
+mod tests;

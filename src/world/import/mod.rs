@@ -1,0 +1,59 @@
+//! Other people's problem formats, each turned into an ordinary world.
+
+mod dynobench;
+mod tpcap;
+
+use super::file::{BoundsFile, GoalFile, RunFile, WorldFile, default_time_limit};
+use super::obstacles::ObstacleFile;
+use super::pose_goal::PoseGoal;
+use super::robots::RobotFile;
+use super::robots::car::Region;
+use crate::files::ron_file::FORMAT;
+use crate::files::{Error, Places, Source};
+use crate::planners::PlannerKind;
+
+pub struct Import {
+    pub file: WorldFile,
+    /// Where in the original each part of the world came from.
+    pub places: Places,
+}
+
+/// The world in `source`, if its extension is that of a format to import.
+pub fn read(source: &Source) -> Result<Option<Import>, Error> {
+    match source.path().extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+        Some("csv") => tpcap::read(source).map(Some),
+        Some("yaml" | "yml") => dynobench::read(source).map(Some),
+        _ => Ok(None),
+    }
+}
+
+/// Both benchmarks bound only the reference point, so the walls stand out of the body's `reach`.
+fn bounds_round(Region { x, y }: Region, reach: f64, height: f64) -> BoundsFile {
+    BoundsFile { x: (x.0 - reach, x.1 + reach), y: (y.0 - reach, y.1 + reach), z: (0.0, height) }
+}
+
+fn world(
+    bounds: BoundsFile,
+    robot: RobotFile,
+    goal: PoseGoal,
+    obstacles: Vec<ObstacleFile>,
+    planner: PlannerKind,
+) -> WorldFile {
+    WorldFile {
+        format: FORMAT,
+        bounds,
+        robot: Some(robot),
+        goal: GoalFile::Pose(goal),
+        obstacles,
+        unmapped: Vec::new(),
+        sensor_range: None,
+        movers: Vec::new(),
+        disturbance: Default::default(),
+        time_limit: default_time_limit(),
+        executive: Default::default(),
+        planner: Default::default(),
+        navigation: Default::default(),
+        gains: Default::default(),
+        run: RunFile { planner: Some(planner), offline: true, ..RunFile::default() },
+    }
+}
