@@ -147,6 +147,9 @@ fn describe(summary: &Summary) -> String {
             summary.tau_safe_periods, summary.safety_horizon_s
         ));
     }
+    if !summary.safe_at_start {
+        lines.push("  safety    the start left no proven room for the contingency".into());
+    }
     if summary.steps_past_limits > 0 {
         lines.push(format!("  limits    exceeded for {} steps", summary.steps_past_limits));
     }

@@ -74,7 +74,7 @@ impl<R: Robot> Mission<R> {
         let mut flight = Flight {
             summary: Summary::new(profile.name, options.seed, options.planner, options.offline, horizon),
             plant: Plant::new(self.robot.clone(), &self.start, &self.course, options.seed),
-            pilot: Pilot::new(Arc::new(replanner.first_plan())),
+            pilot: replanner.first_pilot(),
             goal: self.course.goal,
             period_steps: replanner.search.period_steps,
             row: vec![0.0; self.robot.signals().len().max(MOST_SIGNALS)],
@@ -88,6 +88,8 @@ impl<R: Robot> Mission<R> {
             options,
             observer,
         };
+        flight.summary.safe_at_start = flight.pilot.plan.rest.is_some();
+        flight.summary.work = replanner.search.work();
         let ending = if plans { flight.launch(replanner) } else { None };
         let (outcome, cause) = flight.fly(ending, self.course.time_limit);
         tracing::info!(%outcome, cause, time = flight.plant.time(), "mission ended");

@@ -3,6 +3,7 @@
 
 mod clock;
 mod course;
+mod headway;
 mod mission;
 mod observer;
 mod period;
@@ -10,12 +11,14 @@ mod plan;
 mod plant;
 mod safety;
 mod summary;
+#[cfg(test)]
+mod tests;
 mod worker;
 
 pub use clock::{Clock, SimulatedClock, WallClock};
 pub use course::{Course, Disturbance, ExecutiveSettings, Noise};
 pub use mission::{Mission, RunOptions};
-pub use observer::{Change, Figure, Frame, Layout, Observer, PeriodReport};
+pub use observer::{Change, Frame, Layout, Observer, PeriodReport};
 pub use plant::Plant;
 pub use safety::contingency_from_start;
 pub use summary::{Outcome, Summary};

@@ -1,7 +1,8 @@
 //! One planning period, as a plain function of what the robot reports (Tsianos 2008, algorithm 4).
 
+use super::headway::Headway;
 use super::plan::{Pilot, Plan};
-use super::safety::{candidates, prove, rank};
+use super::safety::{candidates, prove, rank, simulate_contingency};
 use super::{Course, ExecutiveSettings, Outcome};
 use crate::geometry::{Obstacle, Part, Vec3};
 use crate::navigation::Navigation;
@@ -66,8 +67,9 @@ pub struct Replanner<R: Robot> {
     held: Option<Held<R>>,
     /// The worst recent gap between where the robot was predicted and where it was seen, in metres.
     surprise: f64,
-    /// Where the robot has been lingering, and since which step.
-    lingering: (Vec3, u64),
+    headway: Headway,
+    /// The time until which plans may end where movers come, because nothing else was getting anywhere.
+    lanes_open_until: f64,
     contingency_trace: Vec<Vec3>,
     cells_when_sketched: u64,
 }
@@ -89,7 +91,7 @@ impl<R: Robot> Replanner<R> {
             disturbed: false,
             sight: course.sensor_range.map(|range| Sight { range, lag: profile.time(2 * period_steps) }),
         };
-        let lingering = (robot.position(start), 0);
+        let headway = Headway::new(robot.position(start), 0.0);
         let mut search = Search::new(robot, start, task, course.planner.clone(), period_steps, seed);
         search.safety_horizon = settings.safety_horizon;
         let (penalty, contingency_trace) = (course.navigation.penalty, Vec::new());
@@ -100,7 +102,8 @@ impl<R: Robot> Replanner<R> {
             penalty,
             held: None,
             surprise: 0.0,
-            lingering,
+            headway,
+            lanes_open_until: 0.0,
             contingency_trace,
             cells_when_sketched: 0,
         }
@@ -115,15 +118,22 @@ impl<R: Robot> Replanner<R> {
         search.task.navigation.value(search.robot.position(root)).is_finite()
     }
 
-    /// The plan that the robot starts with: the contingency, proven if it can be.
-    pub fn first_plan(&mut self) -> Plan<R> {
+    /// What the robot does until its first plan comes: the contingency, proven if it can be.
+    pub fn first_pilot(&mut self) -> Pilot<R> {
         let start = self.search.tree.root().state;
         self.sense(&start);
         self.set_margin(0.0);
         self.allow(f64::INFINITY, Box::new(|| 0.0));
         self.search.may_rest_in_lanes = true;
-        let rest = prove(&mut self.search, Tree::<R>::ROOT, &mut self.contingency_trace);
-        Plan::contingency_only(self.search.robot.clone(), rest)
+        let robot = self.search.robot.clone();
+        let usual = robot.begin_contingency(&start);
+        let proven = [usual.clone()].into_iter().chain(robot.stand_still(&start)).find_map(|memory| {
+            let proof =
+                simulate_contingency(&mut self.search, Tree::<R>::ROOT, memory.clone(), &mut self.contingency_trace);
+            if let Proof::Safe(rest) = proof { Some((memory, Some(rest))) } else { None }
+        });
+        let (memory, rest) = proven.unwrap_or((usual, None));
+        Pilot::at_start(robot, memory, rest)
     }
 
     /// Plans the whole way to the goal before the robot moves.
@@ -160,13 +170,21 @@ impl<R: Robot> Replanner<R> {
         self.move_root(step, &observed, snapshot, pilot);
         self.sense(&observed);
         let task_changed = self.take_in(news);
+        if task_changed {
+            self.headway.forget_costs();
+        }
         let stalled_for = self.learn(step, &observed);
         self.set_margin(stalled_for);
 
-        self.search.may_rest_in_lanes = !held_is_proven_for_ever || stalled_for > Self::LANE_PATIENCE;
+        let time = self.search.profile.time(step);
+        if stalled_for > Self::LANE_PATIENCE {
+            self.lanes_open_until = time + 2.0 * self.search.profile.lookahead();
+        }
+        self.search.may_rest_in_lanes = !held_is_proven_for_ever || time < self.lanes_open_until;
         let no_route = task_changed && !self.has_route();
         if self.planner.is_some() && self.search.consult_guide(task_changed, stalled_for) {
             self.held = None;
+            self.headway.forget_costs();
         }
         self.allow(budget, time_used);
         let content = self.held.as_ref().is_some_and(|held| held.satisfying);
@@ -268,7 +286,7 @@ impl<R: Robot> Replanner<R> {
         task_changed
     }
 
-    /// Penalises where the robot is, and returns the seconds for which it has stayed near there.
+    /// Penalises where the robot is, and returns the seconds for which it has made no headway.
     fn learn(&mut self, step: u64, observed: &R::State) -> f64 {
         let (profile, search) = (self.search.profile, &mut self.search);
         let (position, reach) = (search.robot.position(observed), profile.speed * profile.lookahead());
@@ -280,10 +298,8 @@ impl<R: Robot> Replanner<R> {
                 search.reappraise();
             }
         }
-        if (position - self.lingering.0).norm() > reach / 4.0 {
-            self.lingering = (position, step);
-        }
-        profile.time(step - self.lingering.1)
+        let now = (position, profile.time(step), search.cost_to_go(observed));
+        self.headway.stalled_for(now, profile.response_time, reach)
     }
 
     /// A robot that strays gets a wider margin. It yields where it would leave the robot no way on.

@@ -25,10 +25,6 @@ pub struct Plan<R: Robot> {
 }
 
 impl<R: Robot> Plan<R> {
-    pub fn contingency_only(robot: Arc<R>, rest: Option<Rest>) -> Self {
-        Self { robot, legs: Vec::new(), end_step: 0, rest }
-    }
-
     /// The plan from the root of the search's tree to `last`.
     pub fn along(search: &Search<R>, last: NodeId, rest: Rest) -> Self {
         let tree = &search.tree;
@@ -59,6 +55,11 @@ impl<R: Robot> Clone for Pilot<R> {
 impl<R: Robot> Pilot<R> {
     pub fn new(plan: Arc<Plan<R>>) -> Self {
         Self { plan, next_leg: 0, action: None, contingency: None }
+    }
+
+    /// One with no plan yet, only a contingency that has been begun.
+    pub fn at_start(robot: Arc<R>, memory: R::Contingency, rest: Option<Rest>) -> Self {
+        Self { contingency: Some(memory), ..Self::new(Arc::new(Plan { robot, legs: Vec::new(), end_step: 0, rest })) }
     }
 
     /// Where the plan has the robot at `step`, if it has a note of that and the step is yet to be taken.

@@ -11,16 +11,22 @@ use crate::robots::{ModelError, Robot, Simulator};
 /// untried, if the budget runs out. The way taken is appended to `trace` when sketching.
 pub fn prove<R: Robot>(search: &mut Search<R>, node: NodeId, trace: &mut Vec<Vec3>) -> Option<Rest> {
     if search.tree[node].proof == Proof::Untried {
-        search.tree[node].proof = simulate(search, node, trace);
+        let memory = search.robot.begin_contingency(&search.tree[node].state);
+        search.tree[node].proof = simulate_contingency(search, node, memory, trace);
     }
     if let Proof::Safe(rest) = search.tree[node].proof { Some(rest) } else { None }
 }
 
-fn simulate<R: Robot>(search: &mut Search<R>, node: NodeId, trace: &mut Vec<Vec3>) -> Proof {
+pub fn simulate_contingency<R: Robot>(
+    search: &mut Search<R>,
+    node: NodeId,
+    mut memory: R::Contingency,
+    trace: &mut Vec<Vec3>,
+) -> Proof {
     let (robot, profile) = (search.robot.clone(), search.profile);
     let (mut state, first_step) = (search.tree[node].state, search.tree[node].step);
     let horizon = search.lane_horizon(search.tree[node].in_goal);
-    let (mut memory, mut slack) = (robot.begin_contingency(&state), 0.0);
+    let mut slack = 0.0;
     search.restore(node);
     search.tally().proofs += 1;
     trace.clear();

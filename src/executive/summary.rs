@@ -64,6 +64,9 @@ pub struct Summary {
     pub cpu_s: f64,
     /// Physics steps of every kind.
     pub physics_steps: u64,
+    /// Whether the contingency from the start was proven safe. Nothing is guaranteed without that.
+    #[serde(default)]
+    pub safe_at_start: bool,
     /// Periods begun.
     pub periods: u64,
     /// Periods in which the contingency ran. When replanning, the first is always one.
@@ -111,6 +114,7 @@ impl Summary {
             mission_s: 0.0,
             cpu_s: 0.0,
             physics_steps: 0,
+            safe_at_start: false,
             periods: 0,
             contingency_periods: 0,
             late_periods: 0,

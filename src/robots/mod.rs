@@ -128,6 +128,12 @@ pub trait Robot: Sized + Send + Sync + 'static {
         None
     }
 
+    /// A contingency that needs no room, for a start at rest where the usual one would hit something.
+    #[doc(hidden)]
+    fn stand_still(&self, _state: &Self::State) -> Option<Self::Contingency> {
+        None
+    }
+
     /// Its limits and its tracking controller, if it can follow a timed path on the floor.
     #[doc(hidden)]
     fn drive(&self) -> Option<&dyn Drive<Self>> {

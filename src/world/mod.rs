@@ -2,6 +2,8 @@
 
 mod bays;
 pub mod built_in;
+#[cfg(test)]
+mod conformance;
 mod file;
 pub mod gains;
 mod import;
@@ -15,6 +17,8 @@ mod settings;
 mod vehicle;
 
 pub use load::LoadOptions;
+#[cfg(test)]
+pub use robots::defaults;
 pub use vehicle::{Placed, Vehicle};
 
 use crate::executive::{Course, Layout, Observer, RunOptions, Summary};

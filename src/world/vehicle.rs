@@ -23,6 +23,9 @@ pub trait Vehicle: Send + Sync {
     fn run(&self, course: &Arc<Course>, options: &RunOptions, observer: &mut dyn Observer) -> Result<Summary, String>;
 
     fn replay(&self, course: &Course) -> Box<dyn Replay>;
+
+    #[cfg(test)]
+    fn assert_conforms(&self, course: &Arc<Course>, options: &RunOptions);
 }
 
 /// A simulation that takes its controls from a log.
@@ -78,6 +81,11 @@ impl<R: Robot> Vehicle for Placed<R> {
 
     fn run(&self, course: &Arc<Course>, options: &RunOptions, observer: &mut dyn Observer) -> Result<Summary, String> {
         self.mission(course).run(options, observer)
+    }
+
+    #[cfg(test)]
+    fn assert_conforms(&self, course: &Arc<Course>, options: &RunOptions) {
+        super::conformance::assert_conforms(&self.mission(course), options);
     }
 
     fn replay(&self, course: &Course) -> Box<dyn Replay> {

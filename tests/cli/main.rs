@@ -2,4 +2,6 @@
 
 mod missions;
 mod regress;
+mod safety;
 mod support;
+mod surprises;

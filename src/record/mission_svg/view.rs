@@ -201,16 +201,16 @@ impl<'a> View<'a> {
         {
             svg.line(stretch.iter().chain(&stretch[..1]).map(point), CONTINGENCY, 11.0, r#"opacity="0.55""#);
         }
+        if summary.tracking_error_m > 0.0 {
+            let plans =
+                recording.sketches.items.iter().map(|(_, sketch)| sketch.plan.iter().map(|&point| self.at(point)));
+            svg.path(plans, false, format_args!(r#"fill="none" stroke="{PLAN}" stroke-width="0.9""#));
+        }
         let shade = |index: usize| (figure.speed(&rows[index].values) / top_speed * SHADES).round();
         let indices: Vec<_> = (0..rows.len()).collect();
         for run in indices.chunk_by(|&a, &b| shade(a) == shade(b)) {
             let joined = &rows[run[0]..(run[run.len() - 1] + 2).min(rows.len())];
             svg.line(joined.iter().map(point), &speed_color(shade(run[0]) / SHADES), 4.0, "");
-        }
-        if summary.tracking_error_m > 0.0 {
-            let plans =
-                recording.sketches.items.iter().map(|(_, sketch)| sketch.plan.iter().map(|&point| self.at(point)));
-            svg.path(plans, false, format_args!(r#"fill="none" stroke="{PLAN}" stroke-width="0.9""#));
         }
         if let (Some(first), Some(last)) = (rows.first(), rows.last()) {
             svg.circle(point(first), 4.0, format_args!(r##"fill="#fff" stroke="{INK}" stroke-width="2""##));

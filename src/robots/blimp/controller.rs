@@ -64,10 +64,16 @@ pub struct Controller {
 pub struct Hold {
     height: f64,
     heading: f64,
-    /// Which way along its axis it was last flying: 1 or -1.
-    came_forward: f64,
+    /// From the centre of the cycle to its first end, which is the way that the blimp was last flying.
+    swing: f64,
     /// The centre of the cycle and the steps spent on it, once braking is over.
     cycle: Option<(Vec2, u64)>,
+}
+
+impl Hold {
+    pub fn without_swing(self) -> Self {
+        Self { swing: 0.0, ..self }
+    }
 }
 
 impl Controller {
@@ -104,7 +110,7 @@ impl Controller {
             height: state.position.z + rise * (rise.abs() / (2.0 * lifting) + 0.5 / self.k_climb),
             heading: state.heading
                 + state.yaw_rate * state.yaw_rate.abs() * self.build.yaw_inertia / (2.0 * self.build.max_control[2]),
-            came_forward: state.velocity.xy().dot(&direction(state.heading)).signum(),
+            swing: self.amplitude * state.velocity.xy().dot(&direction(state.heading)).signum(),
             cycle: None,
         }
     }
@@ -116,12 +122,12 @@ impl Controller {
             hold.cycle = None;
         } else if hold.cycle.is_none() && sideways < NO_DRIFT && speed.abs() < DRIFTING && state.yaw_rate.abs() < 0.05 {
             // The cycle starts at one end and goes back the way that the blimp came, which was free.
-            hold.cycle = Some((state.position.xy() - axis * hold.came_forward * self.amplitude, 0));
+            hold.cycle = Some((state.position.xy() - axis * hold.swing, 0));
             hold.heading = state.heading;
         }
         let surge = if let Some((center, steps)) = &mut hold.cycle {
             *steps += 1;
-            let (offset, speed, acceleration) = self.on_cycle(hold.came_forward, *steps);
+            let (offset, speed, acceleration) = self.on_cycle(hold.swing, *steps);
             speed + acceleration / self.k_surge + self.k_along * (offset - (state.position.xy() - *center).dot(&axis))
         } else {
             if drift.norm() > NO_DRIFT {
@@ -137,8 +143,8 @@ impl Controller {
     }
 
     /// The offset from the centre, the speed and the acceleration after `steps` on the cycle.
-    fn on_cycle(&self, first_end: f64, steps: u64) -> (f64, f64, f64) {
-        let (rate, reach) = (TAU / self.cycle_period, first_end * self.amplitude);
+    fn on_cycle(&self, reach: f64, steps: u64) -> (f64, f64, f64) {
+        let rate = TAU / self.cycle_period;
         let (sin, cos) = (rate * steps as f64 * TIME_STEP).sin_cos();
         (reach * cos, -reach * rate * sin, -reach * rate * rate * cos)
     }
@@ -149,15 +155,15 @@ impl Controller {
         const ON_CYCLE: f64 = 0.15;
         let (build, (center, steps)) = (&self.build, hold.cycle?);
         let (rate, axis) = (TAU / self.cycle_period, direction(hold.heading));
-        let thrust_needed = self.amplitude * rate * (build.mass * rate).hypot(build.drag);
-        let (offset, speed, _) = self.on_cycle(hold.came_forward, steps);
+        let thrust_needed = hold.swing.abs() * rate * (build.mass * rate).hypot(build.drag);
+        let (offset, speed, _) = self.on_cycle(hold.swing, steps);
         let (from_center, drift) = (state.position.xy() - center, state.velocity.xy());
         let along = (from_center.dot(&axis) - offset).abs() + (drift.dot(&axis) - speed).abs() / self.k_surge;
         let across = from_center.dot(&left_of(axis)).abs() + drift.dot(&left_of(axis)).abs() * build.mass / build.drag;
         let height = (state.position.z - hold.height).abs() + state.velocity.z.abs() / self.k_climb;
         let turn = (wrap_angle(state.heading - hold.heading).abs() + state.yaw_rate.abs() / self.k_yaw_rate).min(PI);
-        let reach = build.half_axis() + self.amplitude;
-        let spread = along + across + height + turn * (reach + self.amplitude) + 0.005;
+        let reach = build.half_axis() + hold.swing.abs();
+        let spread = along + across + height + turn * (reach + hold.swing.abs()) + 0.005;
         let (middle, half) = (center.push(hold.height), (axis * reach).push(0.0));
         (spread < ON_CYCLE && height < 0.03 && thrust_needed < 0.9 * build.max_control[0])
             .then(|| Part::capsule(middle - half, middle + half, build.radius + spread))

@@ -45,8 +45,8 @@ impl Guide<Blimp> for Aviator {
         let push = (wanted - state.velocity.xy()) / CATCH_UP + state.velocity.xy() * build.drag / build.mass;
 
         // While little force is needed along the route, a small one across it must not swing the hull round.
-        let (along, least) = (push.dot(&ahead), 0.4 * build.acceleration());
-        let along = if along > -0.5 * least { along.max(least) } else { along.min(-least) };
+        let (along, least) = (push.dot(&ahead), 0.75 * build.acceleration());
+        let along = if along > -0.25 * least { along.max(least) } else { along.min(-least) };
         let mut turn = wrap_angle(bearing(ahead) + (push.dot(&left_of(ahead)) / along).atan() - state.heading);
         if turn.abs() > 0.6 * PI {
             turn -= PI.copysign(turn);

@@ -4,6 +4,8 @@ mod controller;
 mod guide;
 mod model;
 mod simulator;
+#[cfg(test)]
+mod tests;
 
 pub use controller::GAINS;
 pub use model::{Build, State};
@@ -178,6 +180,10 @@ impl Robot for Blimp {
 
     fn guide(&self, _: &Task, _: &State, _: &mut Random) -> Option<Box<dyn Guide<Self>>> {
         Some(Box::new(guide::Aviator))
+    }
+
+    fn stand_still(&self, state: &State) -> Option<Hold> {
+        Some(self.controller.begin_hold(state).without_swing())
     }
 
     fn with_gains(&self, gains: &Gains) -> Option<Self> {

@@ -7,6 +7,8 @@ mod guide;
 mod joint_path;
 mod model;
 mod simulator;
+#[cfg(test)]
+mod tests;
 
 pub use controller::GAINS;
 pub use grasp::Grasp;

@@ -5,6 +5,8 @@ mod drive;
 mod guide;
 mod model;
 mod simulator;
+#[cfg(test)]
+mod tests;
 
 pub use controller::GAINS;
 pub use model::{Build, State};

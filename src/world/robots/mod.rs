@@ -78,3 +78,22 @@ fn require_start<T>(start: Option<T>, review: &mut Review) -> Option<T> {
     }
     start
 }
+
+/// The robots with their default parameters and built-in gains.
+#[cfg(test)]
+pub mod defaults {
+    use crate::robots::{blimp, manipulator, segway};
+    use crate::world::gains::built_in;
+
+    pub fn segway() -> segway::Segway {
+        super::segway::SegwayFile::default().robot(0.0, &built_in(&segway::GAINS))
+    }
+
+    pub fn blimp() -> blimp::Blimp {
+        super::blimp::BlimpFile::default().robot(&built_in(&blimp::GAINS))
+    }
+
+    pub fn manipulator() -> manipulator::Manipulator {
+        super::manipulator::ManipulatorFile::default().robot(0.0, &built_in(&manipulator::GAINS))
+    }
+}

@@ -1,0 +1,160 @@
+use super::*;
+use crate::planners::{self, Planner, PlannerKind, Search};
+use crate::robots::segway::{Segway, State};
+use crate::world::{LoadOptions, World, defaults};
+use crossbeam_channel::{Receiver, bounded};
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+
+fn mission(world: &str, overrides: &[&str]) -> Mission<Segway> {
+    let options =
+        LoadOptions { overrides: overrides.iter().map(ToString::to_string).collect(), ..LoadOptions::default() };
+    let world = World::load_with(world.as_ref(), &options).unwrap();
+    let start = State { position: world.vehicle.start_position().xy(), ..State::default() };
+    Mission { robot: Arc::new(defaults::segway()), start, course: world.course }
+}
+
+/// Waits for each plan until this time; after it, the robot goes on without.
+struct ImpatientFrom(f64);
+
+impl Clock for ImpatientFrom {
+    fn wait_until(&self, _time: f64) {}
+
+    fn racing(&self, due: f64) -> Option<f64> {
+        (due > self.0).then_some(0.0)
+    }
+}
+
+enum Fault {
+    Stalls(Receiver<()>),
+    FindsNothing,
+    Panics,
+}
+
+/// PDST, until the period that starts at 3 s or later.
+struct Faulty(Box<dyn Planner<Segway>>, Fault);
+
+impl Planner<Segway> for Faulty {
+    fn begin(&mut self, search: &mut Search<Segway>) {
+        self.0.begin(search);
+    }
+
+    fn grow(&mut self, search: &mut Search<Segway>) -> bool {
+        match &self.1 {
+            _ if search.tree.root().step < 300 => self.0.grow(search),
+            Fault::Stalls(released) => released.recv().is_ok(),
+            Fault::FindsNothing => false,
+            Fault::Panics => panic!("out of ideas"),
+        }
+    }
+}
+
+#[derive(Default)]
+struct Speeds(Vec<f64>);
+
+impl Observer for Speeds {
+    fn frame(&mut self, frame: &Frame) {
+        self.0.push(frame.values[5]);
+    }
+}
+
+/// Flies `block` with a planner that fails at full speed, and checks that the robot ends settled.
+fn survive(fault: Fault, clock: ImpatientFrom) -> Summary {
+    let options = RunOptions { clock: Arc::new(clock), ..RunOptions::new(1, PlannerKind::Pdst, false) };
+    let mut speeds = Speeds::default();
+    let summary = mission("block", &["time_limit=15"]).run_with(&options, &mut speeds, |search| {
+        Ok(Some(Box::new(Faulty(planners::create(PlannerKind::Pdst, search)?.unwrap(), fault))))
+    });
+    let summary = summary.unwrap();
+    assert_eq!((summary.outcome, summary.steps_past_limits), (Outcome::Timeout, 0));
+    assert!(summary.settled_s.is_some() && summary.least_clearance_m > 0.0);
+    assert!(speeds.0.iter().any(|&speed| speed > 1.5) && speeds.0.last().unwrap().abs() < 0.03);
+    summary
+}
+
+#[test]
+fn a_planner_that_stalls_makes_every_later_period_late() {
+    let (_release, released) = bounded(0);
+    let summary = survive(Fault::Stalls(released), ImpatientFrom(2.75));
+    assert!(summary.late_periods >= 20);
+    assert!(summary.cause.unwrap().contains("the planner was late"));
+}
+
+#[test]
+fn a_planner_that_finds_nothing_leaves_the_robot_in_its_contingency() {
+    let summary = survive(Fault::FindsNothing, ImpatientFrom(f64::INFINITY));
+    assert_eq!(summary.late_periods, 0);
+    assert!(summary.cause.unwrap().contains("no safe plan"));
+}
+
+#[test]
+fn a_planner_that_panics_ends_the_mission_once_the_robot_has_settled() {
+    let summary = survive(Fault::Panics, ImpatientFrom(f64::INFINITY));
+    assert!(summary.mission_s < 10.0);
+    assert_eq!(summary.cause.unwrap(), "the planner panicked: out of ideas");
+}
+
+/// Does not wait for the plan that is due at 1.5 s, which is held up until the robot is past that time.
+struct Hiccup(crossbeam_channel::Sender<()>);
+
+impl Clock for Hiccup {
+    fn wait_until(&self, time: f64) {
+        if time == 1.75 {
+            self.0.send(()).unwrap();
+        }
+    }
+
+    fn racing(&self, due: f64) -> Option<f64> {
+        // Seen from the planner, all of that period's time has gone.
+        (due == 1.5).then_some(9.0)
+    }
+}
+
+struct HeldUp(Box<dyn Planner<Segway>>, Receiver<()>);
+
+impl Planner<Segway> for HeldUp {
+    fn begin(&mut self, search: &mut Search<Segway>) {
+        if search.tree.root().step == 150 {
+            self.1.recv().unwrap();
+        }
+        self.0.begin(search);
+    }
+
+    fn grow(&mut self, search: &mut Search<Segway>) -> bool {
+        self.0.grow(search)
+    }
+}
+
+#[test]
+fn a_late_plan_is_dropped_and_the_mission_goes_on_exactly() {
+    let (release, released) = bounded(1);
+    let options = RunOptions { clock: Arc::new(Hiccup(release)), ..RunOptions::new(1, PlannerKind::Pdst, false) };
+    let summary = mission("door_3", &[]).run_with(&options, &mut (), |search| {
+        Ok(Some(Box::new(HeldUp(planners::create(PlannerKind::Pdst, search)?.unwrap(), released))))
+    });
+    let summary = summary.unwrap();
+    assert_eq!((summary.outcome, summary.late_periods, summary.tracking_error_m), (Outcome::Reached, 2, 0.0));
+}
+
+#[test]
+fn an_interrupt_ends_the_mission_at_the_next_step() {
+    struct PressAt(f64, RunOptions);
+    impl Observer for PressAt {
+        fn frame(&mut self, frame: &Frame) {
+            self.1.interrupt.store(frame.time >= self.0, Ordering::Relaxed);
+        }
+    }
+    let options = RunOptions::new(1, PlannerKind::Pdst, false);
+    let summary = mission("block", &[]).run(&options, &mut PressAt(2.2, options.clone())).unwrap();
+    assert_eq!((summary.outcome, summary.mission_s), (Outcome::Interrupted, 2.21));
+}
+
+#[test]
+fn the_tree_of_a_stuck_robot_does_not_grow_with_time() {
+    let peak = |limit: &str| {
+        let stuck =
+            ["navigation.inflation=0", "navigation.penalty=0", "planner.guided=false", "executive.budget=1500", limit];
+        mission("building", &stuck).run(&RunOptions::new(1, PlannerKind::Pdst, false), &mut ()).unwrap().peak_tree_mb
+    };
+    assert!(peak("time_limit=150") < 2.0 * peak("time_limit=15"));
+}

@@ -1,0 +1,88 @@
+use super::*;
+use crate::robots::Simulator;
+use crate::world::defaults;
+
+fn simulation(segway: &Segway, start: State) -> SegwaySimulator {
+    segway.simulator(&start, &ModelError::default())
+}
+
+#[test]
+fn with_no_torque_it_falls() {
+    let segway = defaults::segway();
+    let fell = |state: &State| matches!(segway.violation(state), Some(Violation::Fell(_)));
+    let mut simulator = simulation(&segway, State { tilt: 0.001, ..State::default() });
+    assert!((0..200).any(|_| {
+        simulator.step(&[0.0; 2]);
+        fell(&simulator.state())
+    }));
+}
+
+/// Written out apart from `Pendulum`, for the default segway.
+fn no_slip_rates([_, _, heading, tilt, speed, yaw_rate, tilt_rate]: [f64; 7], [left, right]: [f64; 2]) -> [f64; 7] {
+    let (mass, moment, pitch, swing, yaw) = (39.0, 13.5, 9.075, 8.575, 1.7696);
+    let ((sin, cos), drive) = (tilt.sin_cos(), left + right);
+    let inertia = nalgebra::Matrix2::new(mass, moment * cos, moment * cos, pitch);
+    let forces = Vec2::new(
+        drive / 0.2 + moment * sin * (tilt_rate.powi(2) + yaw_rate.powi(2)),
+        sin * (moment * 9.81 + swing * cos * yaw_rate.powi(2)) - drive,
+    );
+    let planar = inertia.try_inverse().unwrap() * forces;
+    let turning = 1.4 * (right - left) - sin * yaw_rate * (moment * speed + 2.0 * swing * cos * tilt_rate);
+    [
+        speed * heading.cos(),
+        speed * heading.sin(),
+        yaw_rate,
+        tilt_rate,
+        planar.x,
+        turning / (yaw + swing * sin * sin),
+        planar.y,
+    ]
+}
+
+#[test]
+fn rapier_and_the_preview_agree_with_the_no_slip_model() {
+    let segway = defaults::segway();
+    let (mut simulator, mut previewed, mut model) = (simulation(&segway, State::default()), State::default(), [0.0; 7]);
+    for step in 0..800 {
+        let (tilt, yaw_rate) =
+            [(0.15, 0.0), (0.1, 0.0), (0.0, 0.8), (0.0, 0.8), (0.0, -0.5), (0.0, 0.0), (-0.2, 0.0), (0.0, 0.0)]
+                [step / 100];
+        let action = Action::SetPoints { tilt, yaw_rate };
+        simulator.step(&segway.control(&simulator.state(), &action));
+        previewed = guide::Driver.preview(&segway, &previewed, &action, 1).unwrap();
+        let [x, y, heading, tilt, speed, yaw_rate, tilt_rate] = model;
+        let torques = segway.control(&segway.state(&[x, y, heading, tilt, 0.0, speed, yaw_rate, tilt_rate]), &action);
+        for _ in 0..20 {
+            let rates = no_slip_rates(model, torques);
+            model = std::array::from_fn(|i| model[i] + rates[i] * TIME_STEP / 20.0);
+        }
+        for state in [simulator.state(), previewed] {
+            assert!(
+                (state.position - Vec2::new(model[0], model[1])).norm() < 0.05,
+                "step {step}: {state:?} against {model:?}"
+            );
+            assert!((state.tilt - model[3]).abs() < 0.003 && (state.speed - model[4]).abs() < 0.02);
+        }
+    }
+    assert!(simulator.state().position.norm() > 6.0);
+}
+
+#[test]
+fn a_snapshot_taken_while_the_wheels_slip_restores_exactly() {
+    let segway = defaults::segway();
+    let (mut original, mut other) =
+        (simulation(&segway, State::default()), simulation(&segway, State { speed: 2.0, ..State::default() }));
+    (0..5).for_each(|_| original.step(&[40.0, -40.0]));
+    let saved = original.save();
+    let wheel = saved.motions[1];
+    let slip = wheel.velocity + wheel.spin.cross(rapier3d::prelude::Vector::NEG_Z * 0.2);
+    assert!(slip.length() > 0.3, "the wheel slips at only {slip}");
+    (0..30).for_each(|_| other.step(&[-5.0, 9.0]));
+    other.restore(&saved);
+    for _ in 0..200 {
+        let control = segway.control(&original.state(), &Action::SetPoints { tilt: 0.1, yaw_rate: 0.0 });
+        original.step(&control);
+        other.step(&control);
+        assert_eq!(original.save(), other.save());
+    }
+}

@@ -1,0 +1,176 @@
+//! What every robot has to pass. It runs for the robot of each built-in world.
+
+use super::{LoadOptions, World, built_in};
+use crate::executive::{Course, Frame, Mission, Observer, Outcome, Plant, RunOptions};
+use crate::geometry::planar::{convex_distance, rectangle};
+use crate::geometry::{Bounds, Footprint, Obstacle, Part, Scene, Vec2};
+use crate::planners::{Checker, RESOLUTION, Surroundings};
+use crate::robots::{Actions, ModelError, Random, Robot, Simulator, values};
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+#[test]
+fn every_robot_conforms() {
+    let mut robots = BTreeSet::new();
+    for (name, _) in built_in::WORLDS {
+        let world = World::load_with(name.as_ref(), &LoadOptions::default()).unwrap();
+        if robots.insert(world.vehicle.profile().name) {
+            println!("{name}");
+            world.vehicle.assert_conforms(&world.course, &world.options(None, None, false));
+        }
+    }
+    assert!(robots.is_superset(&["segway", "blimp", "manipulator"].into()));
+}
+
+pub fn assert_conforms<R: Robot>(mission: &Mission<R>, options: &RunOptions) {
+    restores_exactly(mission);
+    replays_exactly(mission, options);
+    settles_within_its_room(mission);
+    does_not_tunnel(mission);
+}
+
+/// Holds a random action for a while, and returns the states and the controls that led to them.
+fn wander<R: Robot>(
+    robot: &R,
+    simulator: &mut R::Simulator,
+    kind: Actions,
+    random: &mut Random,
+) -> Vec<(R::State, R::Control)> {
+    let (profile, action) = (robot.profile(), robot.sample_action(&simulator.state(), kind, random));
+    let step = |_| {
+        let control = robot.control(&simulator.state(), &action);
+        simulator.step(&control);
+        (simulator.state(), control)
+    };
+    (0..profile.steps(profile.response_time)).map(step).collect()
+}
+
+/// The best by `score` of a few legal wanderings from where the simulator is, which is left at its end.
+fn wander_legally<R: Robot>(
+    robot: &R,
+    simulator: &mut R::Simulator,
+    random: &mut Random,
+    score: impl Fn(&R::State) -> f64,
+) -> Option<Vec<(R::State, R::Control)>> {
+    let start = simulator.save();
+    let mut tries = Vec::new();
+    for _ in 0..20 {
+        simulator.restore(&start);
+        let motion = wander(robot, simulator, Actions::SetPoints, random);
+        if motion.iter().all(|(state, _)| robot.violation(state).is_none()) {
+            tries.push((score(&simulator.state()), motion, simulator.save()));
+        }
+    }
+    let best = tries.into_iter().max_by(|a, b| a.0.total_cmp(&b.0));
+    simulator.restore(best.as_ref().map_or(&start, |best| &best.2));
+    best.map(|best| best.1)
+}
+
+fn restores_exactly<R: Robot>(mission: &Mission<R>) {
+    let (robot, random) = (&*mission.robot, &mut Random::new(1));
+    let [mut original, mut other] = [(); 2].map(|()| robot.simulator(&mission.start, &ModelError::default()));
+    for round in 0..30 {
+        let kind = if round % 2 == 0 { Actions::Torques } else { Actions::SetPoints };
+        wander_legally(robot, &mut original, random, |_| 0.0);
+        // The other simulator has a history of its own, which must leave no trace.
+        wander(robot, &mut other, Actions::Torques, random);
+        let saved = original.save();
+        other.restore(&saved);
+        assert_eq!(other.state(), original.state());
+        for (state, control) in wander(robot, &mut original, kind, random) {
+            other.step(&control);
+            assert!(other.state() == state || robot.violation(&state).is_some(), "round {round}");
+        }
+        original.restore(&saved);
+    }
+}
+
+struct Log(Vec<Vec<f64>>);
+
+impl Observer for Log {
+    fn frame(&mut self, frame: &Frame) {
+        self.0.push(frame.values.to_vec());
+    }
+}
+
+fn replays_exactly<R: Robot>(mission: &Mission<R>, options: &RunOptions) {
+    let mut log = Log(Vec::new());
+    assert_eq!(mission.run(options, &mut log).unwrap().outcome, Outcome::Reached);
+    let mut plant = Plant::new(mission.robot.clone(), &mission.start, &mission.course, 0);
+    for row in log.0 {
+        let mut control = R::Control::default();
+        let (state, logged) = row.split_at(row.len() - control.as_ref().len());
+        assert_eq!(state, &values(&*mission.robot, &plant.state)[..state.len()]);
+        control.as_mut().copy_from_slice(logged);
+        plant.advance(&control);
+    }
+}
+
+fn holds(room: &Part, part: &Part) -> bool {
+    let ((floor, ceiling), (bottom, top)) = (room.height_range(), part.height_range());
+    let within = |&corner: &Vec2| convex_distance(room.core(), &[corner]) + part.radius <= room.radius + 1e-6;
+    part.core().iter().all(within) && bottom >= floor - 0.01 && top <= ceiling + 0.01
+}
+
+/// From random states the contingency settles, and the robot then never leaves the room that it claimed.
+fn settles_within_its_room<R: Robot>(mission: &Mission<R>) {
+    let (robot, random, profile) = (&*mission.robot, &mut Random::new(2), mission.robot.profile());
+    let longest = profile.steps(profile.settling_time);
+    for trial in 0..12 {
+        let mut simulator = robot.simulator(&mission.start, &ModelError::default());
+        for _ in 0..trial / 2 {
+            wander_legally(robot, &mut simulator, random, |_| 0.0);
+        }
+        let (mut memory, mut room) = (robot.begin_contingency(&simulator.state()), Vec::new());
+        for step in 0..3 * longest {
+            let (state, mut parts) = (simulator.state(), Vec::new());
+            if room.is_empty() && !robot.settled(&memory, &state, &mut room) {
+                assert!(step < longest, "trial {trial} does not settle");
+                room.clear();
+            } else {
+                robot.outline(&state, &mut parts);
+                assert!(
+                    parts.iter().all(|part| room.iter().any(|room| holds(room, part))),
+                    "trial {trial}, step {step}"
+                );
+            }
+            simulator.step(&robot.control(&state, &robot.contingency(&mut memory, &state)));
+        }
+    }
+}
+
+/// A 2 cm wall across the robot's way at the highest speed that it can find is never missed, even by a
+/// check that sees only states well before and well after it.
+fn does_not_tunnel<R: Robot>(mission: &Mission<R>) {
+    let (robot, random) = (&*mission.robot, &mut Random::new(3));
+    let mut simulator = robot.simulator(&mission.start, &ModelError::default());
+    let mut motion = Vec::new();
+    for _ in 0..60 {
+        motion.extend(wander_legally(robot, &mut simulator, random, |state| robot.speed(state)).unwrap_or_default());
+    }
+    let fastest =
+        (2..motion.len() - 1).max_by(|&a, &b| robot.speed(&motion[a].0).total_cmp(&robot.speed(&motion[b].0))).unwrap();
+    assert!(robot.speed(&motion[fastest].0) >= 0.9 * robot.profile().speed);
+    let [from, to] = [fastest - 1, fastest].map(|index| robot.position(&motion[index].0));
+    let bounds = Bounds { low: from.add_scalar(-1e3), high: from.add_scalar(1e3) };
+    for share in [0.0, 0.25, 0.5, 0.75] {
+        let corners = rectangle(from.lerp(&to, share).xy(), (to - from).xy().normalize(), 0.01, 1.0);
+        let wall = Obstacle { name: "wall".into(), footprint: Footprint::Polygon(corners.to_vec()), z: (-1e3, 1e3) };
+        let mapped = Scene::new(bounds, vec![Arc::new(wall)], Vec::new(), false);
+        let course =
+            Course { mapped, disturbance: Default::default(), unmapped: Vec::new(), ..(*mission.course).clone() };
+        let mut plant = Plant::new(mission.robot.clone(), &mission.start, &course, 0);
+        let ending = motion[..=fastest].iter().find_map(|(_, control)| plant.advance(control));
+        assert_eq!(ending.map(|(outcome, _)| outcome), Some(Outcome::Collision));
+
+        let around = Surroundings { scene: &course.mapped, sensed: None, margin: 0.0, resolution: RESOLUTION };
+        let (mut checker, mut slack) = (Checker::new(1.0), 0.0);
+        let sparse: Vec<_> =
+            [&mission.start].into_iter().chain(motion.iter().map(|(state, _)| state)).step_by(5).collect();
+        assert!(
+            sparse
+                .windows(2)
+                .any(|pair| checker.sweep(robot, &around, &mut slack, (pair[0], 0.0), (pair[1], 0.0)).is_err())
+        );
+    }
+}
