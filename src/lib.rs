@@ -23,6 +23,8 @@ mod record;
 
 mod regress;
 
+mod tune;
+
 mod view;
 
 mod api;

@@ -1,6 +1,6 @@
 //! What the commands that do long work in parallel share.
 
-use crate::files::{Error, Problem, ensure_writable};
+use crate::files::{Error, Problem, Source, ensure_writable, ron_file};
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
@@ -33,6 +33,16 @@ pub fn ensure_outputs<'a>(outputs: &[&Path], inputs: impl IntoIterator<Item = &'
             return Err(problem.help("name another file").into());
         }
         taken.push((place, "another output"));
+    }
+    Ok(())
+}
+
+/// Refuses to let a RON file of this kind replace any other sort of file.
+pub fn ensure_kind(path: &Path, kind: &str) -> Result<(), Error> {
+    let has_content = path.metadata().is_ok_and(|metadata| metadata.is_file() && metadata.len() > 0);
+    if has_content && ron_file::kind(&Source::read(path)?) != Some(kind) {
+        let problem = Problem::new(format!("this is not a `{kind}` file, so it will not be replaced by one"));
+        return Err(problem.in_file(path).help("name a new file, or delete this one").into());
     }
     Ok(())
 }

@@ -6,6 +6,7 @@ mod regress;
 mod replay;
 mod run;
 mod terminal;
+mod tune;
 mod view;
 
 use crate::files::Error;
@@ -28,6 +29,7 @@ Examples:
   kinobox run door_5
   kinobox view office
   kinobox check worlds/office.ron controllers/segway.ron
+  kinobox tune segway --evaluate
   kinobox regress worlds/suite.ron --out runs/suite
 
 Exit status: 0 for success, 1 for a negative result, 2 for bad input.";
@@ -38,6 +40,7 @@ enum Command {
     View(view::View),
     Check(check::Check),
     Replay(replay::Replay),
+    Tune(tune::Tune),
     Regress(regress::Regress),
 }
 
@@ -53,6 +56,7 @@ pub fn main() -> ExitCode {
         Command::View(command) => command.execute(),
         Command::Check(command) => command.execute(),
         Command::Replay(command) => command.execute(),
+        Command::Tune(command) => command.execute(),
         Command::Regress(command) => command.execute(),
     };
     match verdict {

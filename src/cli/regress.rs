@@ -1,6 +1,6 @@
 //! `kinobox regress`.
 
-use super::batch::{Jobs, ensure_outputs};
+use super::batch::{Jobs, ensure_kind, ensure_outputs};
 use super::{Verdict, terminal};
 use crate::files::{Error, Source, write_atomically};
 use crate::regress::{Baseline, Results, Runner, Shard, Store, Suite, output};
@@ -62,7 +62,7 @@ impl Regress {
         let (to_bless, to_compare) =
             (self.baseline.as_deref().filter(|_| self.bless), self.baseline.as_deref().filter(|_| !self.bless));
         let baseline = to_compare.map(|path| Baseline::read_for(path, &suite.cases)).transpose()?;
-        to_bless.map(Baseline::ensure_replaceable).transpose()?;
+        to_bless.iter().try_for_each(|path| ensure_kind(path, "Baseline"))?;
         let reports = self.reports();
         let outputs: Vec<_> = reports.iter().map(|(path, _)| path.as_path()).chain(to_bless).collect();
         ensure_outputs(&outputs, suite.inputs().into_iter().chain(to_compare))?;

@@ -79,16 +79,6 @@ impl Baseline {
         Ok(baseline)
     }
 
-    /// Refuses to let a blessing replace any other kind of file.
-    pub fn ensure_replaceable(path: &Path) -> Result<(), Error> {
-        let has_content = path.metadata().is_ok_and(|metadata| metadata.is_file() && metadata.len() > 0);
-        if has_content && ron_file::kind(&Source::read(path)?) != Some("Baseline") {
-            let problem = Problem::new("this is not a baseline, so --bless will not replace it");
-            return Err(problem.in_file(path).help("name a new file, or delete this one").into());
-        }
-        Ok(())
-    }
-
     /// The text of the baseline for these results, unless some run came to no outcome.
     pub fn text(results: &Results) -> Option<String> {
         let cases = results.cases.iter().map(|result| {

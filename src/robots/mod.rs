@@ -1,6 +1,7 @@
 //! The [`Robot`] trait, which is all that planners and the executive know of a robot, and the robots
 //! that come with kinobox.
 
+pub(crate) mod battery;
 pub(crate) mod blimp;
 pub(crate) mod car;
 mod drive;
@@ -156,6 +157,18 @@ pub trait Robot: Sized + Send + Sync + 'static {
     #[doc(hidden)]
     fn steering(&self) -> Option<&dyn Steering<Self>> {
         None
+    }
+
+    /// The trials by which its gains are judged, if it has any gains.
+    #[doc(hidden)]
+    fn battery(&self, _spread: &mut battery::Spread) -> Option<battery::Battery> {
+        None
+    }
+
+    /// The poles of its contingency, linearized about rest, if they are known.
+    #[doc(hidden)]
+    fn poles(&self) -> Vec<battery::Pole> {
+        Vec::new()
     }
 
     /// The same robot under other gains, if it has any.

@@ -2,7 +2,8 @@
 
 use crate::executive::{Course, Layout, Mission, Observer, Plant, RunOptions, Summary, contingency_from_start};
 use crate::geometry::Vec3;
-use crate::robots::{MOST_SIGNALS, Profile, Robot, Violation, values};
+use crate::robots::battery::{Battery, Pole, Spread};
+use crate::robots::{Gains, MOST_SIGNALS, Profile, Robot, Violation, values};
 use std::sync::Arc;
 
 pub trait Vehicle: Send + Sync {
@@ -19,6 +20,12 @@ pub trait Vehicle: Send + Sync {
 
     /// What goes wrong when the contingency has to stop it from an ordinary state, if anything does.
     fn failure_to_stop(&self) -> Option<String>;
+
+    fn with_gains(&self, gains: &Gains) -> Option<Box<dyn Vehicle>>;
+
+    fn battery(&self, spread: &mut Spread) -> Option<Battery>;
+
+    fn poles(&self) -> Vec<Pole>;
 
     fn run(&self, course: &Arc<Course>, options: &RunOptions, observer: &mut dyn Observer) -> Result<Summary, String>;
 
@@ -72,6 +79,18 @@ impl<R: Robot> Vehicle for Placed<R> {
 
     fn start_violation(&self) -> Option<Violation> {
         self.robot.violation(&self.start)
+    }
+
+    fn with_gains(&self, gains: &Gains) -> Option<Box<dyn Vehicle>> {
+        Some(Self::boxed(self.robot.with_gains(gains)?, self.start, self.stop_test.clone()))
+    }
+
+    fn battery(&self, spread: &mut Spread) -> Option<Battery> {
+        self.robot.battery(spread)
+    }
+
+    fn poles(&self) -> Vec<Pole> {
+        self.robot.poles()
     }
 
     fn failure_to_stop(&self) -> Option<String> {

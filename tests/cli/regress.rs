@@ -283,7 +283,7 @@ fn flags_that_would_lose_a_file_or_compare_nothing_are_refused() {
     for (flags, message) in [
         (&["--baseline", "none.ron"][..], "--bless"),
         (&["--baseline", &shipped("tests/compat/baseline.ron")], "none of this suite's cases"),
-        (&["--baseline", "hall.ron", "--bless"], "not a baseline"),
+        (&["--baseline", "hall.ron", "--bless"], "not a `Baseline` file"),
         (&["--junit", "./suite.ron"], "would replace an input"),
         (&["--junit", "same", "--ompl-log", "same"], "another output"),
         (&["--junit", "hall.ron/junit.xml"], "cannot write"),

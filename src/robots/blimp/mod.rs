@@ -6,10 +6,12 @@ mod model;
 mod simulator;
 #[cfg(test)]
 mod tests;
+mod trials;
 
 pub use controller::GAINS;
 pub use model::{Build, State};
 
+use super::battery::{Battery, Spread};
 use super::{Actions, Gains, Guide, ModelError, Profile, Random, Robot, Shape, Signal, Solid, Task, Unit};
 use crate::geometry::{Part, Pose, Vec3, direction, wrap_angle};
 use controller::{Controller, Hold};
@@ -184,6 +186,10 @@ impl Robot for Blimp {
 
     fn stand_still(&self, state: &State) -> Option<Hold> {
         Some(self.controller.begin_hold(state).without_swing())
+    }
+
+    fn battery(&self, spread: &mut Spread) -> Option<Battery> {
+        Some(trials::battery(self, spread))
     }
 
     fn with_gains(&self, gains: &Gains) -> Option<Self> {

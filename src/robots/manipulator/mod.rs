@@ -9,11 +9,13 @@ mod model;
 mod simulator;
 #[cfg(test)]
 mod tests;
+mod trials;
 
 pub use controller::GAINS;
 pub use grasp::Grasp;
 pub use model::{HIGH, Joints, LOW, State, TOP_SPEED};
 
+use super::battery::{Battery, Spread};
 use super::{
     Actions, Gains, Goal, Guide, ModelError, Profile, Random, Robot, Shape, Signal, Solid, Task, Unit, Violation,
 };
@@ -218,6 +220,10 @@ impl Robot for Manipulator {
 
     fn guide(&self, _: &Task, _: &State, _: &mut Random) -> Option<Box<dyn Guide<Self>>> {
         Some(Box::new(guide::Reacher::default()))
+    }
+
+    fn battery(&self, spread: &mut Spread) -> Option<Battery> {
+        Some(trials::battery(self, spread))
     }
 
     fn with_gains(&self, gains: &Gains) -> Option<Self> {

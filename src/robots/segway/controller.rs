@@ -60,7 +60,7 @@ pub struct Controller {
     k_av: f64,
     k_r: f64,
     k_v: f64,
-    outer_steps: u32,
+    pub outer_steps: u32,
     track_along: f64,
     track_speed: f64,
     track_across: f64,
@@ -123,6 +123,17 @@ impl Controller {
     /// The seconds by which the tilt and the yaw rate trail set-points that change steadily.
     pub fn lags(&self) -> (f64, f64) {
         (self.k_av / self.k_a, 1.0 / self.k_qv)
+    }
+
+    /// The stiffness and damping of the heading, then of the tilt.
+    pub fn inner_gains(&self) -> [f64; 4] {
+        [self.k_q, self.k_qv, self.k_a, self.k_av]
+    }
+
+    /// Near rest, the rate of the tilt target for each radian of itself, and for each m/s.
+    pub fn outer_slopes(&self, pendulum: &Pendulum) -> (f64, f64) {
+        let per_tilt = pendulum.acceleration_per_tilt();
+        (-self.k_r * per_tilt, -self.k_v * self.max_target.powi(4) * per_tilt)
     }
 
     pub fn begin_stop(&self, state: &State) -> Stop {

@@ -4,13 +4,16 @@ mod controller;
 mod drive;
 mod guide;
 mod model;
+mod poles;
 mod simulator;
 #[cfg(test)]
 mod tests;
+mod trials;
 
 pub use controller::GAINS;
 pub use model::{Build, State};
 
+use super::battery::{Battery, Pole, Spread};
 use super::{
     Actions, Drive, Gains, Guide, ModelError, Profile, Random, Robot, Shape, Signal, Solid, Task, Unit, Violation,
 };
@@ -249,6 +252,14 @@ impl Robot for Segway {
 
     fn drive(&self) -> Option<&dyn Drive<Self>> {
         Some(self)
+    }
+
+    fn battery(&self, spread: &mut Spread) -> Option<Battery> {
+        Some(trials::battery(self, spread))
+    }
+
+    fn poles(&self) -> Vec<Pole> {
+        poles::poles(self)
     }
 
     fn with_gains(&self, gains: &Gains) -> Option<Self> {
