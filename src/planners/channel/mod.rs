@@ -65,8 +65,12 @@ impl Channel {
         let starts_here = |track: &Track| (track.crossings[0].entry - start).norm() < 0.05 * job.limits.radius;
         self.from_rest.take_if(|track| !(starts_here(track) && track.is_open(job)));
         if self.from_rest.is_none() {
-            self.from_rest =
-                sizing::choose(&self.settings, start, job).map(|(grid, route)| Track::new(grid, route.crossings));
+            let same_grid = self
+                .current
+                .as_ref()
+                .and_then(|(Track { grid, .. }, _)| Some((*grid, grid.search_from_rest(start, job)?)));
+            let found = same_grid.or_else(|| sizing::choose(&self.settings, start, job));
+            self.from_rest = found.map(|(grid, route)| Track::new(grid, route.crossings));
             self.is_new = true;
         }
         self.from_rest.clone().ok_or(Stuck::NoRoute)

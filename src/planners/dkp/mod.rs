@@ -90,7 +90,7 @@ impl Pathfinder for Dkp {
     }
 
     fn plan(&mut self, job: &mut Job) -> Result<Vec<Leg>, Stuck> {
-        const MOST_DRAWN: usize = 2500;
+        const MOST_DRAWN: usize = 1000;
         /// How often the filter's bins are halved when a search runs out of pieces.
         const REFINEMENTS: u32 = 3;
         self.survey(job)?;
@@ -118,9 +118,7 @@ impl Pathfinder for Dkp {
             let ending = search.run(deadline, expand);
             job.report.pieces += search.pieces().len() as u64;
             job.report.bounded_searches += u64::from(ending == Ending::OutOfWork);
-            if search.pieces().len() > self.explored.len() {
-                self.explored = search.pieces().step_by(search.pieces().len().div_ceil(MOST_DRAWN)).collect();
-            }
+            self.explored.extend(search.pieces().step_by(search.pieces().len().div_ceil(MOST_DRAWN).max(1)));
             match ending {
                 Ending::Arrived(last) => {
                     (best, deadline, greeds) = (Some(search.legs_to(last)), search.time_of(last), later)

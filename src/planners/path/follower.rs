@@ -41,6 +41,8 @@ impl Follower {
                  use `--planner {instead}`"
             ));
         };
+        // The path takes the place of the robot's own advice.
+        search.guide = None;
         let (mut limits, task) = (drive.limits(), &search.task);
         limits.speed = limits.speed.min(task.speed_within_sight(limits.radius, 2.0 * limits.notice, limits.along));
         let ground = Ground::new(&task.scene, search.profile.heights.1 + task.margin, &limits);
@@ -103,19 +105,21 @@ impl Follower {
     }
 
     /// Whether the tracking controller can be left to close the gap between these.
-    fn is_near(&self, robot: Waypoint, path: Waypoint) -> bool {
+    fn is_near(&self, robot: Waypoint, path: Waypoint, leeway: f64) -> bool {
         let DriveLimits { radius, speed, turn_rate, .. } = self.limits;
-        (robot.position - path.position).norm() < (0.4 * radius).max(0.04 * speed)
-            && (robot.speed - path.speed).abs() < 0.25 * speed
-            && wrap_angle(robot.heading - path.heading).abs() < 0.25 * turn_rate
+        (robot.position - path.position).norm() < leeway * (0.4 * radius).max(0.04 * speed)
+            && (robot.speed - path.speed).abs() < leeway * 0.25 * speed
+            && wrap_angle(robot.heading - path.heading).abs() < leeway * 0.25 * turn_rate
     }
 
     /// Plans again if the path is blocked or unfinished, or the robot has left it.
     fn revise<R: Robot>(&mut self, search: &mut Search<R>, mut robot: Waypoint) -> Result<(), Stuck> {
         let (now, ground) = (self.now, &self.ground);
         let target = ground.target(&search.task.goal).ok_or(Stuck::NoRoute)?;
-        let kept = self.path.take().filter(|path| now < path.end_time() + LINGER && self.is_near(robot, path.at(now)));
+        let kept =
+            self.path.take().filter(|path| now < path.end_time() + LINGER && self.is_near(robot, path.at(now), 1.0));
         let is_clear = |path: &Path, until: f64| {
+            // The margin of a disturbed robot comes and goes.
             let slack = 2.0 * ground.resolution() + if search.task.disturbed { search.task.margin / 2.0 } else { 0.0 };
             ground.clears(|time| path.at(time).position, now..until, path.top_speed(), slack)
         };
@@ -150,13 +154,15 @@ impl Follower {
         Ok(())
     }
 
-    /// Drives on from `from` to the next multiple of the stride, or the next period boundary.
+    /// Drives on from `from` to the next multiple of the stride, or the next period boundary. Fails if
+    /// that is illegal, or the robot loses the path.
     fn stride<R: Robot>(&self, search: &mut Search<R>, mut from: NodeId) -> Option<NodeId> {
         let (robot, profile, path) = (search.robot.clone(), search.profile, self.path.as_ref()?);
         let first = search.tree[from].step;
         let last = ((first / profile.stride() + 1) * profile.stride()).min(search.boundary_after(first));
         let ahead = |seconds: f64| path.at(profile.time(first) + seconds);
-        let action = robot.drive()?.follow(&search.tree[from].state, &ahead, profile.time(last - first));
+        let drive = robot.drive()?;
+        let action = drive.follow(&search.tree[from].state, &ahead, profile.time(last - first));
         // An extension ends at the goal, but the contingency may be safe only farther in.
         while search.tree[from].step < last {
             from = search.extend(from, action, last - search.tree[from].step)?;
@@ -166,7 +172,7 @@ impl Follower {
             node.continues = node.parent + 1 == from;
             node.outlook = self.now - time;
         }
-        Some(from)
+        self.is_near(drive.waypoint(&search.tree[from].state), ahead(profile.time(last - first)), 2.0).then_some(from)
     }
 }
 
@@ -175,13 +181,12 @@ impl<R: Robot> Planner<R> for Follower {
         let (robot, began, task) = (search.robot.clone(), ThreadTime::now(), &search.task);
         let Some(drive) = robot.drive() else { return };
         self.now = search.profile.time(search.tree.root().step);
-        // The margin of a disturbed robot comes and goes, so its paths keep some more.
-        self.ground.update(&task.scene, self.limits.radius + task.margin * if task.disturbed { 1.5 } else { 1.0 });
+        self.ground.update(&task.scene, self.limits.radius + task.margin);
         let revised = self.revise(search, drive.waypoint(&search.tree.root().state));
         search.no_route = revised == Err(Stuck::NoRoute) && !search.task.disturbed;
         search.path_report.get_or_insert_default().cpu_s += began.elapsed().as_secs_f64();
         // What is left of earlier paths is only a last resort.
-        (0..search.tree.len()).for_each(|node| search.tree[node].outlook = search.tree[node].cost_to_go);
+        search.reappraise();
         self.tip = Some(Tree::<R>::ROOT);
     }
 

@@ -39,7 +39,7 @@ impl Leg {
     }
 
     pub fn straight(from: Waypoint, acceleration: f64, duration: f64) -> Self {
-        Self::parabola(from, direction(from.heading) * acceleration, duration)
+        Self { from, ..Self::parabola(from, direction(from.heading) * acceleration, duration) }
     }
 
     pub fn stop(from: Waypoint, braking: f64) -> Self {
