@@ -23,6 +23,7 @@ pub struct DriveLimits {
 pub struct Waypoint {
     pub position: Vec2,
     pub heading: f64,
+    /// Negative when rolling backward.
     pub speed: f64,
 }
 
@@ -35,8 +36,13 @@ impl Waypoint {
 pub trait Drive<R: Robot> {
     fn limits(&self) -> DriveLimits;
 
-    /// The point of a path that a robot in `state` is on. Its speed is negative if it rolls backward.
+    /// The point of a path that a robot in `state` is on.
     fn waypoint(&self, state: &R::State) -> Waypoint;
+
+    /// The acceleration along its heading that a robot in `state` cannot change at once.
+    fn acceleration(&self, _state: &R::State) -> f64 {
+        0.0
+    }
 
     /// The action to hold for `hold` seconds. `path` takes the seconds from now, of either sign.
     fn follow(&self, state: &R::State, path: &dyn Fn(f64) -> Waypoint, hold: f64) -> R::Action;

@@ -1,14 +1,18 @@
 //! The local planner: the pieces that may follow a state, and how promising a state is.
 
 use super::space::{Constraints, Horizons, nearest};
-use crate::geometry::{Vec2, bearing, direction};
+use crate::geometry::{Vec2, bearing, direction, left_of};
 use crate::navigation::Navigation;
 use crate::planners::path::{Dash, Ground, Leg, Target};
 use crate::robots::{DriveLimits, Waypoint};
+use std::f64::consts::FRAC_PI_4;
 
 /// How far along the way a piece aims, as shares of what it could cover. The paper's pieces all go as
 /// far as they can, which leaves no way to slow down for a corner.
 const AIMS: [f64; 3] = [1.2, 0.8, 0.45];
+
+/// How far to either side two more pieces aim, for each metre ahead.
+const SWERVE: f64 = 0.2;
 
 pub struct Local<'a> {
     pub ground: &'a Ground,
@@ -80,6 +84,12 @@ impl Local<'_> {
                 None => vec![goal],
             };
             aims.dedup();
+            // Both ways round an obstacle may be equally long, and then the route favours neither.
+            let offset = (aims[aims.len() / 2] - from.position).cap_magnitude(reach);
+            aims.extend([SWERVE, -SWERVE].map(|share| from.position + offset + left_of(offset) * share));
+            if from.speed == 0.0 && horizon == 1 {
+                aims.extend((0..8).map(|i| from.position + direction(f64::from(i) * FRAC_PI_4) * reach));
+            }
             if (goal - from.position).norm() < 2.0 * reach {
                 // From here a stop that takes as long again ends on the target.
                 aims.push((from.position + goal) / 2.0 + from.velocity() * (duration / 4.0));

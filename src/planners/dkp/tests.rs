@@ -29,10 +29,10 @@ fn the_best_piece_of_the_worked_example() {
             let constraints = Constraints::new(job.ground, job.limits, horizons, job.from, 0.0);
             let direct = constraints.direct(job.target.position, 10.0);
             assert!((direct - Vec2::new(0.03, -0.02)).norm() < 1e-12 && !constraints.allow(direct, 1));
-            let best = nearest(&constraints.tile(10).parts(1).concat(), direct);
+            let best = nearest(&constraints.tile(12).parts(1).concat(), direct);
             assert!((best - Vec2::from(parameters)).amax() < 3e-4, "{best}");
             let end = Leg::parabola(job.from, best * 2.0, 10.0).end().position;
-            assert!(((end - job.target.position).norm() - miss).abs() < 0.02, "{end}");
+            assert!(((end - job.target.position).norm() - miss).abs() < 0.005, "{end}");
         });
     }
 }
@@ -62,11 +62,11 @@ fn the_papers_spline_measures_as_it_should_and_ours_is_no_slower() {
 #[test]
 fn an_obstacle_dead_ahead_splits_the_space_in_two() {
     let mut problem =
-        Problem::new(vec![Footprint::Disc { center: Vec2::new(1.0, 0.0), radius: 0.1 }], vec![], [4.0, 0.0]);
-    (problem.from.speed, problem.limits.speed) = (2.0, 3.0);
-    problem.limits.along = 4.0;
+        Problem::new(vec![Footprint::Disc { center: Vec2::new(1.7, 0.0), radius: 0.1 }], vec![], [4.0, 0.0]);
+    (problem.from.speed, problem.limits.speed) = (3.0, 5.0);
+    problem.limits.along = 3.0;
     problem.with_job(0.0, |job| {
-        let horizons = Horizons { step: 0.2, count: 4, samples: 10 };
+        let horizons = Horizons { step: 0.25, count: 4, samples: 10 };
         let space = Constraints::new(job.ground, job.limits, horizons, job.from, 0.0).tile(6);
         assert_eq!(space.parts(1).len(), 1);
         let mut sides: Vec<_> = space.parts(4).iter().map(|part| nearest(part, Vec2::zeros()).y > 0.0).collect();

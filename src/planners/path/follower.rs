@@ -1,9 +1,10 @@
 //! Keeps a timed path up to date, and grows the tree along it with the robot's tracking controller.
 
+use super::joining::{coast, ways_out};
 use super::{Ground, Job, Path, PathReport, Pathfinder, Stuck, Target};
 use crate::geometry::{Vec2, wrap_angle};
 use crate::planners::{NodeId, Planner, PlannerKind, Search, Sketch, Tree};
-use crate::robots::{DriveLimits, Robot, Waypoint};
+use crate::robots::{Drive, DriveLimits, Robot, Task, Waypoint};
 use cpu_time::ThreadTime;
 
 /// Seconds of a finished path to simulate at a time, when nothing disturbs the robot.
@@ -18,6 +19,11 @@ pub struct Follower {
     path: Option<Path>,
     /// Whether the path leads all the way to the goal.
     complete: bool,
+    /// When the robot is through with joining the path, and when it began on the first.
+    joined_at: f64,
+    began_at: Option<f64>,
+    /// What the robot followed of earlier paths.
+    metres_before: f64,
     /// The node that growth goes on from.
     tip: Option<NodeId>,
     /// The time of the tree's root, and the height at which pictures show the path.
@@ -35,9 +41,13 @@ impl Follower {
         let (robot, began) = (search.robot.clone(), ThreadTime::now());
         let (name, start) = (search.profile.name, search.position(Tree::<R>::ROOT));
         let Some(drive) = robot.drive() else {
-            let instead = PlannerKind::Pdst;
+            let instead = match (robot.steering(), robot.equations()) {
+                (Some(_), _) => PlannerKind::BrRrt,
+                (None, Some(_)) => PlannerKind::Ilqr,
+                (None, None) => PlannerKind::Pdst,
+            };
             return Err(format!(
-                "`{kind}` plans for a robot that rolls on the floor and turns on the spot, which the {name} does not; \
+                "`{kind}` plans timed paths on the floor, and the {name} has no controller to follow them; \
                  use `--planner {instead}`"
             ));
         };
@@ -47,8 +57,19 @@ impl Follower {
         limits.speed = limits.speed.min(task.speed_within_sight(limits.radius, 2.0 * limits.notice, limits.along));
         let ground = Ground::new(&task.scene, search.profile.heights.1 + task.margin, &limits);
         let finder = Box::new(finder);
-        let mut follower =
-            Self { finder, ground, limits, path: None, complete: false, tip: None, now: 0.0, height: start.z };
+        let mut follower = Self {
+            finder,
+            ground,
+            limits,
+            path: None,
+            complete: false,
+            joined_at: 0.0,
+            began_at: None,
+            metres_before: 0.0,
+            tip: None,
+            now: 0.0,
+            height: start.z,
+        };
         follower.ground.update(&task.scene, limits.radius + task.margin);
 
         let is_trivial = robot.in_goal(&search.tree.root().state, &task.goal);
@@ -112,52 +133,74 @@ impl Follower {
             && wrap_angle(robot.heading - path.heading).abs() < leeway * 0.25 * turn_rate
     }
 
-    /// Plans again if the path is blocked or unfinished, or the robot has left it.
-    fn revise<R: Robot>(&mut self, search: &mut Search<R>, mut robot: Waypoint) -> Result<(), Stuck> {
-        let (now, ground) = (self.now, &self.ground);
-        let target = ground.target(&search.task.goal).ok_or(Stuck::NoRoute)?;
-        let kept =
-            self.path.take().filter(|path| now < path.end_time() + LINGER && self.is_near(robot, path.at(now), 1.0));
-        let is_clear = |path: &Path, until: f64| {
-            // The margin of a disturbed robot comes and goes.
-            let slack = 2.0 * ground.resolution() + if search.task.disturbed { search.task.margin / 2.0 } else { 0.0 };
-            ground.clears(|time| path.at(time).position, now..until, path.top_speed(), slack)
-        };
-        let mut time = now;
-        if let Some(path) = &kept {
-            if is_clear(path, now + self.limits.notice) {
-                time += self.limits.notice;
+    /// Whether the path keeps clear from now until `until`. How it was joined is for the physics to judge.
+    fn is_clear(&self, path: &Path, until: f64, task: &Task) -> bool {
+        // The margin of a disturbed robot comes and goes.
+        let slack = 2.0 * self.ground.resolution() + if task.disturbed { task.margin / 2.0 } else { 0.0 };
+        let from = self.now.max(self.joined_at);
+        self.ground.clears(|time| path.at(time).position, from..until.max(from), path.top_speed(), slack)
+    }
+
+    /// The beginning of a new path, for a robot that is on none.
+    fn join<R: Robot>(&self, search: &mut Search<R>, drive: &dyn Drive<R>) -> Result<Path, Stuck> {
+        let state = search.tree.root().state;
+        let mut robot = drive.waypoint(&state);
+        if robot.speed.abs() < 0.05 * self.limits.speed {
+            robot.speed = 0.0;
+        } else if robot.speed < 0.0 {
+            return Err(Stuck::ForNow);
+        }
+        let is_legal = |path: &Path| {
+            let mut tip = Some(Tree::<R>::ROOT);
+            while let Some(node) = tip.filter(|&node| search.profile.time(search.tree[node].step) < path.end_time()) {
+                tip = self.stride(search, path, node);
             }
-            let end = path.at(f64::INFINITY).position;
-            self.complete = search.task.goal.distance(end.push(search.task.goal.position.z)) < search.task.goal.radius;
-            if is_clear(path, path.end_time().max(now)) {
-                self.path = kept.clone();
-                if self.complete || (path.at(time).speed == 0.0 && time < path.end_time()) {
+            tip.is_some()
+        };
+        let way_out = ways_out(self.now, robot, &self.ground, &self.limits).into_iter().find(is_legal);
+        Ok(way_out.unwrap_or_else(|| coast(self.now, robot, drive.acceleration(&state), &self.limits)))
+    }
+
+    /// Plans again if the path is blocked or unfinished, or the robot has left it.
+    fn revise<R: Robot>(&mut self, search: &mut Search<R>, drive: &dyn Drive<R>) -> Result<(), Stuck> {
+        let (now, robot, goal) = (self.now, drive.waypoint(&search.tree.root().state), search.task.goal);
+        let target = self.ground.target(&goal).ok_or(Stuck::NoRoute)?;
+        let arrives = |path: &Path| (path.at(f64::INFINITY).position - goal.position.xy()).norm() < goal.radius;
+        let earlier = self.path.take();
+        let kept =
+            earlier.clone().filter(|path| now < path.end_time() + LINGER && self.is_near(robot, path.at(now), 1.0));
+        let continues = kept.is_some();
+        let (mut path, time) = if let Some(path) = kept {
+            let soon = self.joined_at.max(now + self.limits.notice);
+            if self.is_clear(&path, path.end_time(), &search.task) {
+                let is_setting_off = path.at(soon).speed == 0.0 && soon < path.end_time();
+                (self.complete, self.path) = (arrives(&path), Some(path.clone()));
+                if self.complete || is_setting_off {
                     return Ok(());
                 }
             }
-        }
-        if robot.speed.abs() < 0.05 * self.limits.speed {
-            robot.speed = 0.0;
-        }
-        let continues = kept.is_some();
-        let mut path = kept.unwrap_or_else(|| Path::new(now, robot));
-        if robot.speed < 0.0 && !continues {
-            return Err(Stuck::ForNow);
-        }
+            let time = if self.is_clear(&path, soon, &search.task) { soon } else { now.max(self.joined_at) };
+            (path, time)
+        } else {
+            self.metres_before += earlier.map_or(0.0, |path| path.distance(now));
+            let path = self.join(search, drive)?;
+            self.joined_at = path.end_time();
+            (path, self.joined_at)
+        };
         let legs = self.ask(search, target, (time, path.at(time)), continues, |finder, job| finder.plan(job))?;
         path.splice(time, &legs);
-        self.complete = target.holds(path.at(f64::INFINITY).position);
+        self.metres_before -= if continues { 0.0 } else { path.distance(now) };
         let report = search.path_report.get_or_insert_default();
-        (report.length_m, report.duration_s) = (path.distance(f64::INFINITY), path.end_time() - path.start_time());
-        self.path = Some(path);
+        report.length_m = self.metres_before + path.distance(f64::INFINITY);
+        report.duration_s = path.end_time() - *self.began_at.get_or_insert(now);
+        (self.complete, self.path) = (arrives(&path), Some(path));
         Ok(())
     }
 
     /// Drives on from `from` to the next multiple of the stride, or the next period boundary. Fails if
     /// that is illegal, or the robot loses the path.
-    fn stride<R: Robot>(&self, search: &mut Search<R>, mut from: NodeId) -> Option<NodeId> {
-        let (robot, profile, path) = (search.robot.clone(), search.profile, self.path.as_ref()?);
+    fn stride<R: Robot>(&self, search: &mut Search<R>, path: &Path, mut from: NodeId) -> Option<NodeId> {
+        let (robot, profile) = (search.robot.clone(), search.profile);
         let first = search.tree[from].step;
         let last = ((first / profile.stride() + 1) * profile.stride()).min(search.boundary_after(first));
         let ahead = |seconds: f64| path.at(profile.time(first) + seconds);
@@ -182,7 +225,7 @@ impl<R: Robot> Planner<R> for Follower {
         let Some(drive) = robot.drive() else { return };
         self.now = search.profile.time(search.tree.root().step);
         self.ground.update(&task.scene, self.limits.radius + task.margin);
-        let revised = self.revise(search, drive.waypoint(&search.tree.root().state));
+        let revised = self.revise(search, drive);
         search.no_route = revised == Err(Stuck::NoRoute) && !search.task.disturbed;
         search.path_report.get_or_insert_default().cpu_s += began.elapsed().as_secs_f64();
         // What is left of earlier paths is only a last resort.
@@ -191,7 +234,7 @@ impl<R: Robot> Planner<R> for Follower {
     }
 
     fn grow(&mut self, search: &mut Search<R>) -> bool {
-        self.tip = self.tip.and_then(|tip| self.stride(search, tip));
+        self.tip = self.tip.and_then(|tip| self.stride(search, self.path.as_ref()?, tip));
         let (Some(tip), Some(path)) = (self.tip, &self.path) else { return false };
         let (node, profile) = (&search.tree[tip], search.profile);
         let time = profile.time(node.step);

@@ -80,7 +80,7 @@ impl Ground {
 
     /// Lets paths begin at `start` even if it lacks room, provided that they work their way out.
     pub fn start_at(&mut self, start: Vec2) {
-        self.cramped = (start, (self.radius + self.spacing / 4.0 - self.exact_distance(start)).max(0.0));
+        self.cramped = (start, (self.radius + self.spacing / 4.0 - self.distance(start)).max(0.0));
     }
 
     /// The point nearest to the goal's centre that has room for the robot, if the goal has any.
@@ -94,7 +94,7 @@ impl Ground {
                 tolerance: 0.6 * (1.0 - share) * goal.radius,
             })
         });
-        let with_spare = |spare: f64| move |target: &Target| self.exact_distance(target.position) > self.radius + spare;
+        let with_spare = |spare: f64| move |target: &Target| self.distance(target.position) > self.radius + spare;
         targets.clone().find(with_spare(self.spacing)).or_else(|| targets.find(with_spare(0.0)))
     }
 
@@ -132,7 +132,7 @@ impl Ground {
             let mut room = self.room(at);
             // Midway between two obstacles, interpolation falls well short.
             if (-self.spacing..0.0).contains(&room) {
-                room = self.exact_distance(at) - self.needed_at(at);
+                room = self.distance(at) - self.needed_at(at);
             }
             for mover in &self.movers {
                 room = room.min((mover.position(time) - at).norm() - mover.radius - self.radius);
@@ -160,7 +160,8 @@ impl Ground {
         if lack == 0.0 { self.radius } else { self.radius - (lack - RECOVERY * (position - start).norm()).max(0.0) }
     }
 
-    fn exact_distance(&self, position: Vec2) -> f64 {
+    /// From the nearest wall or obstacle, exactly.
+    pub fn distance(&self, position: Vec2) -> f64 {
         self.queries.set(self.queries.get() + 1);
         self.scene.clearance(&[Part::cylinder(position, 0.0, ANY_HEIGHT)], self.reach)
     }
@@ -177,7 +178,7 @@ impl Ground {
             let (entry, turn) =
                 (&self.cache[x % LATTICE + y % LATTICE * LATTICE], ((y / LATTICE) << 16) + x / LATTICE + 1);
             if entry.get().0 != turn as u32 {
-                let distance = self.exact_distance(origin + Vec2::new(x as f64, y as f64) * self.spacing);
+                let distance = self.distance(origin + Vec2::new(x as f64, y as f64) * self.spacing);
                 entry.set((turn as u32, distance as f32));
             }
             f64::from(entry.get().1)

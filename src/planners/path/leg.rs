@@ -20,6 +20,10 @@ enum Motion {
     Pivot {
         angle: f64,
     },
+    /// From rest to rest, forward or backward, eased in the same way.
+    Shunt {
+        run: f64,
+    },
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -59,6 +63,21 @@ impl Leg {
         Self { from, duration, motion: Motion::Pivot { angle } }
     }
 
+    /// A gentle move by `run` along the heading, backward if that is negative.
+    pub fn shunt(from: Waypoint, run: f64, limits: &DriveLimits) -> Self {
+        let duration = (12.0 * run.abs() / limits.along).sqrt().max(3.0 * run.abs() / limits.speed);
+        Self { from, duration, motion: Motion::Shunt { run } }
+    }
+
+    /// How much of an eased move is done at `time`, and how fast that grows.
+    fn eased(&self, time: f64) -> (f64, f64) {
+        if time >= self.duration {
+            return (1.0, 0.0);
+        }
+        let share = time / self.duration;
+        (share * share * (3.0 - 2.0 * share), 6.0 * share * (1.0 - share) / self.duration)
+    }
+
     pub fn position(&self, time: f64) -> Vec2 {
         let Waypoint { position, heading, speed } = self.from;
         match self.motion {
@@ -67,6 +86,7 @@ impl Leg {
                 position + left_of(direction(heading) - direction(heading + curvature * speed * time)) / curvature
             }
             Motion::Pivot { .. } => position,
+            Motion::Shunt { run } => position + direction(heading) * run * self.eased(time).0,
         }
     }
 
@@ -79,10 +99,8 @@ impl Leg {
                 if velocity.norm() < STILL { (heading, 0.0) } else { (bearing(velocity), velocity.norm()) }
             }
             Motion::Arc { curvature } => (wrap_angle(heading + curvature * speed * time), speed),
-            Motion::Pivot { angle } => {
-                let share = if time < self.duration { time / self.duration } else { 1.0 };
-                (wrap_angle(heading + angle * share * share * (3.0 - 2.0 * share)), 0.0)
-            }
+            Motion::Pivot { angle } => (wrap_angle(heading + angle * self.eased(time).0), 0.0),
+            Motion::Shunt { run } => (heading, run * self.eased(time).1),
         };
         Waypoint { position: self.position(time), heading, speed }
     }
@@ -92,14 +110,14 @@ impl Leg {
     }
 
     pub fn top_speed(&self) -> f64 {
-        self.from.speed.max(self.end().speed)
+        self.from.speed.max(self.end().speed).max(self.at(self.duration / 2.0).speed.abs())
     }
 
     /// The distance covered in the first `time` seconds, by Simpson's rule: exact on lines and arcs.
     pub fn distance(&self, time: f64) -> f64 {
         const SLICES: u32 = 8;
         let slice = time.clamp(0.0, self.duration) / f64::from(SLICES);
-        let speed = |i: u32, share: f64| self.at((f64::from(i) + share) * slice).speed;
+        let speed = |i: u32, share: f64| self.at((f64::from(i) + share) * slice).speed.abs();
         (0..SLICES).map(|i| speed(i, 0.0) + 4.0 * speed(i, 0.5) + speed(i, 1.0)).sum::<f64>() * slice / 6.0
     }
 

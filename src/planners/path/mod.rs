@@ -3,6 +3,7 @@
 
 mod follower;
 mod ground;
+mod joining;
 mod leg;
 mod line;
 
@@ -59,7 +60,7 @@ pub struct Job<'a> {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct PathReport {
-    /// Of the last path, from where the robot joined it to its stop.
+    /// Of the path to its stop, with what the robot followed of any earlier ones.
     pub length_m: f64,
     pub duration_s: f64,
     pub searches: u64,

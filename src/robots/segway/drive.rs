@@ -51,6 +51,10 @@ impl Drive<Self> for Segway {
         Waypoint { position: state.position, heading: state.heading, speed: self.pendulum.momentum(state) }
     }
 
+    fn acceleration(&self, state: &State) -> f64 {
+        self.pendulum.steady_acceleration(state.tilt)
+    }
+
     fn follow(&self, state: &State, path: &dyn Fn(f64) -> Waypoint, hold: f64) -> Action {
         const SAMPLES: u32 = 16;
         let (now, sway, per_tilt) = (path(0.0), self.sway_time(), self.pendulum.acceleration_per_tilt());
