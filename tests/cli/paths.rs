@@ -146,7 +146,11 @@ fn pictures_show_the_pieces_and_the_cells() {
     let count = |planner: &str, mark: char, style: &str| {
         assert_eq!(sandbox.kinobox(&["run", "corridor", "--planner", planner, "--out", planner]).code, 0);
         let picture = sandbox.read(&format!("{planner}/mission.svg"));
-        picture.split('<').filter(|element| element.contains(style)).map(|path| path.matches(mark).count()).sum::<usize>()
+        picture
+            .split('<')
+            .filter(|element| element.contains(style))
+            .map(|path| path.matches(mark).count())
+            .sum::<usize>()
     };
     assert!(count("dkp", 'M', r#"stroke-width="0.5" opacity"#) > 50);
     assert!(count("channel", 'M', r#"stroke-width="0.8" opacity"#) > 8);
