@@ -31,6 +31,10 @@ mod api;
 
 mod cli;
 
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub mod internals;
+
 pub use api::Run;
 #[doc(hidden)]
 pub use cli::main as cli_main;

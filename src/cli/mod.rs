@@ -2,6 +2,8 @@
 
 mod batch;
 mod check;
+mod completions;
+mod new;
 mod regress;
 mod replay;
 mod run;
@@ -27,6 +29,7 @@ struct Arguments {
 const EXAMPLES: &str = "\
 Examples:
   kinobox run door_5
+  kinobox new hall --robot blimp
   kinobox view office
   kinobox check worlds/office.ron controllers/segway.ron
   kinobox tune segway --evaluate
@@ -36,12 +39,14 @@ Exit status: 0 for success, 1 for a negative result, 2 for bad input.";
 
 #[derive(Subcommand)]
 enum Command {
+    New(new::New),
     Run(run::Run),
     View(view::View),
     Check(check::Check),
     Replay(replay::Replay),
     Tune(tune::Tune),
     Regress(regress::Regress),
+    Completions(completions::Completions),
 }
 
 /// Whether a command's result was positive.
@@ -52,6 +57,8 @@ pub fn main() -> ExitCode {
     let arguments = Arguments::parse();
     terminal::start_logging(arguments.verbose);
     let verdict = match arguments.command {
+        Command::New(command) => command.execute(),
+        Command::Completions(command) => command.execute(),
         Command::Run(command) => command.execute(),
         Command::View(command) => command.execute(),
         Command::Check(command) => command.execute(),

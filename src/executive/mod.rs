@@ -6,6 +6,8 @@ mod course;
 mod headway;
 mod mission;
 mod observer;
+#[cfg(feature = "internals")]
+mod operations;
 mod period;
 mod plan;
 mod plant;
@@ -19,6 +21,8 @@ pub use clock::{Clock, SimulatedClock, WallClock};
 pub use course::{Course, Disturbance, ExecutiveSettings, Noise};
 pub use mission::{Mission, RunOptions};
 pub use observer::{Change, Frame, Layout, Observer, PeriodReport};
+#[cfg(feature = "internals")]
+pub use operations::{Operation, operations};
 pub use plant::Plant;
 pub use safety::contingency_from_start;
 pub use summary::{Outcome, Summary};

@@ -78,6 +78,9 @@ impl<R: Robot> Replanner<R> {
     /// Seconds without headway after which a plan may end where movers come.
     const LANE_PATIENCE: f64 = 10.0;
 
+    /// Of a tree with more nodes than this, only the plan is retained, so that memory stays bounded.
+    const MOST_RETAINED: usize = 8000;
+
     /// It is given the course without its disturbance and unmapped obstacles ever being read.
     pub fn new(robot: Arc<R>, start: &R::State, course: &Course, seed: u64) -> Self {
         let (profile, goal, settings) = (robot.profile(), course.goal, course.executive.clone());
@@ -231,7 +234,8 @@ impl<R: Robot> Replanner<R> {
             && let Some(root) =
                 search.tree.path_to(held.last).into_iter().find(|&node| search.tree[node].step == next_step)
         {
-            let places = search.tree.retain(root, |_| true);
+            let (path, crowded) = (search.tree.path_to(held.last), search.tree.len() > Self::MOST_RETAINED);
+            let places = search.tree.retain(root, |node| !crowded || path.binary_search(&node).is_ok());
             self.held = places[held.last].filter(|&last| last != Tree::<R>::ROOT).map(|last| Held { last, ..held });
             return;
         }

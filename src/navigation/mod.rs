@@ -105,6 +105,13 @@ impl Navigation {
         }
     }
 
+    /// An update as after a penalty at `position`, but with none added.
+    #[cfg(feature = "internals")]
+    pub(crate) fn refresh_around(&mut self, position: Vec3, reach: f64) {
+        self.penalize(position, 0.0);
+        self.refresh(position, reach);
+    }
+
     /// Adds a Gaussian of height `amount` round `visited`.
     fn penalize(&mut self, visited: Vec3, amount: f64) {
         let spread = (2.0 * self.terrain.passage.radius).max(2.0 * self.grid.cell);

@@ -14,6 +14,7 @@ mod pose_goal;
 mod robots;
 pub mod ros_map;
 mod settings;
+pub mod starter;
 mod vehicle;
 
 pub use load::LoadOptions;

@@ -31,6 +31,9 @@ pub trait Vehicle: Send + Sync {
 
     fn replay(&self, course: &Course) -> Box<dyn Replay>;
 
+    #[cfg(feature = "internals")]
+    fn operations(&self, course: &Arc<Course>) -> Vec<crate::executive::Operation>;
+
     #[cfg(test)]
     fn assert_conforms(&self, course: &Arc<Course>, options: &RunOptions);
 }
@@ -105,6 +108,11 @@ impl<R: Robot> Vehicle for Placed<R> {
     #[cfg(test)]
     fn assert_conforms(&self, course: &Arc<Course>, options: &RunOptions) {
         super::conformance::assert_conforms(&self.mission(course), options);
+    }
+
+    #[cfg(feature = "internals")]
+    fn operations(&self, course: &Arc<Course>) -> Vec<crate::executive::Operation> {
+        crate::executive::operations(self.mission(course))
     }
 
     fn replay(&self, course: &Course) -> Box<dyn Replay> {

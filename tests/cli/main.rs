@@ -1,8 +1,12 @@
 //! Tests that run the real program. They are one binary, so that it is linked only once.
 
+mod manual;
 mod missions;
+mod mistakes;
+mod ordinary_files;
 mod paths;
 mod regress;
 mod safety;
+mod starting;
 mod support;
 mod surprises;

@@ -13,8 +13,8 @@ use super::{NodeId, Tree, random_action};
 use crate::geometry::wrap_angle;
 use crate::planners::{Planner, Search, Sketch};
 use crate::robots::{MOST_SIGNALS, Robot, Span, values};
-use rstar::RTree;
 use rstar::primitives::GeomWithData;
+use rstar::{PointDistance, RTree};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -25,6 +25,8 @@ type Key = [f64; 3];
 pub struct Rrt {
     axes: Vec<Axis>,
     index: RTree<GeomWithData<Key, NodeId>>,
+    /// Nodes not yet in the index. Rebuilding it now and then is far cheaper than inserting each.
+    recent: Vec<GeomWithData<Key, NodeId>>,
     /// Nodes that have not yet been extended towards the goal, by the bits of their cost to go.
     untried: BinaryHeap<Reverse<(u64, NodeId)>>,
     scout: Scout,
@@ -36,7 +38,13 @@ impl Rrt {
     const SCREENED_ACTIONS: usize = 6;
 
     pub fn new() -> Self {
-        Self { axes: Vec::new(), index: RTree::new(), untried: BinaryHeap::new(), scout: Scout::default() }
+        Self {
+            axes: Vec::new(),
+            index: RTree::new(),
+            recent: Vec::new(),
+            untried: BinaryHeap::new(),
+            scout: Scout::default(),
+        }
     }
 
     fn key(&self, values: &Values) -> Key {
@@ -56,25 +64,32 @@ impl Rrt {
     fn absorb<R: Robot>(&mut self, search: &Search<R>, first: NodeId) {
         for node in search.tree.segments(first).map(|nodes| nodes.end - 1).filter(|&node| !search.tree[node].in_goal) {
             let key = self.key(&values(&*search.robot, &search.tree[node].state));
-            self.index.insert(GeomWithData::new(key, node));
+            self.recent.push(GeomWithData::new(key, node));
             self.untried.push(Reverse((search.tree[node].cost_to_go.abs().to_bits(), node)));
+        }
+        if self.recent.len() > 64 + 12 * self.index.size().isqrt() {
+            self.recent.extend(std::mem::take(&mut self.index));
+            self.index = RTree::bulk_load(std::mem::take(&mut self.recent));
         }
     }
 
     fn nearest<R: Robot>(&self, search: &Search<R>, target: &Values) -> NodeId {
-        let (mut nearest, mut least) = (Tree::<R>::ROOT, f64::INFINITY);
-        for (entry, at_least) in
-            self.index.nearest_neighbor_iter_with_distance_2(self.key(target)).take(Self::NEIGHBOURS)
-        {
-            if at_least >= least {
-                break;
+        let (key, mut nearest) = (self.key(target), (Tree::<R>::ROOT, f64::INFINITY));
+        // Returns whether the node was near enough by its key to be worth measuring.
+        let mut consider = |node: NodeId, at_least: f64| {
+            let worth_it = at_least < nearest.1;
+            if worth_it {
+                let distance = self.squared_distance(&values(&*search.robot, &search.tree[node].state), target);
+                nearest = if distance < nearest.1 { (node, distance) } else { nearest };
             }
-            let distance = self.squared_distance(&values(&*search.robot, &search.tree[entry.data].state), target);
-            if distance < least {
-                (nearest, least) = (entry.data, distance);
-            }
+            worth_it
+        };
+        let mut indexed = self.index.nearest_neighbor_iter_with_distance_2(key).take(Self::NEIGHBOURS);
+        let _ = indexed.all(|(entry, at_least)| consider(entry.data, at_least));
+        for entry in &self.recent {
+            consider(entry.data, entry.distance_2(&key));
         }
-        nearest
+        nearest.0
     }
 
     fn extend_towards<R: Robot>(&self, search: &mut Search<R>, target: &Values) {
@@ -112,6 +127,7 @@ impl<R: Robot> Planner<R> for Rrt {
     fn begin(&mut self, search: &mut Search<R>) {
         self.axes = axes(search, |signal| signal.weight > 0.0);
         self.index = RTree::new();
+        self.recent.clear();
         self.untried.clear();
         self.absorb(search, 0);
         self.scout.begin();

@@ -43,7 +43,7 @@ pub static GAINS: GainTable = GainTable {
 
 /// Sideways speeds, in m/s, below which braking ends and above which it starts again, as in a wind.
 const NO_DRIFT: f64 = 0.006;
-const DRIFTING: f64 = 0.04;
+pub const DRIFTING: f64 = 0.04;
 
 #[derive(Clone, Debug)]
 pub struct Controller {

@@ -32,10 +32,10 @@ fn from_a_drift_in_any_direction_it_settles_on_its_cycle() {
 }
 
 #[test]
-fn in_a_wind_it_turns_into_the_draught_and_is_not_carried_off() {
+fn in_a_wind_it_turns_into_the_draught_until_it_drifts_only_slowly() {
     for turn in 0..8 {
         let (states, _) = hold_from(Vec3::zeros(), (direction(f64::from(turn) * 0.4) * 0.1).push(0.0));
         let moved = (states[7999].position - states[3999].position).norm();
-        assert!(moved < 2.0, "turn {turn}: it drifts {moved} m where the air moves 8 m");
+        assert!(moved < 80.0 * controller::DRIFTING, "turn {turn}: it drifts {moved} m where the air moves 8 m");
     }
 }

@@ -49,6 +49,7 @@ pub static GAINS: GainTable = GainTable {
 
 /// Faster swings or turns than these would spin the wheels.
 const MAX_TILT_RATE: f64 = 2.5;
+const LEAST_SWING: f64 = 0.1;
 const MAX_TILT_ACCELERATION: f64 = 25.0;
 const MAX_YAW_ACCELERATION: f64 = 8.0;
 
@@ -70,6 +71,8 @@ pub struct Controller {
     /// Swinging the body drives the wheels; the swing is held back to keep them under this speed.
     pub governed_speed: f64,
     recoil: f64,
+    /// The tilt rate, for each radian of tilt, at which the body rises without the speed changing.
+    righting_rate: f64,
 }
 
 /// What the stopping manoeuvre remembers.
@@ -103,17 +106,20 @@ impl Controller {
             max_target: 0.96 * build.max_tilt,
             governed_speed: 0.96 * build.max_speed,
             recoil: pendulum.recoil(),
+            righting_rate: (pendulum.acceleration_per_tilt() / pendulum.recoil()).sqrt(),
         }
     }
 
     /// The low level: the tilt and yaw accelerations (the thesis's w_2 and w_1) towards the set-points.
     pub fn accelerations(&self, state: &State, tilt: f64, yaw_rate: f64) -> (f64, f64) {
-        const LEAST_SWING: f64 = 0.1;
         let momentum = state.speed + self.recoil * state.tilt_rate;
-        let swing_room =
-            |momentum: f64| ((self.governed_speed + momentum) / self.recoil).clamp(LEAST_SWING, MAX_TILT_RATE);
+        // A lean that is let off too slowly gains more speed than the swing would, and runs away.
+        let swing_room = |sign: f64| {
+            let within_speed = (self.governed_speed + sign * momentum) / self.recoil;
+            within_speed.max(-sign * self.righting_rate * state.tilt).clamp(LEAST_SWING, MAX_TILT_RATE)
+        };
         // Unclamped, this is -k_av * tilt_rate - k_a * (tilt - target).
-        let swing = (self.k_a / self.k_av * (tilt - state.tilt)).max(-swing_room(-momentum)).min(swing_room(momentum));
+        let swing = (self.k_a / self.k_av * (tilt - state.tilt)).max(-swing_room(-1.0)).min(swing_room(1.0));
         (
             (self.k_av * (swing - state.tilt_rate)).clamp(-MAX_TILT_ACCELERATION, MAX_TILT_ACCELERATION),
             (self.k_qv * (yaw_rate - state.yaw_rate)).clamp(-MAX_YAW_ACCELERATION, MAX_YAW_ACCELERATION),
@@ -134,6 +140,15 @@ impl Controller {
     pub fn outer_slopes(&self, pendulum: &Pendulum) -> (f64, f64) {
         let per_tilt = pendulum.acceleration_per_tilt();
         (-self.k_r * per_tilt, -self.k_v * self.max_target.powi(4) * per_tilt)
+    }
+
+    /// The backward and forward tilts to keep within at this momentum. Straightening up drives the
+    /// wheels on, so a lean has to end well before top speed.
+    pub fn lean_range(&self, momentum: f64, most: f64) -> (f64, f64) {
+        let room = |momentum: f64| {
+            ((self.governed_speed - momentum) / (1.73 * self.recoil * self.righting_rate)).clamp(0.0, most)
+        };
+        (-room(-momentum), room(momentum))
     }
 
     pub fn begin_stop(&self, state: &State) -> Stop {

@@ -75,9 +75,8 @@ impl Guide<Segway> for Driver {
         // The present lean goes on accelerating until the body has swung to the new one.
         let coming = momentum + 0.15 * pendulum.steady_acceleration(state.tilt);
         let tilt = 2.6 * (speed - coming) / pendulum.acceleration_per_tilt();
-        // Straightening up drives the wheels on, so the lean has to end well before top speed.
-        let room = |momentum: f64| ((segway.controller.governed_speed - momentum) / 3.2).clamp(0.0, max_lean);
-        (Action::SetPoints { tilt: tilt.clamp(-room(-momentum), room(momentum)), yaw_rate }, hold)
+        let (least, most) = segway.controller.lean_range(momentum, max_lean);
+        (Action::SetPoints { tilt: tilt.clamp(least, most), yaw_rate }, hold)
     }
 
     fn preview(&self, segway: &Segway, state: &State, action: &Action, steps: u64) -> Option<State> {

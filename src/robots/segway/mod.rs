@@ -136,8 +136,12 @@ impl Robot for Segway {
         let (more_tilt, more_yaw_rate) = self.controller.correction(&self.pendulum, planned, observed);
         match *action {
             Action::SetPoints { tilt, yaw_rate } => {
-                let most = tilt.abs().max(0.85 * self.build.max_tilt);
-                Action::SetPoints { tilt: (tilt + more_tilt).clamp(-most, most), yaw_rate: yaw_rate + more_yaw_rate }
+                let (least, most) =
+                    self.controller.lean_range(self.pendulum.momentum(observed), 0.8 * self.build.max_tilt);
+                Action::SetPoints {
+                    tilt: (tilt + more_tilt).clamp(least.min(tilt), most.max(tilt)),
+                    yaw_rate: yaw_rate + more_yaw_rate,
+                }
             }
             Action::Torques(torques) => {
                 let towards = |state: &State, more: f64| {

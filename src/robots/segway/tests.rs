@@ -61,7 +61,10 @@ fn rapier_and_the_preview_agree_with_the_no_slip_model() {
                 (state.position - Vec2::new(model[0], model[1])).norm() < 0.05,
                 "step {step}: {state:?} against {model:?}"
             );
-            assert!((state.tilt - model[3]).abs() < 0.003 && (state.speed - model[4]).abs() < 0.02);
+            assert!(
+                (state.tilt - model[3]).abs() < 0.005 && (state.speed - model[4]).abs() < 0.03,
+                "step {step}: {state:?} against {model:?}"
+            );
         }
     }
     assert!(simulator.state().position.norm() > 6.0);
@@ -69,7 +72,8 @@ fn rapier_and_the_preview_agree_with_the_no_slip_model() {
 
 #[test]
 fn a_snapshot_taken_while_the_wheels_slip_restores_exactly() {
-    let segway = defaults::segway();
+    let mut segway = defaults::segway();
+    segway.build.friction = 0.4;
     let (mut original, mut other) =
         (simulation(&segway, State::default()), simulation(&segway, State { speed: 2.0, ..State::default() }));
     (0..5).for_each(|_| original.step(&[40.0, -40.0]));

@@ -1,0 +1,153 @@
+//! The commented worlds that `kinobox new` writes.
+
+use super::ros_map;
+use crate::files::ron_file::FORMAT;
+use crate::files::{Error, Problem};
+use crate::geometry::planar::extent;
+use crate::geometry::{Bounds, Footprint, Obstacle, OccupancyGrid, Scene, Vec2, bearing, direction, left_of};
+use crate::navigation::{Navigation, Passage};
+use std::path::Path;
+use std::sync::Arc;
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub enum StarterRobot {
+    Segway,
+    Blimp,
+    Manipulator,
+    Car,
+    Planar,
+}
+
+impl StarterRobot {
+    /// Its half width, and the radius of a circle that it can stand and turn in.
+    fn size(self) -> (f64, f64) {
+        match self {
+            Self::Segway | Self::Planar | Self::Manipulator => (0.31, 0.55),
+            Self::Blimp => (0.4, 1.6),
+            Self::Car => (1.2, 4.0),
+        }
+    }
+
+    /// The `robot` and `goal` fields.
+    fn fields(self, start: Vec2, goal: Vec2) -> (String, String) {
+        let [from, to] = [start, goal].map(|point| format!("x: {:.2}, y: {:.2}", point.x, point.y));
+        let heading = format!("heading_deg: {:.1}", bearing(goal - start).to_degrees().round());
+        match self {
+            Self::Segway => (format!("Segway(start: ({from}, {heading}))"), format!("Reach({to}, radius: 0.5)")),
+            Self::Planar => (format!("Planar(start: ({from}))"), format!("Reach({to}, radius: 0.5)")),
+            Self::Car => (format!("Car(start: ({from}, {heading}))"), format!("Pose({to}, {heading})")),
+            Self::Blimp => (
+                format!("Blimp(start: ({from}, z: 1.5, {heading}))"),
+                format!("Reach({to}, z: 1.5, radius: 0.5, max_speed: 0.2)"),
+            ),
+            Self::Manipulator => (
+                format!("Manipulator(base: ({:.2}, {:.2}), start: (arm_deg: (120.0, -30.0, -30.0)))", start.x, start.y),
+                format!("Grasp({to}, radius: 0.08)"),
+            ),
+        }
+    }
+}
+
+/// A room with one obstacle of each plain kind.
+pub fn room(robot: StarterRobot) -> String {
+    let (scale, start, goal) = match robot {
+        StarterRobot::Manipulator => (0.4, Vec2::new(1.0, 1.2), Vec2::new(3.7, 1.6)),
+        StarterRobot::Car => (4.0, Vec2::new(6.0, 6.0), Vec2::new(54.0, 32.0)),
+        _ => (1.0, Vec2::new(2.0, 2.0), Vec2::new(14.0, 8.0)),
+    };
+    let pair = |x: f64, y: f64| format!("({:.2}, {:.2})", x * scale, y * scale);
+    let obstacles = [
+        format!("Box(center: {}, size: {}, yaw_deg: 0.0),", pair(7.0, 1.5), pair(0.4, 3.0)),
+        format!("Cylinder(center: {}, radius: {:.2}, z: (0.0, 1.0)),", pair(11.0, 5.5), 0.7 * scale),
+        format!("Polygon(points: [{}, {}, {}]),", pair(5.0, 10.0), pair(7.0, 6.5), pair(9.0, 10.0)),
+    ];
+    text(robot, (Vec2::zeros(), Vec2::new(16.0, 10.0) * scale), (start, goal), &obstacles)
+}
+
+/// A world round the map at `path`, which it refers to as `written`. Its start and goal are far apart
+/// in the map's largest open area.
+pub fn round_map(robot: StarterRobot, path: &Path, written: &str) -> Result<String, Error> {
+    if robot == StarterRobot::Manipulator {
+        return Err(Problem::new("--map places a robot that travels")
+            .help("leave it out, and add the map to the manipulator's `obstacles`")
+            .into());
+    }
+    let grid = Arc::new(ros_map::load(path)?);
+    let along = direction(grid.yaw) * grid.resolution;
+    let (across, up) = (along * grid.width as f64, left_of(along) * grid.height() as f64);
+    let (low, high) = extent(&[Vec2::zeros(), across, up, across + up].map(|corner| grid.origin + corner));
+    let no_room = || {
+        Problem::new(format!("the map has no two connected places with {} m free all round", robot.size().1))
+            .in_file(path)
+    };
+    let ends = far_apart(robot, grid, (low, high)).ok_or_else(no_room)?;
+    Ok(text(robot, (low, high), ends, &[format!("Map(path: {}),", serde_json::json!(written))]))
+}
+
+fn far_apart(robot: StarterRobot, grid: Arc<OccupancyGrid>, (low, high): (Vec2, Vec2)) -> Option<(Vec2, Vec2)> {
+    const PLACES_A_SIDE: usize = 80;
+    const AREAS_TRIED: usize = 8;
+    let (radius, room) = robot.size();
+    let map = Obstacle { name: String::new(), footprint: Footprint::Map(grid), z: (0.0, 3.0) };
+    let scene = Scene::new(Bounds { low: low.push(0.0), high: high.push(3.0) }, vec![Arc::new(map)], Vec::new(), false);
+    let share = |index: usize| (index as f64 + 0.5) / PLACES_A_SIDE as f64;
+    let mut places: Vec<Vec2> = (0..PLACES_A_SIDE.pow(2))
+        .map(|index| {
+            low + (high - low).component_mul(&Vec2::new(share(index % PLACES_A_SIDE), share(index / PLACES_A_SIDE)))
+        })
+        .filter(|&place| scene.clearance(&[crate::geometry::Part::cylinder(place, room, (0.0, 1.0))], 0.1) > 0.0)
+        .collect();
+    let passage = Passage { radius, inflation: 1.3 * radius, heights: (1.0, 1.0), flies: false };
+    let cost_from = |place: Vec2| {
+        let navigation = Navigation::new(&scene, passage, radius / 3.0, place.push(0.0), radius);
+        move |other: &Vec2| navigation.value(other.push(0.0))
+    };
+    let mut largest = Vec::new();
+    for _ in 0..AREAS_TRIED {
+        let Some(cost) = places.get(places.len() / 2).filter(|_| places.len() > largest.len()).copied().map(cost_from)
+        else {
+            break;
+        };
+        let area: Vec<_> = places.extract_if(.., |place| cost(place).is_finite()).collect();
+        largest = if area.len() > largest.len() { area } else { largest };
+    }
+    let farthest_from = |place: Vec2| {
+        let cost = cost_from(place);
+        largest.iter().copied().max_by(|a, b| cost(a).total_cmp(&cost(b)))
+    };
+    let start = farthest_from(*largest.first()?)?;
+    Some((start, farthest_from(start)?)).filter(|(start, goal)| (start - goal).norm() > 1.0)
+}
+
+fn text(robot: StarterRobot, (low, high): (Vec2, Vec2), (start, goal): (Vec2, Vec2), obstacles: &[String]) -> String {
+    let ((robot, goal), obstacles) = (robot.fields(start, goal), obstacles.join("\n        "));
+    let [x, y] = [0, 1].map(|axis| format!("({:.2}, {:.2})", low[axis], high[axis]));
+    format!(
+        "// Metres, seconds and kilograms. z is up; heading 0 is along +x, and angles run counter-clockwise.
+// `kinobox check` lists any mistakes, `kinobox run` runs it, and `kinobox view` follows your edits live.
+World(
+    format: {FORMAT},
+    // Solid walls, floor and ceiling.
+    bounds: (x: {x}, y: {y}, z: (0.0, 3.0)),
+    // A run's world.ron lists every parameter of the robot and every setting, with its default.
+    robot: {robot},
+    goal: {goal},
+    // Upright prisms, from floor to ceiling unless they have `z: (low, high)`.
+    obstacles: [
+        {obstacles}
+    ],
+
+    // Obstacles that the planner learns of only within `sensor_range`:
+    //   sensor_range: 4.0,
+    //   unmapped: [Cylinder(center: (4.0, 8.0), radius: 0.4)],
+    // Cylinders that walk a path and back:
+    //   movers: [(radius: 0.3, height: 1.8, speed: 0.5, path: [(9.0, 1.0), (9.0, 5.0)])],
+    // What the planner's model lacks:
+    //   disturbance: (mass_scale: 1.1, pushes: [(at: 3.0, impulse: (0.0, 1.0, 0.0))]),
+    // Seconds between plans, and the longest mission:
+    //   executive: (period: 0.5),
+    //   time_limit: 600.0,
+)
+"
+    )
+}
