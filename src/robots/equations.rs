@@ -40,8 +40,8 @@ pub trait EquationsOf<R: Robot>: Equations {
     fn action(&self, control: &ControlVector) -> R::Action;
 }
 
-/// A rigid robot that can drive arcs exactly, forward and backward. Each manoeuvre is a row of actions,
-/// with the time steps to hold each.
+/// A rigid robot that can drive arcs exactly, forward and backward. Each action comes with the time
+/// steps to hold it for.
 pub trait Steering<R: Robot> {
     fn turning_radius(&self) -> f64;
 
@@ -51,7 +51,7 @@ pub trait Steering<R: Robot> {
     fn body(&self) -> Vec<Part>;
 
     /// Brings it to a state from which it can drive any segment.
-    fn halt(&self, state: &R::State) -> Vec<(R::Action, u64)>;
+    fn halt(&self, state: &R::State) -> (R::Action, u64);
 
     /// Drives `segment` from such a state to another.
     fn drive(&self, state: &R::State, segment: Segment) -> Vec<(R::Action, u64)>;

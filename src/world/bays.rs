@@ -3,8 +3,8 @@
 use super::file::{GoalFile, WorldFile};
 use super::obstacles::{ObstacleFile, radians};
 use super::pose_goal::{PoseGoal, default_radius, default_tolerance};
-use super::robots::RobotFile;
 use super::robots::car::CarStart;
+use super::robots::{RobotFile, RobotSpec};
 use crate::files::{Error, Problem, Review};
 use crate::geometry::arcs::PlanarPose;
 use crate::robots::Random;
@@ -58,7 +58,7 @@ pub fn draw(file: &mut WorldFile, review: &mut Review) -> Result<(), Error> {
     car.start = Some(CarStart { x, y, heading_deg, ..CarStart::default() });
     file.goal = GoalFile::Pose(PoseGoal::new(goal, *radius, *tolerance_deg));
     // The parked cars are copies of this one, so a mistake in it must be reported only once.
-    super::robots::RobotSpec::review(car, &file.goal, review);
+    car.review(&file.goal, review);
     review.finish()?;
     let z = Some((file.bounds.z.0, file.bounds.z.0 + car.height));
     file.obstacles.extend(bays.into_iter().map(|[x, y, heading_deg]| {

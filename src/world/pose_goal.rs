@@ -1,9 +1,12 @@
 //! `Pose(...)`, the goal of a car or a unicycle.
 
 use super::obstacles::radians;
-use crate::files::Review;
-use crate::robots::{Arrival, Goal};
+use crate::executive::Layout;
+use crate::files::{Problem, Review};
+use crate::geometry::{Vec2, direction};
+use crate::robots::{Arrival, Goal, MOST_SIGNALS};
 use serde::{Deserialize, Serialize};
+use std::f64::consts::FRAC_PI_8;
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -73,5 +76,40 @@ impl PoseGoal {
             tolerance: speed_tolerance,
         };
         Goal { heading: Some((radians(heading_deg), tolerance_deg.to_radians())), arrival, ..goal }
+    }
+}
+
+/// Reports a goal so narrow that the body is in something wherever it stands within it.
+pub fn review_fit(layout: &Layout, review: &mut Review) {
+    let (goal, scene) = (layout.course.goal, &layout.course.mapped);
+    let Some((heading, tolerance)) = goal.heading else { return };
+    let nearest_at = |offset: Vec2, heading: f64| {
+        let mut values = [0.0; MOST_SIGNALS];
+        for (value, signal) in values.iter_mut().zip(&layout.signals) {
+            *value = match signal.name {
+                "x" => goal.position.x + offset.x,
+                "y" => goal.position.y + offset.y,
+                "heading" => heading,
+                "trailer_heading" => heading - goal.arrival.hitch,
+                _ => 0.0,
+            };
+        }
+        scene.nearest(&layout.figure.outline(&values), 0.1)
+    };
+    let offsets = (0..64).map(|i| direction(f64::from(i) * FRAC_PI_8) * goal.radius * f64::from(1 + i / 16) / 4.0);
+    let mut poses =
+        offsets.flat_map(|offset| (-2..=2).map(move |i| (offset, heading + f64::from(i) * tolerance / 2.0)));
+    let (centred, is_narrow) =
+        (nearest_at(Vec2::zeros(), heading), goal.radius <= layout.profile.radius && tolerance < 0.5);
+    if is_narrow
+        && centred.distance <= 0.0
+        && poses.all(|(offset, heading)| nearest_at(offset, heading).distance <= 0.0)
+    {
+        let (robot, what) = (layout.profile.name, scene.name_of(centred.blocker));
+        let help = "the goal is for the reference point, which on a car is the middle of the rear axle";
+        review.report(
+            "goal",
+            Problem::new(format!("the {robot} does not fit at its goal: it would be in {what}")).help(help),
+        );
     }
 }

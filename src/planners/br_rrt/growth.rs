@@ -8,6 +8,8 @@ use crate::geometry::reeds_shepp;
 use crate::robots::Random;
 use std::f64::consts::PI;
 
+const MOST_SAMPLES: f64 = 1e6;
+
 /// All that stays the same from one search to the next, in the floor plan's frame.
 pub struct Problem {
     pub obstacles: Obstacles,
@@ -32,7 +34,9 @@ impl Problem {
     /// The first `most` metres of the Reeds-Shepp path, if they are free.
     fn steer(&self, from: PlanarPose, to: PlanarPose, most: f64) -> Option<Vec<Segment>> {
         let path = arcs::stretch(&reeds_shepp::shortest(from, to, self.radius), 0.0, most);
-        self.sweep().is_free(from, &path).then_some(path)
+        // One check must not take long, however far apart the trees are.
+        (arcs::length(&path) < MOST_SAMPLES * self.settings.spacing && self.sweep().is_free(from, &path))
+            .then_some(path)
     }
 
     fn edge_length(&self) -> f64 {
@@ -68,7 +72,7 @@ impl Growth {
     pub fn new(problem: &Problem) -> Self {
         let swing = if problem.settings.form == Form::Paper { 0.0 } else { 0.5 * problem.radius };
         let trees = [PoseTree::new(&[problem.start], swing), PoseTree::new(&problem.goals, swing)];
-        Self { trees, fineness: 4.0, blocked: [0.0; 2], turn: 0 }
+        Self { trees, fineness: 3.0, blocked: [0.0; 2], turn: 0 }
     }
 
     /// Takes one iteration, and returns a path from the start to the goal if that has made one.
@@ -82,18 +86,35 @@ impl Growth {
         let edge = problem.steer(tree.nodes[from].pose, target, problem.edge_length());
         let (is_blocked, is_whole) =
             (edge.is_none(), edge.as_deref().is_some_and(|edge| arcs::length(edge) < problem.edge_length() - 1e-9));
-        edge.into_iter().for_each(|edge| tree.add(from, edge));
+        edge.into_iter().for_each(|edge| tree.add(from, edge, false));
         if problem.settings.form == Form::Paper {
             return (at_goal && is_whole).then(|| tree.path_to(first_new));
         }
         self.blocked[side] += 0.05 * (f64::from(u8::from(is_blocked)) - self.blocked[side]);
-        if is_blocked && random.chance(self.blocked[side].powi(8)) {
-            self.shunt(problem, side);
+        if is_blocked {
+            (0..2).for_each(|_| self.wander(problem, side, from, random));
+            if random.chance(self.blocked[side].powi(8)) {
+                self.shunt(problem, side);
+            }
         }
         // The tree that is hemmed in gets most of the turns.
         let weights = self.blocked.map(|blocked| 1.0 / (1.05 - blocked));
         self.turn = usize::from(random.chance(weights[1] / (weights[0] + weights[1])));
-        (first_new..self.trees[side].nodes.len()).find_map(|node| self.connect(problem, side, node, random))
+        let mut roomy = (first_new..self.trees[side].nodes.len()).filter(|&node| !self.trees[side].nodes[node].cramped);
+        roomy.find_map(|node| self.connect(problem, side, node, random))
+    }
+
+    /// Drives a random arc, and stops well short of anything in its way. Gentle arcs follow a winding
+    /// passage, which those of a Reeds-Shepp path, all at full lock, seldom do.
+    fn wander(&mut self, problem: &Problem, side: usize, from: usize, random: &mut Random) {
+        let (tree, length) = (&mut self.trees[side], problem.edge_length());
+
+        let arc =
+            Segment { curvature: random.within(1.0) / problem.radius, length: length.copysign(random.within(1.0)) };
+        let kept = problem.sweep().free_part(tree.nodes[from].pose, arc).length.abs() * random.between(0.4, 1.0);
+        if kept > 0.1 * length {
+            tree.add_if_new(from, arc.cut(kept), self.fineness);
+        }
     }
 
     /// From one node, drives each way at full lock and straight until the car all but touches.
@@ -107,17 +128,15 @@ impl Growth {
             return;
         };
         for segment in Segment::fan(problem.radius, problem.edge_length().min(problem.radius) / 2.0) {
-            let free = problem.sweep().free_part(tree.nodes[from].pose, segment);
-            for shunt in [free, free.cut(free.length.abs() / 2.0)] {
-                if shunt.length.abs() > 4.0 * problem.least_room {
-                    tree.add_if_new(from, shunt, self.fineness);
-                }
+            let shunt = problem.sweep().free_part(tree.nodes[from].pose, segment);
+            if shunt.length.abs() > 4.0 * problem.least_room {
+                tree.add_if_new(from, shunt, self.fineness);
             }
         }
     }
 
     fn connect(&self, problem: &Problem, side: usize, node: usize, random: &mut Random) -> Option<Vec<Segment>> {
-        let new = self.trees[side].nodes.get(node)?;
+        let new = &self.trees[side].nodes[node];
         let other = self.trees[1 - side].near(new.pose, problem.settings.neighbours, random);
         let [early, late] = if side == 0 { [node, other] } else { [other, node] };
         let bridge = problem.steer(self.trees[0].nodes[early].pose, self.trees[1].nodes[late].pose, f64::INFINITY)?;

@@ -31,8 +31,7 @@ const ENOUGH_WORK: u64 = 25_000;
 
 pub struct BrRrt {
     problem: Problem,
-    /// Where the robot stands once it has halted.
-    start: NodeId,
+
     growth: Growth,
     found: Vec<Vec<Segment>>,
     floor: f64,
@@ -46,8 +45,10 @@ impl BrRrt {
             if robot.equations().is_some() { "ilqr" } else { "pdst" }
         ))?;
         search.guide = None;
-        let halting = steering.halt(&search.tree.root().state);
-        let start = perform(search, Tree::<R>::ROOT, halting).unwrap_or(Tree::<R>::ROOT);
+        let (brake, steps) = steering.halt(&search.tree.root().state);
+        let start = search.extend(Tree::<R>::ROOT, brake, steps);
+        let start =
+            start.ok_or(format!("br-rrt plans from rest, and this {name} cannot brake in time; try --planner ilqr"))?;
         let (plan, settings, goal) = (FloorPlan::new(search), search.settings.br_rrt.clone(), search.task.goal);
         let standing = steering.pose(&search.tree[start].state);
         let (from, position) = (standing.position - plan.origin, goal.position.xy() - plan.origin);
@@ -65,16 +66,18 @@ impl BrRrt {
             settings,
             goals,
         };
-        Ok(Self { growth: Growth::new(&problem), problem, start, found: Vec::new(), floor: goal.position.z })
+        Ok(Self { growth: Growth::new(&problem), problem, found: Vec::new(), floor: goal.position.z })
     }
 
     fn count_checks<R: Robot>(&self, search: &mut Search<R>) {
         search.checker.queries += self.problem.obstacles.checks.take();
     }
 
-    fn drive<R: Robot>(&self, search: &mut Search<R>, path: &[Segment]) -> Option<NodeId> {
+    fn drive<R: Robot>(search: &mut Search<R>, path: &[Segment]) -> Option<NodeId> {
         let robot = search.robot.clone();
-        path.iter().try_fold(self.start, |node, &segment| {
+        let halting = robot.steering()?.halt(&search.tree.root().state);
+        let halted = perform(search, Tree::<R>::ROOT, vec![halting])?;
+        path.iter().try_fold(halted, |node, &segment| {
             let manoeuvre = robot.steering()?.drive(&search.tree[node].state, segment);
             perform(search, node, manoeuvre)
         })
@@ -96,9 +99,19 @@ fn goal_poses(center: Vec2, goal: &Goal, room: impl Fn(PlanarPose) -> f64) -> Ve
 }
 
 fn perform<R: Robot>(search: &mut Search<R>, from: NodeId, manoeuvre: Vec<(R::Action, u64)>) -> Option<NodeId> {
-    manoeuvre.into_iter().try_fold(from, |node, (action, steps)| {
-        if search.tree[node].in_goal { Some(node) } else { search.extend(node, action, steps) }
-    })
+    /// The steps between two looks at the budget.
+    const STRETCH: u64 = 1000;
+    let mut node = from;
+    for (action, mut steps) in manoeuvre {
+        while steps > 0 && !search.tree[node].in_goal {
+            node = search.extend(node, action, steps.min(STRETCH))?;
+            steps = steps.saturating_sub(STRETCH);
+            if steps > 0 && search.should_stop() {
+                return None;
+            }
+        }
+    }
+    Some(node)
 }
 
 impl<R: Robot> Planner<R> for BrRrt {
@@ -125,7 +138,7 @@ impl<R: Robot> Planner<R> for BrRrt {
         if !self.found.is_empty() && (enough || hurry(search)) {
             let mut found = std::mem::take(&mut self.found);
             found.sort_by(|a, b| shortcut::cost(problem, a).total_cmp(&shortcut::cost(problem, b)));
-            if found.iter().any(|path| self.drive(search, path).is_some()) {
+            if found.iter().any(|path| Self::drive(search, path).is_some()) {
                 // The trees stay, for the picture.
                 return true;
             }

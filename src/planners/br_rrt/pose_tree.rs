@@ -13,6 +13,8 @@ pub struct Node {
     /// A root is its own parent.
     pub parent: usize,
     pub edge: Vec<Segment>,
+    /// Whether it ends a short shunt. Only shunts lead on from there, so it is not in the R-tree.
+    pub cramped: bool,
     /// The edges between it and its root.
     depth: u32,
 }
@@ -23,7 +25,7 @@ pub struct PoseTree {
     /// The metres that a radian of heading counts as.
     swing: f64,
     /// Nodes that have not been shunted from, the next one on top.
-    unshunted: BinaryHeap<Reverse<(u64, usize)>>,
+    unshunted: BinaryHeap<Reverse<(u32, usize)>>,
     /// The cells in which shunts have ended, each with its scale.
     visited: HashSet<[i64; 4]>,
 }
@@ -32,7 +34,9 @@ impl PoseTree {
     pub fn new(roots: &[PlanarPose], swing: f64) -> Self {
         let (nodes, index, unshunted, visited) = Default::default();
         let mut tree = Self { nodes, index, swing, unshunted, visited };
-        roots.iter().for_each(|&pose| tree.insert(Node { pose, parent: tree.nodes.len(), edge: Vec::new(), depth: 0 }));
+        roots.iter().for_each(|&pose| {
+            tree.insert(Node { pose, parent: tree.nodes.len(), edge: Vec::new(), cramped: false, depth: 0 })
+        });
         tree
     }
 
@@ -42,19 +46,21 @@ impl PoseTree {
     }
 
     fn insert(&mut self, node: Node) {
-        self.index.insert(GeomWithData::new(self.key(node.pose), self.nodes.len()));
-        self.unshunted.push(Reverse((node.depth.into(), self.nodes.len())));
+        if !node.cramped {
+            self.index.insert(GeomWithData::new(self.key(node.pose), self.nodes.len()));
+        }
+        self.unshunted.push(Reverse((node.depth, self.nodes.len())));
         self.nodes.push(node);
     }
 
-    pub fn add(&mut self, parent: usize, edge: Vec<Segment>) {
+    pub fn add(&mut self, parent: usize, edge: Vec<Segment>, cramped: bool) {
         let (pose, depth) = (self.nodes[parent].pose.after_all(&edge), self.nodes[parent].depth + 1);
-        self.insert(Node { pose, parent, edge, depth });
+        self.insert(Node { pose, parent, edge, cramped, depth });
     }
 
     /// A random one of the `count` nodes nearest to `pose`.
     pub fn near(&self, pose: PlanarPose, count: u32, random: &mut Random) -> usize {
-        let rank = random.below(self.nodes.len().min(count as usize));
+        let rank = random.below(self.index.size().min(count as usize));
         self.index.nearest_neighbor_iter(self.key(pose)).nth(rank).map_or(0, |entry| entry.data)
     }
 
@@ -70,7 +76,7 @@ impl PoseTree {
         let side = scale.exp2() / fineness;
         let cell = [pose.position.x / side, pose.position.y / side, 2.0 * self.swing * pose.heading / side, scale];
         if self.visited.insert(cell.map(|coordinate| coordinate.round() as i64)) {
-            self.add(parent, vec![shunt]);
+            self.add(parent, vec![shunt], shunt.length.abs() < 0.4 * self.swing);
         }
     }
 

@@ -1,5 +1,5 @@
 //! The tree search that gives the optimiser its first guess: random controls, the most promising node
-//! first, and only the soonest arrival in each cell of the state space. It need only end near the goal.
+//! first, and late comers to a cell of the state space last. It need only end near the goal.
 
 use super::problem::{Knot, Problem, Trajectory};
 use crate::geometry::{Part, Vec2, wrap_angle};
@@ -8,11 +8,15 @@ use crate::robots::{ControlVector, Random, Robot, StateVector};
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap};
 
-const MOST_NODES: usize = 500_000;
+const MOST_NODES: usize = 1_000_000;
+/// What each earlier visit to its cell adds to a node's rank, in cells' worth of time. One visit a cell
+/// would be quicker, but could lose the only way through a tight spot.
+const REVISIT: f64 = 20.0;
 const BRANCHES: usize = 7;
 /// The most cells' worth of time for which a control is held.
 const LONGEST_HOLD: f64 = 7.0;
 
+#[derive(Clone, Copy)]
 struct Node {
     state: StateVector,
     parent: usize,
@@ -30,6 +34,8 @@ pub struct Style {
     pub greed: f64,
     /// How near the goal is near enough, in the robot's resolution.
     pub near: f64,
+    /// How deep the robot may go into an obstacle, likewise. The optimiser pushes it out again.
+    pub graze: f64,
 }
 
 pub struct Exploration {
@@ -47,35 +53,43 @@ impl Exploration {
             (state.component_mul(&problem.scale) / style.cell + offset).map(|at| at.floor() as i32).into()
         };
         let mut nodes = vec![Node { state: problem.start, parent: 0, control: Vec2::zeros(), held: 0, time: 0 }];
-        let (mut open, mut soonest) = (BinaryHeap::from([Reverse((0, 0))]), HashMap::from([(cell(&problem.start), 0)]));
-        let mut parts = Vec::new();
-        while let Some(Reverse((_, parent))) = open.pop().filter(|_| nodes.len() < MOST_NODES && !search.should_stop())
-        {
-            let (from, began) = (nodes[parent].state, nodes[parent].time);
-            if soonest[&cell(&from)] < began {
+        // Each entry has a node's rank, its index, and the visits to its cell that the rank allows for.
+        let (mut open, mut visits) = (BinaryHeap::from([Reverse((0, 0, 0_u32))]), HashMap::new());
+        let (revisit, mut parts) = (REVISIT * problem.cell_seconds, Vec::new());
+        while let Some(Reverse((rank, index, counted))) = open.pop().filter(|_| nodes.len() < MOST_NODES) {
+            let Node { state, parent, control, held, time } = nodes[index];
+            let visited = visits.entry(cell(&state)).or_insert(0);
+            if *visited > counted {
+                let rank = f64::from_bits(rank) + revisit * f64::from(*visited - counted);
+                open.push(Reverse((rank.to_bits(), index, *visited)));
                 continue;
             }
-            if parent > 0 && problem.cells_from_goal(&from).norm() <= style.near {
-                return Self { nodes, arrival: Some(parent) };
+            search.checker.queries += u64::from(held);
+            if !motion(problem, nodes[parent].state, control)
+                .take(held as usize)
+                .all(|at| is_free(problem, &at, style, &mut parts))
+            {
+                continue;
             }
+            if index > 0 && problem.cells_from_goal(&state).norm() <= style.near {
+                return Self { nodes, arrival: Some(index) };
+            }
+            *visited += 1;
             search.tally().iterations += 1;
+            if search.should_stop() {
+                break;
+            }
             // The start gets more tries, as all depends on it.
-            for _ in 0..if parent == 0 { 5 * BRANCHES } else { BRANCHES } {
+            for _ in 0..if index == 0 { 5 * BRANCHES } else { BRANCHES } {
                 let control = random_control(problem, &mut search.random);
-                let states = hold(problem, &from, control, style.cell * search.random.between(1.0, 2.0));
-                let Some(&state) = states.last() else { continue };
-                let (held, time) = (states.len() as u32, began + states.len() as u32);
-                if soonest.get(&cell(&state)).is_some_and(|&soonest| soonest <= time) {
-                    continue;
-                }
-                search.checker.queries += u64::from(held);
-                if states.iter().rev().step_by(2).all(|state| is_free(problem, state, &mut parts)) {
-                    let round_obstacles = search.task.navigation.value((state.xy() + problem.origin).push(0.0));
-                    let cells = (round_obstacles * problem.scale[0]).max(problem.cells_from_goal(&state).norm());
-                    let promise = f64::from(time) * problem.knot_seconds + style.greed * cells * problem.cell_seconds;
-                    soonest.insert(cell(&state), time);
-                    open.push(Reverse((promise.to_bits(), nodes.len())));
-                    nodes.push(Node { state, parent, control, held, time });
+                let cells = style.cell * search.random.between(1.0, 2.0);
+                let Some((held, state)) = hold(problem, state, control, cells) else { continue };
+                let round_obstacles = search.task.navigation.value((state.xy() + problem.origin).push(0.0));
+                let cells = (round_obstacles * problem.scale[0]).max(problem.cells_from_goal(&state).norm());
+                let rank = f64::from(time + held) * problem.knot_seconds + style.greed * cells * problem.cell_seconds;
+                if rank.is_finite() {
+                    open.push(Reverse((rank.to_bits(), nodes.len(), 0)));
+                    nodes.push(Node { state, parent: index, control, held, time: time + held });
                 }
             }
         }
@@ -99,7 +113,11 @@ impl Exploration {
     /// The ends of at most `most` edges, spread over the tree.
     pub fn edges(&self, most: usize) -> impl Iterator<Item = [Vec2; 2]> + '_ {
         let ends = |node: &Node| [self.nodes[node.parent].state.xy(), node.state.xy()];
-        self.nodes.iter().step_by(self.nodes.len().div_ceil(most)).map(ends)
+        // Only nodes that have been expanded are known to be free.
+        let expanded: Vec<_> =
+            self.nodes.chunk_by(|a, b| a.parent == b.parent).map(|children| children[0].parent).collect();
+        let thinning = expanded.len().div_ceil(most);
+        expanded.into_iter().step_by(thinning).map(move |node| ends(&self.nodes[node]))
     }
 }
 
@@ -114,24 +132,34 @@ fn random_control(problem: &Problem, random: &mut Random) -> ControlVector {
     })
 }
 
-/// The states on the way until the robot has moved by `cells`, or is about to pass a limit.
-fn hold(problem: &Problem, from: &StateVector, control: ControlVector, cells: f64) -> Vec<StateVector> {
-    let most = (LONGEST_HOLD * problem.cell_seconds / problem.knot_seconds).ceil() as usize;
-    let (mut states, mut state) = (Vec::with_capacity(most), *from);
-    while states.len() < most && (state - from).component_mul(&problem.scale).norm() < cells {
-        state = problem.equations.advance(&state, &control, problem.knot_seconds);
-        if !(state >= problem.limits.0 && state <= problem.limits.1) {
-            break;
-        }
-        states.push(state);
-    }
-    states
+/// The state after each knot, for as long as `control` is held.
+fn motion(problem: &Problem, from: StateVector, control: ControlVector) -> impl Iterator<Item = StateVector> {
+    let advance = move |state: &mut StateVector, ()| {
+        *state = problem.equations.advance(state, &control, problem.knot_seconds);
+        Some(*state)
+    };
+    std::iter::repeat(()).scan(from, advance)
 }
 
-fn is_free(problem: &Problem, state: &StateVector, parts: &mut Vec<Part>) -> bool {
+/// The knots until the robot has moved by `cells` or is about to pass a limit, and the state then.
+fn hold(problem: &Problem, from: StateVector, control: ControlVector, cells: f64) -> Option<(u32, StateVector)> {
+    let most = (LONGEST_HOLD * problem.cell_seconds / problem.knot_seconds).ceil() as u32;
+    let legal =
+        motion(problem, from, control).take_while(|state| *state >= problem.limits.0 && *state <= problem.limits.1);
+    let mut last = None;
+    for (held, state) in (1..=most).zip(legal) {
+        last = Some((held, state));
+        if (state - from).component_mul(&problem.scale).norm() >= cells {
+            break;
+        }
+    }
+    last
+}
+
+fn is_free(problem: &Problem, state: &StateVector, style: &Style, parts: &mut Vec<Part>) -> bool {
     let mut free = true;
     parts.clear();
     problem.equations.outline_at(state, parts);
-    problem.obstacles.contacts([parts], problem.margin, |_, _, _| free = false);
+    problem.obstacles.contacts([parts], problem.margin, |_, _, depth| free &= depth * problem.scale[0] <= style.graze);
     free
 }

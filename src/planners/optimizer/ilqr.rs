@@ -69,14 +69,19 @@ impl Ilqr<'_> {
         self.forward(reference, &laws, 0.0)
     }
 
-    /// The second derivative of the running cost, which then counts time in cells.
-    fn time_weight(&self) -> f64 {
-        if self.free_time { 1.0 / (self.problem().knot_seconds * self.problem().cell_seconds) } else { 0.0 }
+    /// The running cost is half the squares of the inputs by these weights. It counts time in cells, and a
+    /// little effort keeps controls from chattering where time does not depend on them.
+    fn input_weights(&self) -> Input {
+        const EFFORT: f64 = 0.1;
+        let Problem { equations, knot_seconds, cell_seconds, .. } = self.problem();
+        let (low, high) = equations.control_limits();
+        let effort = (high - low).map(|range| EFFORT * knot_seconds / cell_seconds / (range * range));
+        if self.free_time { effort.push(1.0 / (knot_seconds * cell_seconds)) } else { Input::zeros() }
     }
 
     fn cost(&self, trajectory: &Trajectory) -> f64 {
-        let squares: f64 = trajectory.knots.iter().map(|knot| knot.seconds * knot.seconds).sum();
-        self.time_weight() * squares / 2.0 + self.penalties.total(&trajectory.states)
+        let squares: Input = trajectory.knots.iter().map(|knot| input(knot).map(|value| value * value)).sum();
+        self.input_weights().dot(&squares) / 2.0 + self.penalties.total(&trajectory.states)
     }
 
     fn limits(&self) -> (Input, Input) {
@@ -120,7 +125,7 @@ impl Ilqr<'_> {
     /// Damping holds back the states as well as the inputs. It stands in for the curvature of the
     /// equations, which Gauss-Newton leaves out and a shortest time depends on.
     fn backward(&self, trajectory: &Trajectory, penalties: &[Quadratic], damping: f64) -> Vec<Law> {
-        let ((low, high), problem) = (self.limits(), self.problem());
+        let ((low, high), problem, weights) = (self.limits(), self.problem(), self.input_weights());
         let ranges = (high - low).xy().push(problem.knot_seconds);
         let input_damping = Matrix3::from_diagonal(&ranges.map(|range| damping / (range * range)));
         let state_damping = Matrix6::from_diagonal(&problem.scale.map(|scale| 0.1 * damping * scale * scale));
@@ -129,9 +134,9 @@ impl Ilqr<'_> {
         for (index, knot) in trajectory.knots.iter().enumerate().rev() {
             let now = input(knot);
             let (a, b) = self.slopes(&trajectory.states[index], &now);
-            let (b_hessian, time) = (b.transpose() * hessian, Input::z() * self.time_weight());
-            let q_u = b.tr_mul(&gradient) + time * knot.seconds;
-            let q_uu = b_hessian * b + input_damping + Matrix3::from_diagonal(&time);
+            let b_hessian = b.transpose() * hessian;
+            let q_u = b.tr_mul(&gradient) + weights.component_mul(&now);
+            let q_uu = b_hessian * b + input_damping + Matrix3::from_diagonal(&weights);
             let q_ux = b_hessian * a;
             let (step, inverse) = bounded_minimum(&q_uu, &q_u, &(low - now), &(high - now));
             let feedback = -inverse * q_ux;

@@ -33,7 +33,7 @@ pub struct IlqrSettings {
 
 impl Default for IlqrSettings {
     fn default() -> Self {
-        Self { attempts: 12, effort: 250_000 }
+        Self { attempts: 24, effort: 300_000 }
     }
 }
 
@@ -69,13 +69,15 @@ impl<R: Robot> Planner<R> for Optimizer {
         let robot = search.robot.clone();
         let Some(equations) = robot.equations() else { return false };
         let problem = Problem::new(search, equations, &self.plan, &self.obstacles);
-        // While nothing works the problem may be tight, and so everything gets finer.
-        let fineness = if self.best.is_none() { 0.85_f64.powi(self.attempts.min(10) as i32) } else { 1.0 };
+        // While nothing works the problem may be tight, and so attempts may be finer.
+        let finest = if self.best.is_none() { 0.85_f64.powi(self.attempts.min(10) as i32) } else { 1.0 };
         let random = &mut search.random;
+        let fineness = finest.powf(random.between(0.0, 1.0));
         let style = Style {
             cell: fineness * random.between(1.0, 1.5),
             greed: random.between(1.0, 2.0),
-            near: fineness * random.between(1.5, 3.5),
+            near: fineness * random.between(0.0, 1.3).exp() * 0.8,
+            graze: fineness * random.between(0.0, 0.4),
         };
         let exploration = Exploration::run(search, &problem, &style);
         let guess = exploration.guess(&problem);

@@ -8,6 +8,8 @@ use crate::robots::{ControlVector, EquationsOf, Robot};
 
 /// The penalties' weight in each stage. Soft ones let the trajectory slide into shape quickly.
 const WEIGHTS: [f64; 4] = [3.0, 20.0, 150.0, 1000.0];
+/// More time does not mend penalties as large as this.
+const HOPELESS: f64 = 10.0;
 
 /// `spare` is the clearance to aim for beyond the margin, in cells. It gives up once it is clear that
 /// the result will take more than `to_beat` seconds.
@@ -23,7 +25,9 @@ pub fn refine<R: Robot>(
     let knots_in = |trajectory: &Trajectory| (trajectory.seconds() / problem.knot_seconds).ceil() as usize;
     // A guess that stops short needs some time in hand to get there.
     let mut spare_knots = 4;
-    for weight in WEIGHTS {
+    // Soft penalties can also iron out a shunt that is needed, so some attempts go without them.
+    let softest = search.random.below(WEIGHTS.len() - 1);
+    for weight in WEIGHTS.into_iter().skip(softest) {
         let ilqr = solver(weight, true);
         trajectory = ilqr.track(&resample(&trajectory, knots_in(&trajectory) + std::mem::take(&mut spare_knots)));
         ilqr.improve(&mut trajectory, 80, 2e-4, |trajectory| out_of_budget(search, trajectory));
@@ -32,6 +36,9 @@ pub fn refine<R: Robot>(
         }
     }
     let (ilqr, fewest) = (solver(WEIGHTS[3], false), knots_in(&trajectory));
+    if ilqr.penalties.total(&trajectory.states) > HOPELESS {
+        return None;
+    }
     [0, 1, 2, 4, 8].into_iter().find_map(|more| {
         let count = fewest + more * fewest.div_ceil(150);
         if count as f64 * problem.knot_seconds >= to_beat {

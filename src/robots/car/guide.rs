@@ -55,7 +55,7 @@ impl Driver {
 impl Guide<Car> for Driver {
     fn cost_to_go(&self, car: &Car, task: &Task, state: &State) -> f64 {
         match self.itinerary(car, task) {
-            Some(itinerary) => itinerary.seconds_to_go(state.pose),
+            Some(itinerary) => itinerary.seconds_to_go(car, state),
             None => task.navigation.value(car.position(state)) / car.model.speed.1,
         }
     }

@@ -1,6 +1,6 @@
 //! A path of arcs as closely spaced stations, each with the speed at which a car can pass it.
 
-use super::Car;
+use super::{Car, State};
 use crate::geometry::arcs::{self, PlanarPose, Segment};
 use crate::geometry::wrap_angle;
 
@@ -23,7 +23,6 @@ pub struct Itinerary {
     pub stations: Vec<Station>,
     /// The metres that a radian of heading counts as.
     swing: f64,
-    top_speed: f64,
 }
 
 impl Itinerary {
@@ -61,7 +60,7 @@ impl Itinerary {
                 next.seconds_to_go + length / station.speed + if stops { steering_time } else { 0.0 };
             next = *station;
         }
-        Some(Self { stations, swing: 0.5 * radius, top_speed: model.speed.1 })
+        Some(Self { stations, swing: 0.5 * radius })
     }
 
     /// Where a car at `pose` has got to, and how far off the path it is, in metres.
@@ -95,11 +94,19 @@ impl Itinerary {
         candidates.min_by(|a, b| rank(a).total_cmp(&rank(b))).unwrap_or((0, self.stations[0], f64::INFINITY))
     }
 
-    /// Roughly the seconds from `pose` to the end.
-    pub fn seconds_to_go(&self, pose: PlanarPose) -> f64 {
-        const DETOUR: f64 = 4.0;
-        let (_, here, off) = self.locate(pose);
-        here.seconds_to_go + DETOUR * off / self.top_speed
+    /// Roughly the seconds from `state` to the end.
+    pub fn seconds_to_go(&self, car: &Car, state: &State) -> f64 {
+        const DETOUR: f64 = 8.0;
+        const OVERSHOOT: f64 = 4.0;
+        let ((index, here, off), model) = (self.locate(state.pose), &car.model);
+        let adjusting = model.second_order.map_or(0.0, |order| {
+            let gear = self.stations[index].onward.length.signum();
+            let surplus = gear * state.speed - here.speed;
+            let steering = model.turn_for(here.onward.curvature, gear * here.speed) - state.turn;
+            (OVERSHOOT * surplus).max(surplus * surplus / (2.0 * model.speed.1)) / order.rates[0]
+                + steering.abs() / order.rates[1] / 2.0
+        });
+        here.seconds_to_go + DETOUR * off / model.speed.1 + adjusting
     }
 
     /// The mean curvature over `distance` metres from `here`, which is past station `index`, in one gear.

@@ -10,6 +10,8 @@ use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashSet};
 
 const MOST_EXPANSIONS: usize = 12_000;
+/// After this many everything counts as blocked, which soon ends the search.
+const MOST_CHECKS: u64 = 1_000_000;
 /// How much more the way ahead weighs than the way so far.
 const GREED: f64 = 1.4;
 
@@ -31,7 +33,7 @@ pub fn find_way(car: &Car, task: &Task, start: &State, checks: &Cell<u64>) -> Op
         parts.clear();
         car.body.outline(pose, &mut parts);
         let inside = car.region.is_none_or(|(low, high)| pose.position >= low && pose.position <= high);
-        if inside { task.scene.clearance(&parts, car.body.size.y) } else { 0.0 }
+        if inside && checks.get() < MOST_CHECKS { task.scene.clearance(&parts, car.body.size.y) } else { 0.0 }
     };
     let goal = task.goal.heading.map(|(heading, _)| PlanarPose { position: task.goal.position.xy(), heading });
     let at_ends = clearance(start.pose).min(goal.map_or(f64::INFINITY, clearance));

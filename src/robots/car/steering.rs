@@ -26,10 +26,8 @@ impl Steering<Self> for Car {
         parts
     }
 
-    fn halt(&self, state: &State) -> Vec<(Action, u64)> {
-        Vec::from_iter(
-            self.model.second_order.map(|order| (Action::Brake, self.steps_for(state.speed.abs() / order.rates[0]))),
-        )
+    fn halt(&self, state: &State) -> (Action, u64) {
+        (Action::Brake, self.model.second_order.map_or(0, |order| self.steps_for(state.speed.abs() / order.rates[0])))
     }
 
     fn drive(&self, state: &State, segment: Segment) -> Vec<(Action, u64)> {

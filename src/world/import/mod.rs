@@ -7,7 +7,7 @@ use super::file::{BoundsFile, GoalFile, RunFile, WorldFile, default_time_limit};
 use super::obstacles::ObstacleFile;
 use super::pose_goal::PoseGoal;
 use super::robots::RobotFile;
-use super::robots::car::Region;
+use super::robots::chassis::Region;
 use crate::files::ron_file::FORMAT;
 use crate::files::{Error, Places, Source};
 use crate::planners::PlannerKind;

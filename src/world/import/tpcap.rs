@@ -7,7 +7,8 @@ use crate::planners::PlannerKind;
 use crate::world::obstacles::ObstacleFile;
 use crate::world::pose_goal::PoseGoal;
 use crate::world::robots::RobotFile;
-use crate::world::robots::car::{CarFile, CarStart, Region, oblong};
+use crate::world::robots::car::{CarFile, CarStart};
+use crate::world::robots::chassis::{Region, oblong};
 use std::ops::Range;
 
 const LAYOUT: &str = "a TPCAP case is one row: start x, y, heading; goal x, y, heading; the number of obstacles; \

@@ -1,15 +1,15 @@
-//! `Car(...)` in a world file, and what it shares with `Unicycle(...)`.
+//! `Car(...)` in a world file.
 
-use super::{RobotSpec, require_goal, require_start, review_ranges};
-use crate::files::{Problem, Review};
+use super::chassis::{Chassis, Integrator, Region, oblong, require_zero};
+use super::{RobotSpec, require_start, review_ranges};
+use crate::files::Review;
 use crate::geometry::arcs::PlanarPose;
-use crate::geometry::planar::{convex_distance, convex_parts, tidy_ring};
 use crate::geometry::{Bounds, Vec2};
 use crate::robots::Gains;
-use crate::robots::car::{Body, Car, Model, SecondOrder, State, Trailer};
+use crate::robots::car::{Model, SecondOrder, State, Trailer};
 use crate::world::file::GoalFile;
-use crate::world::obstacles::{radians, review_ring};
-use crate::world::vehicle::{Placed, Vehicle};
+use crate::world::obstacles::radians;
+use crate::world::vehicle::Vehicle;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -59,19 +59,6 @@ pub struct TrailerFile {
     pub max_hitch_deg: f64,
 }
 
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Region {
-    pub x: (f64, f64),
-    pub y: (f64, f64),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Integrator {
-    RungeKutta,
-    Euler,
-}
-
 /// The car of the BR-RRT paper.
 impl Default for CarFile {
     fn default() -> Self {
@@ -98,12 +85,6 @@ impl Default for CarRates {
     }
 }
 
-/// A rectangular body that extends so far behind and ahead of the reference point.
-pub fn oblong(behind: f64, ahead: f64, width: f64) -> Vec<[f64; 2]> {
-    let side = width / 2.0;
-    vec![[-behind, -side], [ahead, -side], [ahead, side], [-behind, side]]
-}
-
 impl RobotSpec for CarFile {
     fn review(&self, goal: &GoalFile, review: &mut Review) {
         self.chassis().review(goal, review);
@@ -111,9 +92,9 @@ impl RobotSpec for CarFile {
         review_ranges(&limits, review);
         if let Some(CarStart { x, y, heading_deg, speed, steer_deg, hitch_deg }) = require_start(self.start, review) {
             review.finite("robot.start", &[x, y, heading_deg, speed, steer_deg, hitch_deg]);
-            let moving = [("start.speed", speed), ("start.steer_deg", steer_deg)];
+            let moving = [("robot.start.speed", speed), ("robot.start.steer_deg", steer_deg)];
             require_zero(self.second_order.is_none(), &moving, "second_order", review);
-            require_zero(self.trailer.is_none(), &[("start.hitch_deg", hitch_deg)], "trailer", review);
+            require_zero(self.trailer.is_none(), &[("robot.start.hitch_deg", hitch_deg)], "trailer", review);
         }
         if let Some(CarRates { accel, steer_rate_deg, mass }) = self.second_order {
             let rates = [
@@ -158,66 +139,5 @@ impl CarFile {
             euler: self.integrator == Integrator::Euler,
         };
         Chassis { model, body: &self.body, height: self.height, region: self.region }
-    }
-}
-
-/// A car or a unicycle that has not yet been checked.
-pub struct Chassis<'a> {
-    pub model: Model,
-    pub body: &'a [[f64; 2]],
-    pub height: f64,
-    pub region: Option<Region>,
-}
-
-impl Chassis<'_> {
-    const MOST_VERTICES: usize = 64;
-
-    fn ring(&self) -> Vec<Vec2> {
-        tidy_ring(&self.body.iter().map(|&point| point.into()).collect::<Vec<_>>())
-    }
-
-    pub fn review(&self, goal: &GoalFile, review: &mut Review) {
-        let suits = matches!(goal, GoalFile::Pose(_) | GoalFile::Reach { z: None, .. });
-        require_goal(suits, "Pose(x: 20.0, y: 5.0, heading_deg: 90.0)", review);
-        let Model { speed, time_step, second_order, .. } = self.model;
-        let slowest = if second_order.is_some() { 0.0 } else { speed.1.clamp(0.0, 100.0) * 0.99 };
-        let limits = [
-            ("speed[0]", speed.0, -100.0, slowest),
-            ("speed[1]", speed.1, 0.01, 100.0),
-            ("height", self.height, 0.01, 50.0),
-            ("time_step", time_step, 0.001, 0.5),
-        ];
-        review_ranges(&limits, review);
-        if let Some(Region { x, y }) = self.region {
-            review.range("robot.region.x", x);
-            review.range("robot.region.y", y);
-        }
-        review.at_most("robot.body", self.body.len(), Self::MOST_VERTICES, "vertices");
-        if self.body.len() <= Self::MOST_VERTICES
-            && let Some(ring) = review_ring(self.body, "robot.body", review)
-        {
-            let holds_origin = convex_parts(&ring).iter().any(|part| convex_distance(part, &[Vec2::zeros()]) == 0.0);
-            let body = Body::new(ring, (0.0, 0.0));
-            if !holds_origin || body.inner_radius < 0.005 {
-                let help = "give the corners from the middle of the rear axle, with x ahead and y to the left";
-                let problem = Problem::new("the body must reach at least 5 mm all round (0, 0)");
-                review.report("robot.body", problem.help(help));
-            }
-            review.require(body.size.max() <= 100.0, "robot.body", "at most 100 m long", body.size.max());
-        }
-    }
-
-    pub fn build(self, start: State, bounds: &Bounds) -> Box<dyn Vehicle> {
-        let body = Body::new(self.ring(), (bounds.low.z, bounds.low.z + self.height));
-        let region = self.region.map(|Region { x, y }| (Vec2::new(x.0, y.0), Vec2::new(x.1, y.1)));
-        Placed::boxed(Car { model: self.model, body, region }, start, None)
-    }
-}
-
-/// Reports values that would be ignored because the robot `lacks` the section that gives them meaning.
-pub fn require_zero(lacks: bool, values: &[(&str, f64)], section: &str, review: &mut Review) {
-    for (name, _) in values.iter().filter(|(_, value)| lacks && *value != 0.0) {
-        let problem = Problem::new(format!("`robot.{name}` means nothing without `robot.{section}`"));
-        review.report(format_args!("robot.{name}"), problem.help(format!("remove it, or add `{section}: (...)`")));
     }
 }

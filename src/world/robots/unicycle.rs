@@ -1,6 +1,6 @@
 //! `Unicycle(...)` in a world file.
 
-use super::car::{Chassis, Integrator, Region, oblong, require_zero};
+use super::chassis::{Chassis, Integrator, Region, oblong, require_zero};
 use super::{RobotSpec, require_start, review_ranges};
 use crate::files::Review;
 use crate::geometry::arcs::PlanarPose;
@@ -95,7 +95,7 @@ impl RobotSpec for UnicycleFile {
         review_ranges(&[("yaw_rate_deg[0]", right, -1e3, -0.1), ("yaw_rate_deg[1]", left, 0.1, 1e3)], review);
         if let Some(UnicycleStart { x, y, heading_deg, speed, yaw_rate_deg }) = require_start(self.start, review) {
             review.finite("robot.start", &[x, y, heading_deg, speed, yaw_rate_deg]);
-            let moving = [("start.speed", speed), ("start.yaw_rate_deg", yaw_rate_deg)];
+            let moving = [("robot.start.speed", speed), ("robot.start.yaw_rate_deg", yaw_rate_deg)];
             require_zero(self.second_order.is_none(), &moving, "second_order", review);
         }
         if let Some(UnicycleRates { accel, yaw_accel_deg, mass }) = self.second_order {
