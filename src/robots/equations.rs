@@ -54,5 +54,5 @@ pub trait Steering<R: Robot> {
     fn halt(&self, state: &R::State) -> (R::Action, u64);
 
     /// Drives `segment` from such a state to another.
-    fn drive(&self, state: &R::State, segment: Segment) -> Vec<(R::Action, u64)>;
+    fn follow(&self, state: &R::State, segment: Segment) -> Vec<(R::Action, u64)>;
 }

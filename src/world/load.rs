@@ -4,7 +4,7 @@ use super::file::{GoalFile, WorldFile};
 use super::gains::{self, GainValues};
 use super::import::{self, Import};
 use super::robots::RobotSpec;
-use super::{Vehicle, World, bays, built_in, obstacles, placement, settings};
+use super::{Vehicle, World, bays, built_in, obstacles, placement, pose_goal, settings};
 use crate::executive::Course;
 use crate::files::{Error, Problem, Review, Source, limits, ron_file, ron_spans};
 use crate::geometry::{Footprint, Obstacle, Scene};
@@ -117,7 +117,11 @@ impl World {
         });
         let layout = vehicle.layout(&course);
         if goal_is_sound {
+            let before = review.count();
             placement::review_goal(&layout, review);
+            if review.count() == before {
+                pose_goal::review_fit(&layout, review);
+            }
         }
         placement::review_start(&layout, &vehicle.start(), &course.real_scene(), review);
         review_vehicle(&*vehicle, options, review);

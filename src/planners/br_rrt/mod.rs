@@ -78,7 +78,7 @@ impl BrRrt {
         let halting = robot.steering()?.halt(&search.tree.root().state);
         let halted = perform(search, Tree::<R>::ROOT, vec![halting])?;
         path.iter().try_fold(halted, |node, &segment| {
-            let manoeuvre = robot.steering()?.drive(&search.tree[node].state, segment);
+            let manoeuvre = robot.steering()?.follow(&search.tree[node].state, segment);
             perform(search, node, manoeuvre)
         })
     }

@@ -30,7 +30,7 @@ impl Steering<Self> for Car {
         (Action::Brake, self.model.second_order.map_or(0, |order| self.steps_for(state.speed.abs() / order.rates[0])))
     }
 
-    fn drive(&self, state: &State, segment: Segment) -> Vec<(Action, u64)> {
+    fn follow(&self, state: &State, segment: Segment) -> Vec<(Action, u64)> {
         let (model, distance) = (&self.model, segment.length.abs());
         let (steer, time_step) = (model.turn_for(segment.curvature, 0.0), model.time_step);
         let top_speed = if segment.length > 0.0 { model.speed.1 } else { -model.speed.0 };

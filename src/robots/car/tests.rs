@@ -99,7 +99,7 @@ fn both_cars_drive_any_segment_exactly() {
         for _ in 0..40 {
             let length = random.within(1.0).powi(5) * 20.0;
             let segment = Segment { curvature: random.within(1.0) / car.turning_radius(), length };
-            let next = after(&car, state, car.drive(&state, segment));
+            let next = after(&car, state, car.follow(&state, segment));
             let miss = next.pose.sees(state.pose.after(segment));
             assert!(miss.position.norm() < 1e-7 && miss.heading.abs() < 1e-7, "{segment:?} missed by {miss:?}");
             state = next;

@@ -67,7 +67,8 @@ impl Chassis<'_> {
         if let Some(Region { x, y }) = self.region {
             review.range("robot.region.x", x);
             review.range("robot.region.y", y);
-            if let GoalFile::Pose(PoseGoal { x: goal_x, y: goal_y, .. }) | GoalFile::Reach { x: goal_x, y: goal_y, .. } = *goal
+            if let GoalFile::Pose(PoseGoal { x: goal_x, y: goal_y, .. }) | GoalFile::Reach { x: goal_x, y: goal_y, .. } =
+                *goal
                 && (goal_x < x.0 || goal_x > x.1 || goal_y < y.0 || goal_y > y.1)
             {
                 let problem = Problem::new("the goal is outside the region that the robot must stay in");

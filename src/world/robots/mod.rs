@@ -2,6 +2,7 @@
 
 mod blimp;
 pub mod car;
+pub mod chassis;
 mod manipulator;
 mod planar;
 mod segway;
