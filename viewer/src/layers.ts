@@ -3,7 +3,8 @@
 import type { Mission } from "./mission";
 import type { Lines, Sketch } from "./protocol";
 
-export type Layer = "plan" | "contingency" | "tree" | "explored" | "regions" | "field" | "path" | "planned" | "poses";
+export type Layer =
+  "plan" | "contingency" | "tree" | "explored" | "earlier" | "regions" | "field" | "path" | "planned" | "poses";
 
 interface Description {
   label: string;
@@ -33,6 +34,11 @@ export const LAYERS: Record<Layer, Description> = {
     hint: "A sample of what the planner tried outside the tree",
     applies: sketched((sketch) => sketch.explored),
   },
+  earlier: {
+    label: "Earlier",
+    hint: "What the periods before this one searched",
+    applies: (mission) => mission.sketches.length > 1,
+  },
   regions: {
     label: "Regions",
     hint: "The cells that the planner worked with",
@@ -45,7 +51,7 @@ export const LAYERS: Record<Layer, Description> = {
   },
   path: { label: "Path", hint: "The executed path, brighter where it is faster", applies: () => true },
   planned: {
-    label: "Planned path",
+    label: "Planned",
     hint: "Where each period's plan meant the robot to go",
     applies: sketched((sketch) => sketch.plan),
   },

@@ -2,19 +2,21 @@
 
 export const COLORS = {
   tree: "#35d6e8",
-  explored: "#6ea8ff",
+  explored: "#9cc4ff",
+  earlier: "#8fd8ff",
   regions: "#b4bcff",
   plan: "#ffffff",
   planned: "#c9d3e6",
   contingency: "#ff5470",
   path: "#ffb347",
-  poses: "#ffa466",
+  poses: "#ffcfa8",
   field: "#2fa59a",
   late: "#ffd84d",
   goal: "#3ee6a0",
   unmapped: "#f0a63c",
   mover: "#b18cff",
-  wall: "#b9c6de",
+  wall: "#6b7fb0",
+  edge: "#c5d3f2",
   gains: "#6ea8ff",
 } as const;
 

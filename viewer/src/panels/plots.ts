@@ -83,9 +83,14 @@ export class Plot {
     drawBands(context, this.mission, width, 0, height);
     context.fillStyle = "#fff";
     context.fillRect(0, Math.round(y(0)), width, 1);
-    context.globalAlpha = 0.6;
-    context.fillStyle = COLORS.contingency;
-    for (const limit of limits) for (let x = 0; x < width; x += 7) context.fillRect(x, Math.round(y(limit)), 4, 1);
+    context.globalAlpha = 0.45;
+    this.group.forEach((series, index) => {
+      // Limits that all the signals share are red, and others take their signal's colour.
+      context.fillStyle = limits.length > 2 ? SERIES[index % SERIES.length] : COLORS.contingency;
+      for (const limit of series.limits ?? []) {
+        for (let x = 0; x < width; x += 7) context.fillRect(x, Math.round(y(limit)), 4, 1);
+      }
+    });
 
     Object.assign(context, { globalAlpha: 1, lineWidth: 1.5, lineJoin: "round" });
     this.group.forEach(({ column }, index) => {
@@ -96,14 +101,15 @@ export class Plot {
       context.stroke();
     });
 
-    const [top, bottom] = limits.length > 0 ? [Math.max(...limits), Math.min(...limits)] : [high, low];
-    Object.assign(context, { fillStyle: "#93a0ba", strokeStyle: "#0d1322", lineWidth: 3, textAlign: "right" });
+    const limitsHaveRoom = y(Math.min(...limits)) - y(Math.max(...limits)) > 30;
+    const [top, bottom] = limitsHaveRoom ? [Math.max(...limits), Math.min(...limits)] : [high, low];
+    Object.assign(context, { fillStyle: "#93a0ba", strokeStyle: "#0d1322", lineWidth: 3, textAlign: "left" });
     for (const [value, shift] of [
       [top, 12],
       [bottom, -4],
     ]) {
-      context.strokeText(brief(value * this.factor), width - 4, y(value) + shift);
-      context.fillText(brief(value * this.factor), width - 4, y(value) + shift);
+      context.strokeText(brief(value * this.factor), 4, y(value) + shift);
+      context.fillText(brief(value * this.factor), 4, y(value) + shift);
     }
   }
 

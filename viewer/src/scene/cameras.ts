@@ -25,13 +25,18 @@ export class Cameras {
     });
   }
 
-  /** Frames the whole world, or in the follow mode the robot. */
-  place(world: Box3, robot: Sphere): void {
+  /** Frames the whole world, or in the follow mode the robot. The more `builtUp` the floor is, the steeper the view. */
+  place(world: Box3, robot: Sphere, builtUp: number): void {
     const { camera, controls, mode } = this;
     const size = world.getSize(new Vector3());
     // The world's long side lies along the screen's; a map stays the usual way up on a wide screen.
     const turned = camera.aspect < 1 ? size.x > 1.3 * size.y : mode !== "top" && size.y > 1.3 * size.x;
-    const [swing, elevation] = { orbit: [turned ? -14 : -28, 40], follow: [-38, 27], top: [0, 89.99] }[mode];
+    const steeper = Math.min(70 * builtUp, 24);
+    const [swing, elevation] = {
+      orbit: [turned ? -14 : -22, 40 + steeper],
+      follow: [-38, 27 + steeper],
+      top: [0, 89.99],
+    }[mode];
     const [azimuth, rise] = [swing + (turned ? -180 : -90), elevation].map(MathUtils.degToRad);
     const back = new Vector3(Math.cos(azimuth) * Math.cos(rise), Math.sin(azimuth) * Math.cos(rise), Math.sin(rise));
     // So narrow a lens is nearly a plan, yet has an eye for walls to turn to glass for.
@@ -43,16 +48,7 @@ export class Cameras {
         .copy(robot.center)
         .addScaledVector(back, (3.6 * robot.radius) / slope / Math.min(camera.aspect, 1));
     } else {
-      world.getCenter(controls.target).setZ(0.15 * size.z);
-      const right = UP.clone().cross(back).normalize();
-      const up = back.clone().cross(right);
-      const needs = [0, 1, 2, 3, 4, 5, 6, 7].map((corner) => {
-        const [x, y, z] = [1, 2, 4].map((bit, axis) => (corner & bit ? world.max : world.min).getComponent(axis));
-        const offset = new Vector3(x, y, z).sub(controls.target);
-        const across = Math.max(Math.abs(offset.dot(right)) / camera.aspect / 0.97, Math.abs(offset.dot(up)) / 0.8);
-        return offset.dot(back) + across / slope;
-      });
-      camera.position.copy(controls.target).addScaledVector(back, Math.max(...needs));
+      this.frame(world, back, slope);
     }
     controls.enablePan = mode !== "follow";
     controls.enableRotate = mode !== "top";
@@ -64,6 +60,35 @@ export class Cameras {
     controls.maxDistance = (4 * size.length()) / slope / Math.min(camera.aspect, 1);
     controls.update();
     this.moved = false;
+  }
+
+  /** Comes as near along `back` as keeps every corner of the box in view, with room for the page's overlays. */
+  private frame(box: Box3, back: Vector3, slope: number): void {
+    const right = UP.clone().cross(back).normalize();
+    const corners = [0, 1, 2, 3, 4, 5, 6, 7].map((corner) =>
+      new Vector3().fromArray([1, 2, 4].map((bit, axis) => (corner & bit ? box.max : box.min).getComponent(axis))),
+    );
+    const up = back.clone().cross(right);
+    // Two opposite sides of the view each touch a corner, which fixes the eye's place across and its depth.
+    const fit = (across: Vector3, spread: number): { shift: number; depth: number } => {
+      const [high, low] = [1, -1].map((side) =>
+        Math.max(...corners.map((corner) => side * corner.dot(across) + spread * corner.dot(back))),
+      );
+      return { shift: (high - low) / 2, depth: (high + low) / 2 / spread };
+    };
+    const sides = [
+      [right, 0.95 * slope * this.camera.aspect],
+      [up, 0.8 * slope],
+    ] as const;
+    const depth = Math.max(...sides.map(([across, spread]) => fit(across, spread).depth));
+    const eye = this.camera.position.copy(back).multiplyScalar(depth);
+    for (const [across, most] of sides) {
+      // Where there is room to spare, narrowing the view until it touches centres the box.
+      let spread = most;
+      while (fit(across, 0.97 * spread).depth < depth && spread > most / 100) spread *= 0.97;
+      eye.addScaledVector(across, fit(across, spread).shift);
+    }
+    this.controls.target.copy(eye).addScaledVector(back, -eye.z / back.z);
   }
 
   /** Keeps up with the robot, and keeps the depth range tight round what is in view. */

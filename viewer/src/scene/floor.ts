@@ -107,10 +107,10 @@ export class Floor extends Group {
       [high[0], high[1], z],
       [low[0], high[1], z],
     ];
-    this.add(surface, slab, new Strokes({ color: COLORS.wall, pixels: 1.5, opacity: 0.6 }, [closed(rim(0))]));
+    this.add(surface, slab, new Strokes({ color: COLORS.edge, pixels: 1.5, opacity: 0.6 }, [closed(rim(0))]));
     if (robot.flies) {
       const posts = rim(0).map((foot, index) => [foot, rim(high[2])[index]]);
-      this.add(new Strokes({ color: COLORS.wall, pixels: 1, opacity: 0.14 }, [closed(rim(high[2])), ...posts]));
+      this.add(new Strokes({ color: COLORS.edge, pixels: 1, opacity: 0.14 }, [closed(rim(high[2])), ...posts]));
     }
   }
 

@@ -16,7 +16,7 @@ function speedColor(share: number): Point {
 }
 
 export class ExecutedPath extends Group {
-  private readonly behind = new Strokes({ color: "#fff", pixels: 4, hidden: 0.1, order: 3, vertexColors: true });
+  private readonly behind = new Strokes({ color: "#fff", pixels: 4, hidden: 0.4, order: 7, vertexColors: true });
   private frames: number[][] = [];
 
   /** Points are `spacing` or more apart. */
@@ -57,7 +57,7 @@ export class PlannedPath extends Strokes {
   private parts: { sketch: Sketch; line: Point[]; segmentsSoFar: number }[] = [];
 
   constructor(private readonly mission: Mission) {
-    super({ color: COLORS.planned, pixels: 1.3, opacity: 0.85, order: 4 });
+    super({ color: COLORS.planned, pixels: 1.3, opacity: 0.85, order: 2 });
   }
 
   refresh(): void {

@@ -24,8 +24,9 @@ function sideNormals(ring: Vector2[]): Vector2[] {
   });
 }
 
+/** Each vertex also has the height of its prism's bottom, as `foot`. */
 export function prismGeometry(prisms: Prism[]): BufferGeometry {
-  const [positions, normals]: number[][] = [[], []];
+  const [positions, normals, feet]: number[][] = [[], [], []];
   const vertex = (at: Vector2, z: number, normal: Point): void => {
     positions.push(at.x, at.y, z);
     normals.push(...normal);
@@ -50,9 +51,11 @@ export function prismGeometry(prisms: Prism[]): BufferGeometry {
       for (const index of triangle) vertex(ring[index], high, [0, 0, 1]);
       for (const index of triangle.reverse()) vertex(ring[index], low, [0, 0, -1]);
     }
+    while (3 * feet.length < positions.length) feet.push(low);
   }
   return new BufferGeometry()
     .setAttribute("position", new Float32BufferAttribute(positions, 3))
+    .setAttribute("foot", new Float32BufferAttribute(feet, 1))
     .setAttribute("normal", new Float32BufferAttribute(normals, 3));
 }
 

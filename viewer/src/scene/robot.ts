@@ -16,9 +16,11 @@ import {
   Vector3,
 } from "three";
 import { RoundedBoxGeometry } from "three/addons/geometries/RoundedBoxGeometry.js";
-import { indexAt, type Mission, type Moment, TIME } from "../mission";
+import { indexAt, type Mission, type Moment, POSITION, TIME } from "../mission";
+import { COLORS } from "../palette";
 import type { Shape, Solid } from "../protocol";
 import { prismGeometry, ringOf } from "./prisms";
+import { MARK_ROBOT, SPARE_ROBOT } from "./stencil";
 
 function shapeGeometry(shape: Shape): BufferGeometry {
   switch (shape.kind) {
@@ -58,7 +60,9 @@ export class Robot extends Group {
         emissiveIntensity: 0.14,
       });
       const mesh = new Mesh(solidGeometry(solid), material);
-      mesh.castShadow = mesh.receiveShadow = true;
+      Object.assign(material, MARK_ROBOT);
+      mesh.castShadow = true;
+      mesh.renderOrder = 1;
       this.add(mesh);
       return mesh;
     });
@@ -74,7 +78,7 @@ export class Robot extends Group {
       mesh.quaternion.copy(turnIn(before, column)).slerp(turnIn(after, column), share);
     });
     new Box3().setFromObject(this).getBoundingSphere(this.bounds);
-    if (this.bounds.isEmpty()) this.bounds.set(new Vector3().fromArray(before, 1), 0.5);
+    if (this.bounds.isEmpty()) this.bounds.set(new Vector3().fromArray(before, POSITION), 0.5);
   }
 }
 
@@ -92,18 +96,25 @@ export class Strobe extends Group {
     private readonly robot: Robot,
   ) {
     super();
-    this.copies = mission.stage.robot.solids.map(({ color }, index) => {
-      const look = {
-        color,
-        emissive: color,
-        emissiveIntensity: 0.35,
-        transparent: true,
-        opacity: 0.2,
-        depthWrite: false,
-      };
-      const copy = new InstancedMesh(robot.meshes[index].geometry, new MeshLambertMaterial(look), Strobe.MOST);
-      copy.frustumCulled = false;
-      this.add(copy);
+    const look = {
+      color: COLORS.poses,
+      emissive: COLORS.poses,
+      emissiveIntensity: 0.2,
+      transparent: true,
+      opacity: 0.24,
+      ...SPARE_ROBOT,
+    };
+    // Depth is drawn first, so that only the nearest surface of a pose is blended.
+    const passes = [new MeshLambertMaterial({ transparent: true, colorWrite: false }), new MeshLambertMaterial(look)];
+    this.copies = robot.meshes.map(({ geometry }) => {
+      const [depth, copy] = passes.map((material, pass) =>
+        Object.assign(new InstancedMesh(geometry, material, Strobe.MOST), {
+          renderOrder: 10 + pass,
+          frustumCulled: false,
+        }),
+      );
+      depth.instanceMatrix = copy.instanceMatrix;
+      this.add(depth, copy);
       return copy;
     });
   }
@@ -116,8 +127,7 @@ export class Strobe extends Group {
       columns.some(
         (at) => (a[at] - b[at]) ** 2 + (a[at + 1] - b[at + 1]) ** 2 + (a[at + 2] - b[at + 2]) ** 2 > spacing ** 2,
       );
-    const isJointed = new Set(columns).size > 5;
-    let spacing = (isJointed ? 0.35 : 0.75) * this.robot.size;
+    let spacing = 0.75 * this.robot.size;
     do {
       this.poses = [frames[0]];
       for (const frame of frames) if (apart(frame, this.poses[this.poses.length - 1], spacing)) this.poses.push(frame);
@@ -140,6 +150,7 @@ export class Strobe extends Group {
     const latest = indexAt(this.poses, time, (frame) => frame[TIME]);
     const left = this.poses[latest]?.[TIME] ?? 0;
     const next = this.poses[latest + 1]?.[TIME] ?? Number.POSITIVE_INFINITY;
-    for (const copy of this.copies) copy.count = Math.max(latest + Number(time > (left + next) / 2), 0);
+    for (const copy of this.children as InstancedMesh[])
+      copy.count = Math.max(latest + Number(time > (left + next) / 2), 0);
   }
 }

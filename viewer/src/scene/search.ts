@@ -1,18 +1,28 @@
 // One period's search: its tree, the plan that was chosen, and the contingency that makes it safe.
 
-import { Group, Mesh, MeshBasicMaterial, SphereGeometry } from "three";
+import {
+  BufferAttribute,
+  BufferGeometry,
+  Group,
+  LineBasicMaterial,
+  LineSegments,
+  Mesh,
+  MeshBasicMaterial,
+  SphereGeometry,
+} from "three";
+import { indexAt, type Mission } from "../mission";
 import { unpackLines } from "../packed";
 import { COLORS } from "../palette";
 import type { Sketch } from "../protocol";
-import { closed, Strokes } from "./strokes";
+import { closed, Strokes, segmentEnds } from "./strokes";
 
 export class Search extends Group {
   readonly parts = {
     regions: new Strokes({ color: COLORS.regions, pixels: 1, opacity: 0.45 }),
     explored: new Strokes({ color: COLORS.explored, pixels: 1.1, opacity: 0.42, order: 1 }),
-    tree: new Strokes({ color: COLORS.tree, pixels: 1.8, opacity: 0.9, hidden: 0.08, order: 2 }),
-    plan: new Strokes({ color: COLORS.plan, pixels: 4, hidden: 0.15, order: 6 }),
-    contingency: new Strokes({ color: COLORS.contingency, pixels: 4, hidden: 0.2, order: 5 }),
+    tree: new Strokes({ color: COLORS.tree, pixels: 1.4, opacity: 0.9, hidden: 0.25, order: 2 }),
+    plan: new Strokes({ color: COLORS.plan, pixels: 3.5, hidden: 0.5, order: 6 }),
+    contingency: new Strokes({ color: COLORS.contingency, pixels: 4, hidden: 0.6, order: 5 }),
   };
   /** Where the contingency comes to rest. */
   private readonly rest: Mesh;
@@ -21,7 +31,7 @@ export class Search extends Group {
   constructor(robotSize: number) {
     super();
     this.rest = new Mesh(
-      new SphereGeometry(0.035 * robotSize, 16, 12),
+      new SphereGeometry(0.025 * robotSize, 16, 12),
       new MeshBasicMaterial({ color: COLORS.contingency }),
     );
     this.parts.contingency.add(this.rest);
@@ -39,5 +49,38 @@ export class Search extends Group {
     this.parts.contingency.set([contingency]);
     this.rest.visible = contingency.length > 0;
     this.rest.position.set(...(contingency.at(-1) ?? [0, 0, 0]));
+  }
+}
+
+/** What all the periods before this one searched, as faint hairlines. */
+export class EarlierSearches extends LineSegments {
+  private parts: { sketch: Sketch; ends: Float32Array; first: number }[] = [];
+
+  constructor(private readonly mission: Mission) {
+    super(
+      new BufferGeometry(),
+      new LineBasicMaterial({ color: COLORS.earlier, transparent: true, opacity: 0.16, depthWrite: false }),
+    );
+    this.frustumCulled = false;
+  }
+
+  refresh(): void {
+    const { sketches } = this.mission;
+    if (this.parts.at(-1)?.sketch === sketches.at(-1)) return;
+    let length = 0;
+    this.parts = sketches.map((sketch, index) => {
+      const known = this.parts[index]?.sketch === sketch ? this.parts[index].ends : undefined;
+      const ends = known ?? Float32Array.from(segmentEnds([sketch.tree, sketch.explored].flatMap(unpackLines)));
+      length += ends.length;
+      return { sketch, ends, first: length - ends.length };
+    });
+    const all = new Float32Array(length);
+    for (const { ends, first } of this.parts) all.set(ends, first);
+    this.geometry.dispose();
+    this.geometry = new BufferGeometry().setAttribute("position", new BufferAttribute(all, 3));
+  }
+
+  show(time: number): void {
+    this.geometry.setDrawRange(0, (this.parts[indexAt(this.parts, time, ({ sketch }) => sketch.time)]?.first ?? 0) / 3);
   }
 }

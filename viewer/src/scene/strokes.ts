@@ -5,12 +5,13 @@ import { LineMaterial } from "three/addons/lines/LineMaterial.js";
 import { LineSegments2 } from "three/addons/lines/LineSegments2.js";
 import { LineSegmentsGeometry } from "three/addons/lines/LineSegmentsGeometry.js";
 import type { Point } from "../protocol";
+import { SPARE_ROBOT } from "./stencil";
 
 interface Style {
   color: ColorRepresentation;
   pixels: number;
   opacity?: number;
-  /** The opacity where something hides the line; by default it is not drawn there. */
+  /** The opacity of the hairline that is drawn where something hides the line; by default there is none. */
   hidden?: number;
   /** Higher ones are drawn over lower ones. */
   order?: number;
@@ -25,7 +26,10 @@ export class Strokes extends Group {
     super();
     const shared = { color: new Color(color), linewidth: pixels, vertexColors, transparent: true, depthWrite: false };
     const materials = [new LineMaterial({ ...shared, opacity })];
-    if (hidden) materials.push(new LineMaterial({ ...shared, opacity: hidden, depthFunc: GreaterDepth }));
+    if (hidden)
+      materials.push(
+        new LineMaterial({ ...shared, ...SPARE_ROBOT, linewidth: 1, opacity: hidden, depthFunc: GreaterDepth }),
+      );
     this.passes = materials.map((material) => new LineSegments2(this.geometry, material));
     for (const pass of this.passes) {
       pass.renderOrder = 1 + order;
@@ -51,7 +55,7 @@ export class Strokes extends Group {
   }
 }
 
-function segmentEnds(lines: Point[][]): number[] {
+export function segmentEnds(lines: Point[][]): number[] {
   const ends: number[] = [];
   for (const line of lines) {
     for (let index = 1; index < line.length; index++) ends.push(...line[index - 1], ...line[index]);

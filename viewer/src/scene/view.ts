@@ -21,12 +21,12 @@ import type { Mission } from "../mission";
 import { type CameraMode, Cameras } from "./cameras";
 import { World } from "./world";
 
-const TOWARDS_SUN = new Vector3(-0.3, -0.42, 1).normalize();
+const TOWARDS_SUN = new Vector3(-0.62, 0.36, 1).normalize();
 
 export class View {
   private readonly renderer: WebGLRenderer;
   private readonly scene = new Scene();
-  private readonly sun = new DirectionalLight("#fff4e6", 2.3);
+  private readonly sun = new DirectionalLight("#fff4e6", 2.7);
   private readonly cameras: Cameras;
   private world?: World;
 
@@ -36,13 +36,13 @@ export class View {
     private readonly pins: HTMLElement,
     private readonly changed: () => void,
   ) {
-    this.renderer = new WebGLRenderer({ canvas, antialias: true, alpha: true });
+    this.renderer = new WebGLRenderer({ canvas, antialias: true, stencil: true, alpha: true });
     this.renderer.shadowMap.enabled = true;
     this.cameras = new Cameras(canvas, changed);
-    const sky = new HemisphereLight("#cfdcff", "#39405c", 1.5);
+    const sky = new HemisphereLight("#cfdcff", "#39405c", 1.15);
     sky.position.set(0, 0, 1);
-    const fill = new DirectionalLight("#8fb4ff", 0.7);
-    fill.position.set(1, -0.25, 0.25);
+    const fill = new DirectionalLight("#b5ccff", 0.9);
+    fill.position.set(0.2, -1, 0.25);
     this.sun.castShadow = true;
     this.sun.shadow.mapSize.setScalar(2048);
     this.sun.shadow.radius = 2.5;
@@ -85,7 +85,7 @@ export class View {
 
   setCamera(mode: CameraMode): void {
     this.cameras.mode = mode;
-    if (this.world) this.cameras.place(this.world.extent, this.world.robot.bounds);
+    if (this.world) this.cameras.place(this.world.extent, this.world.robot.bounds, this.world.builtUp);
     this.changed();
   }
 

@@ -16,6 +16,7 @@ import { edgeGeometry, type Prism, prismGeometry, ringOf } from "./prisms";
 const WINDOW = `
   varying vec3 place;
   varying vec3 facing;
+  varying float bottom;
   struct Sphere { vec3 center; float radius; };
   uniform Sphere robot;
 
@@ -25,10 +26,12 @@ const WINDOW = `
     vec3 sight = (robot.center - cameraPosition) / range;
     float along = dot(place - cameraPosition, sight);
     float aside = length(place - cameraPosition - along * sight) * range / max(along, 1e-4);
-    float inCone = 1.0 - smoothstep(1.25, 2.4, aside / robot.radius);
+    float inCone = 1.0 - smoothstep(1.1, 2.0, aside / robot.radius);
     float nearer = 1.0 - smoothstep(0.3, 1.2, (along - range) / robot.radius);
-    float behindFace = 1.0 - smoothstep(0.3, 0.9, dot(facing, robot.center - place) / robot.radius);
-    return inCone * nearer * behindFace;
+    float behindFace = 1.0 - smoothstep(0.0, 0.3, dot(facing, robot.center - place) / robot.radius);
+    // From straight above, nothing that stands on the floor is in the way.
+    float inTheWay = bottom > 0.0 ? 1.0 : smoothstep(-0.99, -0.95, sight.z);
+    return inCone * nearer * behindFace * inTheWay;
   }
 `;
 
@@ -45,7 +48,8 @@ function windowed(color: ColorRepresentation, robot: Sphere, glass: boolean): Me
     shader.uniforms.robot = { value: robot };
     shader.vertexShader = shader.vertexShader.replace(
       "void main() {",
-      "varying vec3 place; varying vec3 facing; void main() { place = position; facing = normal;",
+      `attribute float foot; varying vec3 place; varying vec3 facing; varying float bottom;
+      void main() { place = position; facing = normal; bottom = foot;`,
     );
     shader.fragmentShader = shader.fragmentShader.replace("void main() {", `${WINDOW} void main() {`).replace(
       "#include <color_fragment>",
@@ -66,7 +70,7 @@ export class Walls extends Group {
   private readonly faces = new Group();
 
   /** `robot` is read at every render. */
-  constructor(obstacles: Prism[][], color: ColorRepresentation, robot: Sphere) {
+  constructor(obstacles: Prism[][], color: ColorRepresentation, edgeColor: ColorRepresentation, robot: Sphere) {
     super();
     const geometry = prismGeometry(obstacles.flat());
     const [solid, glass] = [false, true].map((isGlass) => new Mesh(geometry, windowed(color, robot, isGlass)));
@@ -76,7 +80,7 @@ export class Walls extends Group {
     const outlined = obstacles.filter((prisms) => prisms.length === 1).flat();
     const edges = new LineSegments(
       edgeGeometry(outlined),
-      new LineBasicMaterial({ color, transparent: true, opacity: 0.55 }),
+      new LineBasicMaterial({ color: edgeColor, transparent: true, opacity: 0.6 }),
     );
     this.add(this.faces.add(solid, glass), edges);
   }

@@ -1,6 +1,6 @@
 // Everything in the 3D scene, put together from a mission and shown at a time.
 
-import { Box3, Group, Vector3 } from "three";
+import { Box3, Group, ShapeUtils, Vector3 } from "three";
 import type { Layer } from "../layers";
 import { type Mission, positionIn } from "../mission";
 import { COLORS } from "../palette";
@@ -11,7 +11,7 @@ import { GoalMarker, Target } from "./goal";
 import { Movers } from "./movers";
 import { ExecutedPath, PlannedPath } from "./paths";
 import { Robot, Strobe } from "./robot";
-import { Search } from "./search";
+import { EarlierSearches, Search } from "./search";
 import { circle, Strokes } from "./strokes";
 import { prismsOf, Walls } from "./walls";
 
@@ -29,12 +29,14 @@ export class World extends Group {
   readonly robot: Robot;
   /** The floor and all that stands on it. */
   readonly extent: Box3;
+  /** The share of the floor that is under walls higher than the robot. */
+  readonly builtUp: number;
   private readonly floor: Floor;
   private readonly unmapped: { walls: Walls; top: Vector3 }[];
   private readonly movers: Movers;
   private readonly goal: GoalMarker;
   private readonly search: Search;
-  private readonly history: { path: ExecutedPath; planned: PlannedPath; poses: Strobe };
+  private readonly history: { path: ExecutedPath; planned: PlannedPath; poses: Strobe; earlier: EarlierSearches };
   /** Lies on the floor under the robot. */
   private readonly underfoot = new Group();
   private readonly plumbLine = new Strokes({ color: COLORS.plan, pixels: 1, opacity: 0.45 }, [
@@ -56,15 +58,19 @@ export class World extends Group {
       stage.obstacles.filter(({ target }) => target === isTarget).map((obstacle) => prismsOf(obstacle, heights)),
     );
     for (const prisms of targets) this.add(new Target(prisms));
-    const walls = new Walls(mapped, COLORS.wall, bounds);
+    const walls = new Walls(mapped, COLORS.wall, COLORS.edge, bounds);
     this.unmapped = stage.unmapped.map((obstacle) => {
-      const walls = new Walls([prismsOf(obstacle, heights)], COLORS.unmapped, bounds);
+      const walls = new Walls([prismsOf(obstacle, heights)], COLORS.unmapped, COLORS.unmapped, bounds);
       return { walls, top: new Box3().setFromObject(walls).getCenter(new Vector3()).setZ(heights(obstacle.z)[1]) };
     });
-    const highest = mapped
-      .flat()
-      .reduce((most, { z }) => Math.max(most, z[1]), stage.robot.flies ? stage.high[2] : top);
-    this.extent = new Box3(new Vector3(...stage.low), new Vector3(...stage.high).setZ(highest));
+    const highest = mapped.flat().reduce((most, { z }) => Math.max(most, z[1]), top);
+    this.extent = new Box3(
+      new Vector3(...stage.low),
+      new Vector3(...stage.high).setZ(stage.robot.flies ? stage.high[2] : highest),
+    );
+    const tall = mapped.flat().filter(({ z }) => z[0] <= 0 && z[1] > 1.5 * top);
+    const floorArea = (stage.high[0] - stage.low[0]) * (stage.high[1] - stage.low[1]);
+    this.builtUp = tall.reduce((sum, { ring }) => sum + ShapeUtils.area(ring), 0) / floorArea;
     this.floor = new Floor(stage, mapped.flat(), size);
     this.movers = new Movers(stage.movers, heights);
     this.goal = new GoalMarker(stage.goal, size, top);
@@ -73,6 +79,7 @@ export class World extends Group {
       path: new ExecutedPath(mission, size / 60),
       planned: new PlannedPath(mission),
       poses: new Strobe(mission, this.robot),
+      earlier: new EarlierSearches(mission),
     };
     if (stage.sensor_range !== null) {
       this.underfoot.add(
