@@ -9,6 +9,8 @@ use crate::planners::Sketch;
 const ROW_NUMBERS: usize = 500_000;
 const SKETCH_POINTS: usize = 200_000;
 const FIELD_CELLS: usize = 500_000;
+/// No screen shows frames that are closer in time than this.
+const FINEST_SECONDS: f64 = 0.01;
 /// Below this many points a layer, whole periods are left out instead of more lines.
 const FEWEST_POINTS: usize = 200;
 
@@ -82,8 +84,8 @@ impl Recording {
         Self {
             name,
             row_numbers: layout.signals.len() + 7 * (bodies + 1),
+            rows: Thinned { every: layout.profile.steps(FINEST_SECONDS), ..Thinned::new() },
             layout,
-            rows: Thinned::new(),
             sketches: Thinned::new(),
             most_points: None,
             fields: Thinned::new(),
@@ -130,7 +132,7 @@ impl Recording {
 
 /// What a mission may keep by `time`: `limit` in its first minute, and up to 3.5 times that later.
 fn allowance(limit: usize, time: f64) -> usize {
-    (limit as f64 * (time / 60.0).sqrt().clamp(1.0, 3.5)) as usize
+    (limit as f64 * (time / 60.0).max(1.0).sqrt().min(3.5)) as usize
 }
 
 fn points(lines: &[Vec<Vec3>]) -> usize {

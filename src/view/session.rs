@@ -85,7 +85,8 @@ impl Choices {
         let mut load = self.load.clone();
         load.overrides.extend(edits.goal.iter().flat_map(|[x, y]| [format!("goal.x={x:?}"), format!("goal.y={y:?}")]));
         load.overrides.extend(edits.gains.iter().map(|(name, value)| format!("gains.{name}={value:?}")));
-        World::from_source(source, &load, None).map(Arc::new)
+        let world = World::from_source(source, &load, None)?;
+        Ok(Arc::new(world.drawn_for(self.options(&world).seed)?.unwrap_or(world)))
     }
 
     fn options(&self, world: &World) -> RunOptions {
@@ -154,6 +155,9 @@ impl Session {
                 let choices = Choices { seed, planner: planner.or(self.choices.planner), ..self.choices.clone() };
                 self.restart(choices.load(&self.source, &self.edits)?, choices)?;
             }
+            Command::MoveGoal { .. } if self.draws_its_goal()? => {
+                return Err(Problem::new("this world draws its goal from the seed").help("try another seed").into());
+            }
             Command::MoveGoal { x, y } => self.edit(Edits { goal: Some([x, y]), ..self.edits.clone() })?,
             Command::SetGain { name, value } => {
                 let gain = self.world.gains.iter().flat_map(|gains| gains.table.gains).find(|gain| gain.name == name);
@@ -165,6 +169,10 @@ impl Session {
             Command::SaveGains { name } => return self.save_gains(&name).map(Some),
         }
         Ok(None)
+    }
+
+    fn draws_its_goal(&self) -> Result<bool, Error> {
+        Ok(World::from_source(&self.source, &self.choices.load, None)?.drawn_for(self.flight.options.seed)?.is_some())
     }
 
     /// The new mission plays unless the user had paused the old one.

@@ -10,3 +10,4 @@ mod safety;
 mod starting;
 mod support;
 mod surprises;
+mod viewer;

@@ -56,11 +56,11 @@ impl Lines {
 mod tests {
     use super::*;
 
-    /// `viewer/test/packed.test.ts` reads the same text back.
+    /// `viewer/test/units.test.ts` reads the same text back.
     #[test]
     fn columns_are_written_as_differences() {
         let numbers = [0.0, 1.0, 0.5, 1.0, -8.0, 1e10, f64::NAN, 1e10];
-        assert_eq!(Table::new(0.5, 2, numbers).text, "?CA?`@{~ngpdD_@?");
+        assert_eq!(Table::new(0.5, 2, numbers).text, "?CA?`@{~b~agd@_@?");
         assert_eq!(Table::new(1.0, 1, [f64::INFINITY, f64::NEG_INFINITY]).text.len(), 22);
     }
 }

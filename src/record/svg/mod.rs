@@ -28,6 +28,16 @@ pub fn escape(text: &str) -> String {
     escaped
 }
 
+/// Writes `value` to one decimal, several times faster than `{:.1}`, which was most of a picture's cost.
+fn push_tenths(text: &mut String, value: f64) {
+    let tenths = (10.0 * value.abs() + 0.5) as u64;
+    if value < 0.0 {
+        text.push('-');
+    }
+    let _ = write!(text, "{}", tenths / 10);
+    text.extend(['.', char::from(b'0' + (tenths % 10) as u8)]);
+}
+
 #[derive(Default)]
 pub struct Svg {
     body: String,
@@ -63,8 +73,10 @@ impl Svg {
         for line in lines {
             let start = data.len();
             for [x, y] in line.into_iter().filter(|[x, y]| x.is_finite() && y.is_finite()) {
-                let command = if data.len() == start { 'M' } else { ' ' };
-                let _ = write!(data, "{command}{x:.1} {y:.1}");
+                data.push(if data.len() == start { 'M' } else { ' ' });
+                push_tenths(&mut data, x);
+                data.push(' ');
+                push_tenths(&mut data, y);
             }
             if closed && data.len() > start {
                 data.push('Z');

@@ -1,0 +1,74 @@
+import assert from "node:assert/strict";
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { test } from "node:test";
+import type { Page } from "playwright-core";
+import { run, scenePixels, scratchFolder, view, withPage } from "./support";
+
+const DOOR = readFileSync("../worlds/door_1.ron", "utf8");
+
+async function stepTo(page: Page, time: string): Promise<void> {
+  await page.getByLabel("Step", { exact: true }).click();
+  await page.locator("#time").getByText(time, { exact: true }).waitFor();
+}
+
+/** Plays the mission to its end, and returns the length of its path to the last digit. */
+async function finish(page: Page): Promise<number> {
+  await page.getByLabel("Speed", { exact: true }).selectOption("16");
+  await page.getByLabel("Play", { exact: true }).click();
+  await page.locator("#verdict").getByText("Reached").waitFor();
+  return page.evaluate(
+    "fetch('live').then((answer) => answer.json()).then((update) => update.progress.summary.path_m)",
+  );
+}
+
+test("untouched, the live mission is the run; a slider changes it", async (t) => {
+  const folder = scratchFolder(t);
+  const { path_m } = run(folder, "door_1", "--seed", "2");
+  await withPage(await view(t, folder, "door_1", "--paused"), 900, async (page) => {
+    await page.getByLabel("Seed", { exact: true }).fill("2");
+    await page.getByRole("button", { name: "Restart" }).click();
+    await page.getByText("segway · pdst · seed 2").waitFor();
+    assert.equal(await finish(page), path_m);
+  });
+  await withPage(await view(t, folder, "door_1", "--paused", "--seed", "2"), 900, async (page) => {
+    const start = await scenePixels(page);
+    await stepTo(page, "0.50");
+    await page.locator("[name=k_a]").fill("4.5");
+    await page.getByText("waiting for a proof").waitFor();
+    assert.notEqual(await finish(page), path_m);
+    await page.getByText("in effect since 1.5 s").waitFor();
+    assert.ok(!start.equals(await scenePixels(page)));
+
+    await page.getByLabel("Name of the gains file").fill("soft");
+    await page.getByRole("button", { name: "Save as" }).click();
+    await page.getByText("--gains controllers/soft.ron").waitFor();
+    assert.match(readFileSync(join(folder, "controllers", "soft.ron"), "utf8"), /k_a: 90\.0,/);
+  });
+});
+
+test("a click moves the goal, and a mistake in the saved world shows as text", async (t) => {
+  const folder = scratchFolder(t);
+  writeFileSync(join(folder, "door.ron"), DOOR);
+  await withPage(await view(t, folder, "door.ron", "--paused"), 900, async (page) => {
+    writeFileSync(join(folder, "door.ron"), DOOR.replace("goal:", "<b id=bold>goal:"));
+    await page.locator("#file-error").getByText("<b id=bold>").waitFor();
+    assert.equal(await page.locator("#bold").count(), 0);
+    await stepTo(page, "0.50");
+
+    writeFileSync(join(folder, "door.ron"), DOOR.replace("x: 2.0", "x: 3.0"));
+    await page.locator("#place").getByText("x 3.00").waitFor();
+    assert.ok(await page.isHidden("#file-error"));
+
+    // From above, the world's 16 m fill 95% of the scene's width, so this is at x = 4 and y = 4.
+    await page.getByRole("button", { name: "top" }).click();
+    const box = await page.locator("#scene").boundingBox();
+    assert.ok(box);
+    await page.mouse.click(box.width * (0.5 - 0.95 / 4), box.height / 2);
+    await page.locator("#marks").getByText("new goal").waitFor();
+    await finish(page);
+    await page.getByLabel("Play", { exact: true }).waitFor();
+    const [, x, , y] = (await page.innerText("#place")).split(/\s+/).map(Number);
+    assert.ok(Math.hypot(x - 4, y - 4) < 0.6, `it stopped at ${x}, ${y}`);
+  });
+});
