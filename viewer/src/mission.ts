@@ -60,9 +60,12 @@ export class Mission {
       this.frames.push(numbers.slice(at, at + take.frames.width));
     }
     for (const sketch of take.sketches) {
-      // A period that finds nothing new leaves the robot with the plan that it had.
-      const earlier = this.sketches.at(-1);
-      this.sketches.push(earlier && sketch.plan.points.text === "" ? { ...sketch, plan: earlier.plan } : sketch);
+      // A period that finds nothing new leaves the robot with the plan that it had, and the regions round it.
+      const earlier = this.sketches.at(-1) ?? sketch;
+      const [plan, regions] = (["plan", "regions"] as const).map(
+        (part) => (sketch[part].points.text ? sketch : earlier)[part],
+      );
+      this.sketches.push({ ...sketch, plan, regions });
     }
     this.fields.push(...take.fields);
     this.latest = take;

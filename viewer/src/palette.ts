@@ -14,6 +14,7 @@ export const COLORS = {
   late: "#ffd84d",
   goal: "#3ee6a0",
   unmapped: "#f0a63c",
+  discovered: "#b97f3e",
   mover: "#b18cff",
   wall: "#6b7fb0",
   edge: "#c5d3f2",

@@ -43,10 +43,9 @@ export class Cameras {
     camera.fov = mode === "top" ? 6 : 34;
     const slope = Math.tan(MathUtils.degToRad(camera.fov / 2));
     if (mode === "follow") {
+      const halfView = MathUtils.clamp(size.length() / 5, 0.8 * robot.radius, 3.6 * robot.radius);
       controls.target.copy(robot.center);
-      camera.position
-        .copy(robot.center)
-        .addScaledVector(back, (3.6 * robot.radius) / slope / Math.min(camera.aspect, 1));
+      camera.position.copy(robot.center).addScaledVector(back, halfView / slope / Math.min(camera.aspect, 1));
     } else {
       this.frame(world, back, slope);
     }

@@ -2,8 +2,9 @@
 
 import { CylinderGeometry, Group, Mesh, MeshStandardMaterial, Vector3 } from "three";
 import { COLORS } from "../palette";
-import type { Mover, Range } from "../protocol";
+import type { Mover } from "../protocol";
 import { Strokes } from "./strokes";
+import type { Heights } from "./walls";
 
 /** Where the mover's foot is at `time`; `Mover::position` in the program says the same. */
 export function moverPosition({ path, speed }: Mover, time: number): Vector3 {
@@ -23,7 +24,7 @@ export class Movers extends Group {
 
   constructor(
     private readonly movers: Mover[],
-    heights: (z: Range) => Range,
+    heights: Heights,
   ) {
     super();
     const material = new MeshStandardMaterial({

@@ -60,10 +60,12 @@ function windowed(color: ColorRepresentation, robot: Sphere, glass: boolean): Me
   return material;
 }
 
-/** `heights` gives the heights at which an obstacle is drawn. */
-export function prismsOf(obstacle: Obstacle, heights: (z: Range) => Range): Prism[] {
+/** From an obstacle's true heights to those at which it is drawn. */
+export type Heights = (z: Range, isMap?: boolean) => Range;
+
+export function prismsOf(obstacle: Obstacle, heights: Heights): Prism[] {
   const rings = unpackLines(obstacle.outlines).filter((points) => points.length > 2);
-  return rings.map((points) => ({ ring: ringOf(points), z: heights(obstacle.z) }));
+  return rings.map((points) => ({ ring: ringOf(points), z: heights(obstacle.z, rings.length > 1) }));
 }
 
 export class Walls extends Group {

@@ -4,7 +4,7 @@ import { Box3, Group, ShapeUtils, Vector3 } from "three";
 import type { Layer } from "../layers";
 import { type Mission, positionIn } from "../mission";
 import { COLORS } from "../palette";
-import type { Range } from "../protocol";
+import type { Stage } from "../protocol";
 import { brief } from "../scale";
 import { Floor } from "./floor";
 import { GoalMarker, Target } from "./goal";
@@ -13,7 +13,7 @@ import { ExecutedPath, PlannedPath } from "./paths";
 import { Robot, Strobe } from "./robot";
 import { EarlierSearches, Search } from "./search";
 import { circle, Strokes } from "./strokes";
-import { prismsOf, Walls } from "./walls";
+import { type Heights, prismsOf, Walls } from "./walls";
 
 /** A few words that point at a place in the scene. */
 export interface Pin {
@@ -24,6 +24,19 @@ export interface Pin {
 
 /** Seconds for which the pin of an event stays. */
 const PIN_LIFE = 2.5;
+
+/**
+ * The heights at which to draw an obstacle. Round a robot on the ground, walls are cut off well above it,
+ * and lower still where their height means nothing: for a planar robot, or in a map.
+ */
+function cutaway({ robot: { flies, planar } }: Stage, { top, size }: Robot): Heights {
+  return ([low, high], isMap = false) => {
+    if (flies) return [low, high];
+    if (planar) return [0, Math.min(high, Math.max(1.15 * top, 0.16 * size))];
+    const cut = (isMap ? 0.7 : 2.2) * Math.max(top, 0.3 * size);
+    return [low, Math.min(high, Math.max(cut, low + 0.15 * cut))];
+  };
+}
 
 export class World extends Group {
   readonly robot: Robot;
@@ -51,19 +64,18 @@ export class World extends Group {
     const { stage } = mission;
     this.robot = new Robot(mission);
     const { size, top, bounds } = this.robot;
-    // Height means nothing to a planar robot, so its walls are drawn low enough to see over.
-    const heights = (z: Range): Range =>
-      stage.robot.planar ? [0, Math.min(z[1], Math.max(1.15 * top, 0.16 * size))] : z;
+    const heights = cutaway(stage, this.robot);
     const [mapped, targets] = [false, true].map((isTarget) =>
       stage.obstacles.filter(({ target }) => target === isTarget).map((obstacle) => prismsOf(obstacle, heights)),
     );
     for (const prisms of targets) this.add(new Target(prisms));
     const walls = new Walls(mapped, COLORS.wall, COLORS.edge, bounds);
     this.unmapped = stage.unmapped.map((obstacle) => {
-      const walls = new Walls([prismsOf(obstacle, heights)], COLORS.unmapped, COLORS.unmapped, bounds);
+      const walls = new Walls([prismsOf(obstacle, heights)], COLORS.discovered, COLORS.unmapped, bounds);
       return { walls, top: new Box3().setFromObject(walls).getCenter(new Vector3()).setZ(heights(obstacle.z)[1]) };
     });
-    const highest = mapped.flat().reduce((most, { z }) => Math.max(most, z[1]), top);
+    const tops = [...mapped.flat().map(({ z }) => z[1]), ...this.unmapped.map(({ top }) => top.z)];
+    const highest = tops.reduce((most, height) => Math.max(most, height), top);
     this.extent = new Box3(
       new Vector3(...stage.low),
       new Vector3(...stage.high).setZ(stage.robot.flies ? stage.high[2] : highest),
