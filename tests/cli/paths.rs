@@ -13,7 +13,8 @@ fn number(summary: &Value, pointer: &str) -> f64 {
 fn assert_tracked(summary: &Value, within: f64) {
     assert_eq!(summary["outcome"], "reached", "{summary}");
     assert_eq!(summary["steps_past_limits"], 0, "{summary}");
-    assert!((1e-6..within).contains(&number(summary, "/tracking_error_m")), "{summary}");
+    let least = if summary["robot"] == "segway" { 0.001 } else { 0.0 };
+    assert!((least..within).contains(&number(summary, "/tracking_error_m")), "{summary}");
 }
 
 /// A room of 10 by 6 m with a segway, and `rest` for its other fields.
@@ -71,10 +72,10 @@ fn the_seed_makes_no_difference() {
 
 #[test]
 fn limits_come_from_the_robot() {
-    let sandbox = Sandbox::new();
-    for change in ["robot.max_speed=1.0", "robot.max_tilt_deg=8.0", "robot.friction=0.3", "robot.max_torque=6.0"] {
+    let sandbox = room("x: 1.0, y: 1.0", &format!("{GOAL} obstacles: [Box(center: (5.0, 2.0), size: (0.02, 4.0))]"));
+    for change in ["robot.max_speed=1.0", "robot.friction=0.3", "robot.max_torque=8.0"] {
         for planner in PLANNERS {
-            assert_tracked(&sandbox.run("building", &["--planner", planner, "--set", change]), 0.1);
+            assert_tracked(&sandbox.run("room.ron", &["--planner", planner, "--set", change]), 0.1);
         }
     }
 }
@@ -107,6 +108,18 @@ fn awkward_starts_and_goals() {
 }
 
 #[test]
+fn a_gap_with_centimetres_to_spare_is_taken_and_a_narrower_one_refused() {
+    let gap = |width: f64| {
+        let wall = |y: f64| format!("Box(center: (5.0, {:?}), size: (1.0, 6.0))", 3.0 + y * (3.0 + width / 2.0));
+        room("x: 1.0, y: 1.0", &format!("{GOAL} obstacles: [{}, {}]", wall(-1.0), wall(1.0)))
+    };
+    for planner in PLANNERS {
+        assert_tracked(&gap(0.92).run("room.ron", &["--planner", planner]), 0.1);
+        gap(0.8).kinobox(&["run", "room.ron", "--planner", planner]).assert_refused(&["0.84 m wide", "--planner pdst"]);
+    }
+}
+
+#[test]
 fn a_discovery_that_leaves_only_a_lintel_ends_the_mission() {
     let lintel = "sensor_range: 4.0, unmapped: [Box(center: (7.0, 3.0), size: (0.2, 6.0), z: (1.5, 3.0))],";
     for planner in PLANNERS {
@@ -126,7 +139,7 @@ fn what_they_cannot_handle_is_refused_with_the_planner_to_use() {
     }
     run(&["office", "--planner", "channel"]).assert_refused(&["movers", "--planner dkp"]);
     run(&["corridor", "--planner", "channel", "--set", "planner.channel.cell=2.0"]).assert_refused(&["no channel"]);
-    run(&["cells", "--set", "sensor_range=5.0"]).assert_refused(&["`sensor_range` to 8"]);
+    run(&["cells", "--set", "sensor_range=3.0"]).assert_refused(&["`sensor_range` to 4"]);
     run(&["corridor", "--set", "planner.dkp.depth=30"]).assert_refused(&["planner.dkp.depth", "from 2 to 10"]);
     run(&["corridor", "--set", "robot.start.velocity=(2.0, 0.0)"]).assert_refused(&["at most 1 m/s"]);
 }

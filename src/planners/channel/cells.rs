@@ -10,7 +10,7 @@ use std::collections::HashMap;
 pub type Cell = [i64; 2];
 
 /// A search that has expanded this many nodes gives up.
-const MOST_EXPANSIONS: u64 = 300_000;
+pub const MOST_EXPANSIONS: u64 = 300_000;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Grid {

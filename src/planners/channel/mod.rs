@@ -13,10 +13,10 @@ mod track;
 
 use super::path::{Drawing, Job, Leg, Path, Pathfinder, Stuck};
 use crate::geometry::Vec2;
+use cells::MOST_EXPANSIONS;
 use cpu_time::ThreadTime;
 use primitives::Radii;
 use serde::{Deserialize, Serialize};
-use sizing::SIGHT_IN_CELLS;
 use track::Track;
 
 /// The `planner.channel` section of a world.
@@ -56,7 +56,7 @@ impl Channel {
         let situation = (job.ground.scene.obstacles.len(), job.ground.radius, job.target.position);
         if std::mem::replace(&mut self.checked_for, situation) != situation && !track.is_open(job) {
             self.is_new = true;
-            return track.reroute(job).then_some(track);
+            return track.rerouted(job);
         }
         Some(track)
     }
@@ -88,16 +88,22 @@ impl Pathfinder for Channel {
         let radii = radii.map(|(wide, tight)| Radii { wide, tight });
         cell.zip(radii).map_or(Ok(()), |(cell, radii)| radii.check(cell, &job.limits))?;
         if let (Some(side), Some(sensed)) = (cell.or(radii.map(|radii| radii.smallest_cell(&job.limits))), job.sensed)
-            && sensed.range() < SIGHT_IN_CELLS * side
+            && sensed.range() < side
         {
             return Err(format!(
-                "a sensor range of {} m cannot cover the next cell of {side:.3} m; set `sensor_range` to {} or \
+                "a sensor range of {} m cannot see across a cell of {side:.3} m; set `sensor_range` to {} or \
                  more, or leave out `planner.channel`",
                 sensed.range(),
-                fit::three_digits(SIGHT_IN_CELLS * side, f64::ceil),
+                fit::three_digits(side, f64::ceil),
             ));
         }
         let found = self.set_out(job.from.position, job).map(drop);
+        if found.is_err() && job.report.bounded_searches > 0 {
+            return Err(format!(
+                "`channel` gave up after searching {MOST_EXPANSIONS} nodes, as this world has too many cells; use \
+                 `--planner dkp`, or a larger `planner.channel.cell`"
+            ));
+        }
         if found.is_err()
             && (cell.is_some() || radii.is_some())
             && let Some((grid, _)) = sizing::choose(&ChannelSettings::default(), job.from.position, job)

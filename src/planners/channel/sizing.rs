@@ -7,10 +7,6 @@ use super::primitives::Radii;
 use crate::geometry::Vec2;
 use crate::planners::path::Job;
 
-/// The sensor has to see a whole cell from the middle of the one before, which is up to this many
-/// cell sides.
-pub const SIGHT_IN_CELLS: f64 = 2.0;
-
 /// The grid with the quickest channel from rest at `start`, among those that the settings allow.
 pub fn choose(settings: &ChannelSettings, start: Vec2, job: &mut Job) -> Option<(Grid, Route)> {
     /// Each size tried is this share of the last.
@@ -29,7 +25,9 @@ pub fn choose(settings: &ChannelSettings, start: Vec2, job: &mut Job) -> Option<
     let smallest = given.map_or(limits.radius / 3.0, |radii| radii.smallest_cell(&limits));
     let (mut side, mut rivals) = (largest_useful(start, job).max(smallest), 0);
     let mut best: Option<(Grid, Route)> = None;
-    while side >= smallest && rivals <= RIVALS {
+    // Where a search has had to give up, one among smaller cells would too.
+    let given_up = job.report.bounded_searches;
+    while side >= smallest && rivals <= RIVALS && job.report.bounded_searches == given_up {
         for origin in [bounds.low.xy(), start.add_scalar(-side / 2.0)] {
             let found = attempt(origin, side, job);
             best = best.into_iter().chain(found).min_by(|a, b| a.1.seconds.total_cmp(&b.1.seconds));
@@ -40,11 +38,11 @@ pub fn choose(settings: &ChannelSettings, start: Vec2, job: &mut Job) -> Option<
     best
 }
 
-/// Larger cells would make no arc faster, or hide the next cell from the sensor.
+/// Larger cells would make no arc faster, or not let the sensor cover three.
 fn largest_useful(start: Vec2, job: &Job) -> f64 {
     let (limits, room) = (&job.limits, job.ground.scene.bounds.size().xy().min());
     let radius_at_top_speed = (limits.speed.powi(2) / limits.across).max(limits.speed / limits.turn_rate);
     let useful = (2.0 * radius_at_top_speed).max(4.0 * limits.radius).max((job.target.position - start).norm() / 30.0);
-    let in_sight = job.sensed.map_or(f64::INFINITY, |sensed| sensed.range() / (2.0 * SIGHT_IN_CELLS));
+    let in_sight = job.sensed.map_or(f64::INFINITY, |sensed| sensed.range() / 3.0);
     three_digits(useful.min(room / 2.0).min(in_sight), f64::floor)
 }

@@ -78,7 +78,7 @@ fn the_path_grows_as_cells_are_sensed_and_turns_away_from_a_discovery() {
         problem.sensed.as_mut().unwrap().add(at);
         unseen.take_if(|_| at.x > -3.0).into_iter().for_each(|wall| problem.scene.add(obstacle(wall)));
         path.splice(time, &problem.with_job(time, |job| channel.plan(job)).unwrap());
-        assert!((path.at(f64::INFINITY).position - at).norm() < 3.0, "it goes beyond what is known");
+        assert!((path.at(f64::INFINITY).position - at).norm() < 3.6, "it goes beyond what is known");
         assert!(!(1.0..12.0).contains(&time) || problem.from.speed > 0.5, "it hesitates at {time} s");
     }
     problem.assert_solved_by(&path);

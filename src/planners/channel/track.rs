@@ -31,11 +31,11 @@ impl Track {
         }
     }
 
-    /// Lays primitives into each further cell that is wholly known, and returns how many cells that was.
+    /// Lays primitives into each further cell whose entrance has been sensed, and returns how many
+    /// cells that was.
     pub fn extend(&mut self, job: &Job) -> u64 {
         let is_known = |crossing: &Crossing| {
-            let square = Part::upright(&self.grid.outline(crossing.cell), 0.0, (0.0, 0.0));
-            job.sensed.is_none_or(|sensed| sensed.room_for(&square) >= 0.0)
+            job.sensed.is_none_or(|sensed| sensed.room_for(&Part::cylinder(crossing.entry, 0.0, (0.0, 0.0))) >= 0.0)
         };
         let before = self.reached;
         while self.reached < self.crossings.len() && self.crossings.get(self.reached + 1).is_none_or(is_known) {
@@ -74,22 +74,31 @@ impl Track {
             && (self.reached..self.crossings.len()).all(|index| are_clear(&self.step_from(index), job))
     }
 
-    /// Searches for another channel from the first cell in which the robot could stop, so that any
-    /// bend may follow. If there is none, the channel ends there. Returns whether it can get so far.
-    pub fn reroute(&mut self, job: &mut Job) -> bool {
-        let can_stop =
-            |&index: &usize| speed_profile(self.primitives_until(index), job.from.speed, &job.limits).is_some();
+    /// The track with another channel, from the first crossing at which the robot is slow enough for
+    /// what follows. If none leads on, it ends at the first where the robot can stop.
+    pub fn rerouted(&self, job: &mut Job) -> Option<Self> {
         let first = self.ahead.front().map_or(self.reached, |(index, _)| *index);
-        let Some(fork) = (first..=self.reached.min(self.crossings.len() - 1)).find(can_stop) else { return false };
-        self.ahead.retain(|(index, _)| *index <= fork);
-        self.reached = fork;
-        let kept = self.crossings[fork];
-        let is_last = fork + 1 == self.crossings.len();
-        self.crossings.truncate(fork);
-        match Some(&kept).filter(|_| !is_last).and_then(|kept| self.grid.search_onward(kept, job)) {
-            Some(route) => self.crossings.extend(route.crossings),
-            None => self.crossings.push(Crossing { entry: kept.middle(), exit: kept.middle(), ..kept }),
+        for fork in first..=self.reached.min(self.crossings.len() - 1) {
+            let (kept, crossings) = (self.crossings[fork], self.crossings[..fork].to_vec());
+            let ahead = self.ahead.iter().copied().filter(|(index, _)| *index <= fork).collect();
+            let mut stub = Self { grid: self.grid, crossings, reached: fork, ahead };
+            if !are_clear(&Vec::from_iter(stub.primitives_until(fork)), job) {
+                return None;
+            }
+            let is_last = fork + 1 == self.crossings.len();
+            if !is_last && let Some(route) = self.grid.search_onward(&kept, job) {
+                let mut track = stub.clone();
+                track.crossings.extend(route.crossings);
+                job.report.pieces += track.extend(job);
+                if track.legs(job.from.speed, job).is_some() {
+                    return Some(track);
+                }
+            }
+            if stub.legs(job.from.speed, job).is_some() {
+                stub.crossings.push(Crossing { entry: kept.middle(), exit: kept.middle(), ..kept });
+                return Some(stub);
+            }
         }
-        are_clear(&Vec::from_iter(self.primitives_until(fork)), job)
+        None
     }
 }

@@ -59,7 +59,8 @@ impl Local<'_> {
             // Looking half a step ahead keeps the route from zigzagging across a narrow valley.
             ahead = (self.way(at + ahead * (spacing / 2.0)).1 + ahead * 0.3).try_normalize(1e-9).unwrap_or_default();
             let is_near = (self.target.position - at).norm() <= spacing;
-            at = if is_near { self.target.position } else { at + ahead * spacing };
+            at =
+                if is_near { self.target.position } else { self.ground.centered(at + ahead * spacing, left_of(ahead)) };
             route.push(at);
         }
         route

@@ -92,7 +92,7 @@ impl Pathfinder for Dkp {
     fn plan(&mut self, job: &mut Job) -> Result<Vec<Leg>, Stuck> {
         const MOST_DRAWN: usize = 1000;
         /// How often the filter's bins are halved when a search runs out of pieces.
-        const REFINEMENTS: u32 = 3;
+        const REFINEMENTS: u32 = 4;
         self.survey(job)?;
         let limits = DriveLimits { along: job.limits.along.min(job.limits.across), ..job.limits };
         let local = Local {
@@ -113,7 +113,7 @@ impl Pathfinder for Dkp {
         job.report.searches += 1;
         self.explored.clear();
         while let [greed, later @ ..] = greeds {
-            let cell = limits.speed * local.horizons.step / f64::from(4 << refinements);
+            let cell = limits.speed * local.horizons.step / f64::from(3 << refinements);
             let mut search = Exploration::new(&local, job.from, job.time, *greed, cell);
             let ending = search.run(deadline, expand);
             job.report.pieces += search.pieces().len() as u64;

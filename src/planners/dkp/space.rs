@@ -25,8 +25,15 @@ pub struct Rectangle {
 
 /// The parameters in a connected part of the space that are nearest to `wanted`.
 pub fn nearest(part: &[Rectangle], wanted: Vec2) -> Vec2 {
-    let clamped = part.iter().map(|rectangle| wanted.sup(&rectangle.low).inf(&rectangle.high));
-    clamped.min_by(|a, b| (a - wanted).norm_squared().total_cmp(&(b - wanted).norm_squared())).unwrap_or(wanted)
+    let (mut best, mut least) = (wanted, f64::INFINITY);
+    for Rectangle { low, high } in part {
+        let (x, y) = (wanted.x.max(low.x).min(high.x), wanted.y.max(low.y).min(high.y));
+        let gap = (x - wanted.x).powi(2) + (y - wanted.y).powi(2);
+        if gap < least {
+            (best, least) = (Vec2::new(x, y), gap);
+        }
+    }
+    best
 }
 
 /// The constraints on pieces that start from one state.
@@ -36,6 +43,7 @@ pub struct Constraints<'a> {
     horizons: Horizons,
     position: Vec2,
     velocity: Vec2,
+    speed: f64,
     /// For each mover that may come near, the distance to keep and its position at each sample.
     movers: Vec<(f64, Vec<Vec2>)>,
 }
@@ -55,7 +63,15 @@ impl<'a> Constraints<'a> {
             ((mover.position(time) - from.position).norm() < distance + reach)
                 .then(|| (distance, samples.map(|i| mover.position(time + i as f64 * interval)).collect()))
         });
-        Self { ground, limits, horizons, position: from.position, velocity: from.velocity(), movers: movers.collect() }
+        Self {
+            ground,
+            limits,
+            horizons,
+            position: from.position,
+            velocity: from.velocity(),
+            speed: from.speed,
+            movers: movers.collect(),
+        }
     }
 
     /// The parameters of the piece that is at `aim` after `duration`.
@@ -110,18 +126,18 @@ impl<'a> Constraints<'a> {
             // Speed is convex in time, so the end of a piece decides.
             let end = horizon as f64 * step;
             let spare_speed = speed - (self.velocity + center * (2.0 * end)).norm();
-            let verdict = fails(spare_speed, 2.0 * end * spread, passed).or_else(|| {
-                let [surely, possibly] = [spread, -spread].map(|spread| self.turns_gently(center, spread, end));
-                (!surely).then_some(Verdict { passed, mixed: possibly })
-            });
-            if let Some(verdict) = verdict {
+            if let Some(verdict) = fails(spare_speed, 2.0 * end * spread, passed) {
                 return verdict;
+            }
+            if !self.turns_gently(center, spread, end) {
+                return Verdict { passed, mixed: self.turns_gently(center, -spread, end) };
             }
             while passed < horizon * samples {
                 let time = (passed + 1) as f64 * interval;
                 let (position, doubt) = (self.position + (self.velocity + center * time) * time, spread * time * time);
                 let from_movers = self.movers.iter().map(|(distance, at)| (at[passed] - position).norm() - distance);
-                let room = from_movers.fold(self.ground.room(position), f64::min);
+                let room = if spread == 0.0 { self.ground.true_room(position) } else { self.ground.room(position) };
+                let room = from_movers.fold(room, f64::min);
                 if let Some(verdict) = fails(room, doubt, passed) {
                     return verdict;
                 }
@@ -135,12 +151,14 @@ impl<'a> Constraints<'a> {
     /// The turn rate is `v × a / |v|²`, whose numerator is constant along a piece. So it peaks where the
     /// piece is slowest.
     fn turns_gently(&self, center: Vec2, spread: f64, duration: f64) -> bool {
-        if self.limits.turn_rate.is_infinite() || self.velocity == Vec2::zeros() {
+        // No piece turns too fast while it keeps above this speed.
+        let brisk = self.limits.along / self.limits.turn_rate;
+        if brisk == 0.0 || self.speed == 0.0 || self.speed - self.limits.along * duration > brisk {
             return true;
         }
         let slowest_at = (-self.velocity.dot(&center) / (2.0 * center.norm_squared())).max(0.0).min(duration);
         let slowest = (self.velocity + center * (2.0 * slowest_at)).norm() - 2.0 * spread * slowest_at;
-        let turning = 2.0 * (self.velocity.perp(&center).abs() + self.velocity.norm() * spread);
+        let turning = 2.0 * (self.velocity.perp(&center).abs() + self.speed * spread);
         slowest > 0.0 && turning < self.limits.turn_rate * slowest * slowest
     }
 }

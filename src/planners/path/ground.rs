@@ -122,6 +122,26 @@ impl Ground {
         self.interpolated_distance(position) - self.needed_at(position)
     }
 
+    /// The same, but exact where that may change its sign: midway between two obstacles, interpolation
+    /// falls well short.
+    pub fn true_room(&self, position: Vec2) -> f64 {
+        let room = self.room(position);
+        if (-self.spacing..0.0).contains(&room) { self.distance(position) - self.needed_at(position) } else { room }
+    }
+
+    /// `position` moved along `across` to where there is most room, if it has next to none. The
+    /// navigation function is too coarse to find the middle of a narrow gap.
+    pub fn centered(&self, position: Vec2, across: Vec2) -> Vec2 {
+        if self.room(position) > self.spacing / 8.0 {
+            return position;
+        }
+        let places = (-8..=8).map(|i| position + across * (f64::from(i) * self.spacing / 8.0));
+        places
+            .map(|place| (self.distance(place), place))
+            .max_by(|a, b| a.0.total_cmp(&b.0))
+            .map_or(position, |best| best.1)
+    }
+
     /// Whether a motion that is never faster than `speed` keeps its distance at every moment.
     /// `slack` is how far it may be short of that.
     pub fn clears(&self, position: impl Fn(f64) -> Vec2, times: Range<f64>, speed: f64, slack: f64) -> bool {
@@ -129,11 +149,7 @@ impl Ground {
         let mut time = times.start;
         loop {
             let at = position(time);
-            let mut room = self.room(at);
-            // Midway between two obstacles, interpolation falls well short.
-            if (-self.spacing..0.0).contains(&room) {
-                room = self.distance(at) - self.needed_at(at);
-            }
+            let mut room = self.true_room(at);
             for mover in &self.movers {
                 room = room.min((mover.position(time) - at).norm() - mover.radius - self.radius);
             }
