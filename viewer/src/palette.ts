@@ -16,7 +16,7 @@ export const COLORS = {
   unmapped: "#f0a63c",
   discovered: "#b97f3e",
   mover: "#b18cff",
-  wall: "#6b7fb0",
+  wall: "#788cbd",
   edge: "#c5d3f2",
   gains: "#6ea8ff",
 } as const;

@@ -12,16 +12,16 @@ export class Cameras {
   readonly camera = new PerspectiveCamera();
   readonly controls: OrbitControls;
   mode: CameraMode = "orbit";
-  /** Whether the user has moved the camera since it was last placed. */
+  /** Whether the camera has been moved since it was last placed. */
   moved = false;
 
   constructor(canvas: HTMLElement, changed: () => void) {
     this.camera.up.copy(UP);
     this.controls = new OrbitControls(this.camera, canvas);
     this.controls.maxPolarAngle = MathUtils.degToRad(88);
-    this.controls.addEventListener("change", changed);
-    this.controls.addEventListener("start", () => {
+    this.controls.addEventListener("change", () => {
       this.moved = true;
+      changed();
     });
   }
 

@@ -54,7 +54,7 @@ function windowed(color: ColorRepresentation, robot: Sphere, glass: boolean): Me
     shader.fragmentShader = shader.fragmentShader.replace("void main() {", `${WINDOW} void main() {`).replace(
       "#include <color_fragment>",
       `float hidden = hiding(); ${choice}
-        diffuseColor.rgb *= mix(0.5, 1.0, max(facing.z, smoothstep(0.0, 3.0 * robot.radius, place.z)));`,
+        diffuseColor.rgb *= mix(0.6, 1.0, max(facing.z, smoothstep(0.0, 2.0 * robot.radius, place.z)));`,
     );
   };
   return material;
