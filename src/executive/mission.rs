@@ -158,6 +158,10 @@ impl<R: Robot> Flight<'_, R> {
             Err(Outcome::MemoryLimit) => {
                 Some((Outcome::MemoryLimit, "the tree reached `executive.memory_limit_mb`".into()))
             }
+            Err(outcome) if self.options.planner == PlannerKind::Dkp => Some((
+                outcome,
+                "no plan was found within `executive.offline_budget` and `planner.dkp.max_expansions`".into(),
+            )),
             Err(outcome) => Some((outcome, "no plan was found within `executive.offline_budget`".into())),
         }
     }

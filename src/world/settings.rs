@@ -28,7 +28,7 @@ pub fn review(file: &WorldFile, review: &mut Review) {
     dkp.horizon_step.into_iter().for_each(|step| review.within("planner.dkp.horizon_step", step, 0.05, 60.0));
     review.within("planner.dkp.horizons", dkp.horizons.into(), 1.0, 40.0);
     review.within("planner.dkp.depth", dkp.depth.into(), 2.0, 10.0);
-    review.within("planner.dkp.max_expansions", dkp.max_expansions as f64, 1.0, 1e6);
+    dkp.max_expansions.into_iter().for_each(|most| review.within("planner.dkp.max_expansions", most as f64, 1.0, 2e5));
     channel.cell.into_iter().for_each(|cell| review.within("planner.channel.cell", cell, 0.001, limits::LENGTH));
     for radius in channel.radii.into_iter().flat_map(<[f64; 2]>::from) {
         review.within("planner.channel.radii", radius, 0.001, limits::LENGTH);

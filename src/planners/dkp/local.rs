@@ -118,7 +118,8 @@ impl Local<'_> {
         let (moves, along, ahead) = (from.speed > 0.0, self.limits.along, direction(from.heading));
         let run = (self.target.position - from.position).dot(&ahead);
         let braking = from.speed.powi(2) / (2.0 * run);
-        let arrives = braking > 0.0 && braking < along && self.target.holds(from.position + ahead * run);
+        let is_near = run < self.limits.speed * self.horizons.step * self.horizons.count as f64;
+        let arrives = is_near && braking > 0.0 && braking < along && self.target.holds(from.position + ahead * run);
         let waits = !moves && !self.ground.movers.is_empty();
         let wait = Leg::straight(from, 0.0, 2.0 * self.horizons.step);
         [moves.then(|| Leg::stop(from, along)), arrives.then(|| Leg::stop(from, braking)), waits.then_some(wait)]

@@ -28,13 +28,13 @@ pub struct DkpSettings {
     pub horizons: u8,
     /// The levels of the quadtree.
     pub depth: u32,
-    /// The most nodes that one search expands.
-    pub max_expansions: u64,
+    /// The most nodes that one search expands; by default, what keeps planning well ahead of driving.
+    pub max_expansions: Option<u64>,
 }
 
 impl Default for DkpSettings {
     fn default() -> Self {
-        Self { mode: Mode::Greedy, horizon_step: None, horizons: 4, depth: 5, max_expansions: 20_000 }
+        Self { mode: Mode::Greedy, horizon_step: None, horizons: 4, depth: 5, max_expansions: None }
     }
 }
 
@@ -55,6 +55,10 @@ impl Mode {
         }
     }
 }
+
+/// The default bound on a search until it has a path, and then for each second that the path takes.
+const EXPANSIONS: u64 = 20_000;
+const EXPANSIONS_A_SECOND: f64 = 600.0;
 
 pub struct Dkp {
     settings: DkpSettings,
@@ -104,10 +108,6 @@ impl Pathfinder for Dkp {
             navigation: self.navigation.as_ref().filter(|_| self.guided).map(|(_, navigation)| navigation),
         };
         let mut expansions = 0;
-        let expand = &mut || {
-            expansions += 1;
-            (job.expand)() && expansions < self.settings.max_expansions
-        };
         let (mut greeds, mut refinements) = (self.settings.mode.greeds(), 0);
         let (mut best, mut deadline) = (None, f64::INFINITY);
         job.report.searches += 1;
@@ -115,7 +115,11 @@ impl Pathfinder for Dkp {
         while let [greed, later @ ..] = greeds {
             let cell = limits.speed * local.horizons.step / f64::from(3 << refinements);
             let mut search = Exploration::new(&local, job.from, job.time, *greed, cell);
-            let ending = search.run(deadline, expand);
+            let usual = if best.is_some() { (EXPANSIONS_A_SECOND * (deadline - job.time)) as u64 } else { EXPANSIONS };
+            let ending = search.run(deadline, &mut || {
+                expansions += 1;
+                (job.expand)() && expansions < self.settings.max_expansions.unwrap_or(usual)
+            });
             job.report.pieces += search.pieces().len() as u64;
             job.report.bounded_searches += u64::from(ending == Ending::OutOfWork);
             self.explored.extend(search.pieces().step_by(search.pieces().len().div_ceil(MOST_DRAWN).max(1)));

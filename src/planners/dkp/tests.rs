@@ -132,7 +132,7 @@ fn the_navigation_function_leads_out_of_a_dead_end() {
     assert!(guided.report.expansions < 100, "{:?}", guided.report);
 
     // Without it the bound ends the search, at a stop that is still in the trap.
-    let (mut plain, settings) = (trap(), DkpSettings { max_expansions: 500, ..DkpSettings::default() });
+    let (mut plain, settings) = (trap(), DkpSettings { max_expansions: Some(500), ..DkpSettings::default() });
     let legs = plain.with_job(0.0, |job| Dkp::new(settings, false).plan(job)).unwrap();
     let end = plain.path(&legs).at(f64::INFINITY);
     assert!(end.speed == 0.0 && (1.0..2.0).contains(&end.position.x), "{end:?}");
