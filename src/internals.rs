@@ -5,6 +5,7 @@ use crate::geometry::planar::extent;
 use crate::world::World;
 
 pub use crate::executive::Operation;
+pub use crate::record::svg::{Chart, PALETTE, Series, Svg};
 
 /// The operations that a mission in `world` is made of.
 pub fn operations(world: &World) -> Vec<Operation> {

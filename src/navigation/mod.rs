@@ -134,12 +134,25 @@ impl Navigation {
 
     /// The cost of the way from `position` to the goal; infinite if there is none.
     pub fn value(&self, position: Vec3) -> f64 {
-        self.grid.interpolate(&self.wavefront.values, position).0
+        self.slope(position).0
     }
 
     /// The unit vector along which the cost falls fastest; zero where there is no way to the goal.
     pub fn downhill(&self, position: Vec3) -> Vec3 {
-        -self.grid.interpolate(&self.wavefront.values, position).1.try_normalize(1e-9).unwrap_or_default()
+        -self.slope(position).1.try_normalize(1e-9).unwrap_or_default()
+    }
+
+    /// The value and its gradient. A goal smaller than a cell is headed for in a straight line from nearby.
+    fn slope(&self, position: Vec3) -> (f64, Vec3) {
+        let (goal, radius) = self.goal;
+        let mut offset = position - goal;
+        if self.grid.axes() == 2 {
+            offset.z = 0.0;
+        }
+        if radius < self.grid.cell && offset.norm() < 1.5 * self.grid.cell {
+            return (offset.norm(), offset);
+        }
+        self.grid.interpolate(&self.wavefront.values, position)
     }
 
     /// What a metre at `position` costs beyond its length, for being cramped. Penalties are left out, and

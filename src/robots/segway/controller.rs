@@ -73,6 +73,8 @@ pub struct Controller {
     recoil: f64,
     /// The tilt rate, for each radian of tilt, at which the body rises without the speed changing.
     righting_rate: f64,
+    /// Turns are held to this sideways acceleration, which keeps weight on the inner wheel.
+    max_cornering: f64,
 }
 
 /// What the stopping manoeuvre remembers.
@@ -106,6 +108,7 @@ impl Controller {
             max_target: 0.96 * build.max_tilt,
             governed_speed: 0.96 * build.max_speed,
             recoil: pendulum.recoil(),
+            max_cornering: 0.72 * pendulum.tipping_acceleration,
             righting_rate: (pendulum.acceleration_per_tilt() / pendulum.recoil()).sqrt(),
         }
     }
@@ -118,6 +121,8 @@ impl Controller {
             let within_speed = (self.governed_speed + sign * momentum) / self.recoil;
             within_speed.max(-sign * self.righting_rate * state.tilt).clamp(LEAST_SWING, MAX_TILT_RATE)
         };
+        let most_yaw_rate = self.max_cornering / state.speed.abs().max(momentum.abs());
+        let yaw_rate = yaw_rate.min(most_yaw_rate).max(-most_yaw_rate);
         // Unclamped, this is -k_av * tilt_rate - k_a * (tilt - target).
         let swing = (self.k_a / self.k_av * (tilt - state.tilt)).max(-swing_room(-1.0)).min(swing_room(1.0));
         (
