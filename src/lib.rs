@@ -1,4 +1,7 @@
 //! A physics-simulated sandbox for planning the motion of dynamic robots.
+//!
+//! [`World::load`] reads a world and [`World::run`] flies its mission. For a robot of your own, implement
+//! [`Robot`] and [`Simulator`], and use [`World::with_robot`].
 
 #![warn(missing_docs)]
 
@@ -44,3 +47,7 @@ pub use geometry::{Part, Pose, Vec2, Vec3, wrap_angle};
 pub use planners::{PlannerKind, Work};
 pub use robots::{Actions, Goal, ModelError, Profile, Random, Robot, Shape, Signal, Simulator, Solid, Unit, Violation};
 pub use world::World;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/own-robot.md")]
+struct Manual;

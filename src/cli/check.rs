@@ -3,6 +3,7 @@
 use super::{Verdict, terminal};
 use crate::files::{Error, ron_file};
 use crate::geometry::Occupancy;
+use crate::record::{read_summary, trajectory};
 use crate::regress::{Baseline, Suite};
 use crate::world::{LoadOptions, World, built_in, gains, ros_map};
 use std::path::{Path, PathBuf};
@@ -30,6 +31,11 @@ impl Check {
 
 /// What the file is, if it is sound.
 fn check(path: &Path) -> Result<String, Error> {
+    if let Some(folder) = if path.ends_with("summary.json") { path.parent() } else { path.is_dir().then_some(path) } {
+        let (summary, world) = (read_summary(folder)?, World::load(folder.join("world.ron"))?);
+        trajectory::read(&folder.join("trajectory.csv"), &world.layout(), |_| {})?;
+        return Ok(format!("a run of the {} that ended as {}", summary.robot, summary.outcome));
+    }
     let source = built_in::read(path)?;
     if ros_map::is_map(&source) {
         let grid = ros_map::load(path)?;

@@ -1,9 +1,12 @@
 //! Runs a mission: the robot executes one period's plan while a worker thread plans the next
 //! (Tsianos 2008, algorithm 4). The robot always holds a plan that ends in a proven contingency.
 
+mod caution;
 mod clock;
 mod course;
+mod flight;
 mod headway;
+mod messages;
 mod mission;
 mod observer;
 #[cfg(feature = "internals")]
@@ -12,6 +15,7 @@ mod period;
 mod plan;
 mod plant;
 mod safety;
+mod selection;
 mod summary;
 #[cfg(test)]
 mod tests;

@@ -1,6 +1,7 @@
 //! The operations that a mission's work is made of, each on its own, for benchmarks.
 
-use super::period::{News, Replanner, Request};
+use super::messages::{News, Request};
+use super::period::Replanner;
 use super::safety::simulate_contingency;
 use super::{Mission, Plant};
 use crate::planners::{self, PlannerKind, RESOLUTION, Search, Tree, surroundings};

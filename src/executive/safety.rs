@@ -1,4 +1,4 @@
-//! Safety proofs, and the choice among proven plans (Tsianos 2008, section 3.2.2).
+//! Safety proofs.
 //!
 //! A node is safe if the contingency from it, simulated by the physics, stays legal until it has
 //! settled with room to spare. That makes the path to it safe too, but only as a whole.
@@ -50,24 +50,6 @@ pub fn simulate_contingency<R: Robot>(
         state = next;
     }
     Proof::Unsafe
-}
-
-/// Lower is better: the goal soonest, and otherwise the least cost to go.
-pub fn rank<R: Robot>(search: &Search<R>, node: NodeId) -> f64 {
-    const GOAL_BONUS: f64 = 1e9;
-    let node = &search.tree[node];
-    if node.in_goal { node.step as f64 - GOAL_BONUS } else { node.outlook }
-}
-
-/// The nodes at which a plan may end, best first: later period boundaries, and the goal.
-pub fn candidates<R: Robot>(search: &Search<R>) -> Vec<NodeId> {
-    let may_end = |&id: &NodeId| {
-        let node = &search.tree[id];
-        (node.in_goal || node.on_boundary) && node.proof != Proof::Unsafe
-    };
-    let mut candidates: Vec<_> = (1..search.tree.len()).filter(may_end).collect();
-    candidates.sort_by(|&a, &b| rank(search, a).total_cmp(&rank(search, b)));
-    candidates
 }
 
 /// Runs the contingency from `start` in open space. Returns the seconds that it takes to settle, or

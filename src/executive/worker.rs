@@ -1,6 +1,7 @@
 //! The planning thread: a thin loop round [`Replanner::plan_period`].
 
-use super::period::{Replanner, Reply, Request};
+use super::messages::{Reply, Request};
+use super::period::Replanner;
 use crate::robots::Robot;
 use cpu_time::ThreadTime;
 use crossbeam_channel::{Receiver, Sender, bounded};

@@ -1,7 +1,9 @@
 //! What one period of planning looked like, as plain lines.
 
+use super::{NodeId, Search};
 use crate::geometry::Vec3;
 use crate::navigation::Field;
+use crate::robots::Robot;
 
 #[derive(Clone, Debug, Default)]
 pub struct Sketch {
@@ -17,4 +19,21 @@ pub struct Sketch {
     pub contingency: Vec<Vec3>,
     /// The navigation function, if it has changed.
     pub field: Option<Field>,
+}
+
+impl Sketch {
+    /// The search's tree, thinned if it is large, and the plan that ends at `last`.
+    pub fn of_tree<R: Robot>(search: &Search<R>, last: Option<NodeId>) -> Self {
+        const MOST_EDGES: usize = 1500;
+        let (tree, position) = (&search.tree, |node: NodeId| search.position(node));
+        let thinning = tree.segments(1).count().div_ceil(MOST_EDGES).max(1);
+        let edges = tree.segments(1).step_by(thinning);
+        Self {
+            tree: edges
+                .map(|nodes| [tree[nodes.start].parent].into_iter().chain(nodes).map(position).collect())
+                .collect(),
+            plan: last.into_iter().flat_map(|last| tree.path_to(last)).map(position).collect(),
+            ..Self::default()
+        }
+    }
 }

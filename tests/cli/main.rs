@@ -1,5 +1,6 @@
 //! Tests that run the real program. They are one binary, so that it is linked only once.
 
+mod compatibility;
 mod manual;
 mod missions;
 mod mistakes;

@@ -123,10 +123,13 @@ impl Controller {
         };
         let most_yaw_rate = self.max_cornering / state.speed.abs().max(momentum.abs());
         let yaw_rate = yaw_rate.min(most_yaw_rate).max(-most_yaw_rate);
+        // A bend takes weight off the inner wheel, which then has less grip for a swing.
+        let cornering = (state.speed * state.yaw_rate).abs() / self.max_cornering;
+        let most = MAX_TILT_ACCELERATION * (1.0 - 0.7 * cornering.min(1.0));
         // Unclamped, this is -k_av * tilt_rate - k_a * (tilt - target).
         let swing = (self.k_a / self.k_av * (tilt - state.tilt)).max(-swing_room(-1.0)).min(swing_room(1.0));
         (
-            (self.k_av * (swing - state.tilt_rate)).clamp(-MAX_TILT_ACCELERATION, MAX_TILT_ACCELERATION),
+            (self.k_av * (swing - state.tilt_rate)).min(most).max(-most),
             (self.k_qv * (yaw_rate - state.yaw_rate)).clamp(-MAX_YAW_ACCELERATION, MAX_YAW_ACCELERATION),
         )
     }

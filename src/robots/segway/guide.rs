@@ -21,7 +21,7 @@ const LEAN_TIME: f64 = 0.4;
 
 /// In seconds, on the integral of the squared tilt rate. Swings jolt the wheels, and are where a real
 /// robot parts most from its model.
-const SWING_COST: f64 = 0.08;
+const SWING_COST: f64 = 0.03;
 
 pub struct Driver;
 
@@ -39,7 +39,7 @@ impl Guide<Segway> for Driver {
     fn toll(&self, segway: &Segway, task: &Task, from: &State, to: &State) -> f64 {
         let (distance, swing) = ((to.position - from.position).norm(), (to.tilt - from.tilt) * to.tilt_rate);
         let cramped = task.navigation.toll(to.position.push(0.0)) * distance / (CRUISE * segway.build.max_speed);
-        cramped + swing.abs() * if task.disturbed { 4.0 * SWING_COST } else { SWING_COST }
+        cramped + swing.abs() * if task.disturbed { 10.0 * SWING_COST } else { SWING_COST }
     }
 
     fn steer(&self, segway: &Segway, task: &Task, state: &State, &[faster, leftward, sooner]: &Nudge) -> (Action, f64) {
@@ -79,9 +79,9 @@ impl Guide<Segway> for Driver {
 
         // The present lean goes on accelerating until the body has swung to the new one.
         let coming = momentum + 0.15 * pendulum.steady_acceleration(state.tilt);
-        let urgency = if task.disturbed { 1.8 } else { 2.4 };
+        let urgency = if task.disturbed { 1.8 } else { 2.6 };
         let tilt = urgency * (speed - coming) / pendulum.acceleration_per_tilt();
-        let swing = if task.disturbed { 0.4 } else { 0.8 } * build.max_tilt;
+        let swing = if task.disturbed { 0.4 } else { 2.0 } * build.max_tilt;
         let tilt = tilt.clamp(state.tilt - swing, state.tilt + swing);
         let (least, most) = segway.controller.lean_range(momentum, max_lean);
         (Action::SetPoints { tilt: tilt.clamp(least, most), yaw_rate }, hold)
