@@ -4,10 +4,21 @@ use super::{Error, Problem, Source};
 use serde::de::DeserializeOwned;
 
 pub fn read<T: DeserializeOwned>(source: &Source) -> Result<T, Error> {
-    // YAML forbids tabs as indentation, but editors put them in; a space keeps every column's number.
-    serde_saphyr::from_str(&source.text().replace('\t', " ")).map_err(|error| {
+    // YAML forbids tabs as indentation, but editors put them in. One space keeps every column's number,
+    // and lists line up only at the width that the editor had.
+    let parse = |width: usize| serde_saphyr::from_str(&source.text().replace('\t', &" ".repeat(width)));
+    let mut wider = [2, 4, 8].into_iter().filter(|_| source.text().contains('\t'));
+    parse(1).or_else(|error| wider.find_map(|width| parse(width).ok()).ok_or(error)).map_err(|error| {
         let message = error.without_snippet().to_string();
         let problem = Problem::new(message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause));
+        let problem = match message.split_once("unknown field `").and_then(|(_, rest)| rest.split_once('`')) {
+            Some((found, rest)) => {
+                let names = rest.split(" at line ").next().unwrap_or_default().trim_start_matches(", expected one of");
+                let names: Vec<_> = names.split([',', ' ', '`']).filter(|name| !name.is_empty()).collect();
+                Problem::new(format!("unknown field `{found}`")).suggest(found, &names)
+            }
+            None => problem,
+        };
         let Some(place) = error.location() else { return problem.in_file(source.path()).into() };
         let offset = source.offset(place.line() as usize, place.column() as usize);
         let rest_of_line = source.text()[offset..].lines().next().unwrap_or_default();

@@ -134,7 +134,7 @@ fn mistakes_are_shown_in_the_file_as_it_was_written() {
     let (sandbox, text) = (Sandbox::new(), problem("unicycle1_v0", "", ""));
     for (from, to, expected) in [
         ("unicycle1_v0", "quad2d_v0", &["`quad2d_v0` is not supported", "car1_v0", "wall.yaml:10:"][..]),
-        ("obstacles:", "obstacels:", &["obstacels", "obstacles"]),
+        ("obstacles:", "obstacels:", &["obstacels", "did you mean `obstacles`?"]),
         ("box", "sphere", &["`sphere` is not supported", "wall.yaml:6:"]),
         ("[0.2, 0.5]", "[0,2, 0,5]", &["decimal mark", "wall.yaml:8:"]),
         ("[0.2, 0.5]", "[-0.2, 0.5]", &["above zero", "wall.yaml:8:"]),

@@ -99,8 +99,9 @@ fn br_rrt_and_ilqr_plan_for_both_cars_and_both_kinds_of_goal() {
 
 #[test]
 fn shortcuts_shorten_the_path() {
-    let length = |shortcuts: &str| {
-        reach(&Sandbox::new(), "car_park", &[], &["planner.br_rrt.paths=1", shortcuts])["path_m"].as_f64().unwrap()
+    let length = |shortcuts: &str| -> f64 {
+        let run = |seed| reach(&Sandbox::new(), "car_park", &["--seed", seed], &["planner.br_rrt.paths=1", shortcuts]);
+        ["1", "2", "3", "4", "5", "6"].map(|seed| run(seed)["path_m"].as_f64().unwrap()).iter().sum()
     };
     assert!(length("planner.br_rrt.shortcuts=400") < 0.9 * length("planner.br_rrt.shortcuts=0"));
 }
@@ -133,7 +134,7 @@ fn the_seed_picks_the_bays_and_the_run_folder_repeats_them() {
 
 #[test]
 fn a_random_pick_among_neighbours_frees_the_papers_form() {
-    let sandbox = open_ground();
+    let sandbox = Sandbox::new();
     let successes = |neighbours: &str| {
         let paper = format!("planner.br_rrt=(form: Paper, paths: 1, shortcuts: 0, neighbours: {neighbours})");
         let solved = |seed: &u32| {

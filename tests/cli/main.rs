@@ -1,5 +1,7 @@
 //! Tests that run the real program. They are one binary, so that it is linked only once.
 
+mod benchmarks;
+mod cars;
 mod compatibility;
 mod manual;
 mod missions;

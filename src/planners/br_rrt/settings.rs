@@ -39,7 +39,7 @@ impl Default for BrRrtSettings {
             body_strip: 0.25,
             spacing: 0.5,
             shortcuts: 400,
-            paths: 4,
+            paths: 8,
         }
     }
 }

@@ -109,6 +109,20 @@ impl Rrt {
         search.extend(from, best.0, best.1);
     }
 
+    fn head_for_goal<R: Robot>(&mut self, search: &mut Search<R>) {
+        const HEADWAY: f64 = 0.5;
+        let best = self.untried.pop().map_or(Tree::<R>::ROOT, |Reverse((_, node))| node);
+        if !search.offline || search.task.goal.heading.is_none() {
+            return self.scout.branch(search, best);
+        }
+        // The nodes nearest to a pose are often too near to line up with it. So a branch starts
+        // somewhere before them, and the next carries it on for as long as it gains.
+        let way = search.tree.path_to(best);
+        let from = search.proposal.take().unwrap_or_else(|| way[search.random.below(way.len())]);
+        self.scout.branch(search, from);
+        search.proposal.take_if(|tip| search.tree[*tip].cost_to_go > search.tree[from].cost_to_go - HEADWAY);
+    }
+
     /// A random state, at the goal's position if `at_goal`.
     fn target<R: Robot>(&self, search: &mut Search<R>, at_goal: bool) -> Values {
         let (mut target, goal) = ([0.0; MOST_SIGNALS], search.task.goal);
@@ -140,8 +154,7 @@ impl<R: Robot> Planner<R> for Rrt {
         let opening = search.guide.is_some() && bias > 0.0 && !self.scout.has_branched();
         let at_goal = search.random.chance(bias) || opening;
         if at_goal && search.guide.is_some() {
-            let from = self.untried.pop().map_or(Tree::<R>::ROOT, |Reverse((_, node))| node);
-            self.scout.branch(search, from);
+            self.head_for_goal(search);
         } else {
             let target = self.target(search, at_goal);
             self.extend_towards(search, &target);

@@ -107,6 +107,10 @@ fn charts(recording: &Recording) -> Vec<Chart> {
     let mut charts =
         vec![Chart { title: "speed (m/s)".into(), series: vec![speed], limits: Vec::new(), bands: bands.clone() }];
     let is_control = |index: usize| index >= layout.signals.len() - layout.controls;
+    // A speed that is a control gets a chart with its sign and limits below.
+    if layout.signals.iter().enumerate().any(|(index, signal)| is_control(index) && signal.name == "speed") {
+        charts.clear();
+    }
     let is_shown = |&(index, signal): &(usize, &Signal)| {
         is_control(index) || signal.limits().is_some() && matches!(signal.unit, Unit::Radians | Unit::Metres)
     };
