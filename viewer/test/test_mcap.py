@@ -46,7 +46,7 @@ class McapTest(unittest.TestCase):
 
     def test_the_segway_with_movers_and_discoveries(self):
         topics = self.record("office")
-        for (_, pose), (_, signals) in zip(topics["/pose"], topics["/signals"], strict=True):
+        for (_, pose), (_, signals) in zip(topics["/pose"], topics["/signals"][::2], strict=True):
             self.assertEqual(pose["pose"]["position"], {"x": signals["x"], "y": signals["y"], "z": 0.2})
         names = {entity["id"] for entity in topics["/scene"][0][1]["entities"]}
         self.assertLessEqual({"floor", "goal", "obstacles[5]", "unmapped[3]", "mover_2"}, names)

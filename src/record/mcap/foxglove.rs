@@ -2,6 +2,7 @@
 
 use crate::geometry::{Pose, Vec2, Vec3, planar};
 use crate::robots::{Shape, Solid};
+use serde::Serialize;
 use serde_json::{Map, Value, json};
 
 pub const WORLD: &str = "world";
@@ -10,20 +11,67 @@ pub fn nanoseconds(time: f64) -> u64 {
     (time * 1e9).round() as u64
 }
 
-fn timestamp(time: f64) -> Value {
-    json!({ "sec": nanoseconds(time) / 1_000_000_000, "nsec": nanoseconds(time) % 1_000_000_000 })
+// What is written many times a second has types of its own, since building a `Value` costs far more.
+
+#[derive(Serialize)]
+struct Timestamp {
+    sec: u64,
+    nsec: u64,
 }
 
-fn vector(vector: Vec3) -> Value {
-    json!({ "x": vector.x, "y": vector.y, "z": vector.z })
+#[derive(Serialize)]
+struct Vector {
+    x: f64,
+    y: f64,
+    z: f64,
 }
 
-fn rotation(pose: &Pose) -> Value {
-    json!({ "x": pose.rotation.i, "y": pose.rotation.j, "z": pose.rotation.k, "w": pose.rotation.w })
+#[derive(Serialize)]
+struct Quaternion {
+    x: f64,
+    y: f64,
+    z: f64,
+    w: f64,
 }
 
-fn pose(pose: &Pose) -> Value {
-    json!({ "position": vector(pose.translation.vector), "orientation": rotation(pose) })
+#[derive(Serialize)]
+struct Placement {
+    position: Vector,
+    orientation: Quaternion,
+}
+
+#[derive(Serialize)]
+struct Transform {
+    timestamp: Timestamp,
+    parent_frame_id: &'static str,
+    child_frame_id: String,
+    translation: Vector,
+    rotation: Quaternion,
+}
+
+#[derive(Serialize)]
+pub struct FrameTransforms {
+    transforms: Vec<Transform>,
+}
+
+#[derive(Serialize)]
+pub struct PoseInFrame {
+    timestamp: Timestamp,
+    frame_id: &'static str,
+    pose: Placement,
+}
+
+fn timestamp(time: f64) -> Timestamp {
+    Timestamp { sec: nanoseconds(time) / 1_000_000_000, nsec: nanoseconds(time) % 1_000_000_000 }
+}
+
+fn vector(vector: Vec3) -> Vector {
+    Vector { x: vector.x, y: vector.y, z: vector.z }
+}
+
+fn pose(pose: &Pose) -> Placement {
+    let [x, y, z, w] = pose.rotation.coords.into();
+    Placement { position: vector(pose.translation.vector), orientation: Quaternion { x, y, z, w } }
 }
 
 /// From `0xRRGGBB`.
@@ -32,23 +80,17 @@ pub fn color(rgb: u32, opacity: f64) -> Value {
     json!({ "r": r, "g": g, "b": b, "a": opacity })
 }
 
-/// `foxglove.FrameTransforms`, from the world to each named frame.
-pub fn transforms(time: f64, frames: impl Iterator<Item = (String, Pose)>) -> Value {
-    let transform = |(name, pose): (String, Pose)| {
-        json!({
-            "timestamp": timestamp(time),
-            "parent_frame_id": WORLD,
-            "child_frame_id": name,
-            "translation": vector(pose.translation.vector),
-            "rotation": rotation(&pose),
-        })
+/// From the world to each named frame.
+pub fn transforms(time: f64, frames: impl Iterator<Item = (String, Pose)>) -> FrameTransforms {
+    let transform = |(child_frame_id, at): (String, Pose)| {
+        let Placement { position: translation, orientation: rotation } = pose(&at);
+        Transform { timestamp: timestamp(time), parent_frame_id: WORLD, child_frame_id, translation, rotation }
     };
-    json!({ "transforms": frames.map(transform).collect::<Value>() })
+    FrameTransforms { transforms: frames.map(transform).collect() }
 }
 
-/// `foxglove.PoseInFrame`.
-pub fn pose_in_world(time: f64, at: &Pose) -> Value {
-    json!({ "timestamp": timestamp(time), "frame_id": WORLD, "pose": pose(at) })
+pub fn pose_in_world(time: f64, at: &Pose) -> PoseInFrame {
+    PoseInFrame { timestamp: timestamp(time), frame_id: WORLD, pose: pose(at) }
 }
 
 #[derive(Clone, Copy)]
@@ -81,7 +123,7 @@ impl Entity {
     }
 
     fn with(mut self, kind: &str, at: &Pose, color: &Value, mut primitive: Value) -> Self {
-        (primitive["pose"], primitive["color"]) = (pose(at), color.clone());
+        (primitive["pose"], primitive["color"]) = (json!(pose(at)), color.clone());
         self.0[kind].as_array_mut().expect("every kind of primitive has a list").push(primitive);
         self
     }
@@ -128,7 +170,7 @@ impl Entity {
                 }
             }
         }
-        let points: Value = corners.into_iter().map(vector).collect();
+        let points: Vec<_> = corners.into_iter().map(vector).collect();
         self.with("triangles", at, color, json!({ "points": points, "colors": [], "indices": [] }))
     }
 
@@ -136,7 +178,8 @@ impl Entity {
     pub fn lines(self, lines: &[Vec<Vec3>], origin: Vec3, pixels: f64, color: &Value) -> Self {
         const LINE_LIST: u8 = 2;
         let ends = lines.iter().flat_map(|line| line.windows(2)).flatten();
-        let points: Value = ends.map(|end| vector((end - origin).map(|metres| (metres * 1e3).round() / 1e3))).collect();
+        let points: Vec<_> =
+            ends.map(|end| vector((end - origin).map(|metres| (metres * 1e3).round() / 1e3))).collect();
         let list = json!({
             "type": LINE_LIST, "thickness": pixels, "scale_invariant": true, "points": points, "colors": [], "indices": [],
         });

@@ -7,14 +7,19 @@ use super::shapes::origin;
 use crate::executive::{Frame, Layout, Observer, Outcome, PeriodReport, Summary};
 use crate::files::{AtomicFile, Error, Problem};
 use crate::geometry::{Pose, Vec3};
+use crate::robots::Signal;
 use foxglove::Level;
 use mcap::McapResult;
 use mcap::records::{MessageHeader, Metadata};
-use serde_json::{Value, json};
+use serde::{Serialize, Serializer};
+use serde_json::json;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 const FORMAT: u32 = 1;
+/// Seconds between poses of the robot and of the movers. Readers interpolate.
+const ROBOT_INTERVAL: f64 = 0.02;
+const MOVER_INTERVAL: f64 = 0.1;
 
 /// In the order in which [`McapWriter::open_channels`] opens them.
 #[derive(Clone, Copy)]
@@ -26,6 +31,16 @@ enum Topic {
     Pose,
     Signals,
     Events,
+}
+
+/// `kinobox.Signals`: a row of the trajectory, by name.
+struct Signals<'a>(&'a [Signal], &'a Frame<'a>);
+
+impl Serialize for Signals<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let named = self.0.iter().zip(self.1.values).map(|(signal, &value)| (signal.name, value));
+        serializer.collect_map(named.chain([("contingency", f64::from(self.1.in_contingency))]))
+    }
 }
 
 pub struct McapWriter {
@@ -61,9 +76,9 @@ impl McapWriter {
             ("/scene", "foxglove.SceneUpdate", &scene),
             ("/robot", "foxglove.SceneUpdate", &scene),
             ("/plan", "foxglove.SceneUpdate", &scene),
-            ("/tf", "foxglove.FrameTransforms", &foxglove::transforms(0.0, [(String::new(), at)].into_iter())),
-            ("/pose", "foxglove.PoseInFrame", &foxglove::pose_in_world(0.0, &at)),
-            ("/signals", "kinobox.Signals", &self.signals(&at_rest)),
+            ("/tf", "foxglove.FrameTransforms", &json!(foxglove::transforms(0.0, [(String::new(), at)].into_iter()))),
+            ("/pose", "foxglove.PoseInFrame", &json!(foxglove::pose_in_world(0.0, &at))),
+            ("/signals", "kinobox.Signals", &json!(Signals(&self.layout.signals, &at_rest))),
             ("/events", "foxglove.Log", &foxglove::log(0.0, Level::Info, "")),
         ];
         for (topic, name, specimen) in topics {
@@ -74,18 +89,29 @@ impl McapWriter {
         Ok(())
     }
 
-    fn signals(&self, frame: &Frame) -> Value {
-        let named = self.layout.signals.iter().zip(frame.values).map(|(signal, value)| (signal.name, json!(value)));
-        named.chain([("contingency", json!(frame.in_contingency))]).collect()
+    fn write(&mut self, topic: Topic, time: f64, message: &impl Serialize) {
+        self.write_json(topic, time, &encode(message));
     }
 
-    fn write(&mut self, topic: Topic, time: f64, message: &Value) {
+    fn write_json(&mut self, topic: Topic, time: f64, message: &[u8]) {
         let ((channel_id, count), log_time) = (&mut self.channels[topic as usize], foxglove::nanoseconds(time));
         let header = MessageHeader { channel_id: *channel_id, sequence: *count, log_time, publish_time: log_time };
         *count = count.wrapping_add(1);
         if self.written.is_ok() {
-            self.written = self.writer.write_to_known_channel(&header, message.to_string().as_bytes());
+            self.written = self.writer.write_to_known_channel(&header, message);
         }
+    }
+
+    fn write_poses(&mut self, frame: &Frame, with_movers: bool) {
+        let (time, Layout { figure, course, .. }) = (frame.time, &self.layout);
+        let poses = figure.poses(frame.values);
+        let facing = poses.first().map(|pose| pose.rotation).unwrap_or_default();
+        let reference = Pose::from_parts(figure.position(frame.values).into(), facing);
+        let bodies = poses.into_iter().enumerate().map(|(index, pose)| (scene::body_frame(index), pose));
+        let movers = course.mapped.movers.iter().filter(|_| with_movers).enumerate();
+        let movers = movers.map(|(index, mover)| (scene::mover_frame(index), mover.position(time).push(0.0).into()));
+        self.write(Topic::Transforms, time, &foxglove::transforms(time, bodies.chain(movers)));
+        self.write(Topic::Pose, time, &foxglove::pose_in_world(time, &reference));
     }
 
     fn log(&mut self, time: f64, level: Level, text: &str) {
@@ -105,24 +131,22 @@ impl McapWriter {
     }
 }
 
+fn encode(message: &impl Serialize) -> Vec<u8> {
+    serde_json::to_vec(message).expect("every key in a message is text")
+}
+
 impl Observer for McapWriter {
     fn wants_sketches(&self) -> bool {
         true
     }
 
     fn frame(&mut self, frame: &Frame) {
-        let (time, Layout { figure, course, profile, .. }) = (frame.time, &self.layout);
-        let poses = figure.poses(frame.values);
-        let facing = poses.first().map(|pose| pose.rotation).unwrap_or_default();
-        let reference = Pose::from_parts(figure.position(frame.values).into(), facing);
-        let bodies = poses.into_iter().enumerate().map(|(index, pose)| (scene::body_frame(index), pose));
-        // Movers walk in straight lines, which readers interpolate.
-        let movers = course.mapped.movers.iter().filter(|_| self.frames.is_multiple_of(profile.steps(0.1)));
-        let movers =
-            movers.enumerate().map(|(i, mover)| (scene::mover_frame(i), mover.position(time).push(0.0).into()));
-        self.write(Topic::Transforms, time, &foxglove::transforms(time, bodies.chain(movers)));
-        self.write(Topic::Pose, time, &foxglove::pose_in_world(time, &reference));
-        self.write(Topic::Signals, time, &self.signals(frame));
+        let is_due = |interval| self.frames.is_multiple_of(self.layout.profile.steps(interval));
+        let (robot_is_due, movers_are_due) = (is_due(ROBOT_INTERVAL), is_due(MOVER_INTERVAL));
+        if robot_is_due || movers_are_due {
+            self.write_poses(frame, movers_are_due);
+        }
+        self.write_json(Topic::Signals, frame.time, &encode(&Signals(&self.layout.signals, frame)));
         self.frames += 1;
     }
 

@@ -37,7 +37,7 @@ const WINDOW = `
 
 /** Each fragment is drawn by exactly one of the solid and the glass material. */
 function windowed(color: ColorRepresentation, robot: Sphere, glass: boolean): MeshLambertMaterial {
-  const material = new MeshLambertMaterial({ color, transparent: glass, depthWrite: !glass });
+  const material = new MeshLambertMaterial({ color, transparent: glass });
   // This keeps the edges' lines in front of the faces.
   Object.assign(material, { polygonOffset: true, polygonOffsetFactor: 1, polygonOffsetUnits: 1 });
   const choice = glass
