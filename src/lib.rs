@@ -3,7 +3,7 @@
 //! [`World::load`] reads a world and [`World::run`] flies its mission. For a robot of your own, implement
 //! [`Robot`] and [`Simulator`], and use [`World::with_robot`].
 
-#![warn(missing_docs)]
+#![cfg_attr(not(feature = "internals"), warn(missing_docs))]
 
 // Each module imports only those above it.
 mod geometry;

@@ -8,7 +8,7 @@ use crate::regress::{Baseline, Suite};
 use crate::world::{LoadOptions, World, built_in, gains, ros_map};
 use std::path::{Path, PathBuf};
 
-/// Report every mistake in worlds, gains, suites, baselines and maps
+/// Report every mistake in worlds, gains, suites, baselines, maps and run folders
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  kinobox check worlds/office.ron controllers/segway.ron")]
 pub struct Check {

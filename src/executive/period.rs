@@ -98,7 +98,7 @@ impl<R: Robot> Replanner<R> {
         self.allow(self.settings.offline_budget as f64, interrupted);
         let search = &mut self.search;
         search.may_rest_in_lanes = false;
-        while search.consult_guide(false, 0.0) && !search.should_stop() {}
+        while search.consult_guide(false, 0.0, self.settings.budget(&search.profile)) && !search.should_stop() {}
         search.reappraise();
         let planner = self.planner.as_deref_mut().ok_or(Outcome::Timeout)?;
         match choose_offline(planner, search) {
@@ -112,7 +112,7 @@ impl<R: Robot> Replanner<R> {
     /// Plans the period after the one that the request opens.
     pub fn plan_period(&mut self, request: Request<R>) -> Reply<R> {
         let Request { step, observed, snapshot, pilot, news, time_used, racing } = request;
-        let budget = if racing { f64::INFINITY } else { self.settings.budget(&self.search.profile) as f64 };
+        let budget = self.settings.budget(&self.search.profile);
         let held_rest = pilot.plan.rest;
         self.caution.note_surprise(&mut self.search, step, &observed);
         self.move_root(step, &observed, snapshot, pilot);
@@ -125,11 +125,11 @@ impl<R: Robot> Replanner<R> {
         self.caution.apply(&mut self.search, stalled_for, held_rest);
 
         let no_route = task_changed && !self.has_route();
-        if self.planner.is_some() && self.search.consult_guide(task_changed, stalled_for) {
+        if self.planner.is_some() && self.search.consult_guide(task_changed, stalled_for, budget) {
             self.held = None;
             self.headway.forget_costs();
         }
-        self.allow(budget, time_used);
+        self.allow(if racing { f64::INFINITY } else { budget as f64 }, time_used);
         let content = self.held.as_ref().is_some_and(|held| held.satisfying);
         let choice = self.planner.as_deref_mut().filter(|_| !content && !no_route);
         let choice = choice.and_then(|planner| choose_online(planner, &mut self.search, stalled_for, racing));

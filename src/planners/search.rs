@@ -133,9 +133,10 @@ impl<R: Robot> Search<R> {
         }
     }
 
-    /// Lets the guide revise its advice, and returns whether it did.
-    pub fn consult_guide(&mut self, task_changed: bool, stalled_for: f64) -> bool {
-        let situation = Situation { state: &self.tree.root().state, task_changed, stalled_for };
+    /// Lets the guide revise its advice, and returns whether it did. It may do as much `work` as a period.
+    pub fn consult_guide(&mut self, task_changed: bool, stalled_for: f64, work: u64) -> bool {
+        let allowance = work.saturating_mul(Work::CHECKS_A_STEP);
+        let situation = Situation { state: &self.tree.root().state, task_changed, stalled_for, allowance };
         let checks =
             self.guide.as_mut().map_or(0, |guide| guide.update(&self.robot, &self.task, situation, &mut self.random));
         if checks > 0 {

@@ -30,12 +30,19 @@ pub struct Work {
 }
 
 impl Work {
+    /// How many collision checks take about as long as a physics step.
+    pub(crate) const CHECKS_A_STEP: u64 = 16;
+
     pub(crate) fn physics_steps(&self) -> u64 {
         self.executed_steps + self.prediction_steps + self.tree_steps + self.proof_steps
     }
 
     /// What counts against a budget, in physics steps or what takes about as long.
     pub(crate) fn cost(&self) -> u64 {
-        self.tree_steps + self.proof_steps + self.iterations + self.preview_steps / 128 + self.collision_checks / 16
+        self.tree_steps
+            + self.proof_steps
+            + self.iterations
+            + self.preview_steps / 128
+            + self.collision_checks / Self::CHECKS_A_STEP
     }
 }

@@ -66,4 +66,6 @@ pub struct Situation<'a, R: Robot> {
     pub task_changed: bool,
     /// The seconds for which the robot has made no headway.
     pub stalled_for: f64,
+    /// The most collision checks that the guide should spend now.
+    pub allowance: u64,
 }

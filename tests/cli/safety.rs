@@ -1,7 +1,8 @@
 //! The guarantee: in a known, static, undisturbed world no robot collides, falls or passes a limit.
 //! `KINOBOX_MISSIONS` sets how many random missions are flown.
 
-use kinobox::{Outcome, PlannerKind, Random, Run, World};
+use kinobox::{Outcome, PlannerKind, Random, Run, Summary, World};
+use rayon::prelude::*;
 use std::collections::BTreeMap;
 
 fn obstacle(random: &mut Random, size: f64) -> String {
@@ -62,8 +63,10 @@ fn world(index: u64, random: &mut Random) -> String {
         ),
     };
     let obstacles: Vec<_> = (0..random.below(16)).map(|_| obstacle(random, size)).collect();
-    let budget = 10_f64.powf(random.between(1.0, 3.5)) as u64;
-    let period = [0.1, 0.25, 0.5, 1.3][random.below(4)];
+    // From too little for any plan, through about one proof, to a few times that.
+    let budget = (10_f64.powf(random.between(-0.5, 0.7)) * [350.0, 500.0, 120.0][index as usize % 3]) as u64;
+    let period = [0.1, 0.25, 0.5, 1.3][random.below(4)] * if index % 3 == 1 { 3.0 } else { 1.0 };
+    let time_limit = f64::from(time_limit).min(20.0 * period + 2.0);
     let (guided, actions) = (random.chance(0.6), ["SetPoints", "SetPoints", "Torques"][random.below(3)]);
     format!(
         "World(format: 1, bounds: (x: (-{size}, {size}), y: (-{size}, {size}), z: (0, 4)), robot: {robot}, goal: {goal},
@@ -73,31 +76,33 @@ fn world(index: u64, random: &mut Random) -> String {
     )
 }
 
+/// Mission `index`, unless its start or goal is inside an obstacle, as many random ones are.
+fn fly(index: u64) -> Option<Summary> {
+    let mut random = Random::new(index);
+    let text = world(index, &mut random);
+    let planner = if random.chance(0.7) { PlannerKind::Pdst } else { PlannerKind::Rrt };
+    let summary = World::parse("random.ron", &text).ok()?.run(&Run::new().seed(index).planner(planner)).unwrap();
+    let unharmed = !matches!(summary.outcome, Outcome::Collision | Outcome::Fell) && summary.steps_past_limits == 0;
+    assert!(!summary.safe_at_start || unharmed && summary.tracking_error_m == 0.0, "{summary:?}\n{text}");
+    Some(summary)
+}
+
 #[test]
 fn no_robot_comes_to_harm_however_small_its_budget() {
-    let wanted: usize = std::env::var("KINOBOX_MISSIONS").map_or(120, |count| count.parse().unwrap());
-    let mut outcomes: BTreeMap<(String, Outcome), usize> = BTreeMap::new();
-    let mut doomed = 0;
-    for index in 0.. {
-        let mut random = Random::new(index);
-        let text = world(index, &mut random);
-        // Many random starts and goals are inside obstacles, and are refused.
-        let Ok(world) = World::parse("random.ron", &text) else { continue };
-        let planner = if random.chance(0.7) { PlannerKind::Pdst } else { PlannerKind::Rrt };
-        let summary = world.run(&Run::new().seed(index).planner(planner)).unwrap();
-        if !summary.safe_at_start {
-            doomed += 1;
-            continue;
-        }
-        let unharmed = !matches!(summary.outcome, Outcome::Collision | Outcome::Fell) && summary.steps_past_limits == 0;
-        assert!(unharmed && summary.tracking_error_m == 0.0, "{summary:?}\n{text}");
+    let wanted: usize = std::env::var("KINOBOX_MISSIONS").map_or(150, |count| count.parse().unwrap());
+    let batches =
+        (0..).flat_map(|batch| (60 * batch..60 * (batch + 1)).into_par_iter().filter_map(fly).collect::<Vec<_>>());
+    let (mut outcomes, mut unproven, mut resumed) = (BTreeMap::<(String, Outcome), usize>::new(), 0, 0);
+    for summary in batches
+        .inspect(|summary| unproven += usize::from(!summary.safe_at_start))
+        .filter(|summary| summary.safe_at_start)
+        .take(wanted)
+    {
+        resumed += usize::from((2..summary.periods).contains(&summary.contingency_periods));
         *outcomes.entry((summary.robot, summary.outcome)).or_default() += 1;
-        if outcomes.values().sum::<usize>() == wanted {
-            break;
-        }
     }
-    println!("{outcomes:?}; {doomed} more were launched where their contingency was not safe");
-    assert!(doomed < wanted / 3);
+    println!("{outcomes:?}; {resumed} ran both plans and the contingency; {unproven} more had no safe start");
+    assert!(unproven < wanted / 3 && resumed > wanted / 10);
     for robot in ["segway", "blimp", "manipulator"] {
         assert!(outcomes.contains_key(&(robot.into(), Outcome::Reached)), "no {robot} ever arrived");
     }

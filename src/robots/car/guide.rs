@@ -88,7 +88,7 @@ impl Guide<Car> for Driver {
     }
 
     fn update(&mut self, car: &Car, task: &Task, situation: Situation<'_, Car>, _: &mut Random) -> u64 {
-        let Situation { state, task_changed, stalled_for } = situation;
+        let Situation { state, task_changed, stalled_for, .. } = situation;
         self.stalled_for = self.stalled_for.min(stalled_for);
         let stuck = stalled_for - self.stalled_for > 3.0 * car.profile().lookahead();
         let lost = match self.itinerary(car, task) {

@@ -3,15 +3,14 @@
 
 use super::controller::{RAMP_TIME, SPEED_SHARE};
 use super::grasp::Grasp;
-use super::joint_path::PathSearch;
+use super::joint_path::{PathSearch, Pose};
 use super::model::{FINGERS, Joints, State, duration, sweep};
 use super::{Action, Manipulator, TIME_STEP};
 use crate::robots::{Guide, Nudge, Random, Route, Situation, Task};
 
 const HOLD: f64 = 0.05;
-/// Collision checks for the first try at a path, and the most for any.
-const FIRST_BUDGET: u64 = 100_000;
-const MOST_BUDGET: u64 = 400_000;
+/// After this many collision checks in vain, a path is sought only now and then.
+const PERSISTENCE: u64 = 1_500_000;
 /// Seconds without headway after which another path is sought.
 const PATIENCE: f64 = 5.0;
 
@@ -20,7 +19,8 @@ pub struct Reacher {
     path: Vec<Joints>,
     /// The seconds from each corner of the path to its end.
     remaining: Vec<f64>,
-    failures: u32,
+    /// What the searches since the last success have grown from the grasps, and the checks that they took.
+    unfinished: (Vec<Pose>, u64),
     stalled_when_planned: f64,
 }
 
@@ -91,15 +91,18 @@ impl Guide<Manipulator> for Reacher {
     ) -> u64 {
         self.stalled_when_planned = self.stalled_when_planned.min(situation.stalled_for);
         let stalled = situation.stalled_for > self.stalled_when_planned + PATIENCE;
-        let waiting = self.path.is_empty() && self.failures < 4;
+        let waiting = self.path.is_empty() && self.unfinished.1 < PERSISTENCE;
         if !(situation.task_changed || stalled || waiting) {
             return 0;
         }
         let Some(grasp) = Grasp::best_for(task.goal.radius) else { return 0 };
         let mut search = PathSearch::new(task, arm.base.xy(), random);
-        match search.find(&situation.state.joints, &grasp, (FIRST_BUDGET << self.failures.min(4)).min(MOST_BUDGET)) {
-            Some(path) => (self.path, self.failures) = (path, 0),
-            None => self.failures += 1,
+        if situation.task_changed || self.unfinished.1 >= PERSISTENCE {
+            self.unfinished.0.clear();
+        }
+        match search.find(&situation.state.joints, &grasp, &mut self.unfinished.0, situation.allowance) {
+            Some(path) => (self.path, self.unfinished) = (path, Default::default()),
+            None => self.unfinished.1 += search.checks,
         }
         self.remaining = vec![0.0; self.path.len()];
         for corner in (1..self.path.len()).rev() {

@@ -24,7 +24,7 @@ pub struct PathSearch<'a> {
 }
 
 #[derive(Clone, Copy)]
-struct Pose {
+pub struct Pose {
     joints: Joints,
     /// Clearance beyond the task's margin.
     clearance: f64,
@@ -36,29 +36,35 @@ impl<'a> PathSearch<'a> {
         Self { task, base, random, checks: 0 }
     }
 
-    /// Gives up after about `budget` collision checks.
-    pub fn find(&mut self, start: &Joints, grasp: &Grasp, budget: u64) -> Option<Vec<Joints>> {
-        let mut trees = [vec![self.pose(*start)], Vec::new()];
+    /// Gives up after about `budget` collision checks, leaving `from_goal` for another try to build on.
+    pub fn find(
+        &mut self,
+        start: &Joints,
+        grasp: &Grasp,
+        from_goal: &mut Vec<Pose>,
+        budget: u64,
+    ) -> Option<Vec<Joints>> {
+        let from_start = &mut vec![self.pose(*start)];
         for round in 0.. {
             if self.checks > budget {
                 break;
             }
-            if trees[1].is_empty() || round % 16 == 0 {
+            if from_goal.is_empty() || round % 16 == 0 {
                 self.checks += 1;
-                self.add_grasp(&mut trees[1], grasp);
+                self.add_grasp(from_goal, grasp);
                 continue;
             }
-            let [from_start, from_goal] = &mut trees;
             let goal_grows = round % 4 != 1;
-            let (growing, other) = if goal_grows { (from_goal, from_start) } else { (from_start, from_goal) };
+            let (growing, other) =
+                if goal_grows { (&mut *from_goal, &mut *from_start) } else { (&mut *from_start, &mut *from_goal) };
             let (from, target) = self.proposal(growing);
             let Some((new, _)) = self.extend(growing, from, &target) else { continue };
             let target = growing[new].joints;
             if let Some((met, true)) = self.extend(other, nearest(other, &target), &target) {
                 let (first, second) = if goal_grows { (met, new) } else { (new, met) };
-                let mut path = branch(&trees[0], first);
+                let mut path = branch(from_start, first);
                 path.reverse();
-                path.extend(branch(&trees[1], second).into_iter().skip(1));
+                path.extend(branch(from_goal, second).into_iter().skip(1));
                 return Some(self.shorten(path));
             }
         }
