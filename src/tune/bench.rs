@@ -91,3 +91,48 @@ impl Assessment {
         self.cost < other.cost && self.is_usable() >= other.is_usable()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::world::LoadOptions;
+
+    fn benches() -> [(Bench, Gains); 3] {
+        ["door_1", "blimp_window", "arm_grasp"].map(|name| {
+            let world = World::load_with(name.as_ref(), &LoadOptions::default()).unwrap();
+            let gains = world.gains.clone().unwrap();
+            (Bench { world, weights: Weights::new(&[]), mass_error: 0.0 }, gains)
+        })
+    }
+
+    #[test]
+    fn every_gain_is_in_one_stage_and_moves_its_cost() {
+        for (bench, gains) in benches() {
+            let Battery { stages, delay, .. } = bench.battery(Spread::STANDARD);
+            let mut staged: Vec<_> = stages.iter().flat_map(|stage| stage.gains).copied().collect();
+            staged.sort_by_key(|name| gains.table.index_of(name));
+            assert_eq!(staged, gains.iter().map(|(gain, _)| gain.name).collect::<Vec<_>>());
+            for stage in stages.chunks(1) {
+                let cost = mean_cost(&bench.score_all(&gains, stage, delay));
+                for name in stage[0].gains {
+                    let mut doubled = gains.clone();
+                    doubled.values[gains.table.index_of(name).unwrap()] *= 2.0;
+                    assert_ne!(mean_cost(&bench.score_all(&doubled, stage, delay)), cost, "{name}");
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn a_search_sees_none_of_the_standard_trials() {
+        for (bench, gains) in benches() {
+            let [standard, seen] = [Spread::STANDARD, Spread::seeded(1)].map(|spread| {
+                let battery = bench.battery(spread);
+                bench.score_all(&gains, &battery.stages, battery.delay)
+            });
+            for (standard, seen) in standard.iter().zip(&seen) {
+                assert_ne!(standard.response.curves[0].values, seen.response.curves[0].values, "{}", standard.name);
+            }
+        }
+    }
+}

@@ -12,7 +12,7 @@ struct Term {
 const TERMS: [Term; 8] = [
     Term { name: "settling", weight: 1.0, of: settling },
     Term { name: "distance", weight: 1.0, of: |response, stage| Some(response.measures.distance_m? / stage.metres) },
-    Term { name: "overshoot", weight: 2.0, of: |response, _| response.measures.overshoot },
+    Term { name: "overshoot", weight: 4.0, of: |response, _| response.measures.overshoot },
     Term { name: "tilt", weight: 0.1, of: |response, _| response.measures.peak_tilt_deg.map(f64::to_radians) },
     Term { name: "saturation", weight: 0.2, of: |response, _| Some(response.measures.saturation) },
     Term {

@@ -13,4 +13,5 @@ mod safety;
 mod starting;
 mod support;
 mod surprises;
+mod tune;
 mod viewer;

@@ -43,7 +43,7 @@ impl<'a, R: Robot> Rig<'a, R> {
             saturated_steps: 0,
             violations: 0,
             travel: 0.0,
-            load: Curve::new("largest control", None, vec![1.0]),
+            load: Curve::new("effort", None, vec![1.0]),
             tilt: tilt_limits.map(|(low, high)| Curve::new("tilt", Some(Unit::Radians), vec![low, high])),
             robot,
             profile,
@@ -122,7 +122,8 @@ impl<'a, R: Robot> Rig<'a, R> {
             failure: self.crashed.then_some(Failure::Crashed).or(measures.failure),
             ..measures
         };
-        let companion = self.tilt.filter(|tilt| tilt.name != watched.name).unwrap_or(self.load);
+        let travels = matches!(watched.unit, Some(Unit::Metres | Unit::MetresPerSecond));
+        let companion = self.tilt.filter(|_| travels).unwrap_or(self.load);
         Response { measures, seconds, unrest, curves: [watched, companion] }
     }
 }

@@ -1,6 +1,6 @@
 //! The manipulator's battery.
 
-use super::{Action, Joints, Manipulator, State, TOP_SPEED};
+use super::{Action, Joints, Manipulator, State, TOP_SPEED, dynamics};
 use crate::geometry::Vec3;
 use crate::robots::battery::{Battery, Exercise, Spread, Stage, Trial};
 
@@ -58,6 +58,12 @@ fn tracking(arm: &Manipulator, spread: &mut Spread) -> Stage {
     let legs = [[1.0, 0.5, 0.2], [-1.0, -1.0, -0.2], [0.0, 0.0, 0.0]];
     let plan = legs.map(|shares| (Action::Rates(rates(shares) * spread.of(0.6)), 0.4)).into();
     let reach = Trial::new(arm, "reach and return", at_rest(), Exercise::Track { plan });
-    let trials = vec![reach.clone().heavier(1.2).pushed(0.2, Vec3::y() * spread.of(1.0)), reach.delayed().noisy()];
+    // A planner may also choose raw efforts, which leave all the feedback to the tracking.
+    let efforts = dynamics::efforts(&at_rest(), &(rates([1.0, 0.5, 0.2]) * spread.of(1.0)));
+    let plan = [(1.0, 0.2), (-1.0, 0.2), (0.0, 0.6)].map(|(sign, seconds)| (Action::Efforts(efforts * sign), seconds));
+    let raw = Trial::new(arm, "raw efforts", at_rest(), Exercise::Track { plan: plan.into() });
+    let push = Vec3::y() * spread.of(1.0);
+    let trials =
+        vec![reach.clone().heavier(1.2).pushed(0.2, push), reach.delayed().noisy(), raw.heavier(1.2).delayed()];
     Stage { name: "tracking", gains: &["k_track"], seconds: 0.2, metres: 0.01, trials }
 }

@@ -174,7 +174,8 @@ impl Controller {
             let steady = pendulum.steady_acceleration(target);
             let per_tilt = if target.abs() < 1e-6 { pendulum.acceleration_per_tilt() } else { steady / target };
             let barrier = (self.max_target.powi(2) - target * target).powi(2);
-            let rate = -self.k_r * steady - self.k_v * barrier * state.speed * per_tilt;
+            // The thesis feeds back the axle's speed, whose dodge under a swing takes damping from this loop.
+            let rate = -self.k_r * steady - self.k_v * barrier * pendulum.momentum(state) * per_tilt;
             let moved = target + rate * f64::from(self.outer_steps) * TIME_STEP;
             stop.tilt_target = moved.clamp(-self.max_target, self.max_target);
         }

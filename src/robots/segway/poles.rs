@@ -18,10 +18,8 @@ pub fn poles(segway: &Segway) -> Vec<Pole> {
     }
     inner[(2, 0)] = per_tilt * TIME_STEP;
     inner[(2, 1)] = per_tilt * TIME_STEP * TIME_STEP / 2.0;
-    // The outer loop sees the speed, which is the momentum less the recoil of the swing.
     let (from_target, from_speed) = controller.outer_slopes(&segway.pendulum);
     let mut outer = DMatrix::identity(4, 4);
-    outer[(3, 1)] = -from_speed * period * segway.pendulum.recoil();
     outer[(3, 2)] = from_speed * period;
     outer[(3, 3)] += from_target * period;
 

@@ -8,7 +8,7 @@ use std::f64::consts::{PI, TAU};
 
 pub fn battery(segway: &Segway, spread: &mut Spread) -> Battery {
     Battery {
-        stages: vec![heading(segway, spread), balance(segway, spread), tracking(segway, spread)],
+        stages: vec![heading(segway, spread), lean(segway, spread), stops(segway, spread), tracking(segway, spread)],
         delay: 0.03,
         chosen: &[],
     }
@@ -26,10 +26,9 @@ fn heading(segway: &Segway, spread: &mut Spread) -> Stage {
     Stage { name: "heading", gains: &["k_q", "k_qv"], seconds: 1.0, metres: 1.0, trials }
 }
 
-fn balance(segway: &Segway, spread: &mut Spread) -> Stage {
-    let (top_speed, max_tilt) = (segway.build.max_speed, segway.build.max_tilt);
+fn lean(segway: &Segway, spread: &mut Spread) -> Stage {
     let mut lean = |share: f64| {
-        let tilt = spread.of(share * max_tilt);
+        let tilt = spread.of(share).min(0.97) * segway.build.max_tilt;
         let step = Exercise::Step {
             action: Action::SetPoints { tilt, yaw_rate: 0.0 },
             seconds: 0.8,
@@ -38,7 +37,12 @@ fn balance(segway: &Segway, spread: &mut Spread) -> Stage {
         };
         Trial::new(segway, format!("lean to {:.0}°", tilt.to_degrees()), State::default(), step)
     };
-    let mut trials = vec![lean(0.88), lean(0.32), lean(0.32).delayed()];
+    let trials = vec![lean(0.96), lean(-0.64), lean(0.32), lean(0.12), lean(0.64).delayed()];
+    Stage { name: "lean", gains: &["k_a", "k_av"], seconds: 0.25, metres: 1.0, trials }
+}
+
+fn stops(segway: &Segway, spread: &mut Spread) -> Stage {
+    let (top_speed, max_tilt) = (segway.build.max_speed, segway.build.max_tilt);
     let mut stop = |speed: f64, tilt: f64, yaw_rate: f64| {
         let [speed, tilt, yaw_rate] = [speed * top_speed, tilt * max_tilt, yaw_rate].map(|size| spread.of(size));
         let mut name = format!("stop from {speed:.1} m/s");
@@ -47,7 +51,7 @@ fn balance(segway: &Segway, spread: &mut Spread) -> Stage {
         let exercise = Exercise::Stop { still: &["speed", "tilt", "tilt_rate"] };
         Trial::new(segway, name, State { speed, tilt, yaw_rate, ..State::default() }, exercise)
     };
-    trials.extend([
+    let trials = vec![
         stop(2.0 / 3.0, 0.0, 0.0),
         stop(0.85, 0.0, 0.0),
         stop(0.1, 0.0, 0.0),
@@ -55,9 +59,8 @@ fn balance(segway: &Segway, spread: &mut Spread) -> Stage {
         stop(-0.5, 0.6, 0.0),
         stop(0.5, 0.0, 1.2),
         stop(2.0 / 3.0, 0.0, 0.0).delayed(),
-    ]);
-    let gains = &["k_a", "k_av", "k_r", "k_v", "outer_period"];
-    Stage { name: "balance", gains, seconds: 1.5, metres: 0.5 * top_speed, trials }
+    ];
+    Stage { name: "stops", gains: &["k_r", "k_v", "outer_period"], seconds: 1.5, metres: 0.5 * top_speed, trials }
 }
 
 fn tracking(segway: &Segway, spread: &mut Spread) -> Stage {
