@@ -9,6 +9,9 @@ use std::f64::consts::TAU;
 
 const HEADINGS: f64 = 16.0;
 const SPEEDS: f64 = 5.0;
+/// Until there is a path, the greed doubles after each so many expansions.
+const PATIENCE: u32 = 500;
+const MOST_GREED: f64 = 100.0;
 
 /// Pieces that end in the same bin of position, heading, speed and, among movers, time, coincide.
 type Bin = [i64; 5];
@@ -50,6 +53,7 @@ impl<'a> Exploration<'a> {
 
     /// Searches for a path that arrives before `deadline`, for as long as `expand` allows.
     pub fn run(&mut self, deadline: f64, expand: &mut dyn FnMut() -> bool) -> Ending {
+        let mut expansions = 0;
         while let Some(Reverse((_, id))) = self.open.pop() {
             let Node { parent, piece, time, .. } = self.nodes[id];
             let (end, bin) = (piece.end(), self.bin(piece.end(), time));
@@ -72,8 +76,24 @@ impl<'a> Exploration<'a> {
             if !expand() {
                 return Ending::OutOfWork;
             }
+            expansions += 1;
+            if deadline.is_infinite() && expansions % PATIENCE == 0 {
+                self.grow_greedier();
+            }
         }
         Ending::Exhausted
+    }
+
+    /// A delay that the heuristic cannot foresee, such as a mover in a doorway, would otherwise have the
+    /// search try every way of passing the time.
+    fn grow_greedier(&mut self) {
+        self.greed = (2.0 * self.greed).min(MOST_GREED);
+        let open = std::mem::take(&mut self.open);
+        self.open = open.into_iter().map(|Reverse((_, id))| self.entry(id)).collect();
+    }
+
+    fn entry(&self, id: usize) -> Reverse<(u64, usize)> {
+        Reverse(((self.nodes[id].time + self.greed * self.nodes[id].to_go).to_bits(), id))
     }
 
     /// The filter: of the pieces in one bin, only the most promising is kept.
@@ -86,8 +106,8 @@ impl<'a> Exploration<'a> {
         };
         if time + to_go < deadline && !self.bins.get(&bin).is_some_and(is_rival) {
             self.bins.insert(bin, self.nodes.len());
-            self.open.push(Reverse(((time + self.greed * to_go).to_bits(), self.nodes.len())));
             self.nodes.push(Node { parent, piece, time, to_go, expanded: false });
+            self.open.push(self.entry(self.nodes.len() - 1));
         }
     }
 
