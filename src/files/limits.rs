@@ -3,6 +3,8 @@
 pub const TEXT_BYTES: u64 = 16 << 20;
 pub const IMAGE_BYTES: u64 = 256 << 20;
 pub const NESTING: usize = 32;
+/// Counted before parsing, so that a file with far too much in it is refused quickly.
+pub const BRACKETS: usize = 1_200_000;
 pub const OBSTACLES: usize = 100_000;
 pub const POLYGON_VERTICES: usize = 10_000;
 pub const WORLD_VERTICES: usize = 500_000;

@@ -40,7 +40,7 @@ pub fn read<T: DeserializeOwned>(source: &Source, expected: &str) -> Result<T, E
         };
         return Err(problem.at(source, span).help(help).into());
     }
-    check_nesting(source)?;
+    check_brackets(source)?;
     let (span, found) = ron_spans::find(text, &["format"]);
     let format = text[span.clone()].parse::<f64>().ok().filter(|_| found == 1);
     if let Some(format) = format.filter(|&format| format != f64::from(FORMAT)) {
@@ -98,13 +98,18 @@ fn describe(kind: &str) -> Option<String> {
     }
 }
 
-fn check_nesting(source: &Source) -> Result<(), Problem> {
-    let (text, mut depth) = (source.text(), 0_usize);
+fn check_brackets(source: &Source) -> Result<(), Problem> {
+    let (text, mut depth, mut pairs) = (source.text(), 0_usize, 0);
     for token in ron_spans::tokens(text, 0..text.len()) {
         match &text[token.clone()] {
-            "(" | "[" | "{" => depth += 1,
+            "(" | "[" | "{" => (depth, pairs) = (depth + 1, pairs + 1),
             ")" | "]" | "}" => depth = depth.saturating_sub(1),
             _ => {}
+        }
+        if pairs > limits::BRACKETS {
+            let problem =
+                Problem::new(format!("the file has more than the limit of {} pairs of brackets", limits::BRACKETS));
+            return Err(problem.at(source, token).help("use fewer obstacles or vertices"));
         }
         if depth > limits::NESTING {
             return Err(Problem::new(format!("brackets are nested deeper than the limit of {}", limits::NESTING))
@@ -136,6 +141,9 @@ fn explain(error: &RonError) -> Problem {
             .help(format!("add `{field}: ...` before the closing bracket")),
         RonError::DuplicateStructField { field, .. } => {
             Problem::new(format!("the field `{field}` is given twice")).help("remove one")
+        }
+        RonError::SuggestRawIdentifier(found) | RonError::InvalidIdentifier(found) => {
+            Problem::new(format!("expected a name, but found `{found}`"))
         }
         RonError::ExpectedFloat => {
             Problem::new("expected a number").help("write it without quotes or a unit, such as 1.5")
