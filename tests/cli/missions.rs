@@ -114,3 +114,25 @@ fn an_earlier_run_is_not_overwritten_unasked() {
         assert!(sandbox.read(&format!("{folder}/mission.svg")).contains("reached in"));
     }
 }
+
+#[test]
+fn the_built_in_gains_serve_other_segways_and_blimps() {
+    let sandbox = Sandbox::new();
+    let segways = [
+        "max_tilt_deg=10",
+        "max_tilt_deg=40",
+        "max_speed=1",
+        "max_speed=5",
+        "body_mass=80",
+        "mass_height=0.8",
+        "max_torque=20",
+        "friction=0.6",
+    ];
+    let blimps = ["mass=8", "max_thrust=3", "drag=0.1", "yaw_inertia=3"];
+    for (world, parameters) in [("building", &segways[..]), ("blimp_window", &blimps)] {
+        for parameter in parameters {
+            let summary = sandbox.run(world, &["--set", &format!("robot.{parameter}"), "--set", "time_limit=150"]);
+            assert_eq!(summary["outcome"], "reached", "{parameter}");
+        }
+    }
+}

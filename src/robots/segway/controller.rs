@@ -52,6 +52,9 @@ const MAX_TILT_RATE: f64 = 2.5;
 const LEAST_SWING: f64 = 0.1;
 const MAX_TILT_ACCELERATION: f64 = 25.0;
 const MAX_YAW_ACCELERATION: f64 = 8.0;
+/// The share of its tilt and speed limits that the controller keeps within.
+const WITHIN_LIMITS: f64 = 0.96;
+const USUAL_MAX_TARGET: f64 = WITHIN_LIMITS * 25_f64.to_radians();
 
 #[derive(Clone, Debug)]
 pub struct Controller {
@@ -105,8 +108,8 @@ impl Controller {
             track_speed: gains.get("track_speed"),
             track_across: gains.get("track_across"),
             track_heading: gains.get("track_heading"),
-            max_target: 0.96 * build.max_tilt,
-            governed_speed: 0.96 * build.max_speed,
+            max_target: WITHIN_LIMITS * build.max_tilt,
+            governed_speed: WITHIN_LIMITS * build.max_speed,
             recoil: pendulum.recoil(),
             max_cornering: 0.72 * pendulum.tipping_acceleration,
             righting_rate: (pendulum.acceleration_per_tilt() / pendulum.recoil()).sqrt(),
@@ -173,7 +176,8 @@ impl Controller {
             let target = stop.tilt_target;
             let steady = pendulum.steady_acceleration(target);
             let per_tilt = if target.abs() < 1e-6 { pendulum.acceleration_per_tilt() } else { steady / target };
-            let barrier = (self.max_target.powi(2) - target * target).powi(2);
+            // The thesis's (a_m^2 - a_r^2)^2, scaled so that `k_v` means the same under any tilt limit.
+            let barrier = (USUAL_MAX_TARGET.powi(2) * (1.0 - (target / self.max_target).powi(2))).powi(2);
             // The thesis feeds back the axle's speed, whose dodge under a swing takes damping from this loop.
             let rate = -self.k_r * steady - self.k_v * barrier * pendulum.momentum(state) * per_tilt;
             let moved = target + rate * f64::from(self.outer_steps) * TIME_STEP;
