@@ -17,6 +17,10 @@ pub fn read<T: DeserializeOwned>(source: &Source) -> Result<T, Error> {
                 let names: Vec<_> = names.split([',', ' ', '`']).filter(|name| !name.is_empty()).collect();
                 Problem::new(format!("unknown field `{found}`")).suggest(found, &names)
             }
+            None if message.starts_with("budget breached") || message.starts_with("recursion limit") => {
+                Problem::new("the YAML is over its limit of 250000 values, or is nested too deeply")
+                    .help("a world file can hold more obstacles")
+            }
             None => problem,
         };
         let Some(place) = error.location() else { return problem.in_file(source.path()).into() };

@@ -36,6 +36,8 @@ pub struct Style {
     pub near: f64,
     /// How deep the robot may go into an obstacle, likewise. The optimiser pushes it out again.
     pub graze: f64,
+    /// The total work at which it gives up.
+    pub most_work: u64,
 }
 
 pub struct Exploration {
@@ -76,7 +78,7 @@ impl Exploration {
             }
             *visited += 1;
             search.tally().iterations += 1;
-            if search.should_stop() {
+            if search.should_stop() || search.work().cost() > style.most_work {
                 break;
             }
             // The start gets more tries, as all depends on it.

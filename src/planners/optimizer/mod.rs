@@ -27,13 +27,13 @@ use serde::{Deserialize, Serialize};
 pub struct IlqrSettings {
     /// How many trees are grown and optimised. There are more only while none has worked.
     pub attempts: u32,
-    /// With a trajectory in hand, no attempt begins after this much work, in physics steps.
+    /// With a trajectory in hand, the search ends after this much work, in physics steps.
     pub effort: u64,
 }
 
 impl Default for IlqrSettings {
     fn default() -> Self {
-        Self { attempts: 24, effort: 300_000 }
+        Self { attempts: 16, effort: 200_000 }
     }
 }
 
@@ -78,6 +78,7 @@ impl<R: Robot> Planner<R> for Optimizer {
             greed: random.between(1.0, 2.0),
             near: fineness * random.between(0.0, 1.3).exp() * 0.8,
             graze: fineness * random.between(0.0, 0.4),
+            most_work: if self.best.is_some() { search.settings.ilqr.effort } else { u64::MAX },
         };
         let exploration = Exploration::run(search, &problem, &style);
         let guess = exploration.guess(&problem);
