@@ -142,15 +142,19 @@ fn settles_within_its_room<R: Robot>(mission: &Mission<R>) {
 /// A 2 cm wall across the robot's way at the highest speed that it can find is never missed, even by a
 /// check that sees only states well before and well after it.
 fn does_not_tunnel<R: Robot>(mission: &Mission<R>) {
-    let (robot, random) = (&*mission.robot, &mut Random::new(3));
-    let mut simulator = robot.simulator(&mission.start, &ModelError::default());
-    let mut motion = Vec::new();
-    for _ in 0..60 {
-        motion.extend(wander_legally(robot, &mut simulator, random, |state| robot.speed(state)).unwrap_or_default());
-    }
-    let fastest =
-        (2..motion.len() - 1).max_by(|&a, &b| robot.speed(&motion[a].0).total_cmp(&robot.speed(&motion[b].0))).unwrap();
-    assert!(robot.speed(&motion[fastest].0) >= 0.9 * robot.profile().speed);
+    let robot = &*mission.robot;
+    // A greedy search can corner itself, so it gets several tries.
+    let sprint = |seed: u64| {
+        let (mut simulator, random) = (robot.simulator(&mission.start, &ModelError::default()), &mut Random::new(seed));
+        let motion: Vec<_> = (0..60)
+            .filter_map(|_| wander_legally(robot, &mut simulator, random, |state| robot.speed(state)))
+            .flatten()
+            .collect();
+        let speed = |index: &usize| robot.speed(&motion[*index].0);
+        let fastest = (2..motion.len().saturating_sub(1)).max_by(|a, b| speed(a).total_cmp(&speed(b)));
+        Some((fastest.filter(|index| speed(index) >= 0.9 * robot.profile().speed)?, motion))
+    };
+    let (fastest, motion) = (0..40).find_map(sprint).expect("it never nears its top speed");
     let [from, to] = [fastest - 1, fastest].map(|index| robot.position(&motion[index].0));
     let bounds = Bounds { low: from.add_scalar(-1e3), high: from.add_scalar(1e3) };
     for share in [0.0, 0.25, 0.5, 0.75] {

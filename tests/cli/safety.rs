@@ -59,12 +59,12 @@ fn world(index: u64, random: &mut Random) -> String {
                 c.abs() / 2.0
             ),
             format!("Grasp(x: {}, y: {}, radius: 0.07)", 0.8 * goal_x, 0.8 * goal_y),
-            5,
+            8,
         ),
     };
     let obstacles: Vec<_> = (0..random.below(16)).map(|_| obstacle(random, size)).collect();
     // From too little for any plan, through about one proof, to a few times that.
-    let budget = (10_f64.powf(random.between(-0.5, 0.7)) * [350.0, 500.0, 120.0][index as usize % 3]) as u64;
+    let budget = (10_f64.powf(random.between(-0.5, 0.7)) * [350.0, 500.0, 400.0][index as usize % 3]) as u64;
     let period = [0.1, 0.25, 0.5, 1.3][random.below(4)] * if index % 3 == 1 { 3.0 } else { 1.0 };
     let time_limit = f64::from(time_limit).min(20.0 * period + 2.0);
     let (guided, actions) = (random.chance(0.6), ["SetPoints", "SetPoints", "Torques"][random.below(3)]);

@@ -65,9 +65,7 @@ fn the_shipped_gains_are_tuned_explained_and_finish_every_trial() {
         assert_eq!(text.matches(", in ").count(), assessment["gains"].as_object().unwrap().len());
         for trial in assessment["trials"].as_array().unwrap() {
             assert!(trial["measures"]["failure"].is_null(), "{trial}");
-            // A controller that acts late can graze a limit before it can know.
-            let allowed = if trial["name"].as_str().unwrap().contains("delayed") { 5.0 } else { 0.0 };
-            assert!(number(&trial["measures"]["limit_violations"]) <= allowed, "{trial}");
+            assert_eq!(number(&trial["measures"]["limit_violations"]), 0.0, "{trial}");
         }
     }
 }

@@ -52,7 +52,10 @@ impl Guide<Segway> for Driver {
 
         let aim = route.point_at(1.6 * segway.half_width() + 0.3 * momentum.max(0.0)).xy() - state.position;
         let off_course = wrap_angle(bearing(aim) - state.heading - 0.08 * state.yaw_rate);
-        let max_yaw_rate = MAX_YAW_RATE.min(cornering / state.speed.abs().max(momentum.abs()));
+        // A lean turns into speed before a turn can be let off.
+        let coming_speed =
+            state.speed.abs().max(momentum.abs() + 2.0 * state.tilt.abs() * f64::from(state.tilt * momentum >= 0.0));
+        let max_yaw_rate = (MAX_YAW_RATE * if task.disturbed { 0.7 } else { 1.0 }).min(cornering / coming_speed);
         // Backing up is for getting room to turn in, so it goes straight.
         let turn = if faster < -0.8 { 0.0 } else { off_course };
         let yaw_rate = (3.0 * (turn + 0.8 * leftward)).clamp(-max_yaw_rate, max_yaw_rate);
