@@ -70,7 +70,8 @@ pub struct Growth {
 
 impl Growth {
     pub fn new(problem: &Problem) -> Self {
-        let swing = if problem.settings.form == Form::Paper { 0.0 } else { 0.5 * problem.radius };
+        // With no weight at all on the heading, the R-tree's boxes would have no volume to be split by.
+        let swing = problem.radius * if problem.settings.form == Form::Paper { 1e-6 } else { 0.5 };
         let trees = [PoseTree::new(&[problem.start], swing), PoseTree::new(&problem.goals, swing)];
         Self { trees, fineness: 3.0, blocked: [0.0; 2], turn: 0 }
     }
