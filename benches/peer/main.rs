@@ -11,7 +11,7 @@ use kinobox::{World, internals};
 use std::process::{Command, ExitCode};
 use support::{Measured, measure, median, mission};
 
-const LIMIT_S: &str = "30";
+const LIMIT_S: f64 = 30.0;
 const SEEDS: u32 = 5;
 
 fn build_peer() -> String {
@@ -44,11 +44,12 @@ fn main() -> ExitCode {
     let (peer, mut all_won) = (build_peer(), true);
     for world in &worlds {
         let boxes = internals::boxes(&World::load(world).unwrap());
-        let race = |planner: &str| {
-            let runs = (1..=SEEDS).map(|seed| measure(&[&peer, planner, &seed.to_string(), LIMIT_S], &boxes));
-            report(world, planner, runs.collect()).0
-        };
-        let best = ["rrt", "kpiece", "pdst"].map(race).into_iter().fold(f64::INFINITY, f64::min);
+        let best = ["rrt", "kpiece", "pdst"].into_iter().fold(LIMIT_S, |best, planner| {
+            // A run that is slower than the best median so far cannot make its planner the best.
+            let limit = best.to_string();
+            let runs = (1..=SEEDS).map(|seed| measure(&[&peer, planner, &seed.to_string(), &limit], &boxes));
+            best.min(report(world, planner, runs.collect()).0)
+        });
         let (ours, all_arrived) = report(world, "kinobox", (1..=SEEDS).map(|seed| mission(world, seed, &[])).collect());
         println!("{world}: {:.0} times less CPU than the best peer\n", best / ours);
         all_won &= all_arrived && best >= 10.0 * ours;
