@@ -24,9 +24,9 @@ fn every_robot_conforms() {
 
 pub fn assert_conforms<R: Robot>(mission: &Mission<R>, options: &RunOptions) {
     restores_exactly(mission);
-    replays_exactly(mission, options);
+    let flown = replays_exactly(mission, options);
     settles_within_its_room(mission);
-    does_not_tunnel(mission);
+    does_not_tunnel(mission, flown);
 }
 
 /// Holds a random action for a while, and returns the states and the controls that led to them.
@@ -93,17 +93,21 @@ impl Observer for Log {
     }
 }
 
-fn replays_exactly<R: Robot>(mission: &Mission<R>, options: &RunOptions) {
+/// Returns the mission's motion.
+fn replays_exactly<R: Robot>(mission: &Mission<R>, options: &RunOptions) -> Vec<(R::State, R::Control)> {
     let mut log = Log(Vec::new());
     assert_eq!(mission.run(options, &mut log).unwrap().outcome, Outcome::Reached);
     let mut plant = Plant::new(mission.robot.clone(), &mission.start, &mission.course, 0);
+    let mut motion = Vec::new();
     for row in log.0 {
         let mut control = R::Control::default();
         let (state, logged) = row.split_at(row.len() - control.as_ref().len());
         assert_eq!(state, &values(&*mission.robot, &plant.state)[..state.len()]);
         control.as_mut().copy_from_slice(logged);
         plant.advance(&control);
+        motion.push((plant.state, control));
     }
+    motion
 }
 
 fn holds(room: &Part, part: &Part) -> bool {
@@ -141,20 +145,17 @@ fn settles_within_its_room<R: Robot>(mission: &Mission<R>) {
 
 /// A 2 cm wall across the robot's way at the highest speed that it can find is never missed, even by a
 /// check that sees only states well before and well after it.
-fn does_not_tunnel<R: Robot>(mission: &Mission<R>) {
+fn does_not_tunnel<R: Robot>(mission: &Mission<R>, flown: Vec<(R::State, R::Control)>) {
     let robot = &*mission.robot;
-    // A greedy search can corner itself, so it gets several tries.
-    let sprint = |seed: u64| {
-        let (mut simulator, random) = (robot.simulator(&mission.start, &ModelError::default()), &mut Random::new(seed));
-        let motion: Vec<_> = (0..60)
-            .filter_map(|_| wander_legally(robot, &mut simulator, random, |state| robot.speed(state)))
-            .flatten()
-            .collect();
-        let speed = |index: &usize| robot.speed(&motion[*index].0);
-        let fastest = (2..motion.len().saturating_sub(1)).max_by(|a, b| speed(a).total_cmp(&speed(b)));
-        Some((fastest.filter(|index| speed(index) >= 0.9 * robot.profile().speed)?, motion))
-    };
-    let (fastest, motion) = (0..40).find_map(sprint).expect("it never nears its top speed");
+    let (mut simulator, random) = (robot.simulator(&mission.start, &ModelError::default()), &mut Random::new(3));
+    let sprint = (0..60).filter_map(|_| wander_legally(robot, &mut simulator, random, |state| robot.speed(state)));
+    // A greedy sprint is the faster for a blimp, but gets a segway nowhere.
+    let peaks = [sprint.flatten().collect(), flown].map(|motion: Vec<_>| {
+        let speeds = (2..motion.len().saturating_sub(5)).map(|index| (robot.speed(&motion[index].0), index));
+        (speeds.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default(), motion)
+    });
+    let ((speed, fastest), motion) = peaks.into_iter().max_by(|a, b| a.0.0.total_cmp(&b.0.0)).unwrap();
+    assert!(speed >= 0.9 * robot.profile().speed);
     let [from, to] = [fastest - 1, fastest].map(|index| robot.position(&motion[index].0));
     let bounds = Bounds { low: from.add_scalar(-1e3), high: from.add_scalar(1e3) };
     for share in [0.0, 0.25, 0.5, 0.75] {
