@@ -58,11 +58,11 @@ impl<R: Robot> Search<R> {
         period_steps: u64,
         seed: u64,
     ) -> Self {
-        let (profile, mut random) = (robot.profile(), Random::new(seed));
+        let (profile, random) = (robot.profile(), Random::new(seed));
         let simulator = robot.simulator(start, &ModelError::default());
         let guided = settings.guided && settings.actions == Actions::SetPoints;
         Self {
-            guide: if guided { robot.guide(&task, start, &mut random) } else { None },
+            guide: if guided { robot.guide(start) } else { None },
             sensed: task.sight.map(|sight| Sensed::new(sight.range)),
             tree: Tree::new(0, simulator.state(), simulator.save()),
             checker: Checker::new((3.0 * profile.radius).max(0.3)),

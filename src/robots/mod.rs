@@ -125,7 +125,7 @@ pub trait Robot: Sized + Send + Sync + 'static {
 
     /// A cheap model and a way to steer on it, which let the planners screen actions.
     #[doc(hidden)]
-    fn guide(&self, _task: &Task, _start: &Self::State, _random: &mut Random) -> Option<Box<dyn Guide<Self>>> {
+    fn guide(&self, _start: &Self::State) -> Option<Box<dyn Guide<Self>>> {
         None
     }
 

@@ -12,7 +12,7 @@ pub use controller::GAINS;
 pub use model::{Build, State};
 
 use super::battery::{Battery, Spread};
-use super::{Actions, Gains, Guide, ModelError, Profile, Random, Robot, Shape, Signal, Solid, Task, Unit};
+use super::{Actions, Gains, Guide, ModelError, Profile, Random, Robot, Shape, Signal, Solid, Unit};
 use crate::geometry::{Part, Pose, Vec3, direction, wrap_angle};
 use controller::{Controller, Hold};
 use simulator::BlimpSimulator;
@@ -180,7 +180,7 @@ impl Robot for Blimp {
         vec![Pose::new(state.position, Vec3::z() * state.heading)]
     }
 
-    fn guide(&self, _: &Task, _: &State, _: &mut Random) -> Option<Box<dyn Guide<Self>>> {
+    fn guide(&self, _: &State) -> Option<Box<dyn Guide<Self>>> {
         Some(Box::new(guide::Aviator))
     }
 

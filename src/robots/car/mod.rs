@@ -13,7 +13,7 @@ pub use model::{Model, SecondOrder, State, Trailer};
 
 use super::{
     Actions, ControlVector, Equations, EquationsOf, Goal, Guide, ModelError, Profile, Random, Robot, Signal, Solid,
-    Steering, Task, Unit, Violation,
+    Steering, Unit, Violation,
 };
 use crate::geometry::arcs::PlanarPose;
 use crate::geometry::{Part, Pose, Vec2, Vec3, wrap_angle};
@@ -226,7 +226,7 @@ impl Robot for Car {
         headings.map(|heading| Pose::new(self.position(state), Vec3::z() * heading)).collect()
     }
 
-    fn guide(&self, _: &Task, start: &State, _: &mut Random) -> Option<Box<dyn Guide<Self>>> {
+    fn guide(&self, start: &State) -> Option<Box<dyn Guide<Self>>> {
         Some(Box::new(guide::Driver::new(*start)))
     }
 

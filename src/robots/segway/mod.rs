@@ -14,9 +14,7 @@ pub use controller::GAINS;
 pub use model::{Build, State};
 
 use super::battery::{Battery, Pole, Spread};
-use super::{
-    Actions, Drive, Gains, Guide, ModelError, Profile, Random, Robot, Shape, Signal, Solid, Task, Unit, Violation,
-};
+use super::{Actions, Drive, Gains, Guide, ModelError, Profile, Random, Robot, Shape, Signal, Solid, Unit, Violation};
 use crate::geometry::planar::rectangle;
 use crate::geometry::{Part, Pose, Vec2, Vec3, direction, wrap_angle};
 use controller::{Controller, Stop};
@@ -250,7 +248,7 @@ impl Robot for Segway {
         vec![Pose::from_parts(self.position(state).into(), rotation)]
     }
 
-    fn guide(&self, _: &Task, _: &State, _: &mut Random) -> Option<Box<dyn Guide<Self>>> {
+    fn guide(&self, _: &State) -> Option<Box<dyn Guide<Self>>> {
         Some(Box::new(guide::Driver))
     }
 
