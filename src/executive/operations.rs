@@ -43,8 +43,7 @@ pub fn operations<R: Robot>(mission: Mission<R>) -> Vec<Operation> {
         black_box(simulate_contingency(search, Tree::<R>::ROOT, memory, &mut Vec::new()));
     };
     let update_navigation = |search: &mut Search<R>| {
-        let reach = search.profile.speed * search.profile.lookahead();
-        search.task.navigation.refresh_around(search.position(Tree::<R>::ROOT), reach);
+        search.task.navigation.refresh_around(search.position(Tree::<R>::ROOT), search.profile.reach());
     };
     let mut operations = vec![
         on_search("step", Box::new(step)),

@@ -53,6 +53,7 @@ impl<R: Robot> Replanner<R> {
         let headway = Headway::new(robot.position(start), 0.0);
         let mut search = Search::new(robot, start, task, course.planner.clone(), period_steps, seed);
         search.safety_horizon = settings.safety_horizon;
+        search.cover_root();
         let (penalty, contingency_trace) = (course.navigation.penalty, Vec::new());
         Self {
             search,
@@ -98,6 +99,7 @@ impl<R: Robot> Replanner<R> {
         self.allow(self.settings.offline_budget as f64, interrupted);
         let search = &mut self.search;
         search.may_rest_in_lanes = false;
+        search.task.navigation.complete();
         while search.consult_guide(false, 0.0, self.settings.budget(&search.profile)) && !search.should_stop() {}
         search.reappraise();
         let planner = self.planner.as_deref_mut().ok_or(Outcome::Timeout)?;
@@ -121,7 +123,7 @@ impl<R: Robot> Replanner<R> {
         if task_changed {
             self.headway.forget_costs();
         }
-        let stalled_for = self.learn(step, &observed);
+        let stalled_for = self.learn(step, &observed, task_changed);
         self.caution.apply(&mut self.search, stalled_for, held_rest);
 
         let no_route = task_changed && !self.has_route();
@@ -210,26 +212,27 @@ impl<R: Robot> Replanner<R> {
             let clear: Vec<bool> = (0..search.tree.len()).map(|node| search.edge_is_clear(node)).collect();
             search.tree.retain(Tree::<R>::ROOT, |node| clear[node]);
             (0..search.tree.len()).for_each(|node| search.tree[node].proof = Proof::Untried);
-            search.reappraise();
             self.held = None;
         }
         task_changed
     }
 
-    /// Penalises where the robot is, and returns the seconds for which it has made no headway.
-    fn learn(&mut self, step: u64, observed: &R::State) -> f64 {
+    /// Penalises where the robot is, and brings the costs to go up to date. Returns the seconds for which
+    /// the robot has made no headway.
+    fn learn(&mut self, step: u64, observed: &R::State, task_changed: bool) -> f64 {
         let (profile, search) = (self.search.profile, &mut self.search);
-        let (position, reach) = (search.robot.position(observed), profile.speed * profile.lookahead());
+        let (position, cells_before) = (search.robot.position(observed), search.task.navigation.cells_updated());
         if self.penalty > 0.0 && self.planner.is_some() {
             let share = profile.time(search.period_steps) / (2.0 * profile.response_time);
-            let cells_before = search.task.navigation.cells_updated();
-            search.task.navigation.learn(position, self.penalty * share, reach);
-            if search.task.navigation.cells_updated() > cells_before {
-                search.reappraise();
-            }
+            search.task.navigation.learn(position, self.penalty * share);
+        }
+        search.task.navigation.cover(position, 0.0);
+        search.cover_root();
+        if task_changed || search.task.navigation.cells_updated() > cells_before {
+            search.reappraise();
         }
         let now = (position, profile.time(step), search.cost_to_go(observed));
-        self.headway.stalled_for(now, profile.response_time, reach)
+        self.headway.stalled_for(now, profile.response_time, profile.reach())
     }
 
     fn hold(&mut self, Choice { last, rest, satisfying, trace }: Choice) -> Arc<Plan<R>> {

@@ -27,6 +27,34 @@ impl Piece {
         (convex_distance(&self.core, &[point]) - self.radius).max(0.0)
     }
 
+    /// [`Piece::distance_to_point`] for many points; several times faster for a rectangle or a disc.
+    pub fn distance_field(&self) -> impl Fn(Vec2) -> f64 {
+        let rectangle = self.as_rectangle();
+        move |point| match rectangle {
+            Some((center, along, half)) => {
+                let offset = point - center;
+                let beyond = Vec2::new(along.dot(&offset), along.perp(&offset)).abs() - half;
+                (beyond.map(|gap| gap.max(0.0)).norm() - self.radius).max(0.0)
+            }
+            None => self.distance_to_point(point),
+        }
+    }
+
+    /// The centre, the direction of the first side and the half sizes, if the core is a rectangle or a point.
+    fn as_rectangle(&self) -> Option<(Vec2, Vec2, Vec2)> {
+        /// In metres; far from the origin, corners are rounded by nearly this much.
+        const ASKEW: f64 = 1e-4;
+        match self.core[..] {
+            [center] => Some((center, Vec2::x(), Vec2::zeros())),
+            [a, b, c, d] => {
+                let along = (b - a).try_normalize(ASKEW)?;
+                let is_square = along.dot(&(d - a)).abs() < ASKEW && ((c - b) - (d - a)).norm() < ASKEW;
+                is_square.then(|| (a.lerp(&c, 0.5), along, Vec2::new((b - a).norm(), (d - a).norm()) / 2.0))
+            }
+            _ => None,
+        }
+    }
+
     pub fn distance_to(&self, part: &Part) -> f64 {
         prism_distance(&self.core, self.radius, self.z, part)
     }
@@ -94,6 +122,20 @@ mod tests {
     use super::*;
     use crate::geometry::{Vec3, planar::rectangle};
     use rand::{RngExt, SeedableRng, rngs::Xoshiro256PlusPlus};
+
+    #[test]
+    fn the_distance_field_is_the_distance_for_every_kind_of_piece() {
+        let slanting = rectangle(Vec2::x(), Vec2::new(0.6, 0.8), 0.5, 0.1).to_vec();
+        let sheared = [[0.0, 0.0], [1.0, 0.0], [1.5, 1.0], [0.5, 1.0]].map(Vec2::from).to_vec();
+        let kite = [[0.0, 0.0], [1.0, 0.0], [1.5, 1.5], [0.0, 1.0]].map(Vec2::from).to_vec();
+        let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
+        for core in [slanting, sheared, kite, vec![Vec2::y()]] {
+            let piece = Piece::new(core, 0.2, (0.0, 1.0), 0);
+            for point in (0..200).map(|_| Vec2::from_fn(|_, _| rng.random_range(-2.0..2.0))) {
+                assert!((piece.distance_field()(point) - piece.distance_to_point(point)).abs() < 1e-12);
+            }
+        }
+    }
 
     #[test]
     fn a_tilted_capsule_agrees_with_dense_sampling() {

@@ -15,15 +15,18 @@ pub struct Field {
     pub penalties: Vec<f32>,
 }
 
+/// A number for each index of the grid.
+type Cells<'a> = &'a dyn Fn(usize) -> f32;
+
 impl Field {
     const MOST_CELLS_A_SIDE: usize = 200;
 
-    pub(super) fn sample(grid: &Grid, values: &[f32], penalties: &[f32], at: Vec3) -> Self {
+    pub(super) fn sample(grid: &Grid, values: Cells, penalties: Cells, at: Vec3) -> Self {
         let [width, depth, _] = grid.size;
         let (stride, layer) = (width.max(depth).div_ceil(Self::MOST_CELLS_A_SIDE), grid.cell_at(at)[2]);
         let picked = |count: usize| (0..count).step_by(stride).map(move |i| (i + stride / 2).min(count - 1));
-        let copy = |source: &[f32]| {
-            picked(depth).flat_map(|y| picked(width).map(move |x| source[grid.index([x, y, layer])])).collect()
+        let copy = |source: Cells| {
+            picked(depth).flat_map(|y| picked(width).map(move |x| source(grid.index([x, y, layer])))).collect()
         };
         Self {
             origin: grid.origin.xy(),

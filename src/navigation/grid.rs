@@ -1,4 +1,6 @@
 //! A regular grid over the workspace: one layer for a ground robot, many for one that flies.
+//!
+//! Its indices leave room for a border of cells all round, so that every cell has all its neighbours.
 
 use crate::geometry::{Bounds, Vec3};
 use std::ops::Range;
@@ -9,6 +11,9 @@ pub struct Grid {
     pub origin: Vec3,
     pub cell: f64,
     pub size: [usize; 3],
+    strides: [usize; 3],
+    /// The index of the first cell.
+    first: usize,
 }
 
 impl Grid {
@@ -22,14 +27,17 @@ impl Grid {
                 counts.z = 1.0;
             }
             if counts.product() <= Self::MOST_CELLS as f64 {
-                return Self { origin: bounds.low, cell, size: counts.map(|count| count as usize).into() };
+                let size: [usize; 3] = counts.map(|count| count as usize).into();
+                let strides = [1, size[0] + 1, (size[0] + 1) * (size[1] + 1)];
+                return Self { origin: bounds.low, cell, size, strides, first: strides[1 + usize::from(layered)] };
             }
             cell *= 1.1;
         }
     }
 
+    /// The number of indices, with the border's.
     pub fn len(&self) -> usize {
-        self.size.iter().product()
+        self.index(self.size.map(|count| count - 1)) + 1 + self.first
     }
 
     /// The number of axes along which the grid has more than one cell.
@@ -38,16 +46,11 @@ impl Grid {
     }
 
     pub fn strides(&self) -> [usize; 3] {
-        [1, self.size[0], self.size[0] * self.size[1]]
+        self.strides
     }
 
     pub fn index(&self, [x, y, z]: [usize; 3]) -> usize {
-        x + self.size[0] * (y + self.size[1] * z)
-    }
-
-    pub fn coordinates(&self, index: usize) -> [usize; 3] {
-        let (index, width, depth) = (index as u32, self.size[0] as u32, self.size[1] as u32);
-        [index % width, index / width % depth, index / width / depth].map(|coordinate| coordinate as usize)
+        self.first + x + self.strides[1] * y + self.strides[2] * z
     }
 
     pub fn center(&self, cell: [usize; 3]) -> Vec3 {
@@ -86,15 +89,15 @@ impl Grid {
         }
     }
 
-    /// The value and gradient of `values` between cell centres. A cell with no value counts as a
+    /// The value and gradient between cell centres. A cell with no value counts as a
     /// little worse than the worst of the others.
-    pub fn interpolate(&self, values: &[f32], position: Vec3) -> (f64, Vec3) {
+    pub fn interpolate(&self, value: impl Fn(usize) -> f32, position: Vec3) -> (f64, Vec3) {
         let scaled = ((position - self.origin) / self.cell).add_scalar(-0.5);
         let first: [usize; 3] = std::array::from_fn(|i| (scaled[i] as usize).min(self.size[i].saturating_sub(2)));
         let share = Vec3::from_fn(|axis, _| (scaled[axis] - first[axis] as f64).clamp(0.0, 1.0));
         let [_, row, layer] = self.strides();
         let (base, above) = (self.index(first), if self.axes() == 3 { layer } else { 0 });
-        let square = |base: usize| [base, base + 1, base + row, base + row + 1].map(|index| f64::from(values[index]));
+        let square = |base: usize| [base, base + 1, base + row, base + row + 1].map(|index| f64::from(value(index)));
         let mut corners = [square(base), square(base + above)];
         if corners.as_flattened().iter().sum::<f64>().is_infinite() {
             let Some(worst) = corners.as_flattened().iter().copied().filter(|v| v.is_finite()).reduce(f64::max) else {

@@ -5,6 +5,7 @@
 //! learning that leads it away from a passage which looks open on the grid but is not.
 
 mod field;
+mod front;
 mod grid;
 mod terrain;
 mod wavefront;
@@ -15,6 +16,7 @@ pub(crate) use terrain::Passage;
 use crate::geometry::{Obstacle, Scene, Vec3};
 use grid::Grid;
 use serde::{Deserialize, Serialize};
+
 use terrain::Terrain;
 use wavefront::Wavefront;
 
@@ -41,67 +43,62 @@ impl Default for NavigationSettings {
 pub struct Navigation {
     grid: Grid,
     terrain: Terrain,
-    penalties: Vec<f32>,
+
     wavefront: Wavefront,
-    /// The lowest value among the cells penalised since the last update.
+    /// The lowest value among the cells that have grown dearer since the last update.
     outdated_from: f32,
     goal: (Vec3, f64),
 }
 
 impl Navigation {
+    /// In a large world only the values near the goal are ready; [`Navigation::cover`] adds to them.
     pub(crate) fn new(scene: &Scene, passage: Passage, cell: f64, goal: Vec3, goal_radius: f64) -> Self {
-        let grid = Grid::new(&scene.bounds, cell, passage.flies);
+        let (grid, goal) = (Grid::new(&scene.bounds, cell, passage.flies), (goal, goal_radius));
         let terrain = Terrain::survey(&grid, scene, passage);
-        let (penalties, wavefront) = (vec![0.0; grid.len()], Wavefront::new(grid.len()));
-        let mut navigation =
-            Self { grid, terrain, penalties, wavefront, outdated_from: f32::INFINITY, goal: (goal, goal_radius) };
-        navigation.recompute();
-        navigation
+        Self { wavefront: set_out(&grid, &terrain, goal), grid, terrain, outdated_from: f32::INFINITY, goal }
     }
 
     pub(crate) fn move_goal(&mut self, goal: Vec3, radius: f64) {
         self.goal = (goal, radius);
-        self.penalties.fill(0.0);
+        self.terrain.forget_penalties();
         self.recompute();
     }
 
+    /// The values beyond the obstacles are left for [`Navigation::cover`] to work out again.
     pub(crate) fn add_obstacles<'a>(&mut self, obstacles: impl IntoIterator<Item = &'a Obstacle>) {
+        let mut filled = Vec::new();
         for piece in obstacles.into_iter().flat_map(|obstacle| obstacle.pieces(0)) {
             self.terrain.add(&self.grid, &piece);
+            self.terrain.visit_reach(&self.grid, &piece, |index| {
+                self.outdated_from = self.outdated_from.min(self.wavefront.value(index));
+                filled.extend(self.terrain.is_solid(index).then_some(index));
+            });
         }
-        self.recompute();
+        self.rewind();
+        filled.into_iter().for_each(|index| self.wavefront.fill(index));
+        if seeds(&self.grid, &self.terrain, self.goal) != self.wavefront.seeds() {
+            self.recompute();
+        }
     }
 
     fn recompute(&mut self) {
-        let (goal, radius) = self.goal;
-        // A goal that is small or hard by an obstacle holds no open cell, so look a little farther.
-        let radii = [radius.max(self.grid.cell), radius + self.terrain.passage.inflation + 2.0 * self.grid.cell];
-        let mut seeds = Vec::new();
-        for radius in radii {
-            if seeds.is_empty() {
-                self.grid.visit_near(goal, radius, |index, distance| {
-                    if self.terrain.is_open(index) {
-                        seeds.push((index, distance as f32));
-                    }
-                });
-            }
-        }
-        self.wavefront.restart(seeds);
-        self.wavefront.advance(&self.grid, &self.terrain, &self.penalties, |_, _| false);
+        let settled_before = self.wavefront.settled_ever;
+        (self.wavefront, self.outdated_from) = (set_out(&self.grid, &self.terrain, self.goal), f32::INFINITY);
+        self.wavefront.settled_ever += settled_before;
     }
 
     /// Learns from a visit that earns `penalty`. A place that is already penalised earns more, so a
     /// robot that is stuck gives up sooner than the penalty for passing by would have it.
-    pub(crate) fn learn(&mut self, visited: Vec3, penalty: f64, reach: f64) {
+    pub(crate) fn learn(&mut self, visited: Vec3, penalty: f64) {
         const IMPATIENCE: f64 = 5.0;
         const MOST_IMPATIENCE: f64 = 25.0;
         /// Lower penalties change no decision, so the values can wait.
         const WORTH_AN_UPDATE: f64 = 0.25;
-        let earlier = f64::from(self.penalties[self.grid.index_at(visited)]);
+        let earlier = f64::from(self.terrain.penalty(self.grid.index_at(visited)));
         let amount = penalty * (1.0 + IMPATIENCE * earlier).min(MOST_IMPATIENCE);
         self.penalize(visited, amount);
         if earlier + amount > WORTH_AN_UPDATE {
-            self.refresh(visited, reach);
+            self.rewind();
         }
     }
 
@@ -109,27 +106,36 @@ impl Navigation {
     #[cfg(feature = "internals")]
     pub(crate) fn refresh_around(&mut self, position: Vec3, reach: f64) {
         self.penalize(position, 0.0);
-        self.refresh(position, reach);
+        self.rewind();
+        self.cover(position, reach);
     }
 
     /// Adds a Gaussian of height `amount` round `visited`.
     fn penalize(&mut self, visited: Vec3, amount: f64) {
         let spread = (2.0 * self.terrain.passage.radius).max(2.0 * self.grid.cell);
         self.grid.visit_near(visited, 2.5 * spread, |index, distance| {
-            self.penalties[index] += (amount * (-0.5 * (distance / spread).powi(2)).exp()) as f32;
-            self.outdated_from = self.outdated_from.min(self.wavefront.values[index]);
+            self.terrain.penalize(index, (amount * (-0.5 * (distance / spread).powi(2)).exp()) as f32);
+            self.outdated_from = self.outdated_from.min(self.wavefront.value(index));
         });
     }
 
-    /// Works out again the values that the robot can come to need: those up to `reach` metres worse
-    /// than at `position`.
-    fn refresh(&mut self, position: Vec3, reach: f64) {
+    fn rewind(&mut self) {
         self.wavefront.rewind(std::mem::replace(&mut self.outdated_from, f32::INFINITY));
+    }
+
+    /// Works out any missing values that a robot at `position` can come to need: those up to `reach`
+    /// metres worse than its own. This is what keeps a period's cost apart from the size of the world.
+    pub(crate) fn cover(&mut self, position: Vec3, reach: f64) {
         let here = self.grid.index_at(position);
-        let far_enough = |wavefront: &Wavefront, value: f32| {
-            wavefront.is_settled(here) && value > wavefront.values[here] + reach as f32
+        let far_enough = |wavefront: &Wavefront, level: f32| {
+            wavefront.is_settled(here) && level > wavefront.value(here) + reach as f32
         };
-        self.wavefront.advance(&self.grid, &self.terrain, &self.penalties, far_enough);
+        self.wavefront.advance(&self.grid, &self.terrain, far_enough);
+    }
+
+    /// Works out every missing value.
+    pub(crate) fn complete(&mut self) {
+        self.wavefront.advance(&self.grid, &self.terrain, |_, _| false);
     }
 
     /// The cost of the way from `position` to the goal; infinite if there is none.
@@ -152,7 +158,7 @@ impl Navigation {
         if radius < self.grid.cell && offset.norm() < 1.5 * self.grid.cell {
             return (offset.norm(), offset);
         }
-        self.grid.interpolate(&self.wavefront.values, position)
+        self.grid.interpolate(|index| self.wavefront.value(index), position)
     }
 
     /// What a metre at `position` costs beyond its length, for being cramped. Penalties are left out, and
@@ -188,8 +194,30 @@ impl Navigation {
 
     /// A coarse picture of the values and penalties at the height of `position`.
     pub(crate) fn field(&self, position: Vec3) -> Field {
-        Field::sample(&self.grid, &self.wavefront.values, &self.penalties, position)
+        Field::sample(&self.grid, &|index| self.wavefront.value(index), &|index| self.terrain.penalty(index), position)
     }
+}
+
+/// A small world is worked out whole, since that costs little and its pictures then have no gaps.
+fn set_out(grid: &Grid, terrain: &Terrain, goal: (Vec3, f64)) -> Wavefront {
+    const SMALL: u64 = 100_000;
+    let mut wavefront = Wavefront::new(grid, terrain, seeds(grid, terrain, goal));
+    wavefront.advance(grid, terrain, |wavefront, _| wavefront.settled_ever > SMALL);
+    wavefront
+}
+
+/// The open cells of a goal, each with its distance from the centre.
+fn seeds(grid: &Grid, terrain: &Terrain, (goal, radius): (Vec3, f64)) -> Vec<(usize, f32)> {
+    let mut seeds = Vec::new();
+    // A goal that is small or hard by an obstacle holds no open cell, so look a little farther.
+    for radius in [radius.max(grid.cell), radius + terrain.passage.inflation + 2.0 * grid.cell] {
+        if seeds.is_empty() {
+            grid.visit_near(goal, radius, |index, distance| {
+                seeds.extend(terrain.is_open(index).then_some((index, distance as f32)));
+            });
+        }
+    }
+    seeds
 }
 
 #[cfg(test)]

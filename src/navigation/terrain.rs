@@ -1,7 +1,7 @@
 //! What each grid cell is like for one robot: how much room it has, and what crossing it costs.
 
 use super::grid::Grid;
-use crate::geometry::planar::convex_distance;
+
 use crate::geometry::{Piece, Scene, Vec3};
 
 /// The room that a robot needs.
@@ -25,6 +25,8 @@ pub struct Terrain {
     pub headroom: Vec<f32>,
     /// Empty unless there are movers.
     in_lane: Vec<bool>,
+    /// What the robot has learnt, as the extra cost of a metre; empty until it has learnt anything.
+    penalties: Vec<f32>,
     floor: f64,
     cell: f32,
     /// With less clearance than this, a cell touches an obstacle.
@@ -49,15 +51,17 @@ impl Terrain {
             if axis < grid.axes() { distance.clamp(0.0, comfort) as f32 } else { f32::INFINITY }
         };
         let [xs, ys, zs] = [0, 1, 2].map(|axis| Vec::from_iter((0..grid.size[axis]).map(|i| wall_distance(axis, i))));
-        let mut clearance = Vec::with_capacity(grid.len());
-        for row in zs.iter().flat_map(|z| ys.iter().map(move |y| y.min(*z))) {
-            clearance.extend(xs.iter().map(|x| x.min(row)));
+        let mut clearance = vec![0.0; grid.len()];
+        for (z, y) in (0..zs.len()).flat_map(|z| (0..ys.len()).map(move |y| (z, y))) {
+            let (row, across) = (&mut clearance[grid.index([0, y, z])..], ys[y].min(zs[z]));
+            row.iter_mut().zip(&xs).for_each(|(clearance, along)| *clearance = along.min(across));
         }
         let mut terrain = Self {
             passage,
             clearance,
             headroom: Vec::new(),
             in_lane: Vec::new(),
+            penalties: Vec::new(),
             floor: bounds.low.z,
             cell: grid.cell as f32,
             solid_below: solid_below as f32,
@@ -72,6 +76,13 @@ impl Terrain {
         terrain
     }
 
+    /// Visits every cell that adding `piece` can change.
+    pub fn visit_reach(&self, grid: &Grid, piece: &Piece, mut visit: impl FnMut(usize)) {
+        visit_columns(grid, piece, self.comfort.into(), |index, _| {
+            (0..grid.size[2]).for_each(|z| visit(index + z * grid.strides()[2]));
+        });
+    }
+
     pub fn add(&mut self, grid: &Grid, piece: &Piece) {
         let (ducked, upright) = self.passage.heights;
         let overhead = piece.z.0 - self.floor;
@@ -79,9 +90,8 @@ impl Terrain {
             self.add_solid(grid, piece);
         } else if (ducked..=upright).contains(&overhead) {
             self.headroom.resize(grid.len(), f32::INFINITY);
-            visit_columns(grid, piece, 0.75 * grid.cell, |x, y, _| {
-                let headroom = &mut self.headroom[grid.index([x, y, 0])];
-                *headroom = headroom.min(overhead as f32);
+            visit_columns(grid, piece, 0.75 * grid.cell, |index, _| {
+                self.headroom[index] = self.headroom[index].min(overhead as f32)
             });
         }
     }
@@ -89,12 +99,16 @@ impl Terrain {
     fn add_solid(&mut self, grid: &Grid, piece: &Piece) {
         let reach = f64::from(self.comfort);
         let [_, _, layers] = grid.cells_between(Vec3::repeat(piece.z.0 - reach), Vec3::repeat(piece.z.1 + reach));
-        visit_columns(grid, piece, reach, |x, y, flat| {
-            for z in layers.clone() {
-                let height = grid.center([x, y, z]).z;
-                let rise = if self.passage.flies { (piece.z.0 - height).max(height - piece.z.1).max(0.0) } else { 0.0 };
-                let clearance = &mut self.clearance[grid.index([x, y, z])];
-                *clearance = clearance.min((flat * flat + rise * rise).sqrt() as f32);
+        let layer = |z: usize| {
+            let height = grid.center([0, 0, z]).z;
+            let rise = if self.passage.flies { (piece.z.0 - height).max(height - piece.z.1).max(0.0) } else { 0.0 };
+            (z * grid.strides()[2], rise * rise)
+        };
+        let layers: Vec<_> = layers.map(layer).collect();
+        visit_columns(grid, piece, reach, |index, flat| {
+            for &(offset, squared_rise) in &layers {
+                let distance = if squared_rise == 0.0 { flat } else { (flat * flat + squared_rise).sqrt() };
+                self.clearance[index + offset] = self.clearance[index + offset].min(distance as f32);
             }
         });
     }
@@ -106,8 +120,8 @@ impl Terrain {
             let [_, _, layers] = grid.cells_between(grid.origin, Vec3::repeat(mover.z.1 + self.passage.radius));
             for lane in mover.lanes() {
                 let lane = Piece::new(lane.to_vec(), mover.radius, mover.z, 0);
-                visit_columns(grid, &lane, 1.5 * self.passage.radius, |x, y, _| {
-                    layers.clone().for_each(|z| self.in_lane[grid.index([x, y, z])] = true);
+                visit_columns(grid, &lane, 1.5 * self.passage.radius, |index, _| {
+                    layers.clone().for_each(|z| self.in_lane[index + z * grid.strides()[2]] = true);
                 });
             }
         }
@@ -121,7 +135,27 @@ impl Terrain {
         self.clearance[index] >= self.open_from
     }
 
+    pub fn penalty(&self, index: usize) -> f32 {
+        self.penalties.get(index).copied().unwrap_or_default()
+    }
+
+    pub fn penalize(&mut self, index: usize, amount: f32) {
+        self.penalties.resize(self.clearance.len(), 0.0);
+        self.penalties[index] += amount;
+    }
+
+    pub fn forget_penalties(&mut self) {
+        self.penalties.clear();
+    }
+
+    /// The cost of crossing the cell.
+    #[inline]
+    pub fn crossing(&self, index: usize) -> f32 {
+        (self.slowness(index) + self.penalty(index)) * self.cell
+    }
+
     /// The cost of a metre in the cell, before penalties.
+    #[inline]
     pub fn slowness(&self, index: usize) -> f32 {
         const CRAMPED: f32 = 2.0;
         const TOO_NARROW: f32 = 30.0;
@@ -144,27 +178,21 @@ impl Terrain {
     }
 }
 
-/// Visits each column of cells within `reach` of the piece's footprint, with its distance from it.
-fn visit_columns(grid: &Grid, piece: &Piece, reach: f64, mut visit: impl FnMut(usize, usize, f64)) {
+/// Visits the lowest cell of each column within `reach` of the piece's footprint, with its distance from it.
+fn visit_columns(grid: &Grid, piece: &Piece, reach: f64, mut visit: impl FnMut(usize, f64)) {
     let (low, high) = (piece.low.add_scalar(-reach), piece.high.add_scalar(reach));
-    let [xs, ys, _] = grid.cells_between(low.push(0.0), high.push(0.0));
-    let on_box =
-        |corner: &crate::geometry::Vec2| (0..2).all(|i| corner[i] == piece.low[i] || corner[i] == piece.high[i]);
-    let fills_its_box = piece.core.len() == 4 && piece.core.iter().all(on_box);
+    let ([xs, ys, _], distance_to) = (grid.cells_between(low.push(0.0), high.push(0.0)), piece.distance_field());
     for y in ys {
         let mut x = xs.start;
         while x < xs.end {
-            let center = grid.center([x, y, 0]).xy();
-            let distance = if fills_its_box {
-                (piece.low - center).sup(&(center - piece.high)).map(|gap| gap.max(0.0)).norm()
-            } else {
-                (convex_distance(&piece.core, &[center]) - piece.radius).max(0.0)
-            };
+            let distance = distance_to(grid.center([x, y, 0]).xy());
             if distance <= reach {
-                visit(x, y, distance);
+                visit(grid.index([x, y, 0]), distance);
+                x += 1;
+            } else {
+                // The box round a long slanting piece is mostly far from it.
+                x += (((distance - reach) / grid.cell) as usize).max(1);
             }
-            // The box round a long slanting piece is mostly far from it.
-            x += (((distance - reach) / grid.cell) as usize).max(1);
         }
     }
 }

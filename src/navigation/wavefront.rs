@@ -2,152 +2,185 @@
 //! any direction costs its true length.
 //!
 //! Raising the cost of some cells cannot change a value lower than theirs. The front is therefore
-//! rewound to that level and run forward only as far as is needed; cells beyond keep their old values.
+//! rewound to that level and run forward only as far as is needed.
 
+use super::front::Front;
 use super::grid::Grid;
 use super::terrain::Terrain;
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Status {
     /// Its value, if any, is from an earlier pass.
     Stale,
     Queued,
-    Settled,
+    Solid,
+    /// Settled, but too narrow to pass through.
+    Narrow,
+    /// Settled.
+    Open,
 }
 
 #[derive(Clone)]
 pub struct Wavefront {
-    pub values: Vec<f32>,
     pub settled_ever: u64,
+    values: Vec<f32>,
     status: Vec<Status>,
-    /// The settled cells, lowest value first.
+    /// The settled cells, bucket by bucket.
     order: Vec<u32>,
-    /// Each entry is a value's bits above a cell's index; the bits of positive floats sort as they do.
-    queue: BinaryHeap<Reverse<u64>>,
+    front: Front,
+    /// No cell that is not settled can come to a lower value.
+    level: f32,
     seeds: Vec<(usize, f32)>,
     /// Cells that a rewind has unsettled and that may border on settled ones.
     reopened: Vec<u32>,
 }
 
 impl Wavefront {
-    pub fn new(cells: usize) -> Self {
+    /// One that has yet to set out from `seeds`, the cells whose values are given.
+    pub fn new(grid: &Grid, terrain: &Terrain, seeds: Vec<(usize, f32)>) -> Self {
+        let status = |index| if terrain.is_solid(index) { Status::Solid } else { Status::Stale };
         Self {
-            values: vec![f32::INFINITY; cells],
             settled_ever: 0,
-            status: vec![Status::Stale; cells],
-            order: Vec::new(),
-            queue: BinaryHeap::new(),
-            seeds: Vec::new(),
+            values: vec![f32::INFINITY; grid.len()],
+            status: (0..grid.len()).map(status).collect(),
+            order: Vec::with_capacity(grid.len()),
+            front: Front::new(grid.cell),
+            level: 0.0,
+            seeds,
             reopened: Vec::new(),
         }
     }
 
+    pub fn seeds(&self) -> &[(usize, f32)] {
+        &self.seeds
+    }
+
     pub fn is_settled(&self, index: usize) -> bool {
-        self.status[index] == Status::Settled
+        self.status[index] > Status::Solid
     }
 
-    /// Forgets every value, and starts again from cells whose values are given.
-    pub fn restart(&mut self, seeds: Vec<(usize, f32)>) {
-        *self = Self { seeds, settled_ever: self.settled_ever, ..Self::new(self.values.len()) };
+    /// Beyond the front this is an earlier value, raised so that it cannot lure a robot.
+    pub fn value(&self, index: usize) -> f32 {
+        if self.is_settled(index) { self.values[index] } else { self.values[index].max(self.level) }
     }
 
-    /// Unsettles every cell whose value is `level` or more.
+    /// Unsettles every cell whose value is about `level` or more.
     pub fn rewind(&mut self, level: f32) {
-        let kept = self.order.partition_point(|&index| self.values[index as usize] < level);
-        self.reopened.extend(self.order.drain(kept..));
-        self.reopened.extend(self.queue.drain().map(|Reverse(entry)| entry as u32));
-        let (values, status) = (&self.values, &mut self.status);
-        self.reopened.retain(|&index| {
-            let index = index as usize;
-            let stays = status[index] == Status::Settled && values[index] < level;
-            !stays && std::mem::replace(&mut status[index], Status::Stale) != Status::Stale
-        });
+        if level.is_infinite() {
+            return;
+        }
+        let (values, status, first) = (&self.values, &mut self.status, self.front.bucket(level));
+        let kept = self.order.partition_point(|&index| self.front.bucket(values[index as usize]) < first);
+        self.reopened.extend(self.order.drain(kept..).inspect(|&index| status[index as usize] = Status::Stale));
+        for index in self.front.drain_to(level) {
+            if status[index as usize] == Status::Queued {
+                status[index as usize] = Status::Stale;
+                self.reopened.push(index);
+            }
+        }
     }
 
-    /// Settles cells in order of value until `far_enough` says so of the next value.
-    pub fn advance(
+    /// Closes a cell that is not settled.
+    pub fn fill(&mut self, index: usize) {
+        (self.status[index], self.values[index]) = (Status::Solid, f32::INFINITY);
+    }
+
+    /// Settles cells in order of value until `far_enough` says so of the front's level.
+    pub fn advance(&mut self, grid: &Grid, terrain: &Terrain, far_enough: impl Fn(&Self, f32) -> bool) {
+        let [x, y, z] = grid.strides();
+        if grid.axes() == 2 {
+            self.march([x, y], terrain, far_enough);
+        } else {
+            self.march([x, y, z], terrain, far_enough);
+        }
+        self.level = self.front.level();
+    }
+
+    fn march<const AXES: usize>(
         &mut self,
-        grid: &Grid,
+        strides: [usize; AXES],
         terrain: &Terrain,
-        penalties: &[f32],
         far_enough: impl Fn(&Self, f32) -> bool,
     ) {
         for seed in 0..self.seeds.len() {
             self.offer(self.seeds[seed].0, self.seeds[seed].1);
         }
-        while let Some(index) = self.reopened.pop() {
-            self.update(grid, terrain, penalties, grid.coordinates(index as usize));
+        for index in std::mem::take(&mut self.reopened) {
+            self.update(strides, terrain, index as usize);
         }
-        while let Some(&Reverse(entry)) = self.queue.peek() {
-            let (value, index) = (f32::from_bits((entry >> 32) as u32), entry as u32 as usize);
-            if far_enough(self, value) {
-                break;
+        while !far_enough(self, self.front.level()) {
+            while let Some(index) = self.front.pop() {
+                self.settle(strides, terrain, index as usize);
             }
-            self.queue.pop();
-            if self.is_settled(index) {
-                continue;
+            if !self.front.next_bucket() {
+                return;
             }
-            self.status[index] = Status::Settled;
+        }
+    }
+
+    fn settle<const AXES: usize>(&mut self, strides: [usize; AXES], terrain: &Terrain, index: usize) {
+        if self.status[index] == Status::Queued {
+            self.status[index] = if terrain.is_open(index) { Status::Open } else { Status::Narrow };
             self.order.push(index as u32);
             self.settled_ever += 1;
-            let cell = grid.coordinates(index);
-            for axis in 0..grid.axes() {
-                for coordinate in [cell[axis].wrapping_sub(1), cell[axis] + 1] {
-                    if coordinate < grid.size[axis] {
-                        let mut neighbour = cell;
-                        neighbour[axis] = coordinate;
-                        self.update(grid, terrain, penalties, neighbour);
-                    }
-                }
+            for stride in strides {
+                self.update(strides, terrain, index - stride);
+                self.update(strides, terrain, index + stride);
             }
         }
     }
 
     /// Works out a cell's value from its settled neighbours.
-    fn update(&mut self, grid: &Grid, terrain: &Terrain, penalties: &[f32], cell: [usize; 3]) {
-        let index = grid.index(cell);
-        if self.is_settled(index) || terrain.is_solid(index) {
+    #[inline(always)]
+    fn update<const AXES: usize>(&mut self, strides: [usize; AXES], terrain: &Terrain, index: usize) {
+        if self.status[index] >= Status::Solid {
             return;
         }
-        // A robot's nose can take it into cells too narrow to pass through. These get a value from
-        // the roomier cells beside them, but hand it on only towards the obstacle.
-        let feeds = |other: usize| terrain.is_open(other) || terrain.clearance[other] > terrain.clearance[index] + 1e-4;
-        let from =
-            |other: usize| if self.is_settled(other) && feeds(other) { self.values[other] } else { f32::INFINITY };
-        let mut upwind = [f32::INFINITY; 3];
-        for (axis, stride) in grid.strides().into_iter().enumerate() {
-            if cell[axis] > 0 {
-                upwind[axis] = from(index - stride);
-            }
-            if cell[axis] + 1 < grid.size[axis] {
-                upwind[axis] = upwind[axis].min(from(index + stride));
-            }
-        }
-        if upwind.iter().any(|value| value.is_finite()) {
-            self.offer(index, eikonal(upwind, (terrain.slowness(index) + penalties[index]) * grid.cell as f32));
+        let upwind =
+            |from: &dyn Fn(usize) -> f32| strides.map(|stride| least(from(index - stride), from(index + stride)));
+        let upwind = if terrain.is_open(index) {
+            // A table in place of a branch that could not be predicted.
+            upwind(&|other| self.values[other] + [f32::INFINITY, 0.0][usize::from(self.status[other] == Status::Open)])
+        } else {
+            // A robot's nose can take it into cells too narrow to pass through. These get a value from
+            // the roomier cells beside them, but hand it on only towards the obstacle.
+            let feeds =
+                |other: usize| terrain.is_open(other) || terrain.clearance[other] > terrain.clearance[index] + 1e-4;
+            upwind(&|other| if self.is_settled(other) && feeds(other) { self.values[other] } else { f32::INFINITY })
+        };
+        let value = eikonal(upwind, terrain.crossing(index));
+        if value < f32::INFINITY {
+            self.offer(index, value);
         }
     }
 
+    #[inline(always)]
     fn offer(&mut self, index: usize, value: f32) {
-        if self.status[index] == Status::Stale || (self.status[index] == Status::Queued && value < self.values[index]) {
+        let is_new = self.status[index] == Status::Stale;
+        if is_new || (self.status[index] == Status::Queued && value < self.values[index]) {
+            if is_new || self.front.bucket(value) < self.front.bucket(self.values[index]) {
+                self.front.push(value, index as u32);
+            }
             (self.values[index], self.status[index]) = (value, Status::Queued);
-            self.queue.push(Reverse(u64::from(value.to_bits()) << 32 | index as u64));
         }
     }
 }
 
+/// Quicker than `f32::min`, which has to mind NaN.
+fn least(a: f32, b: f32) -> f32 {
+    if a < b { a } else { b }
+}
+
 /// The value at which the gradient from the best neighbour on each axis has length `step`.
-fn eikonal([x, y, z]: [f32; 3], step: f32) -> f32 {
-    let (least, middle, most) = (x.min(y).min(z), x.min(y).max(x.max(y).min(z)), x.max(y).max(z));
-    let (b, c) = (middle - least, most - least);
-    if b >= step {
-        return least + step;
+#[inline(always)]
+fn eikonal<const AXES: usize>(upwind: [f32; AXES], step: f32) -> f32 {
+    let sorted = |a: f32, b: f32| (least(a, b), -least(-a, -b));
+    let ((low, high), third) = (sorted(upwind[0], upwind[1]), upwind.get(2).copied().unwrap_or(f32::INFINITY));
+    let ((low, other), most) = (sorted(low, third), -least(-high, -third));
+    let b = least(least(other, high) - low, step);
+    let (from_two, c) = ((b + (2.0 * step * step - b * b).sqrt()) / 2.0, most - low);
+    if AXES == 3 && c < from_two {
+        return low + (b + c + ((b + c).powi(2) - 3.0 * (b * b + c * c - step * step)).max(0.0).sqrt()) / 3.0;
     }
-    let from_two = (b + (2.0 * step * step - b * b).sqrt()) / 2.0;
-    if c >= from_two {
-        return least + from_two;
-    }
-    least + (b + c + ((b + c).powi(2) - 3.0 * (b * b + c * c - step * step)).max(0.0).sqrt()) / 3.0
+    low + from_two
 }

@@ -125,6 +125,12 @@ impl<R: Robot> Search<R> {
         }
     }
 
+    /// Has the navigation function worked out wherever a search from the root may go.
+    pub fn cover_root(&mut self) {
+        let ahead = self.profile.reach() + self.profile.speed * self.profile.time(self.period_steps);
+        self.task.navigation.cover(self.position(Tree::<R>::ROOT), ahead);
+    }
+
     /// Works out every node's cost to go again, after a change in what it rests on.
     pub fn reappraise(&mut self) {
         for id in 0..self.tree.len() {

@@ -50,6 +50,11 @@ impl Profile {
         12.0 * self.response_time
     }
 
+    /// How far it can go in that time, in metres.
+    pub(crate) fn reach(&self) -> f64 {
+        self.speed * self.lookahead()
+    }
+
     /// The side of a navigation cell that resolves the gaps this robot fits through.
     pub(crate) fn cell(&self) -> f64 {
         let cell = self.radius / if self.flies { 2.0 } else { 3.0 };

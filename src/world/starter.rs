@@ -99,7 +99,8 @@ fn far_apart(robot: StarterRobot, grid: Arc<OccupancyGrid>, (low, high): (Vec2, 
         .collect();
     let passage = Passage { radius, inflation: 1.3 * radius, heights: (1.0, 1.0), flies: false };
     let cost_from = |place: Vec2| {
-        let navigation = Navigation::new(&scene, passage, radius / 3.0, place.push(0.0), radius);
+        let mut navigation = Navigation::new(&scene, passage, radius / 3.0, place.push(0.0), radius);
+        navigation.complete();
         move |other: &Vec2| navigation.value(other.push(0.0))
     };
     let mut largest = Vec::new();

@@ -105,7 +105,10 @@ impl Ground {
         let inflation = self.radius + self.spacing * std::f64::consts::FRAC_1_SQRT_2;
         let heights = (f64::INFINITY, f64::INFINITY);
         let passage = Passage { radius: self.spacing / 4.0, inflation, heights, flies: false };
-        Navigation::new(&self.scene, passage, cell, target.position.push(self.scene.bounds.low.z), cell)
+        let mut navigation =
+            Navigation::new(&self.scene, passage, cell, target.position.push(self.scene.bounds.low.z), cell);
+        navigation.complete();
+        navigation
     }
 
     /// Whether no obstacle reaches into the square.
