@@ -34,7 +34,5 @@ pub fn mission(world: &str, seed: u32, flags: &[&str]) -> Measured {
 }
 
 pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {
-    let mut values: Vec<f64> = values.into_iter().collect();
-    values.sort_by(f64::total_cmp);
-    values.get(values.len() / 2).copied().unwrap_or(f64::NAN)
+    statrs::statistics::Median::median(&statrs::statistics::Data::new(Vec::from_iter(values)))
 }

@@ -1,8 +1,12 @@
 //! Runs `worlds/thesis.ron`, prints its tables as Markdown and draws `docs/images/thesis.svg`.
 
+#[expect(dead_code, reason = "this benchmark times nothing itself")]
+mod support;
+
 use kinobox::internals::{Chart, PALETTE, Series, Svg};
 use serde::Deserialize;
 use std::process::Command;
+use support::median;
 
 #[derive(Deserialize)]
 struct Run {
@@ -22,10 +26,6 @@ struct Point<'a> {
     /// The median over the runs that arrived. An offline plan's CPU time is added to its mission's.
     total_s: f64,
     tree_mb: f64,
-}
-
-fn median(values: impl Iterator<Item = f64>) -> f64 {
-    statrs::statistics::Median::median(&statrs::statistics::Data::new(values.collect::<Vec<_>>()))
 }
 
 fn point(runs: &[Run]) -> Point<'_> {

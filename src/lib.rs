@@ -6,6 +6,8 @@
 #![cfg_attr(not(feature = "internals"), warn(missing_docs))]
 
 // Each module imports only those above it.
+mod agenda;
+
 mod geometry;
 
 mod physics;

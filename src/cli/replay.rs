@@ -41,7 +41,7 @@ impl Replay {
             &LoadOptions { any_gains: true, ..LoadOptions::default() },
         )?;
         let (layout, mut simulation) = (world.layout(), world.vehicle.replay(&world.course));
-        let states = layout.signals.len() - layout.controls;
+        let states = layout.state_size;
         let (mut rows, mut first_difference) = (0, None);
         trajectory::read(&self.folder.join("trajectory.csv"), &layout, |frame| {
             if first_difference.is_none() {

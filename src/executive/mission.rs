@@ -35,10 +35,12 @@ pub struct Mission<R: Robot> {
 
 impl<R: Robot> Mission<R> {
     pub fn layout(&self) -> Layout {
+        let signals = self.robot.signals();
         Layout {
             profile: self.robot.profile(),
-            signals: self.robot.signals(),
-            controls: R::Control::default().as_ref().len(),
+
+            state_size: signals.len() - R::Control::default().as_ref().len(),
+            signals,
             figure: self.robot.clone(),
             course: self.course.clone(),
         }

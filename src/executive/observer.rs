@@ -45,8 +45,8 @@ pub struct Layout {
     pub profile: Profile,
     /// The state's signals, then the control's.
     pub signals: Vec<Signal>,
-    /// How many of them are the control's.
-    pub controls: usize,
+    /// How many of them are the state's.
+    pub state_size: usize,
     pub figure: Arc<dyn Figure>,
     pub course: Arc<Course>,
 }

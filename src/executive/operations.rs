@@ -4,7 +4,7 @@ use super::messages::{News, Request};
 use super::period::Replanner;
 use super::safety::simulate_contingency;
 use super::{Mission, Plant};
-use crate::planners::{self, PlannerKind, RESOLUTION, Search, Tree, surroundings};
+use crate::planners::{self, PlannerKind, RESOLUTION, ROOT, Search, surroundings};
 use crate::robots::{Robot, Simulator};
 use std::hint::black_box;
 use std::time::{Duration, Instant};
@@ -19,7 +19,7 @@ pub fn operations<R: Robot>(mission: Mission<R>) -> Vec<Operation> {
     let periods = (1.5 * mission.robot.profile().lookahead() / mission.course.executive.period) as u64;
     let on_search = |name, mut operation: OnSearch<R>| -> Operation {
         let (mut replanner, _) = fly(&mission, periods / 2);
-        replanner.search.restore(Tree::<R>::ROOT);
+        replanner.search.restore(ROOT);
         let repeat = move |count: u64| {
             let began = Instant::now();
             (0..count).for_each(|_| operation(&mut replanner.search));
@@ -40,14 +40,14 @@ pub fn operations<R: Robot>(mission: Mission<R>) -> Vec<Operation> {
     let prove = |search: &mut Search<R>| {
         search.allow(planners::Budget { work: f64::INFINITY, tree_bytes: 0, time_used: Box::new(|| 0.0) });
         let memory = search.robot.begin_contingency(&search.tree.root().state);
-        black_box(simulate_contingency(search, Tree::<R>::ROOT, memory, &mut Vec::new()));
+        black_box(simulate_contingency(search, ROOT, memory, &mut Vec::new()));
     };
     let update_navigation = |search: &mut Search<R>| {
-        search.task.navigation.refresh_around(search.position(Tree::<R>::ROOT), search.profile.reach());
+        search.task.navigation.refresh_around(search.position(ROOT), search.profile.reach());
     };
     let mut operations = vec![
         on_search("step", Box::new(step)),
-        on_search("restore", Box::new(|search| search.restore(Tree::<R>::ROOT))),
+        on_search("restore", Box::new(|search| search.restore(ROOT))),
         on_search("collision_check", Box::new(check)),
         on_search("contingency_proof", Box::new(prove)),
         on_search("navigation_update", Box::new(update_navigation)),

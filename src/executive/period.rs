@@ -9,7 +9,7 @@ use super::selection::{Choice, choose_offline, choose_online};
 use super::{Course, ExecutiveSettings, Outcome};
 use crate::geometry::Vec3;
 use crate::navigation::Navigation;
-use crate::planners::{Budget, NodeId, Planner, Proof, Search, Sketch, Tree};
+use crate::planners::{Budget, NodeId, Planner, Proof, ROOT, Search, Sketch, Tree};
 use crate::robots::{ModelError, Robot, Sight, Simulator, Snapshot, Task};
 use std::sync::Arc;
 
@@ -85,9 +85,8 @@ impl<R: Robot> Replanner<R> {
         self.allow(f64::INFINITY, Box::new(|| 0.0));
         let robot = self.search.robot.clone();
         let usual = robot.begin_contingency(&start);
-        let proven = [usual.clone()].into_iter().chain(robot.stand_still(&start)).find_map(|memory| {
-            let proof =
-                simulate_contingency(&mut self.search, Tree::<R>::ROOT, memory.clone(), &mut self.contingency_trace);
+        let proven = [usual.clone()].into_iter().chain(robot.extras().stand_still(&start)).find_map(|memory| {
+            let proof = simulate_contingency(&mut self.search, ROOT, memory.clone(), &mut self.contingency_trace);
             if let Proof::Safe(rest) = proof { Some((memory, Some(rest))) } else { None }
         });
         let (memory, rest) = proven.unwrap_or((usual, None));
@@ -164,7 +163,7 @@ impl<R: Robot> Replanner<R> {
         {
             let (path, crowded) = (search.tree.path_to(held.last), search.tree.len() > Self::MOST_RETAINED);
             let places = search.tree.retain(root, |node| !crowded || path.binary_search(&node).is_ok());
-            self.held = places[held.last].filter(|&last| last != Tree::<R>::ROOT).map(|last| Held { last, ..held });
+            self.held = places[held.last].filter(|&last| last != ROOT).map(|last| Held { last, ..held });
             return;
         }
         if let Some(snapshot) = snapshot {
@@ -181,7 +180,7 @@ impl<R: Robot> Replanner<R> {
         search.tree = Tree::new(next_step, state, search.simulator.save());
         // A robot that will be in the goal by then needs no further plan.
         if search.robot.in_goal(&state, &search.task.goal) && !search.task.disturbed {
-            self.held = Some(Held { plan: pilot.plan, last: Tree::<R>::ROOT, satisfying: true });
+            self.held = Some(Held { plan: pilot.plan, last: ROOT, satisfying: true });
         }
     }
 
@@ -196,7 +195,7 @@ impl<R: Robot> Replanner<R> {
         let search = &mut self.search;
         let task_changed = news.goal.is_some() || !news.discovered.is_empty();
         if news.goal.is_some() || news.robot.is_some() {
-            search.tree.retain(Tree::<R>::ROOT, |_| false);
+            search.tree.retain(ROOT, |_| false);
             self.held = None;
         }
         if let Some(robot) = news.robot {
@@ -210,7 +209,7 @@ impl<R: Robot> Replanner<R> {
             search.task.navigation.add_obstacles(news.discovered.iter().map(|obstacle| &**obstacle));
             news.discovered.into_iter().for_each(|obstacle| search.task.scene.add(obstacle));
             let clear: Vec<bool> = (0..search.tree.len()).map(|node| search.edge_is_clear(node)).collect();
-            search.tree.retain(Tree::<R>::ROOT, |node| clear[node]);
+            search.tree.retain(ROOT, |node| clear[node]);
             (0..search.tree.len()).for_each(|node| search.tree[node].proof = Proof::Untried);
             self.held = None;
         }
@@ -252,7 +251,7 @@ impl<R: Robot> Replanner<R> {
         let field_changed = std::mem::replace(&mut self.cells_when_sketched, cells) != cells;
         let mut sketch = Sketch::of_tree(search, self.held.as_ref().map(|held| held.last));
         sketch.contingency.clone_from(&self.contingency_trace);
-        sketch.field = field_changed.then(|| search.task.navigation.field(search.position(Tree::<R>::ROOT)));
+        sketch.field = field_changed.then(|| search.task.navigation.field(search.position(ROOT)));
         if let Some(planner) = &mut self.planner {
             planner.sketch(&mut sketch);
         }

@@ -3,7 +3,7 @@
 
 use super::safety::prove;
 use crate::geometry::Vec3;
-use crate::planners::{NodeId, Planner, Proof, Rest, Search, Tree};
+use crate::planners::{NodeId, Planner, Proof, ROOT, Rest, Search};
 use crate::robots::Robot;
 
 /// A node at which a plan can safely end.
@@ -50,7 +50,7 @@ pub fn choose_online<R: Robot>(
     stalled_for: f64,
     racing: bool,
 ) -> Option<Choice> {
-    search.tree[Tree::<R>::ROOT].cost_to_go = search.cost_to_go(&search.tree.root().state);
+    search.tree[ROOT].cost_to_go = search.cost_to_go(&search.tree.root().state);
     search.proposal = None;
     planner.begin(search);
     // A guided search that finds nothing good quickly seldom does later, unless the robot is stuck.

@@ -27,8 +27,11 @@ impl FloorPlan {
             Piece::new(piece.core.iter().map(|corner| corner - origin).collect(), piece.radius, piece.z, piece.obstacle)
         };
         let walls = (scene.bounds.low.xy() - origin, scene.bounds.high.xy() - origin);
-        let region =
-            search.robot.region().map(|(low, high)| (walls.0.sup(&(low - origin)), walls.1.inf(&(high - origin))));
+        let region = search
+            .robot
+            .extras()
+            .region()
+            .map(|(low, high)| (walls.0.sup(&(low - origin)), walls.1.inf(&(high - origin))));
         Self {
             origin,
             pieces: scene.pieces().filter(in_the_way).map(moved).collect(),

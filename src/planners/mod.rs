@@ -18,7 +18,7 @@ pub use checker::{Checker, Rest, Surroundings};
 pub use search::{Budget, RESOLUTION, Search, surroundings};
 pub use settings::{PlannerKind, PlannerSettings};
 pub use sketch::Sketch;
-pub use tree::{NodeId, Proof, Tree};
+pub use tree::{NodeId, Proof, ROOT, Tree};
 pub use work::Work;
 
 use crate::robots::Robot;

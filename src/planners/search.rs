@@ -2,7 +2,7 @@
 
 use super::path::PathReport;
 use super::tree::Node;
-use super::{Checker, NodeId, PlannerSettings, Surroundings, Tree, Work};
+use super::{Checker, NodeId, PlannerSettings, ROOT, Surroundings, Tree, Work};
 use crate::geometry::{Sensed, Vec3};
 use crate::robots::{Actions, Guide, ModelError, Profile, Random, Robot, Simulator, Situation, Task};
 use std::sync::Arc;
@@ -62,7 +62,7 @@ impl<R: Robot> Search<R> {
         let simulator = robot.simulator(start, &ModelError::default());
         let guided = settings.guided && settings.actions == Actions::SetPoints;
         Self {
-            guide: if guided { robot.guide(start) } else { None },
+            guide: if guided { robot.extras().guide(start) } else { None },
             sensed: task.sight.map(|sight| Sensed::new(sight.range)),
             tree: Tree::new(0, simulator.state(), simulator.save()),
             checker: Checker::new((3.0 * profile.radius).max(0.3)),
@@ -128,7 +128,7 @@ impl<R: Robot> Search<R> {
     /// Has the navigation function worked out wherever a search from the root may go.
     pub fn cover_root(&mut self) {
         let ahead = self.profile.reach() + self.profile.speed * self.profile.time(self.period_steps);
-        self.task.navigation.cover(self.position(Tree::<R>::ROOT), ahead);
+        self.task.navigation.cover(self.position(ROOT), ahead);
     }
 
     /// Works out every node's cost to go again, after a change in what it rests on.

@@ -16,8 +16,7 @@ pub struct Solution {
 
 impl Solution {
     pub fn new(layout: &Layout) -> Self {
-        let state_size = layout.signals.len() - layout.controls;
-        Self { state_size, states: String::new(), actions: String::new(), pending: None }
+        Self { state_size: layout.state_size, states: String::new(), actions: String::new(), pending: None }
     }
 
     pub fn text(&self, summary: &Summary) -> String {

@@ -6,12 +6,15 @@ pub(crate) mod blimp;
 pub(crate) mod car;
 mod drive;
 mod equations;
+mod extras;
 mod gains;
 mod goal;
 mod guide;
 pub(crate) mod manipulator;
 pub(crate) mod planar;
 mod profile;
+mod random;
+mod robot;
 mod route;
 pub(crate) mod segway;
 mod signal;
@@ -19,273 +22,16 @@ mod solid;
 
 pub(crate) use drive::{Drive, DriveLimits, Waypoint};
 pub(crate) use equations::{ControlVector, Equations, EquationsOf, StateVector, Steering};
+pub(crate) use extras::Extras;
 pub(crate) use gains::{Gain, GainTable, Gains};
 pub(crate) use goal::Arrival;
 pub use goal::Goal;
 pub(crate) use guide::{Guide, Nudge, Sight, Situation, Task};
 pub use profile::Profile;
+pub use random::Random;
+pub use robot::{Actions, ModelError, Robot, Simulator, Violation};
+pub(crate) use robot::{Snapshot, values};
 pub(crate) use route::Route;
 pub(crate) use signal::{MOST_SIGNALS, Span};
 pub use signal::{Signal, Unit};
 pub use solid::{Shape, Solid};
-
-use crate::geometry::{Part, Pose, Vec3};
-use rand::{RngExt, SeedableRng};
-use serde::{Deserialize, Serialize};
-use std::fmt::Debug;
-
-/// A robot's model and controllers. It never changes; what does lives in its [`Simulator`].
-///
-/// A planner picks an *action* and holds it for a while. At every time step [`Robot::control`] turns
-/// the action and the state into the *control* that drives the simulator. Every method must give the
-/// same answer whenever it is asked the same thing: that is what makes a safety proof hold.
-pub trait Robot: Sized + Send + Sync + 'static {
-    /// What the controllers can observe.
-    type State: Copy + PartialEq + Debug + Send + Sync;
-    /// What a planner chooses: set-points, or raw controls.
-    type Action: Copy + Debug + Send + Sync;
-    /// The forces and torques of one time step, as an array such as `[f64; 2]`.
-    type Control: Copy + Default + AsRef<[f64]> + AsMut<[f64]> + Send;
-    /// What the contingency controller remembers from step to step; `()` if nothing.
-    type Contingency: Clone + Send;
-    /// The physics.
-    type Simulator: Simulator<Self>;
-
-    /// Its name, size and pace.
-    fn profile(&self) -> Profile;
-
-    /// A simulation at `start` that differs from the model by `error`.
-    fn simulator(&self, start: &Self::State, error: &ModelError) -> Self::Simulator;
-
-    /// The columns of a trajectory: first the state's, at most 32 of them, then the control's.
-    fn signals(&self) -> Vec<Signal>;
-
-    /// Writes the state's signals to the start of `values`.
-    fn values(&self, state: &Self::State, values: &mut [f64]);
-
-    /// The state that has these signal values.
-    fn state(&self, values: &[f64]) -> Self::State;
-
-    /// A random action of the given kind.
-    fn sample_action(&self, state: &Self::State, kind: Actions, random: &mut Random) -> Self::Action;
-
-    /// The control for one time step, within the actuators' limits.
-    fn control(&self, state: &Self::State, action: &Self::Action) -> Self::Control;
-
-    /// The action corrected so as to bring a disturbed robot back to its planned state.
-    fn track(&self, action: &Self::Action, _planned: &Self::State, _observed: &Self::State) -> Self::Action {
-        *action
-    }
-
-    /// Starts the contingency: the manoeuvre that ends in a state the robot can keep for ever.
-    fn begin_contingency(&self, state: &Self::State) -> Self::Contingency;
-
-    /// The contingency's action for one time step.
-    fn contingency(&self, memory: &mut Self::Contingency, state: &Self::State) -> Self::Action;
-
-    /// Whether the contingency has settled. If so, appends all the room that the robot will ever need
-    /// from here on to `room`.
-    fn settled(&self, memory: &Self::Contingency, state: &Self::State, room: &mut Vec<Part>) -> bool;
-
-    /// The reference point, which the navigation function guides to the goal.
-    fn position(&self, state: &Self::State) -> Vec3;
-
-    /// The speed of the reference point.
-    fn speed(&self, state: &Self::State) -> f64;
-
-    /// Appends the outline to `parts`: always the same parts in the same order.
-    fn outline(&self, state: &Self::State, parts: &mut Vec<Part>);
-
-    /// An upper bound on how far any point of the outline is moved between two nearby states. A
-    /// finite one saves most collision checks.
-    fn travel(&self, _from: &Self::State, _to: &Self::State) -> f64 {
-        f64::INFINITY
-    }
-
-    /// What is wrong with a state, obstacles aside.
-    fn violation(&self, _state: &Self::State) -> Option<Violation> {
-        None
-    }
-
-    /// Whether a state fulfils the goal.
-    fn in_goal(&self, state: &Self::State, goal: &Goal) -> bool {
-        goal.admits(self.position(state), self.speed(state))
-    }
-
-    /// Where its sensors are.
-    fn sensors(&self, state: &Self::State) -> Vec<Vec3> {
-        vec![self.position(state)]
-    }
-
-    /// What it looks like.
-    fn solids(&self) -> Vec<Solid>;
-
-    /// The pose of each body that [`Robot::solids`] refers to.
-    fn poses(&self, state: &Self::State) -> Vec<Pose>;
-
-    /// A cheap model and a way to steer on it, which let the planners screen actions.
-    #[doc(hidden)]
-    fn guide(&self, _start: &Self::State) -> Option<Box<dyn Guide<Self>>> {
-        None
-    }
-
-    /// A contingency that needs no room, for a start at rest where the usual one would hit something.
-    #[doc(hidden)]
-    fn stand_still(&self, _state: &Self::State) -> Option<Self::Contingency> {
-        None
-    }
-
-    /// Its limits and its tracking controller, if it can follow a timed path on the floor.
-    #[doc(hidden)]
-    fn drive(&self) -> Option<&dyn Drive<Self>> {
-        None
-    }
-
-    /// The lowest and highest corner of a box that the reference point must stay in, if there is one.
-    #[doc(hidden)]
-    fn region(&self) -> Option<(crate::geometry::Vec2, crate::geometry::Vec2)> {
-        None
-    }
-
-    /// Its equations, if its simulator does nothing but integrate them.
-    #[doc(hidden)]
-    fn equations(&self) -> Option<&dyn EquationsOf<Self>> {
-        None
-    }
-
-    /// How it drives Reeds-Shepp paths, if it can.
-    #[doc(hidden)]
-    fn steering(&self) -> Option<&dyn Steering<Self>> {
-        None
-    }
-
-    /// The trials by which its gains are judged, if it has any gains.
-    #[doc(hidden)]
-    fn battery(&self, _spread: &mut battery::Spread) -> Option<battery::Battery> {
-        None
-    }
-
-    /// The poles of its contingency, linearized about rest, if they are known.
-    #[doc(hidden)]
-    fn poles(&self) -> Vec<battery::Pole> {
-        Vec::new()
-    }
-
-    /// The same robot under other gains, if it has any.
-    #[doc(hidden)]
-    fn with_gains(&self, _gains: &Gains) -> Option<Self> {
-        None
-    }
-}
-
-/// A running simulation of a robot.
-pub trait Simulator<R: Robot>: Send {
-    /// Everything that the next step depends on, and nothing of the model, such as masses.
-    type Snapshot: Clone + Send;
-
-    /// Advances one time step.
-    fn step(&mut self, control: &R::Control);
-
-    /// The present state.
-    fn state(&self) -> R::State;
-
-    /// Saves the simulation so that [`Simulator::restore`] makes it go on exactly as it would have.
-    fn save(&self) -> Self::Snapshot;
-
-    /// Returns to a saved moment.
-    fn restore(&mut self, snapshot: &Self::Snapshot);
-
-    /// Applies an impulse, in N s in the world frame, at the centre of mass.
-    fn push(&mut self, impulse: Vec3);
-}
-
-/// The state's signal values, then zeros.
-pub(crate) fn values<R: Robot>(robot: &R, state: &R::State) -> [f64; MOST_SIGNALS] {
-    let mut values = [0.0; MOST_SIGNALS];
-    robot.values(state, &mut values);
-    values
-}
-
-pub(crate) type Snapshot<R> = <<R as Robot>::Simulator as Simulator<R>>::Snapshot;
-
-/// How the real robot differs from the planner's model of it.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct ModelError {
-    /// Multiplies every mass and inertia.
-    pub mass_scale: f64,
-    /// The velocity of the air.
-    pub wind: Vec3,
-}
-
-impl Default for ModelError {
-    fn default() -> Self {
-        Self { mass_scale: 1.0, wind: Vec3::zeros() }
-    }
-}
-
-/// The kind of action that a planner samples.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub enum Actions {
-    /// Targets for the robot's feedback controller.
-    #[default]
-    SetPoints,
-    /// Raw controls.
-    Torques,
-}
-
-/// Why a state is not allowed. No plan holds any of these; each text completes "the robot ...".
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Violation {
-    /// It is past a limit, but can recover. A mission counts this and goes on.
-    Limit(&'static str),
-    /// It has fallen, which ends a mission.
-    Fell(&'static str),
-    /// It has hit itself, which ends a mission.
-    Collision(&'static str),
-}
-
-impl Violation {
-    pub(crate) fn text(self) -> &'static str {
-        let (Self::Limit(text) | Self::Fell(text) | Self::Collision(text)) = self;
-        text
-    }
-}
-
-/// Seeded random numbers that are the same on every platform.
-#[derive(Clone, Debug)]
-pub struct Random(rand::rngs::Xoshiro256PlusPlus);
-
-impl Random {
-    /// The sequence that belongs to `seed`.
-    pub fn new(seed: u64) -> Self {
-        Self(SeedableRng::seed_from_u64(seed))
-    }
-
-    /// Uniform from `low` to `high`.
-    pub fn between(&mut self, low: f64, high: f64) -> f64 {
-        low + (high - low) * self.0.random::<f64>()
-    }
-
-    /// Uniform within `limit` either side of zero.
-    pub fn within(&mut self, limit: f64) -> f64 {
-        self.between(-limit, limit)
-    }
-
-    /// True with the given probability.
-    pub fn chance(&mut self, probability: f64) -> bool {
-        self.0.random::<f64>() < probability
-    }
-
-    /// Uniform among the whole numbers below `count`, which must not be zero.
-    pub fn below(&mut self, count: usize) -> usize {
-        self.0.random_range(0..count as u64) as usize
-    }
-
-    /// Normal, with mean 0 and standard deviation 1.
-    pub fn normal(&mut self) -> f64 {
-        (-2.0 * self.between(1.0, 0.0).ln()).sqrt() * self.within(std::f64::consts::PI).cos()
-    }
-}

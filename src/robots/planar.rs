@@ -2,7 +2,8 @@
 //! direction, within a friction ellipse that turns with its velocity.
 
 use super::{
-    Actions, Drive, DriveLimits, ModelError, Profile, Random, Robot, Shape, Signal, Simulator, Solid, Unit, Waypoint,
+    Actions, Drive, DriveLimits, Extras, ModelError, Profile, Random, Robot, Shape, Signal, Simulator, Solid, Unit,
+    Waypoint,
 };
 use crate::geometry::{Part, Pose, Vec2, Vec3, bearing, direction};
 
@@ -133,6 +134,12 @@ impl Robot for Planar {
         vec![self.position(state).into()]
     }
 
+    fn extras(&self) -> &dyn Extras<Self> {
+        self
+    }
+}
+
+impl Extras<Self> for Planar {
     fn drive(&self) -> Option<&dyn Drive<Self>> {
         Some(self)
     }

@@ -20,6 +20,13 @@ struct State {
     anchor: (Instant, f64),
 }
 
+impl State {
+    /// When the mission may be at `time`.
+    fn due(&self, time: f64) -> Instant {
+        self.anchor.0 + Duration::from_secs_f64((time - self.anchor.1).max(0.0) / self.speed)
+    }
+}
+
 impl Pace {
     /// A mission that is held up for longer than this goes on from there and does not catch up.
     const MOST_LAG: Duration = Duration::from_millis(200);
@@ -76,8 +83,7 @@ impl Clock for Pace {
                 state = self.changed.wait(state).unwrap_or_else(PoisonError::into_inner);
                 continue;
             }
-            let due = state.anchor.0 + Duration::from_secs_f64((time - state.anchor.1).max(0.0) / state.speed);
-            let now = Instant::now();
+            let (due, now) = (state.due(time), Instant::now());
             if now >= due {
                 if now - due > Self::MOST_LAG {
                     state.anchor = (now, time);
@@ -111,10 +117,12 @@ mod tests {
     }
 
     #[test]
-    fn it_never_runs_ahead_of_the_wall_clock() {
-        let (began, pace) = (Instant::now(), Pace::new(100.0));
+    fn a_change_of_speed_counts_from_where_the_mission_has_got_to() {
+        let pace = Pace::new(f64::INFINITY);
         pace.play();
         pace.wait_until(2.0);
-        assert!(began.elapsed() >= Duration::from_millis(20));
+        pace.set_speed(4.0);
+        let state = pace.state();
+        assert_eq!(state.due(3.0) - state.anchor.0, Duration::from_millis(250));
     }
 }

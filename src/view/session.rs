@@ -6,7 +6,7 @@
 use super::flight::Flight;
 use crate::executive::RunOptions;
 use crate::files::{Error, Problem, Source, write_atomically};
-use crate::geometry::Obstacle;
+
 use crate::planners::PlannerKind;
 use crate::world::{LoadOptions, World, built_in, gains};
 use serde::Deserialize;
@@ -192,7 +192,7 @@ impl Session {
         let (new_goal, new_gains) = (goal != self.world.course.goal, edits.gains != self.edits.gains);
         let replans = !options.offline && options.planner != PlannerKind::None && !self.flight.has_ended();
         // A thing to grasp is an obstacle too, and those stand still during a mission.
-        let goal_is_solid = world.course.mapped.obstacles.iter().any(|obstacle| obstacle.name == Obstacle::TARGET);
+        let goal_is_solid = world.course.mapped.obstacles.iter().any(|obstacle| obstacle.is_target());
         if !replans || new_goal && goal_is_solid {
             self.restart(world, self.choices.clone())?;
         } else {

@@ -85,15 +85,15 @@ impl<R: Robot> Vehicle for Placed<R> {
     }
 
     fn with_gains(&self, gains: &Gains) -> Option<Box<dyn Vehicle>> {
-        Some(Self::boxed(self.robot.with_gains(gains)?, self.start, self.stop_test.clone()))
+        Some(Self::boxed(self.robot.extras().with_gains(gains)?, self.start, self.stop_test.clone()))
     }
 
     fn battery(&self, spread: &mut Spread) -> Option<Battery> {
-        self.robot.battery(spread)
+        self.robot.extras().battery(spread)
     }
 
     fn poles(&self) -> Vec<Pole> {
-        self.robot.poles()
+        self.robot.extras().poles()
     }
 
     fn failure_to_stop(&self) -> Option<String> {

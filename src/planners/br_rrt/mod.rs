@@ -16,7 +16,7 @@ mod shortcut;
 pub use settings::{BrRrtSettings, Form};
 
 use super::floor_plan::FloorPlan;
-use super::{NodeId, Planner, Search, Sketch, Tree};
+use super::{NodeId, Planner, ROOT, Search, Sketch};
 use crate::geometry::arcs::{self, PlanarPose, Segment};
 use crate::geometry::{Vec2, Vec3, direction};
 use crate::robots::{Goal, Robot};
@@ -40,13 +40,13 @@ pub struct BrRrt {
 impl BrRrt {
     pub fn new<R: Robot>(search: &mut Search<R>) -> Result<Self, String> {
         let (robot, name) = (search.robot.clone(), search.profile.name);
-        let steering = robot.steering().ok_or(format!(
+        let steering = robot.extras().steering().ok_or(format!(
             "br-rrt needs a car that can reverse, tows nothing and is not stepped by Euler's method; for this {name} try --planner {}",
-            if robot.equations().is_some() { "ilqr" } else { "pdst" }
+            if robot.extras().equations().is_some() { "ilqr" } else { "pdst" }
         ))?;
         search.guide = None;
         let (brake, steps) = steering.halt(&search.tree.root().state);
-        let start = search.extend(Tree::<R>::ROOT, brake, steps);
+        let start = search.extend(ROOT, brake, steps);
         let start =
             start.ok_or(format!("br-rrt plans from rest, and this {name} cannot brake in time; try --planner ilqr"))?;
         let (plan, settings, goal) = (FloorPlan::new(search), search.settings.br_rrt.clone(), search.task.goal);
@@ -75,10 +75,10 @@ impl BrRrt {
 
     fn drive<R: Robot>(search: &mut Search<R>, path: &[Segment]) -> Option<NodeId> {
         let robot = search.robot.clone();
-        let halting = robot.steering()?.halt(&search.tree.root().state);
-        let halted = perform(search, Tree::<R>::ROOT, vec![halting])?;
+        let halting = robot.extras().steering()?.halt(&search.tree.root().state);
+        let halted = perform(search, ROOT, vec![halting])?;
         path.iter().try_fold(halted, |node, &segment| {
-            let manoeuvre = robot.steering()?.follow(&search.tree[node].state, segment);
+            let manoeuvre = robot.extras().steering()?.follow(&search.tree[node].state, segment);
             perform(search, node, manoeuvre)
         })
     }

@@ -1,12 +1,12 @@
 //! A tree of poses joined by arcs, with an R-tree to find its nodes by.
 
+use crate::agenda::Agenda;
 use crate::geometry::arcs::{PlanarPose, Segment};
 use crate::geometry::direction;
 use crate::robots::Random;
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
-use std::cmp::Reverse;
-use std::collections::{BinaryHeap, HashSet};
+use std::collections::HashSet;
 
 pub struct Node {
     pub pose: PlanarPose,
@@ -24,16 +24,16 @@ pub struct PoseTree {
     index: RTree<GeomWithData<[f64; 4], usize>>,
     /// The metres that a radian of heading counts as.
     swing: f64,
-    /// Nodes that have not been shunted from, the next one on top.
-    unshunted: BinaryHeap<Reverse<(u32, usize)>>,
+    /// Nodes that have not been shunted from, by their depth.
+    unshunted: Agenda<usize>,
     /// The cells in which shunts have ended, each with its scale.
     visited: HashSet<[i64; 4]>,
 }
 
 impl PoseTree {
     pub fn new(roots: &[PlanarPose], swing: f64) -> Self {
-        let (nodes, index, unshunted, visited) = Default::default();
-        let mut tree = Self { nodes, index, swing, unshunted, visited };
+        let (nodes, index, visited) = Default::default();
+        let mut tree = Self { nodes, index, swing, unshunted: Agenda::new(), visited };
         roots.iter().for_each(|&pose| {
             tree.insert(Node { pose, parent: tree.nodes.len(), edge: Vec::new(), cramped: false, depth: 0 })
         });
@@ -49,7 +49,7 @@ impl PoseTree {
         if !node.cramped {
             self.index.insert(GeomWithData::new(self.key(node.pose), self.nodes.len()));
         }
-        self.unshunted.push(Reverse((node.depth, self.nodes.len())));
+        self.unshunted.push(node.depth.into(), self.nodes.len());
         self.nodes.push(node);
     }
 
@@ -66,7 +66,7 @@ impl PoseTree {
 
     /// The node with the fewest edges to it among those that have not been shunted from.
     pub fn next_to_shunt(&mut self) -> Option<usize> {
-        self.unshunted.pop().map(|Reverse((_, node))| node)
+        self.unshunted.pop().map(|(_, node)| node)
     }
 
     /// Adds a shunt unless an earlier one has ended in the same cell. The shorter the shunt, the

@@ -78,7 +78,7 @@ impl Channel {
 }
 
 impl Pathfinder for Channel {
-    fn prepare(&mut self, job: &mut Job) -> Result<Result<(), Stuck>, String> {
+    fn prepare(&mut self, job: &mut Job) -> Result<bool, String> {
         let ChannelSettings { cell, radii } = self.settings;
         if !job.ground.movers.is_empty() {
             return Err("`channel` plans among obstacles that stand still, and this world has movers; \
@@ -97,14 +97,14 @@ impl Pathfinder for Channel {
                 fit::three_digits(side, f64::ceil),
             ));
         }
-        let found = self.set_out(job.from.position, job).map(drop);
-        if found.is_err() && job.report.bounded_searches > 0 {
+        let found = self.set_out(job.from.position, job).is_ok();
+        if !found && job.report.bounded_searches > 0 {
             return Err(format!(
                 "`channel` gave up after searching {MOST_EXPANSIONS} nodes, as this world has too many cells; use \
                  `--planner dkp`, or a larger `planner.channel.cell`"
             ));
         }
-        if found.is_err()
+        if !found
             && (cell.is_some() || radii.is_some())
             && let Some((grid, _)) = sizing::choose(&ChannelSettings::default(), job.from.position, job)
         {

@@ -89,8 +89,8 @@ impl Dkp {
 }
 
 impl Pathfinder for Dkp {
-    fn prepare(&mut self, job: &mut Job) -> Result<Result<(), Stuck>, String> {
-        Ok(self.survey(job))
+    fn prepare(&mut self, job: &mut Job) -> Result<bool, String> {
+        Ok(self.survey(job).is_ok())
     }
 
     fn plan(&mut self, job: &mut Job) -> Result<Vec<Leg>, Stuck> {

@@ -1,10 +1,10 @@
 //! The A*-like search over pieces, with its discretisation filter (the paper's algorithms 1 and 2).
 
 use super::local::Local;
+use crate::agenda::Agenda;
 use crate::planners::path::Leg;
 use crate::robots::Waypoint;
-use std::cmp::Reverse;
-use std::collections::{BinaryHeap, HashMap};
+use std::collections::HashMap;
 use std::f64::consts::TAU;
 
 const HEADINGS: f64 = 16.0;
@@ -40,13 +40,12 @@ pub struct Exploration<'a> {
     cell: f64,
     nodes: Vec<Node>,
     bins: HashMap<Bin, usize>,
-    /// Scores, as the bits of positive floats, with their nodes.
-    open: BinaryHeap<Reverse<(u64, usize)>>,
+    open: Agenda<usize>,
 }
 
 impl<'a> Exploration<'a> {
     pub fn new(local: &'a Local<'a>, from: Waypoint, time: f64, greed: f64, cell: f64) -> Self {
-        let mut search = Self { local, greed, cell, nodes: Vec::new(), bins: HashMap::new(), open: BinaryHeap::new() };
+        let mut search = Self { local, greed, cell, nodes: Vec::new(), bins: HashMap::new(), open: Agenda::new() };
         search.offer(0, Leg::straight(from, 0.0, 0.0), time, f64::INFINITY);
         search
     }
@@ -54,7 +53,7 @@ impl<'a> Exploration<'a> {
     /// Searches for a path that arrives before `deadline`, for as long as `expand` allows.
     pub fn run(&mut self, deadline: f64, expand: &mut dyn FnMut() -> bool) -> Ending {
         let mut expansions = 0;
-        while let Some(Reverse((_, id))) = self.open.pop() {
+        while let Some((_, id)) = self.open.pop() {
             let Node { parent, piece, time, .. } = self.nodes[id];
             let (end, bin) = (piece.end(), self.bin(piece.end(), time));
             if self.bins.get(&bin) != Some(&id) {
@@ -88,12 +87,14 @@ impl<'a> Exploration<'a> {
     /// search try every way of passing the time.
     fn grow_greedier(&mut self) {
         self.greed = (2.0 * self.greed).min(MOST_GREED);
-        let open = std::mem::take(&mut self.open);
-        self.open = open.into_iter().map(|Reverse((_, id))| self.entry(id)).collect();
+        let mut earlier = std::mem::replace(&mut self.open, Agenda::new());
+        while let Some((_, id)) = earlier.pop() {
+            self.enqueue(id);
+        }
     }
 
-    fn entry(&self, id: usize) -> Reverse<(u64, usize)> {
-        Reverse(((self.nodes[id].time + self.greed * self.nodes[id].to_go).to_bits(), id))
+    fn enqueue(&mut self, id: usize) {
+        self.open.push(self.nodes[id].time + self.greed * self.nodes[id].to_go, id);
     }
 
     /// The filter: of the pieces in one bin, only the most promising is kept.
@@ -107,7 +108,7 @@ impl<'a> Exploration<'a> {
         if time + to_go < deadline && !self.bins.get(&bin).is_some_and(is_rival) {
             self.bins.insert(bin, self.nodes.len());
             self.nodes.push(Node { parent, piece, time, to_go, expanded: false });
-            self.open.push(self.entry(self.nodes.len() - 1));
+            self.enqueue(self.nodes.len() - 1);
         }
     }
 

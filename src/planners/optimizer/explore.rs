@@ -2,11 +2,11 @@
 //! first, and late comers to a cell of the state space last. It need only end near the goal.
 
 use super::problem::{Knot, Problem, Trajectory};
+use crate::agenda::Agenda;
 use crate::geometry::{Part, Vec2, wrap_angle};
 use crate::planners::Search;
 use crate::robots::{ControlVector, Random, Robot, StateVector};
-use std::cmp::Reverse;
-use std::collections::{BinaryHeap, HashMap};
+use std::collections::HashMap;
 
 const MOST_NODES: usize = 1_000_000;
 /// What each earlier visit to its cell adds to a node's rank, in cells' worth of time. One visit a cell
@@ -55,15 +55,15 @@ impl Exploration {
             (state.component_mul(&problem.scale) / style.cell + offset).map(|at| at.floor() as i32).into()
         };
         let mut nodes = vec![Node { state: problem.start, parent: 0, control: Vec2::zeros(), held: 0, time: 0 }];
-        // Each entry has a node's rank, its index, and the visits to its cell that the rank allows for.
-        let (mut open, mut visits) = (BinaryHeap::from([Reverse((0, 0, 0_u32))]), HashMap::new());
+        // Each entry has a node's index, and the visits to its cell that its rank allows for.
+        let (mut open, mut visits) = (Agenda::new(), HashMap::new());
+        open.push(0.0, (0, 0_u32));
         let (revisit, mut parts) = (REVISIT * problem.cell_seconds, Vec::new());
-        while let Some(Reverse((rank, index, counted))) = open.pop().filter(|_| nodes.len() < MOST_NODES) {
+        while let Some((rank, (index, counted))) = open.pop().filter(|_| nodes.len() < MOST_NODES) {
             let Node { state, parent, control, held, time } = nodes[index];
             let visited = visits.entry(cell(&state)).or_insert(0);
             if *visited > counted {
-                let rank = f64::from_bits(rank) + revisit * f64::from(*visited - counted);
-                open.push(Reverse((rank.to_bits(), index, *visited)));
+                open.push(rank + revisit * f64::from(*visited - counted), (index, *visited));
                 continue;
             }
             search.checker.queries += u64::from(held);
@@ -90,7 +90,7 @@ impl Exploration {
                 let cells = (round_obstacles * problem.scale[0]).max(problem.cells_from_goal(&state).norm());
                 let rank = f64::from(time + held) * problem.knot_seconds + style.greed * cells * problem.cell_seconds;
                 if rank.is_finite() {
-                    open.push(Reverse((rank.to_bits(), nodes.len(), 0)));
+                    open.push(rank, (nodes.len(), 0));
                     nodes.push(Node { state, parent: index, control, held, time: time + held });
                 }
             }

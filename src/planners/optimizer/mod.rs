@@ -13,7 +13,7 @@ mod problem;
 mod refine;
 
 use super::floor_plan::FloorPlan;
-use super::{Planner, Search, Sketch, Tree};
+use super::{Planner, ROOT, Search, Sketch};
 use crate::geometry::Vec3;
 use crate::robots::Robot;
 use contacts::Obstacles;
@@ -48,7 +48,7 @@ pub struct Optimizer {
 
 impl Optimizer {
     pub fn new<R: Robot>(search: &mut Search<R>) -> Result<Self, String> {
-        if search.robot.equations().is_none() {
+        if search.robot.extras().equations().is_none() {
             let name = search.profile.name;
             return Err(format!(
                 "ilqr needs a robot that is integrated from equations; for the {name} try --planner pdst"
@@ -67,7 +67,7 @@ impl<R: Robot> Planner<R> for Optimizer {
     fn grow(&mut self, search: &mut Search<R>) -> bool {
         const MOST_TRACES: usize = 1500;
         let robot = search.robot.clone();
-        let Some(equations) = robot.equations() else { return false };
+        let Some(equations) = robot.extras().equations() else { return false };
         let problem = Problem::new(search, equations, &self.plan, &self.obstacles);
         // While nothing works the problem may be tight, and so attempts may be finer.
         let finest = if self.best.is_none() { 0.85_f64.powi(self.attempts.min(10) as i32) } else { 1.0 };
@@ -97,7 +97,7 @@ impl<R: Robot> Planner<R> for Optimizer {
         let enough =
             self.attempts >= settings.attempts || search.work().cost() > settings.effort || search.spent() > 0.5;
         if let Some(best) = self.best.take_if(|_| enough) {
-            best.knots.iter().try_fold(Tree::<R>::ROOT, |node, knot| {
+            best.knots.iter().try_fold(ROOT, |node, knot| {
                 let next = search.extend(node, equations.action(&knot.control), equations.most_steps());
                 next.filter(|&next| !search.tree[next].in_goal)
             });

@@ -3,7 +3,7 @@
 use super::cost::Penalties;
 use super::ilqr::Ilqr;
 use super::problem::{Knot, Problem, Trajectory};
-use crate::planners::{Search, Tree};
+use crate::planners::{ROOT, Search};
 use crate::robots::{ControlVector, EquationsOf, Robot};
 
 /// The penalties' weight in each stage. Soft ones let the trajectory slide into shape quickly.
@@ -64,8 +64,8 @@ fn out_of_budget<R: Robot>(search: &mut Search<R>, trajectory: &Trajectory) -> b
 /// Whether the robot's own simulator and collision checker take it into the goal.
 fn is_legal<R: Robot>(search: &mut Search<R>, trajectory: &Trajectory) -> bool {
     let robot = search.robot.clone();
-    let Some(equations): Option<&dyn EquationsOf<R>> = robot.equations() else { return false };
-    search.restore(Tree::<R>::ROOT);
+    let Some(equations): Option<&dyn EquationsOf<R>> = robot.extras().equations() else { return false };
+    search.restore(ROOT);
     let (mut state, mut slack) = (search.tree.root().state, 0.0);
     let actions =
         trajectory.knots.iter().flat_map(|knot| (0..equations.most_steps()).map(|_| equations.action(&knot.control)));

@@ -3,7 +3,7 @@
 use super::joining::{coast, ways_out};
 use super::{Ground, Job, Path, PathReport, Pathfinder, Stuck, Target};
 use crate::geometry::{Vec2, wrap_angle};
-use crate::planners::{NodeId, Planner, PlannerKind, Search, Sketch, Tree};
+use crate::planners::{NodeId, Planner, PlannerKind, ROOT, Search, Sketch};
 use crate::robots::{Drive, DriveLimits, Robot, Task, Waypoint};
 use cpu_time::ThreadTime;
 
@@ -39,9 +39,9 @@ impl Follower {
         search: &mut Search<R>,
     ) -> Result<Box<dyn Planner<R>>, String> {
         let (robot, began) = (search.robot.clone(), ThreadTime::now());
-        let (name, start) = (search.profile.name, search.position(Tree::<R>::ROOT));
-        let Some(drive) = robot.drive() else {
-            let instead = match (robot.steering(), robot.equations()) {
+        let (name, start) = (search.profile.name, search.position(ROOT));
+        let Some(drive) = robot.extras().drive() else {
+            let instead = match (robot.extras().steering(), robot.extras().equations()) {
                 (Some(_), _) => PlannerKind::BrRrt,
                 (None, Some(_)) => PlannerKind::Ilqr,
                 (None, None) => PlannerKind::Pdst,
@@ -75,13 +75,13 @@ impl Follower {
         let is_trivial = robot.in_goal(&search.tree.root().state, &task.goal);
         let has_route = task.navigation.value(start).is_finite();
         let from = Waypoint { speed: 0.0, ..drive.waypoint(&search.tree.root().state) };
-        let prepared = match follower.ground.target(&task.goal) {
+        let finds_route = match follower.ground.target(&task.goal) {
             Some(target) => follower.ask(search, target, (0.0, from), false, |finder, job| finder.prepare(job))?,
-            None => Err(Stuck::NoRoute),
+            None => false,
         };
         search.path_report.get_or_insert_default().cpu_s = began.elapsed().as_secs_f64();
         // Where no planner has a route, the mission says so itself.
-        if prepared == Err(Stuck::NoRoute) && has_route && !is_trivial {
+        if !finds_route && has_route && !is_trivial {
             let obstacle = if search.task.navigation.has_low_ceilings() {
                 "under something that it has to duck for, or through a gap too narrow for that"
             } else {
@@ -151,7 +151,7 @@ impl Follower {
             return Err(Stuck::ForNow);
         }
         let is_legal = |path: &Path| {
-            let mut tip = Some(Tree::<R>::ROOT);
+            let mut tip = Some(ROOT);
             while let Some(node) = tip.filter(|&node| search.profile.time(search.tree[node].step) < path.end_time()) {
                 tip = self.stride(search, path, node);
             }
@@ -204,7 +204,7 @@ impl Follower {
         let first = search.tree[from].step;
         let last = ((first / profile.stride() + 1) * profile.stride()).min(search.boundary_after(first));
         let ahead = |seconds: f64| path.at(profile.time(first) + seconds);
-        let drive = robot.drive()?;
+        let drive = robot.extras().drive()?;
         let action = drive.follow(&search.tree[from].state, &ahead, profile.time(last - first));
         // An extension ends at the goal, but the contingency may be safe only farther in.
         while search.tree[from].step < last {
@@ -222,7 +222,7 @@ impl Follower {
 impl<R: Robot> Planner<R> for Follower {
     fn begin(&mut self, search: &mut Search<R>) {
         let (robot, began, task) = (search.robot.clone(), ThreadTime::now(), &search.task);
-        let Some(drive) = robot.drive() else { return };
+        let Some(drive) = robot.extras().drive() else { return };
         self.now = search.profile.time(search.tree.root().step);
         self.ground.update(&task.scene, self.limits.radius + task.margin);
         let revised = self.revise(search, drive);
@@ -230,7 +230,7 @@ impl<R: Robot> Planner<R> for Follower {
         search.path_report.get_or_insert_default().cpu_s += began.elapsed().as_secs_f64();
         // What is left of earlier paths is only a last resort.
         search.reappraise();
-        self.tip = Some(Tree::<R>::ROOT);
+        self.tip = Some(ROOT);
     }
 
     fn grow(&mut self, search: &mut Search<R>) -> bool {

@@ -17,8 +17,9 @@ use crate::robots::{DriveLimits, Waypoint};
 use serde::{Deserialize, Serialize};
 
 pub trait Pathfinder: Send {
-    /// Prepares for a mission from `job.from`, or gives the reason why its settings cannot be used.
-    fn prepare(&mut self, job: &mut Job) -> Result<Result<(), Stuck>, String>;
+    /// Prepares for a mission from `job.from`, and returns whether it has a route. An error gives the
+    /// reason why its settings cannot be used.
+    fn prepare(&mut self, job: &mut Job) -> Result<bool, String>;
 
     /// The legs from `job.from` on. They end at rest: at the target, or as near as can be planned now.
     fn plan(&mut self, job: &mut Job) -> Result<Vec<Leg>, Stuck>;

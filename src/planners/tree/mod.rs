@@ -17,6 +17,8 @@ use std::ops::{Index, IndexMut};
 
 pub type NodeId = usize;
 
+pub const ROOT: NodeId = 0;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Proof {
     Untried,
@@ -71,14 +73,12 @@ pub struct Tree<R: Robot> {
 }
 
 impl<R: Robot> Tree<R> {
-    pub const ROOT: NodeId = 0;
-
     pub fn new(step: u64, state: R::State, snapshot: Snapshot<R>) -> Self {
         Self { nodes: vec![Node::new(step, state, snapshot, f64::INFINITY)] }
     }
 
     pub fn root(&self) -> &Node<R> {
-        &self.nodes[Self::ROOT]
+        &self.nodes[ROOT]
     }
 
     pub fn len(&self) -> usize {
@@ -97,7 +97,7 @@ impl<R: Robot> Tree<R> {
 
     /// The nodes from the root to `last`, both included.
     pub fn path_to(&self, last: NodeId) -> Vec<NodeId> {
-        let parent = |&node: &NodeId| (node != Self::ROOT).then(|| self.nodes[node].parent);
+        let parent = |&node: &NodeId| (node != ROOT).then(|| self.nodes[node].parent);
         let mut path: Vec<_> = std::iter::successors(Some(last), parent).collect();
         path.reverse();
         path
@@ -122,12 +122,12 @@ impl<R: Robot> Tree<R> {
     /// The trajectory segments among the nodes from `first` on, cut at period boundaries, as ranges.
     pub fn segments(&self, first: NodeId) -> impl Iterator<Item = std::ops::Range<NodeId>> + '_ {
         let mut end = first;
-        self.nodes[first..]
-            .chunk_by(|before, node| node.continues && node.parent != Self::ROOT && !before.on_boundary)
-            .map(move |run| {
+        self.nodes[first..].chunk_by(|before, node| node.continues && node.parent != ROOT && !before.on_boundary).map(
+            move |run| {
                 end += run.len();
                 end - run.len()..end
-            })
+            },
+        )
     }
 }
 

@@ -12,25 +12,24 @@ use super::axes::{Axis, axes};
 use super::scout::Scout;
 use super::subdivision::Subdivision;
 use super::{NodeId, random_action};
+use crate::agenda::Agenda;
 use crate::planners::{Planner, Search, Sketch};
 use crate::robots::{Robot, values};
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
 
 pub struct Pdst {
     axes: Vec<Axis>,
     subdivision: Subdivision,
-    /// The bits of each sample's score, which sort as the positive scores do.
-    scores: Vec<u64>,
-    /// Scores with their samples. An entry whose score is no longer its sample's is skipped.
-    queue: BinaryHeap<Reverse<(u64, usize)>>,
+    /// One for each sample.
+    scores: Vec<f64>,
+    /// Samples by their scores. An entry whose score is no longer its sample's is skipped.
+    queue: Agenda<usize>,
     iteration: f64,
     scout: Scout,
 }
 
 impl Pdst {
     pub fn new() -> Self {
-        let (axes, scores, queue) = Default::default();
+        let (axes, scores, queue) = (Vec::new(), Vec::new(), Agenda::new());
         Self { axes, subdivision: Subdivision::default(), scores, queue, iteration: 0.0, scout: Scout::default() }
     }
 
@@ -57,14 +56,14 @@ impl Pdst {
         let sample = &self.subdivision.samples[index];
         let cost_to_go = search.tree[sample.nodes.end - 1].cost_to_go.min(NO_WAY);
         let score = (cost_to_go + OFFSET) * sample.priority / self.subdivision.volume(sample.cell);
-        self.scores.resize(self.subdivision.samples.len(), 0);
-        self.scores[index] = score.to_bits();
-        self.queue.push(Reverse((score.to_bits(), index)));
+        self.scores.resize(self.subdivision.samples.len(), 0.0);
+        self.scores[index] = score;
+        self.queue.push(score, index);
     }
 
     fn select(&mut self) -> Option<usize> {
         let mut entries = std::iter::from_fn(|| self.queue.pop());
-        entries.find(|&Reverse((score, sample))| self.scores[sample] == score).map(|Reverse((_, sample))| sample)
+        entries.find(|&(score, sample)| self.scores[sample] == score).map(|(_, sample)| sample)
     }
 }
 
@@ -72,7 +71,7 @@ impl<R: Robot> Planner<R> for Pdst {
     fn begin(&mut self, search: &mut Search<R>) {
         self.axes = axes(search, |signal| signal.subdivided);
         self.subdivision = Subdivision::new(self.axes.len());
-        self.queue.clear();
+        self.queue = Agenda::new();
         self.iteration = 1.0;
         self.absorb(search, 0);
         self.scout.begin();

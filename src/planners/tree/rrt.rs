@@ -9,14 +9,13 @@
 
 use super::axes::{Axis, axes};
 use super::scout::Scout;
-use super::{NodeId, Tree, random_action};
+use super::{NodeId, ROOT, random_action};
+use crate::agenda::Agenda;
 use crate::geometry::wrap_angle;
 use crate::planners::{Planner, Search, Sketch};
 use crate::robots::{MOST_SIGNALS, Robot, Span, values};
 use rstar::primitives::GeomWithData;
 use rstar::{PointDistance, RTree};
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
 
 type Values = [f64; MOST_SIGNALS];
 /// The leading axes, scaled by their weights. Distances there never exceed the metric's.
@@ -27,8 +26,8 @@ pub struct Rrt {
     index: RTree<GeomWithData<Key, NodeId>>,
     /// Nodes not yet in the index. Rebuilding it now and then is far cheaper than inserting each.
     recent: Vec<GeomWithData<Key, NodeId>>,
-    /// Nodes that have not yet been extended towards the goal, by the bits of their cost to go.
-    untried: BinaryHeap<Reverse<(u64, NodeId)>>,
+    /// Nodes that have not yet been extended towards the goal, by their cost to go.
+    untried: Agenda<NodeId>,
     scout: Scout,
 }
 
@@ -42,7 +41,7 @@ impl Rrt {
             axes: Vec::new(),
             index: RTree::new(),
             recent: Vec::new(),
-            untried: BinaryHeap::new(),
+            untried: Agenda::new(),
             scout: Scout::default(),
         }
     }
@@ -65,7 +64,7 @@ impl Rrt {
         for node in search.tree.segments(first).map(|nodes| nodes.end - 1).filter(|&node| !search.tree[node].in_goal) {
             let key = self.key(&values(&*search.robot, &search.tree[node].state));
             self.recent.push(GeomWithData::new(key, node));
-            self.untried.push(Reverse((search.tree[node].cost_to_go.abs().to_bits(), node)));
+            self.untried.push(search.tree[node].cost_to_go, node);
         }
         if self.recent.len() > 64 + 12 * self.index.size().isqrt() {
             self.recent.extend(std::mem::take(&mut self.index));
@@ -74,7 +73,7 @@ impl Rrt {
     }
 
     fn nearest<R: Robot>(&self, search: &Search<R>, target: &Values) -> NodeId {
-        let (key, mut nearest) = (self.key(target), (Tree::<R>::ROOT, f64::INFINITY));
+        let (key, mut nearest) = (self.key(target), (ROOT, f64::INFINITY));
         // Returns whether the node was near enough by its key to be worth measuring.
         let mut consider = |node: NodeId, at_least: f64| {
             let worth_it = at_least < nearest.1;
@@ -111,7 +110,7 @@ impl Rrt {
 
     fn head_for_goal<R: Robot>(&mut self, search: &mut Search<R>) {
         const HEADWAY: f64 = 0.5;
-        let best = self.untried.pop().map_or(Tree::<R>::ROOT, |Reverse((_, node))| node);
+        let best = self.untried.pop().map_or(ROOT, |(_, node)| node);
         if !search.offline || search.task.goal.heading.is_none() {
             return self.scout.branch(search, best);
         }
@@ -142,7 +141,7 @@ impl<R: Robot> Planner<R> for Rrt {
         self.axes = axes(search, |signal| signal.weight > 0.0);
         self.index = RTree::new();
         self.recent.clear();
-        self.untried.clear();
+        self.untried = Agenda::new();
         self.absorb(search, 0);
         self.scout.begin();
     }

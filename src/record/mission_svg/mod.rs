@@ -106,7 +106,7 @@ fn charts(recording: &Recording) -> Vec<Chart> {
     let speed = series(&|values| layout.figure.speed(values), 0);
     let mut charts =
         vec![Chart { title: "speed (m/s)".into(), series: vec![speed], limits: Vec::new(), bands: bands.clone() }];
-    let is_control = |index: usize| index >= layout.signals.len() - layout.controls;
+    let is_control = |index: usize| index >= layout.state_size;
     // A speed that is a control gets a chart with its sign and limits below.
     if layout.signals.iter().enumerate().any(|(index, signal)| is_control(index) && signal.name == "speed") {
         charts.clear();

@@ -19,7 +19,7 @@ pub fn stage(recording: &Recording, origin: Vec3) -> Value {
                 .iter()
                 .map(|ring| ring.iter().map(|corner| corner.push(origin.z)).collect())
                 .collect();
-            json!({ "z": heights(obstacle.z), "target": obstacle.name == Obstacle::TARGET, "outlines": Lines::new(&rings, origin) })
+            json!({ "z": heights(obstacle.z), "target": obstacle.is_target(), "outlines": Lines::new(&rings, origin) })
         });
         described.collect()
     };
@@ -38,7 +38,7 @@ pub fn stage(recording: &Recording, origin: Vec3) -> Value {
         })
     });
     let signals = layout.signals.iter().enumerate().map(|(index, signal)| {
-        let is_control = index >= layout.signals.len() - layout.controls;
+        let is_control = index >= layout.state_size;
         json!({ "name": signal.name, "unit": signal.unit.symbol(), "limits": signal.limits(), "control": is_control })
     });
     json!({

@@ -42,7 +42,8 @@ impl<R: Robot> Exercise<R> {
                 })
             }
             Self::Follow { path, seconds } => {
-                let (profile, drive) = (rig.profile, robot.drive().expect("only a robot that drives is given a path"));
+                let (profile, drive) =
+                    (rig.profile, robot.extras().drive().expect("only a robot that drives is given a path"));
                 keep_to(robot, rig, profile.steps(*seconds), |step, observed| {
                     let (now, hold) = (profile.time(step), profile.time(profile.stride()));
                     let place = path(now).position.push(robot.position(observed).z);

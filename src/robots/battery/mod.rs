@@ -65,7 +65,11 @@ impl Trial {
     pub fn new<R: Robot + Clone>(robot: &R, name: impl Into<String>, start: R::State, exercise: Exercise<R>) -> Self {
         let robot = robot.clone();
         let flight = move |gains: &Gains, conditions: &Conditions| {
-            exercise.fly(&robot.with_gains(gains).expect("a robot with a battery has gains"), &start, conditions)
+            exercise.fly(
+                &robot.extras().with_gains(gains).expect("a robot with a battery has gains"),
+                &start,
+                conditions,
+            )
         };
         let conditions = Conditions { mass_scale: 1.0, delay: 0.0, noisy: false, wind: Vec3::zeros(), push: None };
         Self { name: name.into(), conditions, delayed: false, flight: Arc::new(flight) }

@@ -12,7 +12,7 @@ pub use controller::GAINS;
 pub use model::{Build, State};
 
 use super::battery::{Battery, Spread};
-use super::{Actions, Gains, Guide, ModelError, Profile, Random, Robot, Shape, Signal, Solid, Unit};
+use super::{Actions, Extras, Gains, Guide, ModelError, Profile, Random, Robot, Shape, Signal, Solid, Unit};
 use crate::geometry::{Part, Pose, Vec3, direction, wrap_angle};
 use controller::{Controller, Hold};
 use simulator::BlimpSimulator;
@@ -180,6 +180,12 @@ impl Robot for Blimp {
         vec![Pose::new(state.position, Vec3::z() * state.heading)]
     }
 
+    fn extras(&self) -> &dyn Extras<Self> {
+        self
+    }
+}
+
+impl Extras<Self> for Blimp {
     fn guide(&self, _: &State) -> Option<Box<dyn Guide<Self>>> {
         Some(Box::new(guide::Aviator))
     }

@@ -2,12 +2,12 @@
 //! navigation function and finished by a Reeds-Shepp path.
 
 use super::{Car, State};
+use crate::agenda::Agenda;
 use crate::geometry::arcs::{self, PlanarPose, Segment, Sweep};
 use crate::geometry::{bearing, reeds_shepp};
 use crate::robots::Task;
 use std::cell::{Cell, RefCell};
-use std::cmp::Reverse;
-use std::collections::{BinaryHeap, HashSet};
+use std::collections::HashSet;
 
 const MOST_EXPANSIONS: usize = 12_000;
 /// After this many everything counts as blocked, which soon ends the search.
@@ -68,9 +68,10 @@ impl<F: Fn(PlanarPose) -> f64> Lattice<'_, F> {
         };
         let moving = Segment { curvature: 0.0, length: start.speed };
         let mut nodes = vec![Node { pose: start.pose, cost: 0.0, parent: 0, segment: moving }];
-        let (mut open, mut closed) = (BinaryHeap::from([Reverse((0, 0))]), HashSet::new());
+        let (mut open, mut closed) = (Agenda::new(), HashSet::new());
+        open.push(0.0, 0);
         let (mut best, mut least, mut deadline) = (None, f64::INFINITY, MOST_EXPANSIONS);
-        while let Some(Reverse((_, index))) = open.pop().filter(|_| closed.len() < deadline) {
+        while let Some((_, index)) = open.pop().filter(|_| closed.len() < deadline) {
             let node = nodes[index];
             if !closed.insert(cell(node.pose)) {
                 continue;
@@ -89,7 +90,7 @@ impl<F: Fn(PlanarPose) -> f64> Lattice<'_, F> {
                 let toll = self.task.navigation.toll(pose.position.push(0.0)) * segment.length.abs();
                 let cost = node.cost + self.cost(node.segment, &[segment]) + toll;
                 if !closed.contains(&cell(pose)) {
-                    open.push(Reverse(((cost + GREED * self.estimate(pose)).to_bits(), nodes.len())));
+                    open.push(cost + GREED * self.estimate(pose), nodes.len());
                     nodes.push(Node { pose, cost, parent: index, segment });
                 }
             }

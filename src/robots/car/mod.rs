@@ -12,8 +12,8 @@ pub use body::Body;
 pub use model::{Model, SecondOrder, State, Trailer};
 
 use super::{
-    Actions, ControlVector, Equations, EquationsOf, Goal, Guide, ModelError, Profile, Random, Robot, Signal, Solid,
-    Steering, Unit, Violation,
+    Actions, ControlVector, Equations, EquationsOf, Extras, Goal, Guide, ModelError, Profile, Random, Robot, Signal,
+    Solid, Steering, Unit, Violation,
 };
 use crate::geometry::arcs::PlanarPose;
 use crate::geometry::{Part, Pose, Vec2, Vec3, wrap_angle};
@@ -226,6 +226,12 @@ impl Robot for Car {
         headings.map(|heading| Pose::new(self.position(state), Vec3::z() * heading)).collect()
     }
 
+    fn extras(&self) -> &dyn Extras<Self> {
+        self
+    }
+}
+
+impl Extras<Self> for Car {
     fn guide(&self, start: &State) -> Option<Box<dyn Guide<Self>>> {
         Some(Box::new(guide::Driver::new(*start)))
     }

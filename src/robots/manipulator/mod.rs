@@ -16,7 +16,9 @@ pub use grasp::Grasp;
 pub use model::{HIGH, Joints, LOW, State, TOP_SPEED};
 
 use super::battery::{Battery, Spread};
-use super::{Actions, Gains, Goal, Guide, ModelError, Profile, Random, Robot, Shape, Signal, Solid, Unit, Violation};
+use super::{
+    Actions, Extras, Gains, Goal, Guide, ModelError, Profile, Random, Robot, Shape, Signal, Solid, Unit, Violation,
+};
 use crate::geometry::{Part, Pose, Vec3};
 use controller::{Controller, Held, SPEED_SHARE};
 use model::{FINGER_LENGTHS, FINGER_RADIUS, FINGERS, Links, MAX_EFFORT, PALM, SEGMENT_LENGTH, SEGMENT_RADIUS};
@@ -216,6 +218,12 @@ impl Robot for Manipulator {
             .collect()
     }
 
+    fn extras(&self) -> &dyn Extras<Self> {
+        self
+    }
+}
+
+impl Extras<Self> for Manipulator {
     fn guide(&self, _: &State) -> Option<Box<dyn Guide<Self>>> {
         Some(Box::new(guide::Reacher::default()))
     }

@@ -14,7 +14,9 @@ pub use controller::GAINS;
 pub use model::{Build, State};
 
 use super::battery::{Battery, Pole, Spread};
-use super::{Actions, Drive, Gains, Guide, ModelError, Profile, Random, Robot, Shape, Signal, Solid, Unit, Violation};
+use super::{
+    Actions, Drive, Extras, Gains, Guide, ModelError, Profile, Random, Robot, Shape, Signal, Solid, Unit, Violation,
+};
 use crate::geometry::planar::rectangle;
 use crate::geometry::{Part, Pose, Vec2, Vec3, direction, wrap_angle};
 use controller::{Controller, Stop};
@@ -248,6 +250,12 @@ impl Robot for Segway {
         vec![Pose::from_parts(self.position(state).into(), rotation)]
     }
 
+    fn extras(&self) -> &dyn Extras<Self> {
+        self
+    }
+}
+
+impl Extras<Self> for Segway {
     fn guide(&self, _: &State) -> Option<Box<dyn Guide<Self>>> {
         Some(Box::new(guide::Driver))
     }
