@@ -1,9 +1,9 @@
 //! `kinobox check`.
 
 use super::{Verdict, terminal};
-use crate::files::{Error, ron_file};
+use crate::files::{Error, Problem, Source, ron_file};
 use crate::geometry::Occupancy;
-use crate::record::{read_summary, trajectory};
+use crate::record::{read_run, trajectory};
 use crate::regress::{Baseline, Suite};
 use crate::world::{LoadOptions, World, built_in, gains, ros_map};
 use std::path::{Path, PathBuf};
@@ -32,25 +32,53 @@ impl Check {
 /// What the file is, if it is sound.
 fn check(path: &Path) -> Result<String, Error> {
     if let Some(folder) = if path.ends_with("summary.json") { path.parent() } else { path.is_dir().then_some(path) } {
-        let (summary, world) = (read_summary(folder)?, World::load(folder.join("world.ron"))?);
-        trajectory::read(&folder.join("trajectory.csv"), &world.layout(), |_| {})?;
-        return Ok(format!("a run of the {} that ended as {}", summary.robot, summary.outcome));
+        return check_run(folder);
+    }
+    if image::ImageFormat::from_path(path).is_ok() {
+        return check_map(path);
     }
     let source = built_in::read(path)?;
-    if ros_map::is_map(&source) {
-        let grid = ros_map::load(path)?;
-        let [free, occupied, unknown] = [Occupancy::Free, Occupancy::Occupied, Occupancy::Unknown]
-            .map(|kind| grid.cells.iter().filter(|&&cell| cell == kind).count());
-        return Ok(format!(
-            "a map of {} x {} cells: {free} free, {occupied} occupied, {unknown} unknown",
-            grid.width,
-            grid.height()
-        ));
-    }
     match ron_file::kind(&source) {
+        _ if ros_map::is_map(&source) => check_map(path),
         Some("Suite") => Suite::read(&source)?.check(),
         Some("Baseline") => Ok(Baseline::read(&source)?.describe()),
-        Some(kind) if kind.ends_with("Gains") => Ok(format!("gains for the {}", gains::read(&source)?.table.robot)),
-        _ => Ok(format!("a world for the {}", World::load_with(path, &LoadOptions::default())?.vehicle.profile().name)),
+        _ if gains::is_meant(&source) => check_gains(&source),
+        _ => {
+            let world = World::from_source(&source, &LoadOptions::default(), None)?;
+            terminal::warn(world.warnings.iter().chain(&built_in::namesake(path)));
+            world.preflight(&world.options(None, None, false))?;
+            Ok(format!("a world for the {}", world.vehicle.profile().name))
+        }
     }
+}
+
+fn check_run(folder: &Path) -> Result<String, Error> {
+    let ((summary, world), path, mut end) = (read_run(folder)?, folder.join("trajectory.csv"), 0.0);
+    trajectory::read(&path, &world.layout(), |frame| end = frame.time)?;
+    if end != summary.mission_s {
+        let problem = format!("the trajectory ends at {end} s, but the mission at {} s", summary.mission_s);
+        return Err(Problem::new(problem).in_file(&path).help("it may have been cut off in copying").into());
+    }
+    Ok(format!("a run of the {} that ended as {}", summary.robot, summary.outcome))
+}
+
+fn check_map(path: &Path) -> Result<String, Error> {
+    let grid = ros_map::load(path)?;
+    let [free, occupied, unknown] = [Occupancy::Free, Occupancy::Occupied, Occupancy::Unknown]
+        .map(|kind| grid.cells.iter().filter(|&&cell| cell == kind).count());
+    let (width, height) = (grid.width, grid.height());
+    Ok(format!("a map of {width} x {height} cells: {free} free, {occupied} occupied, {unknown} unknown"))
+}
+
+/// Gains that fail the default robot get only a warning, as they may be meant for another build.
+fn check_gains(source: &Source) -> Result<String, Error> {
+    let gains = gains::read(source)?;
+    let robot = gains.table.robot;
+    let default = built_in::for_robot(robot).expect("every robot with gains has a built-in world");
+    let vehicle = World::from_source(&default, &LoadOptions::default(), None)?.vehicle.with_gains(&gains);
+    if let Some(failure) = vehicle.and_then(|vehicle| vehicle.failure_to_stop()) {
+        let warning = Problem::warning(format!("these gains cannot stop the default {robot}: {failure}"));
+        terminal::warn([&warning.in_file(source.path())]);
+    }
+    Ok(format!("gains for the {robot}"))
 }

@@ -1,9 +1,10 @@
 //! The command line: one file a command.
 
-mod batch;
 mod check;
 mod completions;
+mod jobs;
 mod new;
+mod outputs;
 mod regress;
 mod replay;
 mod run;

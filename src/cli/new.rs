@@ -34,7 +34,7 @@ impl New {
             None => starter::room(self.robot),
         };
         write_atomically(&path, text)?;
-        terminal::print(format_args!("wrote {}; `kinobox run` runs it", path.display()))?;
+        terminal::print(format_args!("wrote {0}; `kinobox run {0}` runs it", path.display()))?;
         Ok(true)
     }
 }

@@ -1,6 +1,7 @@
 //! `kinobox regress`.
 
-use super::batch::{Jobs, ensure_kind, ensure_outputs};
+use super::jobs::Jobs;
+use super::outputs::{ensure_kind, ensure_no_input_kind, ensure_outputs};
 use super::{Verdict, terminal};
 use crate::files::{Error, Source, write_atomically};
 use crate::regress::{Baseline, Results, Runner, Shard, Store, Suite, output};
@@ -66,6 +67,7 @@ impl Regress {
         let reports = self.reports();
         let outputs: Vec<_> = reports.iter().map(|(path, _)| path.as_path()).chain(to_bless).collect();
         ensure_outputs(&outputs, suite.inputs().into_iter().chain(to_compare))?;
+        self.junit.iter().chain(&self.ompl_log).try_for_each(|path| ensure_no_input_kind(path))?;
 
         let Some(mut results) = self.run(&suite)? else {
             if self.json {

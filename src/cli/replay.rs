@@ -1,8 +1,8 @@
 //! `kinobox replay`.
 
 use super::{Verdict, terminal};
-use crate::record::{read_summary, trajectory};
-use crate::world::{LoadOptions, World};
+use crate::record::{read_run, trajectory};
+
 use serde::Serialize;
 use std::path::PathBuf;
 
@@ -20,6 +20,7 @@ pub struct Replay {
 
 #[derive(Serialize)]
 struct Comparison {
+    format: u32,
     identical: bool,
     rows: u64,
     first_difference: Option<Difference>,
@@ -35,15 +36,13 @@ struct Difference {
 
 impl Replay {
     pub fn execute(self) -> Verdict {
-        let summary = read_summary(&self.folder)?;
-        let world = World::load_with(
-            &self.folder.join("world.ron"),
-            &LoadOptions { any_gains: true, ..LoadOptions::default() },
-        )?;
+        let beside = self.folder.parent().filter(|_| self.folder.is_file());
+        let folder = beside.unwrap_or(&self.folder);
+        let (summary, world) = read_run(folder)?;
         let (layout, mut simulation) = (world.layout(), world.vehicle.replay(&world.course));
         let states = layout.state_size;
-        let (mut rows, mut first_difference) = (0, None);
-        trajectory::read(&self.folder.join("trajectory.csv"), &layout, |frame| {
+        let (mut rows, mut first_difference, mut harmed_at) = (0, None, None);
+        trajectory::read(&folder.join("trajectory.csv"), &layout, |frame| {
             if first_difference.is_none() {
                 let replayed = simulation.values();
                 let time = ("t", frame.time, layout.profile.time(rows));
@@ -56,16 +55,16 @@ impl Replay {
                     logged,
                     replayed,
                 });
-                simulation.step(&frame.values[states..]);
+                harmed_at = harmed_at.or(simulation.step(&frame.values[states..]).then_some(rows + 1));
             }
             rows += 1;
         })?;
-        let end = layout.profile.time(rows - 1);
+        let end = layout.profile.time(harmed_at.unwrap_or(rows).min(rows - 1));
         if first_difference.is_none() && end != summary.mission_s {
             first_difference =
                 Some(Difference { t: end, column: "mission_s", logged: summary.mission_s, replayed: end });
         }
-        let comparison = Comparison { identical: first_difference.is_none(), rows, first_difference };
+        let comparison = Comparison { format: 1, identical: first_difference.is_none(), rows, first_difference };
         match &comparison.first_difference {
             _ if self.json => terminal::print_json(&comparison)?,
             None => terminal::print(format_args!("identical: all {rows} rows were reproduced exactly"))?,

@@ -1,13 +1,13 @@
 //! `kinobox run`.
 
-use super::batch::ensure_outputs;
+use super::outputs::{ensure_no_input_kind, ensure_outputs};
 use super::{Verdict, terminal};
-use crate::executive::{Frame, Layout, Observer, Outcome, RunOptions, Summary, WallClock};
-use crate::files::Error;
+use crate::executive::{Frame, Layout, Observer, Outcome, Summary, WallClock};
+
 use crate::planners::PlannerKind;
 use crate::record::{McapWriter, RunFolder};
-use crate::view::Choices;
-use crate::world::{LoadOptions, World};
+
+use crate::world::{Choices, LoadOptions, built_in};
 use indicatif::ProgressBar;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -71,17 +71,14 @@ impl MissionArguments {
         let load = LoadOptions { overrides: self.overrides.clone(), gains: self.gains.clone(), ..Default::default() };
         Choices { seed: self.seed, planner: self.planner, offline: self.offline, load }
     }
-
-    pub fn load(&self, path: &std::path::Path) -> Result<(World, RunOptions), Error> {
-        let world = World::load_with(path, &self.choices().load)?;
-        let options = world.options(self.seed, self.planner, self.offline);
-        Ok((world.drawn_for(options.seed)?.unwrap_or(world), options))
-    }
 }
 
 impl Run {
     pub fn execute(self) -> Verdict {
-        let (world, mut options) = self.mission.load(&self.world)?;
+        let choices = self.mission.choices();
+        let world = choices.world(&built_in::read(&self.world)?)?;
+        terminal::warn(world.warnings.iter().chain(&built_in::namesake(&self.world)));
+        let mut options = choices.options(&world);
         options.interrupt = terminal::interrupt_flag();
         if self.realtime {
             options.clock = Arc::new(WallClock::default());
@@ -91,6 +88,7 @@ impl Run {
                 self.out.iter().flat_map(|out| RunFolder::FILES.map(|name| out.join(name))).collect();
             let outputs: Vec<_> = [mcap].into_iter().chain(&in_folder).map(PathBuf::as_path).collect();
             ensure_outputs(&outputs, [&self.world].into_iter().chain(&self.mission.gains).map(PathBuf::as_path))?;
+            ensure_no_input_kind(mcap)?;
         }
         let mut folder = match &self.out {
             Some(path) => RunFolder::claim(path, self.force)?,

@@ -34,6 +34,10 @@ pub fn remark(text: impl Display) {
     let _ = writeln!(std::io::stderr(), "{text}");
 }
 
+pub fn warn<'a>(warnings: impl IntoIterator<Item = &'a Problem>) {
+    warnings.into_iter().for_each(|warning| remark(format_args!("{warning}\n")));
+}
+
 /// A bar that shows only on a terminal, and is cleared when dropped.
 pub fn progress_bar(length: u64, template: &str) -> ProgressBar {
     let style = ProgressStyle::with_template(template).expect("the templates are sound").progress_chars("=> ");

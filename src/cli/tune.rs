@@ -1,12 +1,13 @@
 //! `kinobox tune`.
 
-use super::batch::{Jobs, ensure_kind, ensure_outputs};
+use super::jobs::Jobs;
+use super::outputs::{ensure_kind, ensure_outputs};
 use super::{Verdict, terminal};
 use crate::files::{Error, Problem, Source, write_atomically};
 use crate::robots::Gains;
 use crate::robots::battery::Spread;
 use crate::tune::{Assessment, Bench, Free, Freedom, Search, Weight, Weights, picture, report};
-use crate::world::{LoadOptions, World, gains};
+use crate::world::{LoadOptions, World, built_in, gains};
 use serde_json::{Value, json};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -57,10 +58,6 @@ Examples:
   kinobox tune controllers/segway.ron --set robot.body_mass=60 --mass-error 0.2 --out heavy.ron
   kinobox tune blimp --free k_surge,k_climb=0.5..2 --weight chatter=1 --out gentle.ron";
 
-/// A built-in world that has each robot with its default parameters.
-const DEFAULT_WORLDS: [(&str, &str); 3] =
-    [("segway", "door_1"), ("blimp", "blimp_window"), ("manipulator", "arm_grasp")];
-
 fn mass_error(text: &str) -> Result<f64, &'static str> {
     text.parse()
         .ok()
@@ -109,21 +106,27 @@ impl Tune {
 
     /// The world, and the gains that `run` would use in it.
     fn load(&self) -> Result<(World, Gains), Error> {
-        let built_in = DEFAULT_WORLDS.iter().find(|(robot, _)| self.gains == Path::new(robot) && !self.gains.is_file());
-        let robot = match built_in {
-            Some((robot, _)) => robot,
+        let name = self.gains.to_str().filter(|name| built_in::for_robot(name).is_some() && !self.gains.is_file());
+        let robot = match name {
+            Some(robot) => robot,
             None => gains::read(&Source::read(&self.gains)?)?.table.robot,
         };
-        let default = DEFAULT_WORLDS.iter().find(|(known, _)| *known == robot).map_or("", |(_, world)| world);
-        let path = self.world.as_deref().unwrap_or(Path::new(default));
-        let gains = built_in.is_none().then(|| self.gains.clone());
-        let world = World::load_with(path, &LoadOptions { overrides: self.overrides.clone(), gains, any_gains: true })?;
+        let source = match &self.world {
+            Some(path) => built_in::read(path)?,
+            None => built_in::for_robot(robot).expect("every robot with gains has a built-in world"),
+        };
+        let gains = name.is_none().then(|| self.gains.clone());
+        let options = LoadOptions { overrides: self.overrides.clone(), gains, any_gains: true };
+        let world = World::from_source(&source, &options, None)?;
         match world.gains.clone().filter(|gains| gains.table.robot == robot) {
             Some(gains) => Ok((world, gains)),
             None => {
                 let problem =
                     Problem::new(format!("this world is for the {}, not the {robot}", world.vehicle.profile().name));
-                Err(problem.in_file(path).help(format!("name a world with a {robot}, or leave out --world")).into())
+                Err(problem
+                    .in_file(source.path())
+                    .help(format!("name a world with a {robot}, or leave out --world"))
+                    .into())
             }
         }
     }

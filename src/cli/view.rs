@@ -2,8 +2,9 @@
 
 use super::run::MissionArguments;
 use super::{Verdict, terminal};
-use crate::files::Problem;
+use crate::files::{Error, Problem};
 use crate::view::{self, Server, Session};
+use crate::world::built_in;
 use std::io::IsTerminal;
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
@@ -38,6 +39,7 @@ impl View {
     pub fn execute(self) -> Verdict {
         if !self.target.is_dir() {
             let session = Session::open(&self.target, self.mission.choices(), self.paused)?;
+            terminal::warn(session.warnings().iter().chain(&built_in::namesake(&self.target)));
             self.listen()?.serve_live(session)?;
         } else if self.mission == MissionArguments::default() && !self.paused {
             let page = view::recorded_page(&self.target)?;
@@ -50,7 +52,7 @@ impl View {
         Ok(true)
     }
 
-    fn listen(&self) -> Result<Server, crate::files::Error> {
+    fn listen(&self) -> Result<Server, Error> {
         let server = Server::bind(self.port.unwrap_or(0))?;
         let address = format!("http://{}/", server.address);
         terminal::print(&address)?;

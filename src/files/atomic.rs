@@ -5,6 +5,13 @@ use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 use tempfile::NamedTempFile;
 
+const UNFINISHED: &str = ".kinobox-";
+
+/// Whether this is the name of what a killed writer has left behind.
+pub fn is_unfinished(name: &std::ffi::OsStr) -> bool {
+    name.to_string_lossy().starts_with(UNFINISHED)
+}
+
 /// Written beside its destination, and renamed into place by [`AtomicFile::commit`].
 pub struct AtomicFile {
     path: PathBuf,
@@ -23,7 +30,7 @@ impl AtomicFile {
         let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         std::fs::create_dir_all(folder).map_err(failed)?;
         let open = |path: &Path| std::fs::File::create_new(path);
-        let file = tempfile::Builder::new().prefix(".kinobox-").make_in(folder, open).map_err(failed)?;
+        let file = tempfile::Builder::new().prefix(UNFINISHED).make_in(folder, open).map_err(failed)?;
         Ok(Self { path: path.into(), writer: BufWriter::new(file) })
     }
 

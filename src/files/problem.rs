@@ -11,6 +11,8 @@ pub struct Problem {
     message: String,
     place: Place,
     help: Option<String>,
+    /// Whether it is only likely to be a mistake, so that the work goes on.
+    is_warning: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -23,7 +25,11 @@ enum Place {
 
 impl Problem {
     pub fn new(message: impl Into<String>) -> Self {
-        Self { message: message.into(), place: Place::Nowhere, help: None }
+        Self { message: message.into(), place: Place::Nowhere, help: None, is_warning: false }
+    }
+
+    pub fn warning(message: impl Into<String>) -> Self {
+        Self { is_warning: true, ..Self::new(message) }
     }
 
     pub fn in_file(self, path: &Path) -> Self {
@@ -62,10 +68,14 @@ fn nearest_name<'a>(found: &str, names: &[&'a str]) -> Option<&'a str> {
     let likeness = |name: &str| {
         let name = name.to_lowercase();
         let spelling = strsim::normalized_damerau_levenshtein(&found, &name);
-        // `heading` for `heading_deg` is likelier than any slip of the fingers.
-        if name.starts_with(&found) && found.len() > 2 { spelling.max(0.8) } else { spelling }
+        // `mass` for `body_mass`, or `heading` for `heading_deg`, is likelier than any slip of the fingers.
+        match found.len() {
+            3.. if name.ends_with(&format!("_{found}")) => spelling.max(0.79),
+            3.. if name.starts_with(&found) => spelling.max(0.78),
+            _ => spelling,
+        }
     };
-    let candidates = names.iter().filter(|_| found.len() < 100).map(|&name| (likeness(name), name));
+    let candidates = names.iter().rev().filter(|_| found.len() < 100).map(|&name| (likeness(name), name));
     candidates.filter(|&(likeness, _)| likeness >= 0.5).max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, name)| name)
 }
 
@@ -73,7 +83,8 @@ impl fmt::Display for Problem {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         const LONGEST: usize = 400;
         let message = &self.message[..self.message.floor_char_boundary(LONGEST)];
-        let mut group = Group::with_title(Level::ERROR.primary_title(message));
+        let level = if self.is_warning { Level::WARNING } else { Level::ERROR };
+        let mut group = Group::with_title(level.primary_title(message));
         match &self.place {
             Place::Nowhere => {}
             Place::Named(name) => group = group.element(Origin::path(name)),

@@ -14,6 +14,7 @@ pub struct Review {
     /// Empty if the source is itself RON.
     pub places: Places,
     problems: Vec<Problem>,
+    pub warnings: Vec<Problem>,
     count: usize,
 }
 
@@ -26,6 +27,7 @@ impl Review {
             overrides: overrides.to_vec(),
             places: Places::new(),
             problems: Vec::new(),
+            warnings: Vec::new(),
             count: 0,
         }
     }
@@ -41,23 +43,30 @@ impl Review {
 
     pub fn report(&mut self, path: impl Display, problem: Problem) {
         self.count += 1;
-        if self.problems.len() >= Self::MOST_SHOWN {
-            return;
+        if self.problems.len() < Self::MOST_SHOWN {
+            self.problems.push(self.placed(&path.to_string(), problem));
         }
-        let path = path.to_string();
-        let steps = ron_spans::steps(&path);
+    }
+
+    /// Notes what is allowed but unlikely to be meant.
+    pub fn warn(&mut self, path: impl Display, warning: Problem) {
+        self.warnings.push(self.placed(&path.to_string(), warning));
+    }
+
+    fn placed(&self, path: &str, problem: Problem) -> Problem {
+        let steps = ron_spans::steps(path);
         let touches = |argument: &&String| {
             let set = ron_spans::steps(argument.split('=').next().unwrap_or_default());
             set.iter().zip(&steps).all(|(a, b)| a == b)
         };
-        self.problems.push(match self.overrides.iter().rfind(touches) {
+        match self.overrides.iter().rfind(touches) {
             Some(argument) => problem.in_argument(format!("{} with --set {argument}", self.source.path().display())),
             None if self.places.is_empty() => problem.at(&self.source, ron_spans::find(self.source.text(), &steps).0),
             None => match self.places.iter().find(|(place, _)| steps.starts_with(&ron_spans::steps(place))) {
                 Some((_, span)) => problem.at(&self.source, span.clone()),
                 None => problem.in_file(self.source.path()),
             },
-        });
+        }
     }
 
     /// Takes over the mistakes in another file that this one names.

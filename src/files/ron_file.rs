@@ -1,7 +1,8 @@
 //! Reading and writing kinobox's RON files.
 
-use super::{Error, Problem, Source, limits, ron_spans};
-use ron::error::{Error as RonError, Span};
+use super::ron_mistakes::{check_brackets, explain};
+use super::ron_spans::{self, Span};
+use super::{Error, Problem, Source, decimal_comma};
 use ron::extensions::Extensions;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -49,15 +50,9 @@ pub fn read<T: DeserializeOwned>(source: &Source, expected: &str) -> Result<T, E
             if format > f64::from(FORMAT) { "upgrade kinobox".into() } else { format!("write `format: {FORMAT}`") };
         return Err(problem.at(source, span).help(help).into());
     }
-    let value = parse(text).map_err(|(problem, span)| {
-        let [start, end] = [span.start, span.end].map(|at| source.offset(at.line, at.col));
-        let start = end.min(start + text[start..].len() - text[start..].trim_start().len());
-        match decimal_comma(text, start) {
-            Some(comma) => {
-                problem.at(source, comma).help("if this comma is a decimal mark, write a point: 1.5, not 1,5")
-            }
-            None => problem.at(source, start..end),
-        }
+    let value = parse(text).map_err(|(problem, span)| match decimal_comma::around(text, span.start) {
+        Some(comma) => problem.at(source, comma).help(decimal_comma::HELP),
+        None => problem.at(source, span),
     })?;
     if found == 0 {
         return Err(Problem::new("the field `format` is missing")
@@ -68,9 +63,9 @@ pub fn read<T: DeserializeOwned>(source: &Source, expected: &str) -> Result<T, E
     Ok(value)
 }
 
-/// Parses text whose nesting is known to be within the limit.
+/// Parses text whose nesting is known to be within the limit. A mistake comes with its bytes.
 pub fn parse<T: DeserializeOwned>(text: &str) -> Result<T, (Problem, Span)> {
-    options().from_str(&with_forward_slashes(text)).map_err(|error| (explain(&error.code), error.span))
+    options().from_str(&with_forward_slashes(text)).map_err(|error| explain(text, &error))
 }
 
 /// Windows users write `"maps\room.yaml"`, where RON would see an escape. Every string in these files
@@ -94,75 +89,6 @@ fn describe(kind: &str) -> Option<String> {
         "World" | "Suite" | "Baseline" => Some(format!("a {} file", kind.to_lowercase())),
         _ => {
             kind.strip_suffix("Gains").map(|robot| format!("a {} gains file", robot.to_lowercase()).replace("  ", " "))
-        }
-    }
-}
-
-fn check_brackets(source: &Source) -> Result<(), Problem> {
-    let (text, mut depth, mut pairs) = (source.text(), 0_usize, 0);
-    for token in ron_spans::tokens(text, 0..text.len()) {
-        match &text[token.clone()] {
-            "(" | "[" | "{" => (depth, pairs) = (depth + 1, pairs + 1),
-            ")" | "]" | "}" => depth = depth.saturating_sub(1),
-            _ => {}
-        }
-        if pairs > limits::BRACKETS {
-            let problem =
-                Problem::new(format!("the file has more than the limit of {} pairs of brackets", limits::BRACKETS));
-            return Err(problem.at(source, token).help("use fewer obstacles or vertices"));
-        }
-        if depth > limits::NESTING {
-            return Err(Problem::new(format!("brackets are nested deeper than the limit of {}", limits::NESTING))
-                .at(source, token));
-        }
-    }
-    Ok(())
-}
-
-/// A comma with digits on both sides, just before or at `offset`.
-fn decimal_comma(text: &str, offset: usize) -> Option<ron_spans::Span> {
-    let bytes = text.as_bytes();
-    let in_numbers = |byte: &&u8| byte.is_ascii_digit() || b",. -".contains(byte);
-    let first = offset - bytes[..offset].iter().rev().take_while(in_numbers).count();
-    let last = offset + bytes[offset..].iter().take_while(in_numbers).count();
-    let is_comma = |three: &[u8]| matches!(three, [b'0'..=b'9', b',', b'0'..=b'9']);
-    bytes[first..last].windows(3).position(is_comma).map(|at| first + at..first + at + 3)
-}
-
-fn explain(error: &RonError) -> Problem {
-    match error {
-        RonError::NoSuchStructField { expected, found, .. } => {
-            Problem::new(format!("unknown field `{found}`")).suggest(found, expected)
-        }
-        RonError::NoSuchEnumVariant { expected, found, .. } => {
-            Problem::new(format!("unknown kind `{found}`")).suggest(found, expected)
-        }
-        RonError::MissingStructField { field, .. } => Problem::new(format!("the field `{field}` is missing"))
-            .help(format!("add `{field}: ...` before the closing bracket")),
-        RonError::DuplicateStructField { field, .. } => {
-            Problem::new(format!("the field `{field}` is given twice")).help("remove one")
-        }
-        RonError::SuggestRawIdentifier(found) | RonError::InvalidIdentifier(found) => {
-            Problem::new(format!("expected a name, but found `{found}`"))
-        }
-        RonError::ExpectedFloat => {
-            Problem::new("expected a number").help("write it without quotes or a unit, such as 1.5")
-        }
-        RonError::ExpectedInteger | RonError::IntegerOutOfBounds => {
-            Problem::new("expected a whole number that is not negative or huge")
-        }
-        RonError::ExpectedComma => Problem::new("expected a comma")
-            .help("separate fields and items with commas, and write numbers without units"),
-        RonError::ExpectedStructLike | RonError::ExpectedNamedStructLike(_) => {
-            Problem::new("expected `(`").help("pairs and sections go in round brackets")
-        }
-        RonError::ExpectedArray => Problem::new("expected `[`").help("lists go in square brackets"),
-        RonError::ExpectedString => Problem::new("expected text").help("put it in straight double quotes"),
-        RonError::Eof => Problem::new("the file ends too soon").help("a closing bracket is missing"),
-        other => {
-            let message = other.to_string();
-            let (first, rest) = message.split_at(message.ceil_char_boundary(1));
-            Problem::new(first.to_lowercase() + rest)
         }
     }
 }

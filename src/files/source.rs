@@ -52,9 +52,13 @@ impl Source {
 
     /// The byte offset of a line and a column, both counted from 1.
     pub fn offset(&self, line: usize, column: usize) -> usize {
-        let start: usize = self.text().split_inclusive('\n').take(line.saturating_sub(1)).map(str::len).sum();
-        start + self.text()[start..].chars().take(column.saturating_sub(1)).map(char::len_utf8).sum::<usize>()
+        offset_in(self.text(), line, column)
     }
+}
+
+pub fn offset_in(text: &str, line: usize, column: usize) -> usize {
+    let start: usize = text.split_inclusive('\n').take(line.saturating_sub(1)).map(str::len).sum();
+    start + text[start..].chars().take(column.saturating_sub(1)).map(char::len_utf8).sum::<usize>()
 }
 
 /// The content of a file of at most `limit` bytes.

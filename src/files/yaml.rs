@@ -1,41 +1,58 @@
 //! Reading YAML files that other tools define.
 
-use super::{Error, Problem, Source};
+use super::{Error, Problem, Source, decimal_comma};
 use serde::de::DeserializeOwned;
 
 pub fn read<T: DeserializeOwned>(source: &Source) -> Result<T, Error> {
+    // A backslash is a Windows path's, which in double quotes would be taken for an escape.
+    let text = source.text().replace('\\', "/");
     // YAML forbids tabs as indentation, but editors put them in. One space keeps every column's number,
     // and lists line up only at the width that the editor had.
-    let parse = |width: usize| serde_saphyr::from_str(&source.text().replace('\t', &" ".repeat(width)));
-    let mut wider = [2, 4, 8].into_iter().filter(|_| source.text().contains('\t'));
+    let parse = |width: usize| serde_saphyr::from_str(&text.replace('\t', &" ".repeat(width)));
+    let mut wider = [2, 4, 8].into_iter().filter(|_| text.contains('\t'));
     parse(1).or_else(|error| wider.find_map(|width| parse(width).ok()).ok_or(error)).map_err(|error| {
         let message = error.without_snippet().to_string();
-        let problem = Problem::new(message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause));
-        let problem = match message.split_once("unknown field `").and_then(|(_, rest)| rest.split_once('`')) {
-            Some((found, rest)) => {
-                let names = rest.split(" at line ").next().unwrap_or_default().trim_start_matches(", expected one of");
-                let names: Vec<_> = names.split([',', ' ', '`']).filter(|name| !name.is_empty()).collect();
-                Problem::new(format!("unknown field `{found}`")).suggest(found, &names)
-            }
-            None if message.starts_with("budget breached") || message.starts_with("recursion limit") => {
-                Problem::new("the YAML is over its limit of 250000 values, or is nested too deeply")
-                    .help("a world file can hold more obstacles")
-            }
-            None => problem,
-        };
-        let Some(place) = error.location() else { return problem.in_file(source.path()).into() };
+        let message = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
+        let Some(place) = error.location() else { return explain(message, false).in_file(source.path()).into() };
         let offset = source.offset(place.line() as usize, place.column() as usize);
-        let rest_of_line = source.text()[offset..].lines().next().unwrap_or_default();
-        let has_decimal_comma =
-            rest_of_line.as_bytes().windows(3).any(|three| matches!(three, [b'0'..=b'9', b',', b'0'..=b'9']));
-        let problem = problem.at(source, offset..offset + rest_of_line.len());
-        if has_decimal_comma {
-            problem.help("if a comma is a decimal mark, write a point: 1.5, not 1,5")
-        } else {
-            problem
-        }
-        .into()
+        let rest_of_line = offset..offset + text[offset..].lines().next().unwrap_or_default().len();
+        explain(message, decimal_comma::within(&text, rest_of_line.clone()).is_some()).at(source, rest_of_line).into()
     })
+}
+
+fn explain(message: &str, has_comma_in_number: bool) -> Problem {
+    let after = |opening: &str| message.split_once(opening).map(|(_, rest)| rest);
+    if let Some((found, names)) = after("unknown field `").and_then(|rest| rest.split_once('`')) {
+        let names = names.trim_start_matches(", expected one of").split([',', ' ', '`']);
+        let names: Vec<_> = names.filter(|name| !name.is_empty()).collect();
+        Problem::new(format!("unknown field `{found}`")).suggest(found, &names)
+    } else if let Some((key, _)) = after("duplicate mapping key: ").and_then(|rest| rest.split_once(',')) {
+        Problem::new(format!("the field `{key}` is given twice")).help("remove one")
+    } else if let Some((found, wanted)) =
+        after("invalid length ").and_then(|rest| rest.split_once(", expected an array of length "))
+    {
+        Problem::new(format!("this list needs {wanted} items, but has {found}"))
+    } else if message.starts_with("budget breached") || message.starts_with("recursion limit") {
+        Problem::new("the YAML is over its limit of 250000 values, or is nested too deeply")
+            .help("a world file can hold more obstacles")
+    } else if has_comma_in_number {
+        Problem::new(message).help(decimal_comma::HELP)
+    } else {
+        Problem::new(message)
+    }
+}
+
+/// Refuses a key at the left margin that is one slip away from one of `known` that is absent. Other
+/// unknown keys may be for other tools.
+pub fn check_spelling(source: &Source, known: &[&str]) -> Result<(), Problem> {
+    let keys = || source.text().lines().filter_map(|line| Some(line.split_once(':')?.0.trim_end()));
+    for name in known.iter().filter(|&&name| keys().all(|key| key != name)) {
+        let is_slip = |key: &&str| key.len() < 30 && strsim::damerau_levenshtein(&key.to_lowercase(), name) <= 1;
+        if let Some(key) = keys().filter(|key| !key.starts_with([' ', '\t', '#'])).find(is_slip) {
+            return Err(at_key(source, key, Problem::new(format!("unknown field `{key}`")).suggest(key, &[name])));
+        }
+    }
+    Ok(())
 }
 
 /// Points `problem` at the first line that gives `key`.

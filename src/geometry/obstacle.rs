@@ -1,6 +1,6 @@
 //! An obstacle as its world describes it: a named upright prism.
 
-use super::{OccupancyGrid, Piece, Vec2, planar};
+use super::{Bounds, OccupancyGrid, Piece, Vec2, planar};
 use std::sync::Arc;
 
 #[derive(Clone, Debug)]
@@ -29,6 +29,16 @@ impl Obstacle {
     /// The way to the goal leads into the target, though the robot must not touch it.
     pub fn is_target(&self) -> bool {
         self.name == Self::TARGET
+    }
+
+    /// Whether not even the box round it reaches into `bounds`.
+    pub fn lies_outside(&self, bounds: &Bounds) -> bool {
+        let (low, high) = match &self.footprint {
+            Footprint::Disc { center, radius } => (center.add_scalar(-radius), center.add_scalar(*radius)),
+            Footprint::Polygon(ring) => planar::extent(ring),
+            Footprint::Map(grid) => grid.extent(),
+        };
+        (low.push(self.z.0) - bounds.high).sup(&(bounds.low - high.push(self.z.1))).max() > 0.0
     }
 
     /// Convex pieces that cover it, marked as coming from obstacle `index`.

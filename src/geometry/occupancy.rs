@@ -1,6 +1,6 @@
 //! Occupancy grids, as ROS maps give them.
 
-use super::{Vec2, direction, left_of};
+use super::{Vec2, direction, left_of, planar};
 use std::collections::BTreeMap;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,6 +24,13 @@ pub struct OccupancyGrid {
 impl OccupancyGrid {
     pub fn height(&self) -> usize {
         self.cells.len() / self.width
+    }
+
+    /// The lowest and highest corner of the box round the whole image.
+    pub fn extent(&self) -> (Vec2, Vec2) {
+        let along = direction(self.yaw) * self.resolution;
+        let (across, up) = (along * self.width as f64, left_of(along) * self.height() as f64);
+        planar::extent(&[Vec2::zeros(), across, up, across + up].map(|corner| self.origin + corner))
     }
 
     /// Rectangles that cover exactly the cells not known to be free: runs along a row, joined with

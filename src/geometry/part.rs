@@ -57,6 +57,13 @@ impl Part {
         (low.add_scalar(-self.radius), high.add_scalar(self.radius))
     }
 
+    /// How far its shadow extends in every direction from a `point` on its core; zero for one beside it.
+    pub(crate) fn inner_radius(&self, point: Vec2) -> f64 {
+        let to_side = |(a, b)| (planar::closest_on_segment(point, a, b) - point).norm();
+        let within_core = planar::edges(self.core()).map(to_side).fold(f64::INFINITY, f64::min);
+        if planar::convex_distance(self.core(), &[point]) < 1e-6 { within_core + self.radius } else { 0.0 }
+    }
+
     /// The part halfway to where it is `later`.
     pub(crate) fn halfway_to(&self, later: &Self) -> Self {
         Self {

@@ -4,8 +4,8 @@ use super::solution::Solution;
 use super::trajectory::TrajectoryWriter;
 use super::{Recording, mission_svg, report};
 use crate::executive::{Observer, RunOptions, Summary};
-use crate::files::{Error, Problem, Source, write_atomically};
-use crate::world::World;
+use crate::files::{Error, Problem, Source, is_unfinished, write_atomically};
+use crate::world::{LoadOptions, World};
 use std::path::{Path, PathBuf};
 
 pub struct RunFolder {
@@ -22,10 +22,18 @@ impl RunFolder {
     /// Takes a new or empty folder. With `replace`, an earlier run in it may be overwritten.
     pub fn claim(path: &Path, replace: bool) -> Result<Self, Error> {
         std::fs::create_dir_all(path).map_err(|error| Problem::io("create the folder", path, &error.kind()))?;
-        let mut entries = path.read_dir().map_err(|error| Problem::io("read", path, &error))?;
-        if !replace && entries.next().is_some() {
+        let entries = path.read_dir().map_err(|error| Problem::io("read", path, &error))?;
+        // Whatever else has a world.ron or a report.html is the user's own.
+        let holds_a_run = ["summary.json", "trajectory.csv"].iter().any(|name| path.join(name).is_file());
+        if !(replace && holds_a_run) && entries.flatten().any(|entry| !is_unfinished(&entry.file_name())) {
             let problem = Problem::new(format!("the folder {} is not empty", path.display()));
-            return Err(problem.help("name a new folder, or pass --force to replace the run in it").into());
+            return Err(problem
+                .help(if holds_a_run {
+                    "name a new folder, or pass --force to replace the run in it"
+                } else {
+                    "name a new folder; --force replaces only a run, and this holds none"
+                })
+                .into());
         }
         Ok(Self { path: path.into(), report: true })
     }
@@ -85,6 +93,13 @@ impl RunFolder {
         write_atomically(&self.path.join("summary.json"), format!("{:#}\n", serde_json::json!(summary)))?;
         Ok(summary)
     }
+}
+
+/// The summary and the world of the run in `folder`.
+pub fn read_run(folder: &Path) -> Result<(Summary, World), Error> {
+    // Gains that flew once must open for good, whatever a later version makes of them.
+    let options = LoadOptions { any_gains: true, ..LoadOptions::default() };
+    Ok((read_summary(folder)?, World::load_with(&folder.join("world.ron"), &options)?))
 }
 
 /// Reads the `summary.json` of the run in `folder`.

@@ -11,7 +11,7 @@ pub mod svg;
 mod table;
 pub mod trajectory;
 
-pub use folder::{RunFolder, read_summary};
+pub use folder::{RunFolder, read_run, read_summary};
 pub use mcap::McapWriter;
 pub use recording::{Recording, Row};
 pub use table::table;

@@ -6,10 +6,10 @@ use super::sweep::{Choice, Sweep};
 use crate::files::{Error, Problem, Review, Source, limits, resolve_path, ron_file};
 use crate::planners::PlannerKind;
 use crate::world::{LoadOptions, built_in};
+use rayon::prelude::*;
 use serde::Deserialize;
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
-use std::sync::atomic::Ordering;
 
 pub struct Suite {
     pub path: PathBuf,
@@ -76,13 +76,15 @@ impl Suite {
     pub fn check(&self) -> Result<String, Error> {
         let launch = |case: &Case| {
             let world = case.load()?;
-            let options = case.options(&world, *case.seeds.start());
-            options.interrupt.store(true, Ordering::Relaxed);
-            world.fly(&options, &mut ())
+            world.preflight(&case.options(&world, *case.seeds.start()))
         };
         let mut seen = HashSet::new();
-        let problems = self.cases.iter().filter_map(|case| launch(case).err()).flat_map(|error| error.problems);
-        let problems: Vec<_> = problems.filter(|problem| seen.insert(problem.to_string())).collect();
+        let errors: Vec<_> = self.cases.par_iter().filter_map(|case| launch(case).err()).collect();
+        let problems: Vec<_> = errors
+            .into_iter()
+            .flat_map(|error| error.problems)
+            .filter(|problem| seen.insert(problem.to_string()))
+            .collect();
         let runs: usize = self.cases.iter().map(|case| case.seeds.clone().count()).sum();
         let description = format!("a suite of {} and {}", counted(self.cases.len(), "case"), counted(runs, "run"));
         if problems.is_empty() { Ok(description) } else { Err(Error { problems }) }
@@ -144,7 +146,7 @@ fn apply(choice: &Choice, case: &mut Case, suite: &Path) {
     match choice {
         Choice::World(written) => {
             let beside = resolve_path(suite, written);
-            let is_built_in = !beside.is_file() && built_in::WORLDS.iter().any(|(name, _)| name == written);
+            let is_built_in = !beside.is_file() && built_in::named(written).is_some();
             case.world = if is_built_in { written.into() } else { beside };
         }
         Choice::Planner(planner) => case.planner = Some(*planner),

@@ -1,6 +1,6 @@
 //! Which gains a search may change, and within what ranges.
 
-use crate::files::{Error, Problem};
+use crate::files::Error;
 use crate::robots::Gains;
 use std::str::FromStr;
 
@@ -42,9 +42,7 @@ impl Freedom {
     pub fn list(asked: &[Free], gains: &Gains, chosen: &[&str], time_step: f64) -> Result<Vec<Self>, Error> {
         let table = gains.table;
         if let Some(Free { name, .. }) = asked.iter().find(|free| table.index_of(&free.name).is_none()) {
-            let names: Vec<_> = table.gains.iter().map(|gain| gain.name).collect();
-            let problem = Problem::new(format!("the {} has no gain `{name}`", table.robot));
-            return Err(problem.in_argument("--free").suggest(name, &names).into());
+            return Err(crate::world::gains::unknown(table, name).in_argument("--free").into());
         }
         let freedoms = gains.iter().enumerate().filter_map(|(index, (gain, value))| {
             let range = match asked {

@@ -46,8 +46,7 @@ impl Shared {
 impl Flight {
     /// Starts the mission, paused, unless these options cannot be used with this world.
     pub fn launch(world: &Arc<World>, mut options: RunOptions, speed: f64) -> Result<Self, Error> {
-        // A mission that is interrupted from the start finds that out at once.
-        world.fly(&RunOptions { interrupt: Arc::new(true.into()), ..options.clone() }, &mut ())?;
+        world.preflight(&options)?;
         let (layout, pace) = (world.layout(), Arc::new(Pace::new(speed)));
         options.clock = pace.clone();
         let mut values = world.vehicle.start().to_vec();

@@ -4,11 +4,11 @@
 //! file is, and it lasts when the mission restarts.
 
 use super::flight::Flight;
-use crate::executive::RunOptions;
+
 use crate::files::{Error, Problem, Source, write_atomically};
 
 use crate::planners::PlannerKind;
-use crate::world::{LoadOptions, World, built_in, gains};
+use crate::world::{Choices, World, built_in, gains};
 use serde::Deserialize;
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
@@ -45,15 +45,6 @@ pub enum Command {
     },
 }
 
-/// What chooses a mission besides its world file.
-#[derive(Clone, Default)]
-pub struct Choices {
-    pub seed: Option<u64>,
-    pub planner: Option<PlannerKind>,
-    pub offline: bool,
-    pub load: LoadOptions,
-}
-
 /// What has been changed in the page.
 #[derive(Clone, Default)]
 struct Edits {
@@ -80,24 +71,21 @@ pub struct Session {
     saved: Vec<PathBuf>,
 }
 
-impl Choices {
-    fn load(&self, source: &Source, edits: &Edits) -> Result<Arc<World>, Error> {
-        let mut load = self.load.clone();
-        load.overrides.extend(edits.goal.iter().flat_map(|[x, y]| [format!("goal.x={x:?}"), format!("goal.y={y:?}")]));
-        load.overrides.extend(edits.gains.iter().map(|(name, value)| format!("gains.{name}={value:?}")));
-        let world = World::from_source(source, &load, None)?;
-        Ok(Arc::new(world.drawn_for(self.options(&world).seed)?.unwrap_or(world)))
-    }
-
-    fn options(&self, world: &World) -> RunOptions {
-        world.options(self.seed, self.planner, self.offline)
+impl Edits {
+    /// The world in `source` under the choices and then these.
+    fn world(&self, source: &Source, choices: &Choices) -> Result<Arc<World>, Error> {
+        let mut choices = choices.clone();
+        let overrides = &mut choices.load.overrides;
+        overrides.extend(self.goal.iter().flat_map(|[x, y]| [format!("goal.x={x:?}"), format!("goal.y={y:?}")]));
+        overrides.extend(self.gains.iter().map(|(name, value)| format!("gains.{name}={value:?}")));
+        choices.world(source).map(Arc::new)
     }
 }
 
 impl Session {
     pub fn open(path: &Path, choices: Choices, paused: bool) -> Result<Self, Error> {
         let (stamp, source, edits) = (stamp(path), built_in::read(path)?, Edits::default());
-        let world = choices.load(&source, &edits)?;
+        let world = edits.world(&source, &choices)?;
         Ok(Self {
             flight: Flight::launch(&world, choices.options(&world), 1.0)?,
             path: path.into(),
@@ -112,6 +100,10 @@ impl Session {
             edits,
             world,
         })
+    }
+
+    pub fn warnings(&self) -> &[Problem] {
+        &self.world.warnings
     }
 
     /// Mirrors `Update` in `viewer/src/protocol.ts`, for a page that has `mission` up to the time `since`.
@@ -153,7 +145,7 @@ impl Session {
                 let unfit = |_| Problem::new(format!("a seed is a whole number from 0 to {}", u64::MAX));
                 let seed = seed.map(|text| text.trim().parse().map_err(unfit)).transpose()?.or(self.choices.seed);
                 let choices = Choices { seed, planner: planner.or(self.choices.planner), ..self.choices.clone() };
-                self.restart(choices.load(&self.source, &self.edits)?, choices)?;
+                self.restart(self.edits.world(&self.source, &choices)?, choices)?;
             }
             Command::MoveGoal { .. } if self.draws_its_goal()? => {
                 return Err(Problem::new("this world draws its goal from the seed").help("try another seed").into());
@@ -187,7 +179,7 @@ impl Session {
 
     /// Hands the changes to the running mission, or starts a new one if that cannot take them.
     fn edit(&mut self, edits: Edits) -> Result<(), Error> {
-        let world = self.choices.load(&self.source, &edits)?;
+        let world = edits.world(&self.source, &self.choices)?;
         let (goal, options) = (world.course.goal, &self.flight.options);
         let (new_goal, new_gains) = (goal != self.world.course.goal, edits.gains != self.edits.gains);
         let replans = !options.offline && options.planner != PlannerKind::None && !self.flight.has_ended();
@@ -216,9 +208,9 @@ impl Session {
     /// The file's goal takes over again. Gains from the sliders stay, if they suit the new world.
     fn reload(&mut self) -> Result<(), Error> {
         let (source, mut edits) = (Source::read(&self.path)?, Edits { goal: None, ..self.edits.clone() });
-        let world = self.choices.load(&source, &edits).or_else(|_| {
+        let world = edits.world(&source, &self.choices).or_else(|_| {
             edits = Edits::default();
-            self.choices.load(&source, &edits)
+            edits.world(&source, &self.choices)
         })?;
         self.restart(world, self.choices.clone())?;
         (self.source, self.edits) = (source, edits);

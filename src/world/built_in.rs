@@ -1,7 +1,7 @@
 //! The worlds that come with the program, so that `kinobox run door_5` works from any folder.
 
 use crate::files::{Error, Problem, Source};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 macro_rules! worlds {
     ($($name:literal),* $(,)?) => { &[$(($name, include_str!(concat!("../../worlds/", $name, ".ron")))),*] };
@@ -38,10 +38,34 @@ pub fn read(path: &Path) -> Result<Source, Error> {
         return Source::read(path);
     }
     let name = path.to_string_lossy();
-    if let Some((name, text)) = WORLDS.iter().find(|(known, _)| *known == name) {
-        return Ok(Source::new(name, text));
+    if let Some(world) = named(&name) {
+        return Ok(world);
     }
-    let names: Vec<_> = WORLDS.iter().map(|(name, _)| *name).collect();
     let problem = Problem::new(format!("there is no file or built-in world called `{name}`"));
-    Err(problem.suggest(name.trim_end_matches(".ron"), &names).into())
+    Err(match with_extension(path) {
+        Some(file) => problem.help(format!("did you mean `{}`?", file.display())),
+        None => problem.suggest(name.trim_end_matches(".ron"), &Vec::from_iter(WORLDS.iter().map(|(name, _)| *name))),
+    }
+    .into())
+}
+
+pub fn named(name: &str) -> Option<Source> {
+    WORLDS.iter().find(|(known, _)| *known == name).map(|(name, text)| Source::new(name, text))
+}
+
+/// A world that has this robot with its default parameters, if it is one with gains.
+pub fn for_robot(robot: &str) -> Option<Source> {
+    let worlds = [("segway", "door_1"), ("blimp", "blimp_window"), ("manipulator", "arm_grasp")];
+    named(worlds.iter().find(|(known, _)| *known == robot)?.1)
+}
+
+/// A warning, if `path` was taken for a built-in world though the user has a file of that name.
+pub fn namesake(path: &Path) -> Option<Problem> {
+    let file = with_extension(path).filter(|_| !path.is_file())?;
+    let warning = Problem::warning(format!("`{}` is the built-in world of that name", path.display()));
+    Some(warning.help(format!("for the file in this folder, write `{}`", file.display())))
+}
+
+fn with_extension(path: &Path) -> Option<PathBuf> {
+    Some(path.with_added_extension("ron")).filter(|file| file.is_file())
 }

@@ -2,7 +2,7 @@
 
 use super::robots::GAIN_TABLES;
 use crate::files::ron_file::{self, FORMAT};
-use crate::files::{Error, Problem, Review, Source};
+use crate::files::{Error, Problem, Review, Source, ron_spans};
 use crate::robots::{GainTable, Gains};
 use serde::de::{MapAccess, Visitor};
 use serde::ser::SerializeStruct;
@@ -36,16 +36,15 @@ impl GainValues {
                     review.positive(path, *value);
                     gains.values[index] = *value;
                 }
-                None => {
-                    let names: Vec<_> = table.gains.iter().map(|gain| gain.name).collect();
-                    review.report(
-                        path,
-                        Problem::new(format!("the {} has no gain `{name}`", table.robot)).suggest(name, &names),
-                    );
-                }
+                None => review.report(path, unknown(table, name)),
             }
         }
     }
+}
+
+pub fn unknown(table: &GainTable, name: &str) -> Problem {
+    let names: Vec<_> = table.gains.iter().map(|gain| gain.name).collect();
+    Problem::new(format!("the {} has no gain `{name}`", table.robot)).suggest(name, &names)
 }
 
 /// The gains in `controllers/`.
@@ -65,13 +64,25 @@ pub fn overlay(gains: &mut Gains, source: &Source) -> Result<(), Error> {
     review.finish()
 }
 
+/// The gains that a file opens with the name of or, if it opens with none, whose first field it has.
+fn table_of(source: &Source) -> Option<&'static GainTable> {
+    let text = source.text();
+    let fields = ron_spans::members(text, 0..text.len());
+    let first = fields.iter().filter_map(|field| field.name).find(|&name| name != "format");
+    GAIN_TABLES.iter().copied().find(|table| match ron_file::kind(source) {
+        Some(kind) => kind == table.file_kind,
+        None => first.is_some_and(|name| table.index_of(name).is_some()),
+    })
+}
+
+/// Whether a file is meant as a gains file.
+pub fn is_meant(source: &Source) -> bool {
+    ron_file::kind(source).map_or_else(|| table_of(source).is_some(), |kind| kind.ends_with("Gains"))
+}
+
 /// Reads a gains file for whichever robot it is for. What it leaves out stays as built in.
 pub fn read(source: &Source) -> Result<Gains, Error> {
-    let is_meant = |table: &&GainTable| match ron_file::kind(source) {
-        Some(kind) => kind == table.file_kind,
-        None => table.gains.iter().any(|gain| source.text().contains(&format!("{}:", gain.name))),
-    };
-    let mut gains = built_in(GAIN_TABLES.iter().copied().find(is_meant).unwrap_or(GAIN_TABLES[0]));
+    let mut gains = built_in(table_of(source).unwrap_or(GAIN_TABLES[0]));
     overlay(&mut gains, source).map(|()| gains)
 }
 

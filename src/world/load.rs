@@ -119,15 +119,19 @@ impl World {
         if goal_is_sound {
             let before = review.count();
             placement::review_goal(&layout, review);
-            if review.count() == before {
-                pose_goal::review_fit(&layout, review);
+            match file.goal {
+                _ if review.count() > before => {}
+                GoalFile::Pose(_) => pose_goal::review_fit(&layout, review),
+                GoalFile::Reach { .. } if spec.is_some() => placement::review_reach(&layout, &vehicle.start(), review),
+                _ => {}
             }
         }
         placement::review_start(&layout, &vehicle.start(), &course.real_scene(), review);
         review_vehicle(&*vehicle, options, review);
         review.finish()?;
         file.gains = gains.as_ref().map(GainValues::of).unwrap_or_default();
-        Ok(Self { path: review.source().path().into(), file, undrawn: None, gains, course, vehicle })
+        let warnings = std::mem::take(&mut review.warnings);
+        Ok(Self { path: review.source().path().into(), warnings, file, undrawn: None, gains, course, vehicle })
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod bays;
 pub mod built_in;
+mod choices;
 #[cfg(test)]
 mod conformance;
 mod file;
@@ -17,6 +18,7 @@ mod settings;
 pub mod starter;
 mod vehicle;
 
+pub use choices::Choices;
 pub use load::LoadOptions;
 #[cfg(test)]
 pub use robots::defaults;
@@ -43,6 +45,14 @@ pub struct World {
     pub(crate) gains: Option<Gains>,
     pub(crate) course: Arc<Course>,
     pub(crate) vehicle: Box<dyn Vehicle>,
+    /// What is allowed in it but unlikely to be meant.
+    pub(crate) warnings: Vec<Problem>,
+}
+
+impl std::fmt::Debug for World {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_struct("World").field("path", &self.path).finish_non_exhaustive()
+    }
 }
 
 impl World {
@@ -73,6 +83,11 @@ impl World {
         }
         let refused = |reason: String| Problem::new(reason).in_file(&self.path).into();
         self.vehicle.run(&self.course, options, observer).map_err(refused)
+    }
+
+    /// Finds out whether the options can be used with this world, by a mission that ends at its launch.
+    pub(crate) fn preflight(&self, options: &RunOptions) -> Result<(), Error> {
+        self.fly(&RunOptions { interrupt: Arc::new(true.into()), ..options.clone() }, &mut ()).map(drop)
     }
 
     /// The files that repeat a run on their own, by name: `world.ron`, and any maps that it uses.

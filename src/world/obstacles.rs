@@ -49,7 +49,19 @@ pub fn review_all(list: &[ObstacleFile], field: &str, bounds: &Bounds, review: &
     }
     let sound =
         |(index, obstacle): (usize, &ObstacleFile)| obstacle.review(format!("{field}[{index}]"), bounds, review);
-    list.iter().enumerate().filter_map(sound).map(Arc::new).collect()
+    let obstacles: Vec<_> = list.iter().enumerate().filter_map(sound).map(Arc::new).collect();
+    let mut outside = obstacles.iter().filter(|obstacle| obstacle.lies_outside(bounds));
+    // The walls round an imported problem are ours, and its obstacles may well lie beyond them.
+    if let Some(first) = outside.next().filter(|_| review.places.is_empty()) {
+        let others = Some(outside.count()).filter(|&count| count > 0).map(|count| format!(", and so do {count} more"));
+        let warning =
+            Problem::warning(format!("`{}` lies wholly outside the bounds{}", first.name, others.unwrap_or_default()));
+        review.warn(
+            &first.name,
+            warning.help("check its place and its `z`, which counts from zero and not from the floor"),
+        );
+    }
+    obstacles
 }
 
 impl ObstacleFile {

@@ -59,3 +59,26 @@ pub fn review_goal(layout: &Layout, review: &mut Review) {
         }
     }
 }
+
+/// Reports a goal that a rigid robot's reference point cannot enter, however the robot is turned.
+pub fn review_reach(layout: &Layout, start: &[f64], review: &mut Review) {
+    let (goal, scene, robot) = (layout.course.goal, &layout.course.mapped, layout.profile.name);
+    let (reference, body) = (layout.figure.position(start), layout.figure.outline(start)[0]);
+    if !layout.profile.flies && (goal.position.z - reference.z).abs() >= goal.radius {
+        let problem =
+            format!("the goal is out of reach: the {robot}'s reference point stays at z = {:.2}", reference.z);
+        return review.report("goal.z", Problem::new(problem).help("leave `z` out"));
+    }
+    // Wherever in the goal the robot is, it covers this much round the goal's centre.
+    let always = body.inner_radius(reference.xy()) - goal.radius;
+    let covered = match layout.profile.flies {
+        true => Part::capsule(goal.position, goal.position, always),
+        false => Part::cylinder(goal.position.xy(), always, body.z),
+    };
+    let nearest = scene.nearest(&[covered], 0.1);
+    if always > 0.0 && nearest.distance <= 0.0 && (goal.has_height || !layout.profile.flies) {
+        let what = scene.name_of(nearest.blocker);
+        let problem = Problem::new(format!("the {robot} does not fit at its goal: it would be in {what}"));
+        review.report("goal", problem.help("move the goal away from that, or give it a larger `radius`"));
+    }
+}

@@ -31,7 +31,18 @@ pub fn is_map(source: &Source) -> bool {
 }
 
 pub fn load(path: &Path) -> Result<OccupancyGrid, Error> {
+    if image::ImageFormat::from_path(path).is_ok() {
+        let help = format!("name the YAML file that goes with it, such as {}", path.with_extension("yaml").display());
+        return Err(Problem::new("this is a map's image, which does not give its scale")
+            .in_file(path)
+            .help(help)
+            .into());
+    }
     let source = Source::read(path)?;
+    yaml::check_spelling(
+        &source,
+        &["image", "resolution", "origin", "negate", "occupied_thresh", "free_thresh", "mode"],
+    )?;
     let file: MapFile = yaml::read(&source)?;
     let mode = file.mode.as_deref().unwrap_or("trinary").to_lowercase();
     let share = 0.0..=1.0;
@@ -40,6 +51,11 @@ pub fn load(path: &Path) -> Result<OccupancyGrid, Error> {
         ("origin", file.origin.iter().all(|value| value.abs() <= limits::COORDINATE), "three finite numbers"),
         ("free_thresh", share.contains(&file.free_thresh), "from 0 to 1"),
         ("occupied_thresh", share.contains(&file.occupied_thresh), "from 0 to 1"),
+        (
+            "free_thresh",
+            !share.contains(&file.free_thresh) || file.free_thresh <= file.occupied_thresh,
+            "at most `occupied_thresh`",
+        ),
         ("mode", ["trinary", "scale", "raw"].contains(&&*mode), "trinary, scale or raw"),
     ];
     let broken = rules.iter().filter(|(_, holds, _)| !holds);

@@ -3,8 +3,8 @@
 use super::ros_map;
 use crate::files::ron_file::FORMAT;
 use crate::files::{Error, Problem};
-use crate::geometry::planar::extent;
-use crate::geometry::{Bounds, Footprint, Obstacle, OccupancyGrid, Scene, Vec2, bearing, direction, left_of};
+
+use crate::geometry::{Bounds, Footprint, Obstacle, OccupancyGrid, Part, Scene, Vec2, bearing};
 use crate::navigation::{Navigation, Passage};
 use std::path::Path;
 use std::sync::Arc;
@@ -73,9 +73,7 @@ pub fn round_map(robot: StarterRobot, path: &Path, written: &str) -> Result<Stri
             .into());
     }
     let grid = Arc::new(ros_map::load(path)?);
-    let along = direction(grid.yaw) * grid.resolution;
-    let (across, up) = (along * grid.width as f64, left_of(along) * grid.height() as f64);
-    let (low, high) = extent(&[Vec2::zeros(), across, up, across + up].map(|corner| grid.origin + corner));
+    let (low, high) = grid.extent();
     let no_room = || {
         Problem::new(format!("the map has no two connected places with {} m free all round", robot.size().1))
             .in_file(path)
@@ -95,7 +93,7 @@ fn far_apart(robot: StarterRobot, grid: Arc<OccupancyGrid>, (low, high): (Vec2, 
         .map(|index| {
             low + (high - low).component_mul(&Vec2::new(share(index % PLACES_A_SIDE), share(index / PLACES_A_SIDE)))
         })
-        .filter(|&place| scene.clearance(&[crate::geometry::Part::cylinder(place, room, (0.0, 1.0))], 0.1) > 0.0)
+        .filter(|&place| scene.clearance(&[Part::cylinder(place, room, (0.0, 1.0))], 0.1) > 0.0)
         .collect();
     let passage = Passage { radius, inflation: 1.3 * radius, heights: (1.0, 1.0), flies: false };
     let cost_from = |place: Vec2| {
@@ -121,7 +119,11 @@ fn far_apart(robot: StarterRobot, grid: Arc<OccupancyGrid>, (low, high): (Vec2, 
 }
 
 fn text(robot: StarterRobot, (low, high): (Vec2, Vec2), (start, goal): (Vec2, Vec2), obstacles: &[String]) -> String {
+    let sensor_range = (3.0 * robot.size().1).max(4.0);
     let ((robot, goal), obstacles) = (robot.fields(start, goal), obstacles.join("\n        "));
+    let place = |share: [f64; 2]| low + (high - low).component_mul(&Vec2::from(share));
+    let [hidden, lane_start, lane_end] =
+        [[0.25, 0.8], [0.85, 0.1], [0.85, 0.5]].map(place).map(|at| format!("({:.1}, {:.1})", at.x, at.y));
     let [x, y] = [0, 1].map(|axis| format!("({:.2}, {:.2})", low[axis], high[axis]));
     format!(
         "// Metres, seconds and kilograms. z is up; heading 0 is along +x, and angles run counter-clockwise.
@@ -139,10 +141,10 @@ World(
     ],
 
     // Obstacles that the planner learns of only within `sensor_range`:
-    //   sensor_range: 4.0,
-    //   unmapped: [Cylinder(center: (4.0, 8.0), radius: 0.4)],
+    //   sensor_range: {sensor_range:.1},
+    //   unmapped: [Cylinder(center: {hidden}, radius: 0.4)],
     // Cylinders that walk a path and back:
-    //   movers: [(radius: 0.3, height: 1.8, speed: 0.5, path: [(9.0, 1.0), (9.0, 5.0)])],
+    //   movers: [(radius: 0.3, height: 1.8, speed: 0.5, path: [{lane_start}, {lane_end}])],
     // What the planner's model lacks:
     //   disturbance: (mass_scale: 1.1, pushes: [(at: 3.0, impulse: (0.0, 1.0, 0.0))]),
     // Seconds between plans, and the longest mission:

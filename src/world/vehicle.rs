@@ -43,7 +43,8 @@ pub trait Replay {
     /// The state's signal values.
     fn values(&self) -> [f64; MOST_SIGNALS];
 
-    fn step(&mut self, control: &[f64]);
+    /// Returns whether the step ended in a collision or a fall.
+    fn step(&mut self, control: &[f64]) -> bool;
 }
 
 pub struct Placed<R: Robot> {
@@ -126,9 +127,9 @@ impl<R: Robot> Replay for (Arc<R>, Plant<R>) {
         values(&*self.0, &self.1.state)
     }
 
-    fn step(&mut self, logged: &[f64]) {
+    fn step(&mut self, logged: &[f64]) -> bool {
         let mut control = R::Control::default();
         control.as_mut().copy_from_slice(logged);
-        self.1.advance(&control);
+        self.1.advance(&control).is_some()
     }
 }

@@ -55,18 +55,8 @@ fn its_commands_run_and_its_files_are_sound() {
                 _ => Vec::new(),
             };
             for script in scripts {
-                let mut shell = std::process::Command::new("sh");
-                let output = shell
-                    .args(["-c", &script, env!("CARGO_BIN_EXE_kinobox")])
-                    .current_dir(sandbox.path(""))
-                    .output()
-                    .unwrap();
-                assert!(
-                    output.status.success(),
-                    "{}: {script}\n{}",
-                    path.display(),
-                    String::from_utf8_lossy(&output.stderr)
-                );
+                let output = sandbox.shell(&script);
+                assert_eq!(output.code, 0, "{}: {script}\n{}", path.display(), output.stderr);
                 tried += 1;
             }
         }

@@ -44,6 +44,18 @@ fn replay_confirms_a_run_and_notices_a_changed_control() {
 }
 
 #[test]
+fn a_run_whose_world_or_trajectory_was_changed_afterwards_does_not_pass() {
+    let sandbox = Sandbox::new();
+    sandbox.run("door_1", &[]);
+    let [world, rows] = ["run/world.ron", "run/trajectory.csv"].map(|name| sandbox.read(name));
+    assert_eq!(sandbox.kinobox(&["replay", "run/world.ron"]).code, 0);
+    sandbox.write("run/world.ron", world.replace("obstacles: [", "obstacles: [Box(center: (5, 4), size: (0.1, 8)),"));
+    assert_eq!(sandbox.kinobox(&["replay", "run", "--json"]).json()["first_difference"]["column"], "mission_s");
+    sandbox.write("run/trajectory.csv", rows.split_inclusive('\n').take(100).collect::<String>());
+    sandbox.kinobox(&["check", "run"]).assert_refused(&["trajectory.csv", "ends at 0.98 s"]);
+}
+
+#[test]
 fn the_contingency_alone_stops_the_segway_and_holds_its_heading() {
     let sandbox = Sandbox::new();
     for start in ["speed: 2.0", "speed: -2.0", "tilt_deg: 15.0", "tilt_deg: -15.0"] {

@@ -1,7 +1,6 @@
 //! Mistakes get exit 2 and a message with the place, the cause and the likely fix.
 
 use crate::support::{Sandbox, shipped};
-use kinobox::{Random, World};
 
 const WORLD: &str = "World(
     format: 1,
@@ -43,6 +42,16 @@ fn each_mistake_in_a_world_is_placed_and_explained() {
         ("Reach", "Grasp", &["hall.ron:5:11", "cannot have such a goal"]),
         ("obstacles:", "unmapped:", &["hall.ron:6:", "sensor_range"]),
         ("],\n)", "],", &["hall.ron:8:"]),
+        ("    ],\n", "", &["hall.ron:8:1", "does not match the `[` on line 6"]),
+        ("goal:", "# the door\n    goal:", &["hall.ron:5:5", "comments start with `//`"]),
+        (the_box, "Map(\"map.yaml\")", &["hall.ron:7:13", "name each value"]),
+        ("(4.0, 1.0)", "(x: 4.0, y: 1.0)", &["hall.ron:7:22", "without names"]),
+        ("(4.0, 1.0)", "(4.0, 1.0, 0.5)", &["hall.ron:7:32", "`z: (low, high)`"]),
+        ("format: 1,", "format: 1, planner: \"rrt\",", &["hall.ron:2:", "--planner"]),
+        ("format: 1,", "format: 1, movers: [Cylinder(radius: 1)],", &["hall.ron:2:", "no name before them"]),
+        ("Segway(", "Segway(mass: 40, ", &["did you mean `body_mass`?"]),
+        ("radius: 0.5", "z: 1.0, radius: 0.5", &["hall.ron:5:36", "out of reach", "z = 0.20"]),
+        ("x: 7.0, y: 2.0, radius: 0.5", "x: 7.95, y: 2.0, radius: 0.1", &["hall.ron:5:11", "be in the outer wall"]),
         (the_box, &nested, &["hall.ron:7:", "limit of 32"]),
         (WORLD, " \n", &["hall.ron", "empty"]),
     ] {
@@ -63,6 +72,53 @@ fn check_reports_every_mistake_of_every_file_in_one_pass() {
 }
 
 #[test]
+fn check_refuses_what_run_would() {
+    let sandbox = Sandbox::new();
+    sandbox.write("hall.ron", WORLD.replace("format: 1,", r#"format: 1, run: (planner: "br-rrt"),"#));
+    sandbox.kinobox(&["check", "hall.ron"]).assert_refused(&["br-rrt needs a car"]);
+}
+
+#[test]
+fn what_is_allowed_but_unlikely_to_be_meant_gets_a_warning() {
+    let sandbox = Sandbox::new();
+    sandbox.write("raised.ron", WORLD.replace("4.0)),", "4.0), z: (10, 13)),").replace("2.0)),", "2.0), z: (0, 1)),"));
+    sandbox.write("door_1.ron", WORLD);
+    sandbox.write("weak.ron", "(format: 1, k_a: 1)");
+    for (arguments, expected) in [
+        (["check", "raised.ron"], "`obstacles[0]` lies wholly outside the bounds"),
+        (["run", "raised.ron"], "raised.ron:7:9"),
+        (["run", "door_1"], "write `door_1.ron`"),
+        (["check", "weak.ron"], "cannot stop the default segway"),
+    ] {
+        let output = sandbox.kinobox(&arguments);
+        assert!(
+            output.code == 0 && output.stderr.starts_with("warning: ") && output.stderr.contains(expected),
+            "{}",
+            output.stderr
+        );
+    }
+}
+
+#[test]
+fn mistakes_in_a_maps_yaml_are_placed_and_explained() {
+    let sandbox = Sandbox::new();
+    let map = "image: map.pgm\nresolution: 0.1\norigin: [0,0,0]\noccupied_thresh: 0.65\nfree_thresh: 0.2\nmode: raw\n";
+    sandbox.write("map.pgm", "P2 1 1 255 0\n");
+    for (written, mistaken, expected) in [
+        ("resolution", "resolutoin", &["map.yaml:2:1", "did you mean `resolution`?"][..]),
+        ("mode", "mod", &["map.yaml:6:1", "did you mean `mode`?"]),
+        ("mode: raw", "image: map.pgm", &["map.yaml:6:1", "`image` is given twice"]),
+        ("0,0,0", "0,0", &["map.yaml:3:", "needs 3 items, but has 2"]),
+        ("0.1", "0,1", &["map.yaml:2:", "decimal mark"]),
+        ("0.2", "0.8", &["map.yaml:5:1", "at most `occupied_thresh`"]),
+    ] {
+        sandbox.write("map.yaml", map.replace(written, mistaken));
+        sandbox.kinobox(&["check", "map.yaml"]).assert_refused(expected);
+    }
+    sandbox.kinobox(&["check", "map.pgm"]).assert_refused(&["a map's image", "map.yaml"]);
+}
+
+#[test]
 fn mistakes_on_the_command_line_name_the_argument() {
     let sandbox = Sandbox::new();
     let [segway_gains, blimp_gains] = ["segway", "blimp"].map(|robot| shipped(&format!("controllers/{robot}.ron")));
@@ -76,6 +132,14 @@ fn mistakes_on_the_command_line_name_the_argument() {
         (&["door_1", "--set", "obstacles[9].z=(0, 1)"], &["no `obstacles.9.z`"]),
         (&["door_1", "--set", "period"], &["PATH=VALUE"]),
         (&["door_1", "--planner", "pdts"], &["pdst, rrt"]),
+        (&["door_1", "--set", "planner=rrt"], &["--planner"]),
+        (
+            &["blimp_window", "--set", "goal.z=0", "--set", "goal.radius=0.3"],
+            &["does not fit at its goal", "the floor"],
+        ),
+        (&["door_1", "--out", ".", "--force"], &["not empty", "holds none"]),
+        (&["weak"], &["did you mean `weak.ron`?"]),
+        (&["door_1", "--mcap", "weak.ron"], &["a file of another kind"]),
         (&["dor_1"], &["did you mean `door_1`?"]),
         (&[&segway_gains], &["this is a segway gains file", "--gains"]),
         (&["door_1", "--gains", &blimp_gains], &["this is a blimp gains file", "a segway gains file was expected"]),
@@ -121,17 +185,13 @@ fn files_past_a_limit_are_refused() {
 #[test]
 fn a_full_disk_or_a_closed_pipe_leaves_no_panic_and_no_half_file() {
     let sandbox = Sandbox::new();
-    let shell = |script: &str| {
-        let mut shell = std::process::Command::new("sh");
-        let output =
-            shell.args(["-c", script, env!("CARGO_BIN_EXE_kinobox")]).current_dir(sandbox.path("")).output().unwrap();
-        (output.status.code(), String::from_utf8(output.stderr).unwrap())
-    };
-    let (code, message) = shell(r#"trap '' XFSZ; ulimit -f 20; "$0" run door_1 --out small"#);
-    assert!(code == Some(2) && message.contains("cannot write small/trajectory.csv"), "{message}");
+    sandbox
+        .shell(r#"trap '' XFSZ; ulimit -f 20; "$0" run door_1 --out small"#)
+        .assert_refused(&["cannot write small/trajectory.csv"]);
     assert_eq!(std::fs::read_dir(sandbox.path("small")).map_or(0, Iterator::count), 0);
-    let (code, message) = shell(r#""$0" run door_1 --json > /dev/full"#);
-    assert!(code == Some(2) && message.contains("cannot write the result"), "{message}");
+    sandbox.shell(r#""$0" run door_1 --json > /dev/full"#).assert_refused(&["cannot write the result"]);
+    // Without the trap the program is killed in mid-write.
+    assert_eq!(sandbox.shell(r#"(ulimit -f 20; "$0" run door_1 --out small); "$0" run door_1 --out small"#).code, 0);
 
     let (reader, writer) = std::io::pipe().unwrap();
     drop(reader);
@@ -145,107 +205,4 @@ fn a_name_with_markup_stays_text_in_the_picture() {
     sandbox.write("<b>&'.ron", WORLD);
     assert_eq!(sandbox.kinobox(&["run", "<b>&'.ron", "--out", "run"]).code, 0);
     assert!(sandbox.read("run/mission.svg").contains(">&#60;b&#62;&#38;&#39;</text>"));
-}
-
-/// A few random cuts, repeats and insertions of what readers find hardest.
-fn mutate(original: &[u8], random: &mut Random) -> Vec<u8> {
-    const HARD: [&str; 22] = [
-        "NaN",
-        "inf",
-        "-",
-        "1e308",
-        "1e-320",
-        "0",
-        "99999999999",
-        "(",
-        ")",
-        "[",
-        "]",
-        ",",
-        ":",
-        "\"",
-        "\\",
-        "/*",
-        "r#\"",
-        "é",
-        "\n",
-        "\t",
-        "&a ",
-        "*a",
-    ];
-    let mut bytes = original.to_vec();
-    for _ in 0..1 + random.below(3) {
-        let start = random.below(bytes.len() + 1);
-        let is_number = |byte: &&u8| byte.is_ascii_digit() || **byte == b'.';
-        let number = start + bytes[start..].iter().take_while(|byte| !is_number(byte)).count();
-        let (hard, end) = (HARD[random.below(HARD.len())], (start + random.below(12)).min(bytes.len()));
-        let (range, replacement) = match random.below(8) {
-            0 => (start..bytes.len(), Vec::new()),
-            1 => (start..end, Vec::new()),
-            2 => (start..start, bytes[start..end].to_vec()),
-            3 => (start..(start + 1).min(bytes.len()), vec![random.below(256) as u8]),
-            4 => (start..start, hard.into()),
-            _ => (number..number + bytes[number..].iter().take_while(is_number).count(), HARD[random.below(7)].into()),
-        };
-        bytes.splice(range, replacement);
-    }
-    bytes
-}
-
-#[test]
-fn mutated_worlds_are_read_or_refused_without_a_panic() {
-    let (mut random, mut refused) = (Random::new(1), 0);
-    let mut paths: Vec<_> = std::fs::read_dir(shipped("worlds"))
-        .unwrap()
-        .map(|entry| entry.unwrap().path())
-        .filter(|path| path.is_file())
-        .collect();
-    paths.sort();
-    for original in paths.iter().map(|path| std::fs::read(path).unwrap()) {
-        for _ in 0..60 {
-            let text = String::from_utf8_lossy(&mutate(&original, &mut random)).into_owned();
-            if let Err(error) = World::parse("mutant.ron", &text) {
-                assert!(error.to_string().contains("mutant.ron"), "{error}");
-                refused += 1;
-            }
-        }
-    }
-    assert!((paths.len() * 20..paths.len() * 60).contains(&refused));
-}
-
-#[test]
-fn mutated_files_of_every_other_kind_are_read_or_refused_without_a_panic() {
-    let (sandbox, mut random) = (Sandbox::new(), Random::new(2));
-    let map = |image: &str| {
-        format!(
-            "image: {image}\nresolution: 0.1\norigin: [0.0, 1.0, 0.5]\nnegate: 0\noccupied_thresh: 0.65\nfree_thresh: 0.2\n"
-        )
-    };
-    let picture = image::GrayImage::from_fn(9, 7, |x, y| [(x * y * 5) as u8].into());
-    let mut samples = vec![
-        ("map.yaml".to_string(), map("image.png").into_bytes()),
-        ("case.csv".into(), b"0,0,0,9,1,0.5,2,4,3,2,4,6,4,6,6,2,6,3,-5,5,-5,4,-3\n".to_vec()),
-        ("problem.yaml".into(), b"environment:\n  min: [0, 0]\n  max: [3, 2]\n  obstacles:\n    - type: box\n      center: [1.5, 0.3]\n      size: [0.5, 0.25]\nrobots:\n  - type: unicycle1_v0\n    start: [0.5, 1, 0]\n    goal: [2.5, 1, 0]\n".to_vec()),
-    ];
-    for name in ["image.png", "image.pgm", "image.bmp"] {
-        picture.save(sandbox.path(name)).unwrap();
-        samples.push((name.into(), std::fs::read(sandbox.path(name)).unwrap()));
-    }
-    for path in
-        ["controllers/segway.ron", "controllers/blimp.ron", "tests/compat/suite.ron", "tests/compat/baseline.ron"]
-    {
-        samples.push((path.replace('/', "_"), std::fs::read(shipped(path)).unwrap()));
-    }
-    for (name, original) in samples {
-        let mut arguments = vec!["check".to_string()];
-        for index in 0..150 {
-            let mutant = format!("{index}_{name}");
-            sandbox.write(&mutant, mutate(&original, &mut random));
-            if name.starts_with("image") {
-                sandbox.write(&format!("{mutant}.yaml"), map(&mutant));
-            }
-            arguments.push(if name.starts_with("image") { mutant + ".yaml" } else { mutant });
-        }
-        sandbox.kinobox(&arguments.iter().map(String::as_str).collect::<Vec<_>>()).assert_refused(&[&name]);
-    }
 }

@@ -98,6 +98,7 @@ fn maps_are_read_as_nav2_reads_them() {
     sandbox.write("maps/raw.pgm", b"P5 2 2 255\n\x00\x64\x32\xff");
     for (written, rewritten, counts) in [
         ("", "", "2 free, 1 occupied, 1 unknown"),
+        ("room.pgm", r#""..\maps\room.pgm""#, "2 free, 1 occupied, 1 unknown"),
         ("0.196", "0.25", "3 free, 1 occupied, 0 unknown"),
         ("negate: 0", "negate: true", "1 free, 3 occupied, 0 unknown"),
         ("room.pgm", "alpha.png", "2 free, 1 occupied, 1 unknown"),

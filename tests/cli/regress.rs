@@ -89,6 +89,13 @@ fn each_expectation_can_fail() {
 }
 
 #[test]
+fn a_case_that_passes_with_no_success_says_so() {
+    let output =
+        with_suite(r#"(world: "hall.ron", seeds: 1, set: ["time_limit=1"])"#).kinobox(&["regress", "suite.ron"]);
+    assert!(output.code == 0 && output.stdout.contains("passes with no success"), "{}", output.stdout);
+}
+
+#[test]
 fn a_collision_or_fall_fails_unless_it_is_expected() {
     let crash = r#"world: "hall.ron", seeds: 1, planner: "none", set: ["robot.start=(x: 4.0, y: 2.0, speed: 2.5)"]"#;
     let fall = r#"world: "hall.ron", seeds: 1, set: ["disturbance.delay=1", "robot.start=(x: 3, y: 2, tilt_deg: 5)"]"#;
@@ -113,10 +120,7 @@ fn the_printed_command_repeats_a_failed_run() {
     );
     let output = sandbox.kinobox(&["regress", "it's $here/suite.ron", "--out", "out"]);
     let command = output.stdout.lines().find_map(|line| line.trim().strip_prefix("kinobox ")).unwrap();
-    let mut shell = std::process::Command::new("sh");
-    shell.args(["-c", &format!("\"$0\" {command} --json --no-report"), env!("CARGO_BIN_EXE_kinobox")]);
-    let repeated: Value =
-        serde_json::from_slice(&shell.current_dir(sandbox.path("")).output().unwrap().stdout).unwrap();
+    let repeated = sandbox.shell(&format!("\"$0\" {command} --json --no-report")).json();
     let stored: Value = serde_json::from_slice(&std::fs::read(&stored_runs(&sandbox)[0]).unwrap()).unwrap();
     for field in ["seed", "planner", "outcome", "path_m", "work"] {
         assert_eq!(repeated[field], stored["summary"][field]);
@@ -189,9 +193,7 @@ fn another_build_reuses_nothing() {
     regress(&sandbox, &["--out", "out"]);
     // Another process writes the copy, since one that any of our threads holds open cannot be run.
     let script = r#"cp "$0" rebuilt && echo >>rebuilt && ./rebuilt regress suite.ron --out out"#;
-    let mut shell = std::process::Command::new("sh");
-    let output = shell.args(["-c", script, env!("CARGO_BIN_EXE_kinobox")]).current_dir(sandbox.path("")).output();
-    assert!(String::from_utf8(output.unwrap().stderr).unwrap().contains("ran 1, reused 0"));
+    assert_counts(&sandbox.shell(script), 1, 0);
 }
 
 #[cfg(unix)]
@@ -280,11 +282,13 @@ fn mistakes_in_a_suite_are_refused_with_their_place() {
 fn flags_that_would_lose_a_file_or_compare_nothing_are_refused() {
     let sandbox = with_suite(r#"(world: "hall.ron", seeds: 1)"#);
     sandbox.write("run/report.html", "an earlier run's");
+    sandbox.write("other.ron", HALL);
     for (flags, message) in [
         (&["--baseline", "none.ron"][..], "--bless"),
         (&["--baseline", &shipped("tests/compat/baseline.ron")], "none of this suite's cases"),
         (&["--baseline", "hall.ron", "--bless"], "not a `Baseline` file"),
         (&["--junit", "./suite.ron"], "would replace an input"),
+        (&["--junit", "other.ron"], "a file of another kind"),
         (&["--junit", "same", "--ompl-log", "same"], "another output"),
         (&["--junit", "hall.ron/junit.xml"], "cannot write"),
         (&["--out", "run"], "not from `kinobox regress`"),

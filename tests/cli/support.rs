@@ -47,9 +47,13 @@ impl Sandbox {
     }
 
     pub fn kinobox(&self, arguments: &[&str]) -> Output {
-        let output = self.command(arguments).output().unwrap();
-        let text = |bytes| String::from_utf8(bytes).unwrap();
-        Output { code: output.status.code().unwrap(), stdout: text(output.stdout), stderr: text(output.stderr) }
+        Output::of(&mut self.command(arguments))
+    }
+
+    /// Runs a shell script in which `$0` is the program.
+    #[cfg(unix)]
+    pub fn shell(&self, script: &str) -> Output {
+        Output::of(Command::new("sh").args(["-c", script, env!("CARGO_BIN_EXE_kinobox")]).current_dir(self.0.path()))
     }
 
     /// Runs a mission into the folder `run`, without pictures, and returns its summary.
@@ -70,6 +74,12 @@ impl Sandbox {
 }
 
 impl Output {
+    fn of(command: &mut Command) -> Self {
+        let output = command.output().unwrap();
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        Self { code: output.status.code().unwrap(), stdout: text(output.stdout), stderr: text(output.stderr) }
+    }
+
     pub fn json(&self) -> Value {
         serde_json::from_str(&self.stdout).unwrap_or_else(|_| panic!("no JSON: {}{}", self.stdout, self.stderr))
     }

@@ -102,7 +102,7 @@ fn a_blimp_with_no_room_for_its_cycle_hovers_until_it_has_a_plan() {
 #[test]
 fn ctrl_c_in_real_time_leaves_a_folder_that_replays() {
     use std::io::{BufRead, BufReader};
-    use std::process::{Command, Stdio};
+    use std::process::Stdio;
     let sandbox = Sandbox::new();
     let mut child = sandbox
         .command(&["run", "block", "--realtime", "--out", "run", "-vv"])
@@ -112,7 +112,7 @@ fn ctrl_c_in_real_time_leaves_a_folder_that_replays() {
         .unwrap();
     let mut log = BufReader::new(child.stderr.take().unwrap()).lines();
     assert!(log.any(|line| line.unwrap().contains("new plan")));
-    assert!(Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success());
+    crate::support::signal(&child, "-INT");
     assert_eq!(child.wait().unwrap().code(), Some(1));
     assert!(sandbox.read("run/summary.json").contains("\"interrupted\""));
     assert_eq!(sandbox.kinobox(&["replay", "run"]).code, 0);

@@ -63,11 +63,17 @@ pub fn rows(results: &Results) -> Vec<Vec<String>> {
     [titles].into_iter().chain(results.cases.iter().map(row)).collect()
 }
 
-/// Where the suite and its baseline do not line up.
+/// Cases that pass with no success, and where the suite and its baseline do not line up.
 pub fn notes(results: &Results) -> Vec<String> {
+    let idle = results.cases.iter().filter(|result| result.passed() && result.figures.successes == 0);
+    let idle = idle.filter(|result| result.case.expect.least_success_rate().is_none()).map(|result| {
+        format!("`{}` passes with no success; `expect: (success_rate: 1.0)` would make it fail", result.case.name)
+    });
     let renamed = results.cases.iter().filter_map(|result| {
         let (name, old) = (&result.case.name, &result.blessed?.name);
         (name != old).then(|| format!("`{name}` is compared with the baseline's `{old}`"))
     });
-    renamed.chain(results.dropped.iter().map(|name| format!("the baseline's `{name}` is not in the suite"))).collect()
+    idle.chain(renamed)
+        .chain(results.dropped.iter().map(|name| format!("the baseline's `{name}` is not in the suite")))
+        .collect()
 }

@@ -1,7 +1,7 @@
 //! A planar problem of Dynobench, the benchmark of Ortiz de Haro and Hoenig.
 
 use super::{Import, bounds_round, world};
-use crate::files::{Error, Places, Problem, Source, limits, yaml};
+use crate::files::{Error, Places, Problem, Source, decimal_comma, limits, yaml};
 use crate::geometry::wrap_angle;
 use crate::planners::PlannerKind;
 use crate::world::obstacles::ObstacleFile;
@@ -38,11 +38,12 @@ struct Named {
 }
 
 /// Files carry fields for other tools, so only `environment` refuses unknown ones: there a misspelt
-/// `obstacles` would silently empty the world.
+/// or misplaced `obstacles` would silently empty the world.
 #[derive(Deserialize)]
 struct ProblemFile {
     environment: Environment,
     robots: [Robot; 1],
+    obstacles: Option<IgnoredAny>,
 }
 
 #[derive(Deserialize)]
@@ -56,6 +57,7 @@ struct Environment {
 }
 
 #[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
 struct Obstacle {
     #[serde(rename = "type")]
     kind: Spanned<String>,
@@ -81,7 +83,11 @@ pub fn read(source: &Source) -> Result<Import, Error> {
     }
     let mut reader = Reader::new(source);
     let (model, state) = reader.model(yaml::read(source)?)?;
-    let ProblemFile { environment, robots: [robot] } = yaml::read(source)?;
+    let ProblemFile { environment, robots: [robot], obstacles: misplaced } = yaml::read(source)?;
+    if misplaced.is_some() {
+        let problem = Problem::new("`obstacles` is outside `environment`").help("indent it as far as `min` and `max`");
+        return Err(yaml::at_key(source, "obstacles", problem).into());
+    }
     let (low, high) =
         (reader.numbers(&environment.min, "min", "x, y")?, reader.numbers(&environment.max, "max", "x, y")?);
     if low[0] >= high[0] || low[1] >= high[1] {
@@ -180,7 +186,7 @@ impl<'a> Reader<'a> {
     fn numbers(&self, list: &Numbers, field: &str, meaning: &str) -> Result<[f64; 5], Problem> {
         let (found, count) = (list.value.len(), meaning.split(',').count());
         let problem = if found != count {
-            let comma = if found > count { "; if a comma is a decimal mark, write a point: 1.5, not 1,5" } else { "" };
+            let comma = if found > count { format!("; {}", decimal_comma::HELP) } else { String::new() };
             Problem::new(format!("`{field}` must have {count} numbers, but has {found}"))
                 .help(format!("write [{meaning}]{comma}"))
         } else if !list.value.iter().all(|number| number.abs() <= limits::COORDINATE) {

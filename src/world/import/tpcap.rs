@@ -2,7 +2,7 @@
 //! start, the goal, the number of obstacles, each one's number of vertices, and then the vertices.
 
 use super::{Import, bounds_round, world};
-use crate::files::{Error, Places, Problem, Source, limits};
+use crate::files::{Error, Places, Problem, Source, decimal_comma, limits};
 use crate::planners::PlannerKind;
 use crate::world::obstacles::ObstacleFile;
 use crate::world::pose_goal::PoseGoal;
@@ -13,7 +13,7 @@ use std::ops::Range;
 
 const LAYOUT: &str = "a TPCAP case is one row: start x, y, heading; goal x, y, heading; the number of obstacles; \
     each one's number of vertices; the vertices";
-const DECIMAL_COMMA: &str = "if a comma is a decimal mark, write a point: 1.5, not 1,5";
+
 /// How far beyond the start and the goal the car may go, in metres.
 const BEYOND: f64 = 8.0;
 
@@ -98,7 +98,7 @@ impl<'a> Cells<'a> {
             let Some(number) = cell.parse().ok().filter(|number: &f64| number.abs() <= limits::COORDINATE) else {
                 let message = format!("expected a number within {:e} of zero for {what}", limits::COORDINATE);
                 return Err(Problem::new(message).at(source, span).help(if cell.contains(',') {
-                    DECIMAL_COMMA
+                    decimal_comma::HELP
                 } else {
                     LAYOUT
                 }));
@@ -117,6 +117,6 @@ impl<'a> Cells<'a> {
         }
         let message =
             format!("{what} must be a whole number from {} to the limit of {}", allowed.start(), allowed.end());
-        Err(Problem::new(message).at(self.source, span).help(format!("{LAYOUT}; {DECIMAL_COMMA}")))
+        Err(Problem::new(message).at(self.source, span).help(format!("{LAYOUT}; {}", decimal_comma::HELP)))
     }
 }

@@ -1,11 +1,11 @@
 //! Problems of our own making in TPCAP's and Dynobench's formats.
 
 use crate::support::{Sandbox, shipped};
-use kinobox::{Random, wrap_angle};
+use kinobox::wrap_angle;
 
 /// A slot half a metre longer than the car, beside a kerb, moved by `origin`. The obstacles are of either
 /// winding, and one repeats a vertex.
-fn slot(origin: [f64; 2]) -> String {
+pub fn slot(origin: [f64; 2]) -> String {
     let point = |[x, y]: [f64; 2]| format!("{},{}", origin[0] + x, origin[1] + y);
     let behind = [[-15.0, -1.0], [-1.18, -1.0], [-1.18, 1.0], [-15.0, 1.0]];
     let ahead = [[4.01, -1.0], [4.01, 1.0], [4.01, 1.0], [18.0, 1.0], [18.0, -1.0]];
@@ -15,7 +15,7 @@ fn slot(origin: [f64; 2]) -> String {
 }
 
 /// A wall stands between the start and the goal, three metres apart.
-fn problem(model: &str, start: &str, goal: &str) -> String {
+pub fn problem(model: &str, start: &str, goal: &str) -> String {
     format!(
         "name: wall
 environment:
@@ -135,6 +135,8 @@ fn mistakes_are_shown_in_the_file_as_it_was_written() {
     for (from, to, expected) in [
         ("unicycle1_v0", "quad2d_v0", &["`quad2d_v0` is not supported", "car1_v0", "wall.yaml:10:"][..]),
         ("obstacles:", "obstacels:", &["obstacels", "did you mean `obstacles`?"]),
+        ("  obstacles:", "obstacles:", &["outside `environment`", "wall.yaml:5:"]),
+        ("size:", "yaw: 0.7\n      size:", &["unknown field `yaw`", "wall.yaml:8:"]),
         ("box", "sphere", &["`sphere` is not supported", "wall.yaml:6:"]),
         ("[0.2, 0.5]", "[0,2, 0,5]", &["decimal mark", "wall.yaml:8:"]),
         ("[0.2, 0.5]", "[-0.2, 0.5]", &["above zero", "wall.yaml:8:"]),
@@ -156,24 +158,5 @@ fn mistakes_are_shown_in_the_file_as_it_was_written() {
     ] {
         sandbox.write("case.csv", case);
         sandbox.kinobox(&["check", "case.csv"]).assert_refused(expected);
-    }
-}
-
-#[test]
-fn mutated_problems_never_panic() {
-    const PIECES: [&str; 12] = ["", ",", "-", "1e308", "nan", "0", "\n", "é", ": [", "9999999999", "&a *a", "\t"];
-    let (folder, mut random) = (Sandbox::new(), Random::new(1));
-    for (name, text) in [("case.csv", slot([0.0; 2])), ("wall.yaml", problem("car1_v0", ", 0", ", 0"))] {
-        let mut refused = 0;
-        for _ in 0..1000 {
-            let (mut mutated, at) = (text.clone(), random.below(text.len()));
-            mutated.replace_range(at..text.len().min(at + random.below(6)), PIECES[random.below(PIECES.len())]);
-            folder.write(name, mutated);
-            if let Err(error) = kinobox::World::load(folder.path(name)) {
-                assert!(error.to_string().contains(name), "{error}");
-                refused += 1;
-            }
-        }
-        assert!((300..1000).contains(&refused), "{refused}");
     }
 }

@@ -1,25 +1,7 @@
-//! What the commands that do long work in parallel share.
+//! Checks that a command's outputs will cost the user no file.
 
 use crate::files::{Error, Problem, Source, ensure_writable, ron_file};
 use std::path::{Path, PathBuf};
-
-#[derive(clap::Args)]
-pub struct Jobs {
-    /// How many simulations to run at once [default: one for each core]
-    #[arg(short, long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
-    jobs: Option<u16>,
-}
-
-impl Jobs {
-    /// Does `work` with a thread pool of this size as the current one.
-    pub fn install<T: Send>(&self, work: impl FnOnce() -> T + Send) -> Result<T, Error> {
-        let jobs = self.jobs.map_or_else(|| std::thread::available_parallelism().map_or(1, usize::from), usize::from);
-        // As much stack as `kinobox run` has on the main thread.
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs).stack_size(8 << 20).build();
-        let failed = |error| Problem::new(format!("cannot start {jobs} threads: {error}")).help("lower --jobs");
-        Ok(pool.map_err(failed)?.install(work))
-    }
-}
 
 /// Finds out, before the work, that each output can be written and replaces no input or other output.
 pub fn ensure_outputs<'a>(outputs: &[&Path], inputs: impl IntoIterator<Item = &'a Path>) -> Result<(), Error> {
@@ -43,6 +25,16 @@ pub fn ensure_kind(path: &Path, kind: &str) -> Result<(), Error> {
     if has_content && ron_file::kind(&Source::read(path)?) != Some(kind) {
         let problem = Problem::new(format!("this is not a `{kind}` file, so it will not be replaced by one"));
         return Err(problem.in_file(path).help("name a new file, or delete this one").into());
+    }
+    Ok(())
+}
+
+/// Refuses to let a log or a report replace a file that is named as a world, a map or the like is.
+pub fn ensure_no_input_kind(path: &Path) -> Result<(), Error> {
+    let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    if path.is_file() && ["ron", "yaml", "yml", "csv", "pgm", "png", "bmp"].contains(&&*extension) {
+        let problem = Problem::new(format!("writing {} would replace a file of another kind", path.display()));
+        return Err(problem.help("name another file").into());
     }
     Ok(())
 }

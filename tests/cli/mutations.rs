@@ -1,0 +1,115 @@
+//! Every reader takes or refuses a mutated file, and never panics.
+
+use crate::imports::{problem, slot};
+use crate::support::{Sandbox, shipped};
+use kinobox::{Random, World};
+
+/// A few random cuts, repeats and insertions of what readers find hardest.
+fn mutate(original: &[u8], random: &mut Random) -> Vec<u8> {
+    const HARD: [&str; 22] = [
+        "NaN",
+        "inf",
+        "-",
+        "1e308",
+        "1e-320",
+        "0",
+        "99999999999",
+        "(",
+        ")",
+        "[",
+        "]",
+        ",",
+        ":",
+        "\"",
+        "\\",
+        "/*",
+        "r#\"",
+        "é",
+        "\n",
+        "\t",
+        "&a ",
+        "*a",
+    ];
+    let mut bytes = original.to_vec();
+    for _ in 0..1 + random.below(3) {
+        let start = random.below(bytes.len() + 1);
+        let is_number = |byte: &&u8| byte.is_ascii_digit() || **byte == b'.';
+        let number = start + bytes[start..].iter().take_while(|byte| !is_number(byte)).count();
+        let (hard, end) = (HARD[random.below(HARD.len())], (start + random.below(12)).min(bytes.len()));
+        let (range, replacement) = match random.below(8) {
+            0 => (start..bytes.len(), Vec::new()),
+            1 => (start..end, Vec::new()),
+            2 => (start..start, bytes[start..end].to_vec()),
+            3 => (start..(start + 1).min(bytes.len()), vec![random.below(256) as u8]),
+            4 => (start..start, hard.into()),
+            _ => (number..number + bytes[number..].iter().take_while(is_number).count(), HARD[random.below(7)].into()),
+        };
+        bytes.splice(range, replacement);
+    }
+    bytes
+}
+
+#[test]
+fn mutated_worlds_are_read_or_refused_without_a_panic() {
+    let (mut random, mut refused) = (Random::new(1), 0);
+    let mut paths: Vec<_> = std::fs::read_dir(shipped("worlds"))
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .filter(|path| path.is_file())
+        .collect();
+    paths.sort();
+    for original in paths.iter().map(|path| std::fs::read(path).unwrap()) {
+        for _ in 0..60 {
+            let text = String::from_utf8_lossy(&mutate(&original, &mut random)).into_owned();
+            if let Err(error) = World::parse("mutant.ron", &text) {
+                assert!(error.to_string().contains("mutant.ron"), "{error}");
+                refused += 1;
+            }
+        }
+    }
+    assert!((paths.len() * 20..paths.len() * 60).contains(&refused));
+}
+
+#[test]
+fn mutated_problems_are_read_or_refused_without_a_panic() {
+    let mut random = Random::new(3);
+    for (name, text) in [("case.csv", slot([0.0; 2])), ("wall.yaml", problem("car1_v0", ", 0", ", 0"))] {
+        let read = |_| World::parse(name, &String::from_utf8_lossy(&mutate(text.as_bytes(), &mut random))).err();
+        let refusals: Vec<_> = (0..1000).filter_map(read).map(|error| error.to_string()).collect();
+        assert!((300..1000).contains(&refusals.len()));
+        assert_eq!(refusals.iter().find(|refusal| !refusal.contains(name)), None);
+    }
+}
+
+#[test]
+fn mutated_files_of_every_other_kind_are_read_or_refused_without_a_panic() {
+    let (sandbox, mut random) = (Sandbox::new(), Random::new(2));
+    let map = |image: &str| {
+        format!(
+            "image: {image}\nresolution: 0.1\norigin: [0.0, 1.0, 0.5]\nnegate: 0\noccupied_thresh: 0.65\nfree_thresh: 0.2\n"
+        )
+    };
+    let picture = image::GrayImage::from_fn(9, 7, |x, y| [(x * y * 5) as u8].into());
+    let mut samples = vec![("map.yaml".to_string(), map("image.png").into_bytes())];
+    for name in ["image.png", "image.pgm", "image.bmp"] {
+        picture.save(sandbox.path(name)).unwrap();
+        samples.push((name.into(), std::fs::read(sandbox.path(name)).unwrap()));
+    }
+    for path in
+        ["controllers/segway.ron", "controllers/blimp.ron", "tests/compat/suite.ron", "tests/compat/baseline.ron"]
+    {
+        samples.push((path.replace('/', "_"), std::fs::read(shipped(path)).unwrap()));
+    }
+    for (name, original) in samples {
+        let mut arguments = vec!["check".to_string()];
+        for index in 0..150 {
+            let mutant = format!("{index}_{name}");
+            sandbox.write(&mutant, mutate(&original, &mut random));
+            if name.starts_with("image") {
+                sandbox.write(&format!("{mutant}.yaml"), map(&mutant));
+            }
+            arguments.push(if name.starts_with("image") { mutant + ".yaml" } else { mutant });
+        }
+        sandbox.kinobox(&arguments.iter().map(String::as_str).collect::<Vec<_>>()).assert_refused(&[&name]);
+    }
+}
