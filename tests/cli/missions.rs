@@ -138,6 +138,7 @@ fn the_built_in_gains_serve_other_segways_and_blimps() {
         "body_mass=80",
         "mass_height=0.8",
         "max_torque=20",
+        "max_torque=6",
         "friction=0.6",
     ];
     let blimps = ["mass=8", "max_thrust=3", "drag=0.1", "yaw_inertia=3"];

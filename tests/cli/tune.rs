@@ -73,11 +73,13 @@ fn the_shipped_gains_are_tuned_explained_and_finish_every_trial() {
 #[test]
 fn the_slowest_pole_is_the_rate_at_which_rapier_comes_to_rest() {
     let sandbox = with_gains(SLOW);
-    let pole = number(&evaluate(&sandbox, "gains.ron")["poles"][0]["re"]);
-    stop_in_a_mission(&sandbox, &["--gains", "gains.ron"]);
-    let speeds = sandbox.column("speed");
-    let rate = (speeds[600] / speeds[400]).ln() / 2.0;
-    assert!((rate / pole - 1.0).abs() < 0.03, "{rate} against {pole}");
+    for limit in ["robot.max_tilt_deg=25", "robot.max_tilt_deg=18"] {
+        let pole = number(&evaluate(&sandbox, &format!("gains.ron --set {limit}"))["poles"][0]["re"]);
+        stop_in_a_mission(&sandbox, &["--gains", "gains.ron", "--set", limit]);
+        let speeds = sandbox.column("speed");
+        let rate = (speeds[600] / speeds[400]).ln() / 2.0;
+        assert!((rate / pole - 1.0).abs() < 0.03, "{limit}: {rate} against {pole}");
+    }
 }
 
 #[test]

@@ -69,7 +69,7 @@ pub struct Controller {
     track_speed: f64,
     track_across: f64,
     track_heading: f64,
-    /// The thesis's a_m, a little inside the tilt limit.
+    /// The thesis's a_m, a little inside the steepest lean that can be held.
     max_target: f64,
     /// Swinging the body drives the wheels; the swing is held back to keep them under this speed.
     pub governed_speed: f64,
@@ -108,7 +108,7 @@ impl Controller {
             track_speed: gains.get("track_speed"),
             track_across: gains.get("track_across"),
             track_heading: gains.get("track_heading"),
-            max_target: WITHIN_LIMITS * build.max_tilt,
+            max_target: WITHIN_LIMITS * pendulum.steepest_lean,
             governed_speed: WITHIN_LIMITS * build.max_speed,
             recoil: pendulum.recoil(),
             max_cornering: 0.72 * pendulum.tipping_acceleration,
@@ -150,7 +150,7 @@ impl Controller {
     /// Near rest, the rate of the tilt target for each radian of itself, and for each m/s.
     pub fn outer_slopes(&self, pendulum: &Pendulum) -> (f64, f64) {
         let per_tilt = pendulum.acceleration_per_tilt();
-        (-self.k_r * per_tilt, -self.k_v * self.max_target.powi(4) * per_tilt)
+        (-self.k_r * per_tilt, -self.k_v * USUAL_MAX_TARGET.powi(4) * per_tilt)
     }
 
     /// The backward and forward tilts to keep within at this momentum. Straightening up drives the

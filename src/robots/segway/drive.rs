@@ -31,7 +31,7 @@ impl Drive<Self> for Segway {
     fn limits(&self) -> DriveLimits {
         let (build, pendulum) = (&self.build, &self.pendulum);
         // A held lean needs the torque that accelerates it, and the grip to pass that on.
-        let strength = pendulum.strongest_acceleration(build);
+        let strength = pendulum.strongest_acceleration;
         // Swinging from one lean to the other must fit into what is left of the speed limit.
         let swing = (1.0 - SPEED) * build.max_speed / self.sway_time();
         let along = pendulum.steady_acceleration(LEAN * build.max_tilt).min(LEAN * strength).min(swing);

@@ -30,7 +30,7 @@ impl Guide<Segway> for Driver {
         let (cruise, position) = (CRUISE * segway.build.max_speed, state.position.push(0.0));
         let alignment = task.navigation.downhill(position).xy().dot(&direction(state.heading));
         let shortfall = cruise - segway.pendulum.momentum(state) * alignment;
-        let acceleration = segway.pendulum.steady_acceleration(LEAN * segway.build.max_tilt);
+        let acceleration = segway.pendulum.steady_acceleration(LEAN * segway.pendulum.steepest_lean);
         task.navigation.value(position) / cruise
             + shortfall.powi(2) / (2.0 * acceleration * cruise)
             + 0.4 * (1.0 - alignment)
@@ -45,9 +45,9 @@ impl Guide<Segway> for Driver {
     fn steer(&self, segway: &Segway, task: &Task, state: &State, &[faster, leftward, sooner]: &Nudge) -> (Action, f64) {
         let (build, pendulum) = (&segway.build, &segway.pendulum);
         let caution = if task.disturbed { WHEN_DISTURBED } else { 1.0 };
-        let (max_lean, momentum) = (LEAN * caution * build.max_tilt, pendulum.momentum(state));
+        let (max_lean, momentum) = (LEAN * caution * pendulum.steepest_lean, pendulum.momentum(state));
         let cornering = CORNERING * caution * pendulum.tipping_acceleration;
-        let braking = BRAKING * pendulum.steady_acceleration(build.max_tilt);
+        let braking = BRAKING * pendulum.steady_acceleration(pendulum.steepest_lean);
         let route = Route::downhill(task, state.position.push(0.0), segway.half_width());
 
         let aim = route.point_at(1.6 * segway.half_width() + 0.3 * momentum.max(0.0)).xy() - state.position;

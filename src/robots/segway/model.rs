@@ -3,6 +3,8 @@
 use crate::geometry::Vec2;
 
 pub const GRAVITY: f64 = 9.81;
+/// The most of its strength that a held lean may take.
+const HOLDING_SHARE: f64 = 0.7;
 
 /// Everything about the machine, in SI units.
 #[derive(Clone, Debug)]
@@ -57,6 +59,10 @@ pub struct Pendulum {
     yaw_inertia: f64,
     /// The sideways acceleration at which the inner wheel lifts or both slide.
     pub tipping_acceleration: f64,
+    /// The steady acceleration that the motors and the grip allow, however far it leans.
+    pub strongest_acceleration: f64,
+    /// The tilt limit, or less if that lean would leave no torque or grip to straighten up with.
+    pub steepest_lean: f64,
 }
 
 impl Pendulum {
@@ -65,11 +71,18 @@ impl Pendulum {
         let [spin_inertia, wobble_inertia] = build.wheel_inertia;
         let rolling_wheel = wheel_mass + spin_inertia / wheel_radius.powi(2);
         let moment = body_mass * mass_height;
+        let rolling_mass = body_mass + 2.0 * rolling_wheel;
+        let strongest_acceleration =
+            (2.0 * build.max_torque / (wheel_radius * rolling_mass)).min(GRAVITY * build.friction);
+        let holding =
+            HOLDING_SHARE * strongest_acceleration * (moment + wheel_radius * rolling_mass) / (moment * GRAVITY);
         let center_height = wheel_radius + moment / (body_mass + 2.0 * wheel_mass);
         Self {
             wheel_radius,
             half_track,
-            rolling_mass: body_mass + 2.0 * rolling_wheel,
+            rolling_mass,
+            strongest_acceleration,
+            steepest_lean: build.max_tilt.min(holding),
             moment,
             pitch_inertia: body_inertia[1] + moment * mass_height,
             swing_inertia: body_inertia[0] + moment * mass_height - body_inertia[2],
@@ -87,11 +100,6 @@ impl Pendulum {
     /// The steady acceleration for each radian of a small tilt.
     pub fn acceleration_per_tilt(&self) -> f64 {
         self.moment * GRAVITY / (self.moment + self.wheel_radius * self.rolling_mass)
-    }
-
-    /// The steady acceleration that the motors and the grip allow, however far it leans.
-    pub fn strongest_acceleration(&self, build: &Build) -> f64 {
-        (2.0 * build.max_torque / (self.wheel_radius * self.rolling_mass)).min(GRAVITY * build.friction)
     }
 
     /// How far the wheels run backward for each radian that the body swings forward.
