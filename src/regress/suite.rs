@@ -3,7 +3,7 @@
 use super::case::{Case, Expectations};
 use super::comparison::Noise;
 use super::sweep::{Choice, Sweep};
-use crate::files::{Error, Problem, Review, Source, limits, resolve_path, ron_file};
+use crate::files::{Error, Problem, Review, Source, limits, resolve_path, ron_file, ron_spans};
 use crate::planners::PlannerKind;
 use crate::world::{LoadOptions, built_in};
 use rayon::prelude::*;
@@ -44,8 +44,12 @@ struct CaseFile {
 
 impl Suite {
     pub fn read(source: &Source) -> Result<Self, Error> {
-        let file: SuiteFile = ron_file::read(source, "Suite")?;
         let review = &mut Review::new(source, &[]);
+        // A case is large for the little text that it takes, so far too many are refused before they are parsed.
+        let (written, found) = ron_spans::find(source.text(), &["cases"]);
+        review.at_most("cases", found * ron_spans::members(source.text(), written).len(), limits::CASES, "cases");
+        review.finish()?;
+        let file: SuiteFile = ron_file::read(source, "Suite")?;
         if file.cases.is_empty() {
             let help = r#"add one, such as `(world: "door_1", seeds: 10)`"#;
             review.report("cases", Problem::new("the suite has no cases").help(help));

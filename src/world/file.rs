@@ -76,7 +76,7 @@ pub struct BoundsFile {
     pub z: (f64, f64),
 }
 
-pub fn default_height() -> (f64, f64) {
+fn default_height() -> (f64, f64) {
     (0.0, 3.0)
 }
 

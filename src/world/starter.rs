@@ -123,7 +123,7 @@ fn text(robot: StarterRobot, (low, high): (Vec2, Vec2), (start, goal): (Vec2, Ve
     let ((robot, goal), obstacles) = (robot.fields(start, goal), obstacles.join("\n        "));
     let place = |share: [f64; 2]| low + (high - low).component_mul(&Vec2::from(share));
     let [hidden, lane_start, lane_end] =
-        [[0.25, 0.8], [0.85, 0.1], [0.85, 0.5]].map(place).map(|at| format!("({:.1}, {:.1})", at.x, at.y));
+        [[0.62, 0.85], [0.85, 0.1], [0.85, 0.5]].map(place).map(|at| format!("({:.1}, {:.1})", at.x, at.y));
     let [x, y] = [0, 1].map(|axis| format!("({:.2}, {:.2})", low[axis], high[axis]));
     format!(
         "// Metres, seconds and kilograms. z is up; heading 0 is along +x, and angles run counter-clockwise.

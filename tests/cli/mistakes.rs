@@ -174,6 +174,7 @@ fn files_past_a_limit_are_refused() {
         (with(vec!["Cylinder(center:(6,3),radius:0.1)"; 100_000].join(",")), "limit of 100000"),
         (with(format!("Polygon(points: [{}])", "(6,3),".repeat(10_001))), "limit of 10000"),
         (with("(),".repeat(1_200_000)), "limit of 1200000"),
+        (format!("Suite(format: 1, cases: [{}])", "(seeds: -1),".repeat(10_001)), "10001 cases, over the limit"),
         (" ".repeat(17 << 20) + WORLD, "limit of 16 MiB"),
     ] {
         sandbox.write("large.ron", text);

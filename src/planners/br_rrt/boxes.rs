@@ -13,7 +13,7 @@ type Box2 = AABB<[f64; 2]>;
 
 /// Covers everything within `radius` of a convex polygon with upright boxes: it is cut across its
 /// shorter side into at most `most` strips, `width` wide if that is enough, and each gives its bounding box.
-pub fn boxify(polygon: &[Vec2], radius: f64, width: f64, most: usize) -> impl Iterator<Item = Box2> + '_ {
+fn boxify(polygon: &[Vec2], radius: f64, width: f64, most: usize) -> impl Iterator<Item = Box2> + '_ {
     let (low, high) = extent(polygon);
     let axis = usize::from(high.y - low.y < high.x - low.x);
     let width = width.max((high[axis] - low[axis]) / most as f64);
