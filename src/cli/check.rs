@@ -12,6 +12,7 @@ use std::path::{Path, PathBuf};
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  kinobox check worlds/office.ron controllers/segway.ron")]
 pub struct Check {
+    /// The files or run folders to check
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
 }

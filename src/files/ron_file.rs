@@ -2,11 +2,11 @@
 
 use super::ron_mistakes::{check_brackets, explain};
 use super::ron_spans::{self, Span};
+use super::source::with_forward_slashes;
 use super::{Error, Problem, Source, decimal_comma};
 use ron::extensions::Extensions;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use std::borrow::Cow;
 
 /// The newest version of every RON format.
 pub const FORMAT: u32 = 1;
@@ -66,22 +66,6 @@ pub fn read<T: DeserializeOwned>(source: &Source, expected: &str) -> Result<T, E
 /// Parses text whose nesting is known to be within the limit. A mistake comes with its bytes.
 pub fn parse<T: DeserializeOwned>(text: &str) -> Result<T, (Problem, Span)> {
     options().from_str(&with_forward_slashes(text)).map_err(|error| explain(text, &error))
-}
-
-/// Windows users write `"maps\room.yaml"`, where RON would see an escape. Every string in these files
-/// is a name or a path, so a backslash that escapes no quote or backslash is taken for a slash.
-fn with_forward_slashes(text: &str) -> Cow<'_, str> {
-    if !text.contains('\\') {
-        return text.into();
-    }
-    let mut fixed = String::with_capacity(text.len());
-    let mut rest = text;
-    while let Some((before, after)) = rest.split_once('\\') {
-        let kept = usize::from(after.starts_with(['"', '\\']));
-        fixed.extend([before, if kept == 1 { "\\" } else { "/" }, &after[..kept]]);
-        rest = &after[kept..];
-    }
-    (fixed + rest).into()
 }
 
 fn describe(kind: &str) -> Option<String> {

@@ -2,6 +2,7 @@
 
 use super::{Error, Problem, limits};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use std::borrow::Cow;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -72,6 +73,31 @@ pub fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>, Problem> {
     let mut bytes = Vec::new();
     file.take(limit + 1).read_to_end(&mut bytes).map_err(failed)?;
     if bytes.len() as u64 > limit { Err(too_large()) } else { Ok(bytes) }
+}
+
+/// Windows users write `"maps\room.yaml"`, where RON and YAML would see an escape. Every string in these
+/// files is a name or a path, so a backslash is taken for a slash unless it escapes a quote, a backslash
+/// or the number of an accented letter. No offset changes.
+pub fn with_forward_slashes(text: &str) -> Cow<'_, str> {
+    if !text.contains('\\') {
+        return text.into();
+    }
+    let (mut fixed, mut rest) = (String::with_capacity(text.len()), text);
+    while let Some((before, after)) = rest.split_once('\\') {
+        let is_code = |digits: usize| {
+            after.get(1..=digits).and_then(|hex| u32::from_str_radix(hex, 16).ok()).is_some_and(|code| code >= 0xa0)
+        };
+        let is_escape = match after.as_bytes() {
+            [b'"' | b'\\', ..] | [b'u', b'{', ..] => true,
+            [b'x', ..] => is_code(2),
+            [b'u', ..] => is_code(4),
+            _ => false,
+        };
+        let kept = usize::from(is_escape);
+        fixed.extend([before, if is_escape { "\\" } else { "/" }, &after[..kept]]);
+        rest = &after[kept..];
+    }
+    (fixed + rest).into()
 }
 
 /// Where a path that is written in the file `within` leads. Either kind of slash separates folders.

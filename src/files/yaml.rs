@@ -1,11 +1,11 @@
 //! Reading YAML files that other tools define.
 
+use super::source::with_forward_slashes;
 use super::{Error, Problem, Source, decimal_comma};
 use serde::de::DeserializeOwned;
 
 pub fn read<T: DeserializeOwned>(source: &Source) -> Result<T, Error> {
-    // A backslash is a Windows path's, which in double quotes would be taken for an escape.
-    let text = source.text().replace('\\', "/");
+    let text = with_forward_slashes(source.text());
     // YAML forbids tabs as indentation, but editors put them in. One space keeps every column's number,
     // and lists line up only at the width that the editor had.
     let parse = |width: usize| serde_saphyr::from_str(&text.replace('\t', &" ".repeat(width)));
@@ -48,7 +48,9 @@ pub fn check_spelling(source: &Source, known: &[&str]) -> Result<(), Problem> {
     let keys = || source.text().lines().filter_map(|line| Some(line.split_once(':')?.0.trim_end()));
     for name in known.iter().filter(|&&name| keys().all(|key| key != name)) {
         let is_slip = |key: &&str| key.len() < 30 && strsim::damerau_levenshtein(&key.to_lowercase(), name) <= 1;
-        if let Some(key) = keys().filter(|key| !key.starts_with([' ', '\t', '#'])).find(is_slip) {
+        if let Some(key) =
+            keys().filter(|key| key.chars().all(|letter| letter.is_alphanumeric() || letter == '_')).find(is_slip)
+        {
             return Err(at_key(source, key, Problem::new(format!("unknown field `{key}`")).suggest(key, &[name])));
         }
     }

@@ -127,6 +127,9 @@ impl<R: Robot> Search<R> {
 
     /// Has the navigation function worked out wherever a search from the root may go.
     pub fn cover_root(&mut self) {
+        if self.guide.as_ref().is_some_and(|guide| guide.plans_whole_way()) {
+            return self.task.navigation.complete();
+        }
         let ahead = self.profile.reach() + self.profile.speed * self.profile.time(self.period_steps);
         self.task.navigation.cover(self.position(ROOT), ahead);
     }

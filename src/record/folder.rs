@@ -6,12 +6,15 @@ use super::{Recording, mission_svg, report};
 use crate::executive::{Observer, RunOptions, Summary};
 use crate::files::{Error, Problem, Source, is_unfinished, write_atomically};
 use crate::world::{LoadOptions, World};
+use std::fs::{File, TryLockError};
 use std::path::{Path, PathBuf};
 
 pub struct RunFolder {
     pub path: PathBuf,
     /// Whether to write the pictures.
     pub report: bool,
+    /// Keeps another run out until this one has ended, however it ends.
+    _lock: Option<File>,
 }
 
 impl RunFolder {
@@ -22,6 +25,7 @@ impl RunFolder {
     /// Takes a new or empty folder. With `replace`, an earlier run in it may be overwritten.
     pub fn claim(path: &Path, replace: bool) -> Result<Self, Error> {
         std::fs::create_dir_all(path).map_err(|error| Problem::io("create the folder", path, &error.kind()))?;
+        let folder = Self::lock(path)?;
         let entries = path.read_dir().map_err(|error| Problem::io("read", path, &error))?;
         // Whatever else has a world.ron or a report.html is the user's own.
         let holds_a_run = ["summary.json", "trajectory.csv"].iter().any(|name| path.join(name).is_file());
@@ -35,7 +39,18 @@ impl RunFolder {
                 })
                 .into());
         }
-        Ok(Self { path: path.into(), report: true })
+        Ok(folder)
+    }
+
+    /// Where the file system has no locks, the folder is taken without one.
+    fn lock(path: &Path) -> Result<Self, Error> {
+        let lock = File::open(path).ok();
+        if let Some(Err(TryLockError::WouldBlock)) = lock.as_ref().map(File::try_lock) {
+            return Err(Problem::new(format!("another run is writing to {}", path.display()))
+                .help("name a new folder")
+                .into());
+        }
+        Ok(Self { path: path.into(), report: true, _lock: lock })
     }
 
     /// Takes the first of `runs/NAME-1`, `runs/NAME-2` and so on that does not exist.
@@ -50,7 +65,7 @@ impl RunFolder {
             number += 1;
             let path = runs.join(format!("{name}-{number}"));
             match std::fs::create_dir(&path) {
-                Ok(()) => return Ok(Self { path, report: true }),
+                Ok(()) => return Self::lock(&path),
                 Err(error) if error.kind() == std::io::ErrorKind::AlreadyExists => {}
                 Err(error) => return Err(failed(error).into()),
             }

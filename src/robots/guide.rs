@@ -53,6 +53,11 @@ pub trait Guide<R: Robot>: Send {
     /// break a limit in a way that the state does not show.
     fn preview(&self, robot: &R, state: &R::State, action: &R::Action, steps: u64) -> Option<R::State>;
 
+    /// Whether it plans the whole way itself, and so needs the navigation function everywhere.
+    fn plans_whole_way(&self) -> bool {
+        false
+    }
+
     /// Called before each search. Returns the collision checks that it spent on changing its advice,
     /// and so zero if it has not.
     fn update(&mut self, _robot: &R, _task: &Task, _situation: Situation<'_, R>, _random: &mut Random) -> u64 {

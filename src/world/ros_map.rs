@@ -27,7 +27,8 @@ enum Flag {
 
 /// Whether a file is meant as a map's YAML.
 pub fn is_map(source: &Source) -> bool {
-    source.text().lines().any(|line| line.starts_with("image:") || line.starts_with("resolution:"))
+    let mut lines = source.text().lines().filter(|line| !line.contains("//") && !line.starts_with('#'));
+    lines.any(|line| line.starts_with("image:") || line.starts_with("resolution:") || line.contains("occupied_thresh"))
 }
 
 pub fn load(path: &Path) -> Result<OccupancyGrid, Error> {
@@ -39,10 +40,11 @@ pub fn load(path: &Path) -> Result<OccupancyGrid, Error> {
             .into());
     }
     let source = Source::read(path)?;
-    yaml::check_spelling(
-        &source,
-        &["image", "resolution", "origin", "negate", "occupied_thresh", "free_thresh", "mode"],
-    )?;
+    yaml::check_spelling(&source, &["image", "resolution", "origin", "negate", "occupied_thresh", "free_thresh"])?;
+    // Another tool's `model` is no slip, and only the raw mode changes how pixels are read.
+    if source.text().lines().any(|line| line.trim_end().to_lowercase().ends_with(" raw")) {
+        yaml::check_spelling(&source, &["mode"])?;
+    }
     let file: MapFile = yaml::read(&source)?;
     let mode = file.mode.as_deref().unwrap_or("trinary").to_lowercase();
     let share = 0.0..=1.0;

@@ -61,6 +61,19 @@ fn the_lectures_rrt_needs_no_guide() {
 }
 
 #[test]
+fn in_a_large_world_a_car_sets_off_at_once_though_it_has_to_drive_away_from_its_goal() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "lane.ron",
+        "World(format: 1, bounds: (x: (0, 210), y: (-100, 100)), time_limit: 10,
+            robot: Car(start: (x: 135, y: 0), speed: (0, 3)), goal: Reach(x: 10, y: 0, radius: 1),
+            obstacles: [Box(center: (155, 2.5), size: (50, 1)), Box(center: (155, -2.5), size: (50, 1)),
+                Box(center: (25, 0), size: (1, 16))])",
+    );
+    assert!(sandbox.run("lane.ron", &[])["path_m"].as_f64() > Some(20.0));
+}
+
+#[test]
 fn the_contingency_brakes() {
     let sandbox = open_ground();
     let moving = "robot=Car(start: (x: 5.0, y: 12.0, speed: 3.0), second_order: (accel: 1.0))";

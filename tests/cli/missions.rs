@@ -121,6 +121,11 @@ fn an_earlier_run_is_not_overwritten_unasked() {
     let before = sandbox.read("run/summary.json");
     sandbox.kinobox(&["run", "door_2", "--out", "run"]).assert_refused(&["not empty", "--force"]);
     assert_eq!(sandbox.read("run/summary.json"), before);
+    if cfg!(unix) {
+        let under_way = std::fs::File::open(sandbox.path("run")).unwrap();
+        under_way.lock().unwrap();
+        sandbox.kinobox(&["run", "door_2", "--out", "run", "--force"]).assert_refused(&["another run is writing"]);
+    }
     for folder in ["runs/door_1-1", "runs/door_1-2"] {
         assert_eq!(sandbox.kinobox(&["run", "door_1"]).code, 0);
         assert!(sandbox.read(&format!("{folder}/mission.svg")).contains("reached in"));

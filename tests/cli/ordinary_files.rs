@@ -95,10 +95,14 @@ fn maps_are_read_as_nav2_reads_them() {
     .unwrap();
     rgba.save(sandbox.path("maps/alpha.png")).unwrap();
     image::DynamicImage::from(rgba).to_rgb8().save(sandbox.path("maps/colour.BMP")).unwrap();
+    sandbox.write("maps/café.pgm", IMAGE);
     sandbox.write("maps/raw.pgm", b"P5 2 2 255\n\x00\x64\x32\xff");
     for (written, rewritten, counts) in [
         ("", "", "2 free, 1 occupied, 1 unknown"),
         ("room.pgm", r#""..\maps\room.pgm""#, "2 free, 1 occupied, 1 unknown"),
+        ("room.pgm", r#""caf\xE9.pgm""#, "2 free, 1 occupied, 1 unknown"),
+        ("negate: 0", r#"model: "the \"big\" one""#, "2 free, 1 occupied, 1 unknown"),
+        (MAP, "{image: room.pgm, resolution: 1, origin: [0, 0, 0], occupied_thresh: 0.65, free_thresh: 0.1}", "2 free"),
         ("0.196", "0.25", "3 free, 1 occupied, 0 unknown"),
         ("negate: 0", "negate: true", "1 free, 3 occupied, 0 unknown"),
         ("room.pgm", "alpha.png", "2 free, 1 occupied, 1 unknown"),

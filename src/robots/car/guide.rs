@@ -87,6 +87,10 @@ impl Guide<Car> for Driver {
         Some((0..steps).fold(*state, |state, _| car.model.step(&state, &car.control(&state, action).into())))
     }
 
+    fn plans_whole_way(&self) -> bool {
+        true
+    }
+
     fn update(&mut self, car: &Car, task: &Task, situation: Situation<'_, Car>, _: &mut Random) -> u64 {
         let Situation { state, task_changed, stalled_for, .. } = situation;
         self.stalled_for = self.stalled_for.min(stalled_for);
