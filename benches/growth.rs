@@ -4,6 +4,8 @@
 mod support;
 
 use kinobox::Random;
+use std::path::PathBuf;
+use std::process::Command;
 use support::{Measured, median, mission};
 
 /// A field of posts, `density` to the square metre, that the robot crosses from one corner to (x, y).
@@ -25,43 +27,75 @@ fn field([width, depth]: [f64; 2], density: f64, [x, y]: [f64; 2]) -> String {
     )
 }
 
-/// The median CPU milliseconds a period, peak megabytes and mission seconds over five seeds.
-fn row(name: &str, world: &std::path::Path, flags: &[&str]) -> [f64; 3] {
-    let runs: Vec<Measured> = (1..=5).map(|seed| mission(world.to_str().unwrap(), seed, flags)).collect();
-    let number = |run: &Measured, field: &str| run.printed[field].as_f64().unwrap();
-    let cpu_ms = median(runs.iter().map(|run| 1000.0 * run.cpu_s / number(run, "periods")));
-    let (peak_mb, mission_s) =
-        (median(runs.iter().map(|run| run.peak_mb)), median(runs.iter().map(|run| number(run, "mission_s"))));
-    let reached = runs.iter().filter(|run| run.printed["outcome"] == "reached").count();
-    println!("{name:28} {reached}/5 reached  {mission_s:6.1} s  {cpu_ms:5.2} ms a period  {peak_mb:5.1} MB");
-    [cpu_ms, peak_mb, mission_s]
+const SEEDS: u32 = 15;
+
+/// A world, the flags that it is run with, and its runs so far.
+struct Row {
+    name: String,
+    world: PathBuf,
+    flags: &'static [&'static str],
+    runs: Vec<Measured>,
+}
+
+fn number(run: &Measured, field: &str) -> f64 {
+    run.printed[field].as_f64().unwrap()
+}
+
+fn period_ms(run: &Measured) -> f64 {
+    1000.0 * run.cpu_s / number(run, "periods")
+}
+
+impl Row {
+    fn print(&self) {
+        let of = |measure: fn(&Measured) -> f64| median(self.runs.iter().map(measure));
+        let (mission_s, cpu_ms, peak_mb) = (of(|run| number(run, "mission_s")), of(period_ms), of(|run| run.peak_mb));
+        let (name, reached) = (&self.name, self.runs.iter().filter(|run| run.printed["outcome"] == "reached").count());
+        println!(
+            "{name:28} {reached:2}/{SEEDS} reached  {mission_s:6.1} s  {cpu_ms:5.2} ms a period  {peak_mb:5.1} MB"
+        );
+    }
+
+    /// The median over the seeds of how many times `base`'s a measure is.
+    fn over(&self, base: &Self, measure: fn(&Measured) -> f64) -> f64 {
+        median(self.runs.iter().zip(&base.runs).map(|(run, base)| measure(run) / measure(base)))
+    }
 }
 
 fn main() {
-    let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().join("world.ron");
-    let generated = |name: &str, text: String, flags: &[&str]| {
-        std::fs::write(&path, text).unwrap();
-        row(name, &path, flags)
+    let (folder, goal) = (tempfile::tempdir().unwrap(), [26.25, 19.25]);
+    let row = |name: &str, flags| Row {
+        name: name.into(),
+        world: folder.path().join(format!("{name}.ron")),
+        flags,
+        runs: Vec::new(),
     };
-    let goal = [26.25, 19.25];
-    let base = generated("28 x 21 m, 168 posts", field([28.0, 21.0], 0.33, goal), &[]);
-    let crowded = generated("ten times the posts", field([28.0, 21.0], 3.27, goal), &[]);
-    let wide = generated("ten times the area", field([88.5, 66.5], 0.33, goal), &[]);
-    let street = || field([700.0, 7.0], 0.33, [698.0, 1.75]);
-    let short = generated("a long street for 25 s", street(), &["--set", "time_limit=25"]);
-    let long = generated("the same for 250 s", street(), &["--set", "time_limit=250"]);
-    for map in std::env::var("KINOBOX_MAPS").iter().flat_map(|maps| maps.split(':')) {
-        std::fs::remove_file(&path).unwrap();
-        let new = std::process::Command::new(env!("CARGO_BIN_EXE_kinobox"))
-            .arg("new")
-            .arg(&path)
-            .args(["--map", map])
-            .output();
-        assert!(new.unwrap().status.success(), "no world could be made round {map}");
-        row(map.rsplit('/').next().unwrap(), &path, &[]);
+    let street = field([700.0, 7.0], 0.33, [698.0, 1.75]);
+    let mut rows = Vec::new();
+    for (name, text, flags) in [
+        ("28 x 21 m, 168 posts", &field([28.0, 21.0], 0.33, goal), &[][..]),
+        ("ten times the posts", &field([28.0, 21.0], 3.27, goal), &[]),
+        ("ten times the area", &field([88.5, 66.5], 0.33, goal), &[]),
+        ("a long street for 25 s", &street, &["--set", "time_limit=25"]),
+        ("the same for 250 s", &street, &["--set", "time_limit=250"]),
+    ] {
+        let generated = row(name, flags);
+        std::fs::write(&generated.world, text).unwrap();
+        rows.push(generated);
     }
-    println!("\nCPU a period, ten times the obstacles: {:.2} times", crowded[0] / base[0]);
-    println!("CPU a period, ten times the area:      {:.2} times", wide[0] / base[0]);
-    println!("peak memory, {:.0} times the mission:     {:.2} times", long[2] / short[2], long[1] / short[1]);
+    for map in std::env::var("KINOBOX_MAPS").iter().flat_map(|maps| maps.split(':')) {
+        let mapped = row(map.rsplit('/').next().unwrap(), &[]);
+        let new =
+            Command::new(env!("CARGO_BIN_EXE_kinobox")).arg("new").arg(&mapped.world).args(["--map", map]).output();
+        assert!(new.unwrap().status.success(), "no world could be made round {map}");
+        rows.push(mapped);
+    }
+    // The worlds take turns, so that a busy moment of the machine falls on both sides of a ratio.
+    for seed in 1..=SEEDS {
+        rows.iter_mut().for_each(|row| row.runs.push(mission(row.world.to_str().unwrap(), seed, row.flags)));
+    }
+    rows.iter().for_each(Row::print);
+    let [base, crowded, wide, short, long, ..] = &rows[..] else { unreachable!("five worlds are generated") };
+    println!("\nCPU a period, ten times the obstacles: {:.2} times", crowded.over(base, period_ms));
+    println!("CPU a period, ten times the area:      {:.2} times", wide.over(base, period_ms));
+    println!("peak memory, ten times the mission:    {:.2} times", long.over(short, |run| run.peak_mb));
 }

@@ -40,10 +40,12 @@ impl Front {
         self.in_ring == 0 && self.distant.is_empty()
     }
 
+    #[inline]
     pub fn push(&mut self, value: f32, cell: u32) {
         self.file(self.bucket(value).max(self.current), cell);
     }
 
+    #[inline]
     fn file(&mut self, bucket: u64, cell: u32) {
         if bucket - self.current < RING as u64 {
             self.ring[bucket as usize % RING].push(cell);

@@ -2,7 +2,7 @@
 
 use super::grid::Grid;
 
-use crate::geometry::{Piece, Scene, Vec3};
+use crate::geometry::{Piece, Scene, Vec2, Vec3};
 
 /// The room that a robot needs.
 #[derive(Clone, Copy, Debug)]
@@ -99,16 +99,18 @@ impl Terrain {
     fn add_solid(&mut self, grid: &Grid, piece: &Piece) {
         let reach = f64::from(self.comfort);
         let [_, _, layers] = grid.cells_between(Vec3::repeat(piece.z.0 - reach), Vec3::repeat(piece.z.1 + reach));
-        let layer = |z: usize| {
-            let height = grid.center([0, 0, z]).z;
-            let rise = if self.passage.flies { (piece.z.0 - height).max(height - piece.z.1).max(0.0) } else { 0.0 };
-            (z * grid.strides()[2], rise * rise)
+        let mut lower = |index: usize, distance: f64| {
+            let clearance = &mut self.clearance[index];
+            *clearance = if (distance as f32) < *clearance { distance as f32 } else { *clearance };
         };
-        let layers: Vec<_> = layers.map(layer).collect();
+        if !self.passage.flies {
+            return visit_columns(grid, piece, reach, lower);
+        }
         visit_columns(grid, piece, reach, |index, flat| {
-            for &(offset, squared_rise) in &layers {
-                let distance = if squared_rise == 0.0 { flat } else { (flat * flat + squared_rise).sqrt() };
-                self.clearance[index + offset] = self.clearance[index + offset].min(distance as f32);
+            for z in layers.clone() {
+                let height = grid.center([0, 0, z]).z;
+                let rise = (piece.z.0 - height).max(height - piece.z.1).max(0.0);
+                lower(index + z * grid.strides()[2], (flat * flat + rise * rise).sqrt());
             }
         });
     }
@@ -183,16 +185,16 @@ fn visit_columns(grid: &Grid, piece: &Piece, reach: f64, mut visit: impl FnMut(u
     let (low, high) = (piece.low.add_scalar(-reach), piece.high.add_scalar(reach));
     let ([xs, ys, _], distance_to) = (grid.cells_between(low.push(0.0), high.push(0.0)), piece.distance_field());
     for y in ys {
-        let mut x = xs.start;
-        while x < xs.end {
-            let distance = distance_to(grid.center([x, y, 0]).xy());
+        let (row, across, mut x) = (grid.index([0, y, 0]), grid.center([0, y, 0]).y, xs.start as u32);
+        while x < xs.end as u32 {
+            let distance = distance_to(Vec2::new(grid.origin.x + (f64::from(x) + 0.5) * grid.cell, across));
             if distance <= reach {
-                visit(grid.index([x, y, 0]), distance);
-                x += 1;
-            } else {
+                visit(row + x as usize, distance);
+            } else if distance > reach + 8.0 * grid.cell {
                 // The box round a long slanting piece is mostly far from it.
-                x += (((distance - reach) / grid.cell) as usize).max(1);
+                x += ((distance - reach) / grid.cell).min(xs.end as f64) as u32 - 1;
             }
+            x += 1;
         }
     }
 }
