@@ -76,7 +76,8 @@ fn check_gains(source: &Source) -> Result<String, Error> {
     let gains = gains::read(source)?;
     let robot = gains.table.robot;
     let default = built_in::for_robot(robot).expect("every robot with gains has a built-in world");
-    let vehicle = World::from_source(&default, &LoadOptions::default(), None)?.vehicle.with_gains(&gains);
+    let options = LoadOptions { any_gains: true, ..LoadOptions::default() };
+    let vehicle = World::from_source(&default, &options, None)?.vehicle.with_gains(&gains);
     if let Some(failure) = vehicle.and_then(|vehicle| vehicle.failure_to_stop()) {
         let warning = Problem::warning(format!("these gains cannot stop the default {robot}: {failure}"));
         terminal::warn([&warning.in_file(source.path())]);

@@ -2,7 +2,6 @@
 
 use super::{Verdict, terminal};
 use crate::record::{read_run, trajectory};
-
 use serde::Serialize;
 use std::path::PathBuf;
 

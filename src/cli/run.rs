@@ -3,10 +3,8 @@
 use super::outputs::{ensure_no_input_kind, ensure_outputs};
 use super::{Verdict, terminal};
 use crate::executive::{Frame, Layout, Observer, Outcome, Summary, WallClock};
-
 use crate::planners::PlannerKind;
 use crate::record::{McapWriter, RunFolder};
-
 use crate::world::{Choices, LoadOptions, built_in};
 use indicatif::ProgressBar;
 use std::path::PathBuf;

@@ -38,7 +38,6 @@ impl<R: Robot> Mission<R> {
         let signals = self.robot.signals();
         Layout {
             profile: self.robot.profile(),
-
             state_size: signals.len() - R::Control::default().as_ref().len(),
             signals,
             figure: self.robot.clone(),

@@ -57,6 +57,14 @@ impl Problem {
         }
     }
 
+    pub fn unknown_field(found: &str, names: &[&str]) -> Self {
+        Self::new(format!("unknown field `{found}`")).suggest(found, names)
+    }
+
+    pub fn repeated_field(name: &str) -> Self {
+        Self::new(format!("the field `{name}` is given twice")).help("remove one")
+    }
+
     /// That `doing` something with the file at `path` failed.
     pub fn io(doing: &str, path: &Path, error: &impl fmt::Display) -> Self {
         Self::new(format!("cannot {doing} {}: {error}", path.display()))

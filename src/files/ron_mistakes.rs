@@ -70,17 +70,13 @@ fn by_habit(error: &RonError, before: &str, from: &str) -> Option<Problem> {
 
 fn by_kind(error: &RonError) -> Problem {
     match error {
-        RonError::NoSuchStructField { expected, found, .. } => {
-            Problem::new(format!("unknown field `{found}`")).suggest(found, expected)
-        }
+        RonError::NoSuchStructField { expected, found, .. } => Problem::unknown_field(found, expected),
         RonError::NoSuchEnumVariant { expected, found, .. } => {
             Problem::new(format!("unknown kind `{found}`")).suggest(found, expected)
         }
         RonError::MissingStructField { field, .. } => Problem::new(format!("the field `{field}` is missing"))
             .help(format!("add `{field}: ...` before the closing bracket")),
-        RonError::DuplicateStructField { field, .. } => {
-            Problem::new(format!("the field `{field}` is given twice")).help("remove one")
-        }
+        RonError::DuplicateStructField { field, .. } => Problem::repeated_field(field),
         RonError::SuggestRawIdentifier(found) | RonError::InvalidIdentifier(found) => {
             Problem::new(format!("expected a name, but found `{found}`"))
         }

@@ -25,9 +25,9 @@ fn explain(message: &str, has_comma_in_number: bool) -> Problem {
     if let Some((found, names)) = after("unknown field `").and_then(|rest| rest.split_once('`')) {
         let names = names.trim_start_matches(", expected one of").split([',', ' ', '`']);
         let names: Vec<_> = names.filter(|name| !name.is_empty()).collect();
-        Problem::new(format!("unknown field `{found}`")).suggest(found, &names)
+        Problem::unknown_field(found, &names)
     } else if let Some((key, _)) = after("duplicate mapping key: ").and_then(|rest| rest.split_once(',')) {
-        Problem::new(format!("the field `{key}` is given twice")).help("remove one")
+        Problem::repeated_field(key)
     } else if let Some((found, wanted)) =
         after("invalid length ").and_then(|rest| rest.split_once(", expected an array of length "))
     {
@@ -51,7 +51,7 @@ pub fn check_spelling(source: &Source, known: &[&str]) -> Result<(), Problem> {
         if let Some(key) =
             keys().filter(|key| key.chars().all(|letter| letter.is_alphanumeric() || letter == '_')).find(is_slip)
         {
-            return Err(at_key(source, key, Problem::new(format!("unknown field `{key}`")).suggest(key, &[name])));
+            return Err(at_key(source, key, Problem::unknown_field(key, &[name])));
         }
     }
     Ok(())

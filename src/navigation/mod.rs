@@ -16,7 +16,6 @@ pub(crate) use terrain::Passage;
 use crate::geometry::{Obstacle, Scene, Vec3};
 use grid::Grid;
 use serde::{Deserialize, Serialize};
-
 use terrain::Terrain;
 use wavefront::Wavefront;
 
@@ -43,7 +42,6 @@ impl Default for NavigationSettings {
 pub struct Navigation {
     grid: Grid,
     terrain: Terrain,
-
     wavefront: Wavefront,
     /// The lowest value among the cells that have grown dearer since the last update.
     outdated_from: f32,

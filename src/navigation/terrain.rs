@@ -1,7 +1,6 @@
 //! What each grid cell is like for one robot: how much room it has, and what crossing it costs.
 
 use super::grid::Grid;
-
 use crate::geometry::{Piece, Scene, Vec2, Vec3};
 
 /// The room that a robot needs.

@@ -11,7 +11,6 @@ pub use session::Session;
 use crate::executive::Observer;
 use crate::files::{Error, limits, read_bytes};
 use crate::record::{Recording, read_run, read_summary, report, trajectory};
-
 use std::path::Path;
 
 /// The report of the run in `folder`. For a run without one, a page is made from its trajectory.

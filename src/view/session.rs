@@ -4,9 +4,7 @@
 //! file is, and it lasts when the mission restarts.
 
 use super::flight::Flight;
-
 use crate::files::{Error, Problem, Source, write_atomically};
-
 use crate::planners::PlannerKind;
 use crate::world::{Choices, World, built_in, gains};
 use serde::Deserialize;

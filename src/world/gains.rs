@@ -66,13 +66,13 @@ pub fn overlay(gains: &mut Gains, source: &Source) -> Result<(), Error> {
 
 /// The gains that a file opens with the name of or, if it opens with none, whose first field it has.
 fn table_of(source: &Source) -> Option<&'static GainTable> {
-    let text = source.text();
+    let (text, mut tables) = (source.text(), GAIN_TABLES.iter().copied());
+    if let Some(kind) = ron_file::kind(source) {
+        return tables.find(|table| table.file_kind == kind);
+    }
     let fields = ron_spans::members(text, 0..text.len());
-    let first = fields.iter().filter_map(|field| field.name).find(|&name| name != "format");
-    GAIN_TABLES.iter().copied().find(|table| match ron_file::kind(source) {
-        Some(kind) => kind == table.file_kind,
-        None => first.is_some_and(|name| table.index_of(name).is_some()),
-    })
+    let first = fields.iter().filter_map(|field| field.name).find(|&name| name != "format")?;
+    tables.find(|table| table.index_of(first).is_some())
 }
 
 /// Whether a file is meant as a gains file.

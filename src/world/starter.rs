@@ -3,7 +3,6 @@
 use super::ros_map;
 use crate::files::ron_file::FORMAT;
 use crate::files::{Error, Problem};
-
 use crate::geometry::{Bounds, Footprint, Obstacle, OccupancyGrid, Part, Scene, Vec2, bearing};
 use crate::navigation::{Navigation, Passage};
 use std::path::Path;

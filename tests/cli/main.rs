@@ -8,7 +8,6 @@ mod missions;
 mod mistakes;
 mod mutations;
 mod ordinary_files;
-
 mod regress;
 mod safety;
 mod starting;

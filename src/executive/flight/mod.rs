@@ -8,7 +8,6 @@ use super::period::Replanner;
 use super::plan::Pilot;
 use super::worker::Worker;
 use super::{Frame, Mission, Observer, Outcome, Plant, RunOptions, Summary};
-
 use crate::robots::{Goal, MOST_SIGNALS, Profile, Robot};
 use ending::Ending;
 use std::sync::Arc;

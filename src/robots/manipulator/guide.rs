@@ -19,8 +19,9 @@ pub struct Reacher {
     path: Vec<Joints>,
     /// The seconds from each corner of the path to its end.
     remaining: Vec<f64>,
-    /// What the searches since the last success have grown from the grasps, and the checks that they took.
-    unfinished: (Vec<Pose>, u64),
+    /// What the searches since the last success have grown from the grasps.
+    from_goal: Vec<Pose>,
+    checks_in_vain: u64,
     stalled_when_planned: f64,
 }
 
@@ -91,18 +92,18 @@ impl Guide<Manipulator> for Reacher {
     ) -> u64 {
         self.stalled_when_planned = self.stalled_when_planned.min(situation.stalled_for);
         let stalled = situation.stalled_for > self.stalled_when_planned + PATIENCE;
-        let waiting = self.path.is_empty() && self.unfinished.1 < PERSISTENCE;
+        let waiting = self.path.is_empty() && self.checks_in_vain < PERSISTENCE;
         if !(situation.task_changed || stalled || waiting) {
             return 0;
         }
         let Some(grasp) = Grasp::best_for(task.goal.radius) else { return 0 };
         let mut search = PathSearch::new(task, arm.base.xy(), random);
-        if situation.task_changed || self.unfinished.1 >= PERSISTENCE {
-            self.unfinished.0.clear();
+        if situation.task_changed || self.checks_in_vain >= PERSISTENCE {
+            self.from_goal.clear();
         }
-        match search.find(&situation.state.joints, &grasp, &mut self.unfinished.0, situation.allowance) {
-            Some(path) => (self.path, self.unfinished) = (path, Default::default()),
-            None => self.unfinished.1 += search.checks,
+        match search.find(&situation.state.joints, &grasp, &mut self.from_goal, situation.allowance) {
+            Some(path) => (self.path, self.from_goal, self.checks_in_vain) = (path, Vec::new(), 0),
+            None => self.checks_in_vain += search.checks,
         }
         self.remaining = vec![0.0; self.path.len()];
         for corner in (1..self.path.len()).rev() {
