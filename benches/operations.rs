@@ -1,22 +1,25 @@
-//! The cost of each operation, for each physics robot.
+//! The median cost of each operation, for each physics robot.
 
-use criterion::{Criterion, criterion_group, criterion_main};
 use kinobox::{World, internals};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-fn operations(criterion: &mut Criterion) {
+const SAMPLES: usize = 11;
+const SAMPLE_TIME: Duration = Duration::from_millis(50);
+
+fn main() {
     for (robot, world) in [("segway", "block"), ("blimp", "blimp_window"), ("manipulator", "arm_grasp")] {
-        let mut group = criterion.benchmark_group(robot);
-        group.sample_size(10).warm_up_time(Duration::from_millis(200)).measurement_time(Duration::from_secs(1));
         for (name, mut operation) in internals::operations(&World::load(world).unwrap()) {
-            if name == "period" {
-                // Each sample flies a mission's opening, which is far dearer than the one period that it reports.
-                group.warm_up_time(Duration::from_millis(10)).measurement_time(Duration::from_millis(50));
-            }
-            group.bench_function(name, |bencher| bencher.iter_custom(&mut operation));
+            // Finding how many repeats fill a sample also warms the caches.
+            let fills_a_sample = |&count: &u32| {
+                let began = Instant::now();
+                operation(count.into());
+                began.elapsed() >= SAMPLE_TIME
+            };
+            let count = (0..31).map(|power| 1 << power).find(fills_a_sample).unwrap_or(1 << 31);
+            let mut samples = [(); SAMPLES].map(|()| operation(count.into()) / count);
+            samples.sort();
+            let (least, median, most) = (samples[0], samples[SAMPLES / 2], samples[SAMPLES - 1]);
+            println!("{robot:<12} {name:<18} {median:>9.2?}  ({least:.2?} to {most:.2?})");
         }
     }
 }
-
-criterion_group!(benches, operations);
-criterion_main!(benches);

@@ -1,11 +1,11 @@
 //! `kinobox check`.
 
 use super::{Verdict, terminal};
-use crate::files::{Error, Problem, Source, ron_file};
+use crate::files::{Error, Problem, Source, image, ron_file};
 use crate::geometry::Occupancy;
 use crate::record::{read_run, trajectory};
 use crate::regress::{Baseline, Suite};
-use crate::world::{LoadOptions, World, built_in, gains, ros_map};
+use crate::world::{Blame, LoadOptions, World, built_in, gains, ros_map};
 use std::path::{Path, PathBuf};
 
 /// Report every mistake in worlds, gains, suites, baselines, maps and run folders
@@ -35,7 +35,7 @@ fn check(path: &Path) -> Result<String, Error> {
     if let Some(folder) = if path.ends_with("summary.json") { path.parent() } else { path.is_dir().then_some(path) } {
         return check_run(folder);
     }
-    if image::ImageFormat::from_path(path).is_ok() {
+    if image::has_extension(path) {
         return check_map(path);
     }
     let source = built_in::read(path)?;
@@ -64,7 +64,9 @@ fn check_run(folder: &Path) -> Result<String, Error> {
 }
 
 fn check_map(path: &Path) -> Result<String, Error> {
-    let grid = ros_map::load(path)?;
+    let mut warnings = Vec::new();
+    let grid = ros_map::load(path, &mut warnings)?;
+    terminal::warn(&warnings);
     let [free, occupied, unknown] = [Occupancy::Free, Occupancy::Occupied, Occupancy::Unknown]
         .map(|kind| grid.cells.iter().filter(|&&cell| cell == kind).count());
     let (width, height) = (grid.width, grid.height());
@@ -78,9 +80,8 @@ fn check_gains(source: &Source) -> Result<String, Error> {
     let default = built_in::for_robot(robot).expect("every robot with gains has a built-in world");
     let options = LoadOptions { any_gains: true, ..LoadOptions::default() };
     let vehicle = World::from_source(&default, &options, None)?.vehicle.with_gains(&gains);
-    if let Some(failure) = vehicle.and_then(|vehicle| vehicle.failure_to_stop()) {
-        let warning = Problem::warning(format!("these gains cannot stop the default {robot}: {failure}"));
-        terminal::warn([&warning.in_file(source.path())]);
+    if let Some(blame) = vehicle.and_then(|vehicle| Blame::find(&*vehicle, &gains)) {
+        terminal::warn([&Problem::warning(blame.message(&format!("default {robot}"))).in_file(source.path())]);
     }
     Ok(format!("gains for the {robot}"))
 }

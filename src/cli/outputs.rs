@@ -1,6 +1,6 @@
 //! Checks that a command's outputs will cost the user no file.
 
-use crate::files::{Error, Problem, Source, ensure_writable, ron_file};
+use crate::files::{Error, Problem, Source, ensure_writable, image, ron_file};
 use std::path::{Path, PathBuf};
 
 /// Finds out, before the work, that each output can be written and replaces no input or other output.
@@ -32,7 +32,7 @@ pub fn ensure_kind(path: &Path, kind: &str) -> Result<(), Error> {
 /// Refuses to let a log or a report replace a file that is named as a world, a map or the like is.
 pub fn ensure_no_input_kind(path: &Path) -> Result<(), Error> {
     let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-    if path.is_file() && ["ron", "yaml", "yml", "csv", "pgm", "png", "bmp"].contains(&&*extension) {
+    if path.is_file() && (["ron", "yaml", "yml", "csv"].contains(&&*extension) || image::has_extension(path)) {
         let problem = Problem::new(format!("writing {} would replace a file of another kind", path.display()));
         return Err(problem.help("name another file").into());
     }

@@ -81,13 +81,13 @@ impl Regress {
             write_atomically(&path, format(&results))?;
             terminal::remark(format_args!("wrote {}", path.display()));
         }
-        match to_bless.map(|path| (path, Baseline::text(&results))) {
+        match to_bless.map(|path| (path, results.as_baseline())) {
             Some((path, Some(text))) => {
                 write_atomically(path, text)?;
                 terminal::remark(format_args!("blessed {}", path.display()));
             }
             Some((path, None)) => {
-                terminal::remark(format_args!("{} is not blessed: some runs ended in an error", path.display()))
+                terminal::remark(format_args!("{} is not blessed: some runs ended in an error or a panic", path.display()))
             }
             None => {}
         }

@@ -3,11 +3,11 @@
 use super::jobs::Jobs;
 use super::outputs::{ensure_kind, ensure_outputs};
 use super::{Verdict, terminal};
-use crate::files::{Error, Problem, Source, write_atomically};
+use crate::files::{Error, write_atomically};
 use crate::robots::Gains;
 use crate::robots::battery::Spread;
-use crate::tune::{Assessment, Bench, Free, Freedom, Search, Weight, Weights, picture, report};
-use crate::world::{LoadOptions, World, built_in, gains};
+use crate::tune::{Assessment, Bench, Free, Freedom, Search, Subject, Weight, Weights, picture, report};
+use crate::world::gains;
 use serde_json::{Value, json};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -16,15 +16,16 @@ use std::sync::atomic::{AtomicBool, Ordering};
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Tune {
-    /// A gains file, which is never changed; or segway, blimp or manipulator for the built-in gains
-    gains: PathBuf,
+    /// A gains file, which is never changed; segway, blimp or manipulator for the built-in gains; or a world
+    #[arg(value_name = "GAINS|WORLD", required_unless_present = "world")]
+    subject: Option<PathBuf>,
     /// Only measure the gains
     #[arg(long, conflicts_with_all = ["free", "generations"])]
     evaluate: bool,
     /// Where the tuned gains go; the picture goes beside them as .svg [default: runs/GAINS-tuned.ron]
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
-    /// The world whose robot to tune for [default: the default robot]
+    /// The world whose robot to tune for, and whose gains to start from if none are named [default: the default robot]
     #[arg(long)]
     world: Option<PathBuf>,
     /// Override a field of the world with a RON value
@@ -55,6 +56,7 @@ pub struct Tune {
 const EXAMPLES: &str = "\
 Examples:
   kinobox tune segway --evaluate
+  kinobox tune hall.ron --out hall_gains.ron
   kinobox tune controllers/segway.ron --set robot.body_mass=60 --mass-error 0.2 --out heavy.ron
   kinobox tune blimp --free k_surge,k_climb=0.5..2 --weight chatter=1 --out gentle.ron";
 
@@ -67,7 +69,8 @@ fn mass_error(text: &str) -> Result<f64, &'static str> {
 
 impl Tune {
     pub fn execute(self) -> Verdict {
-        let (world, given) = self.load()?;
+        let subject = Subject::new(self.subject.as_deref(), self.world.as_deref())?;
+        let (world, given) = subject.load(&self.overrides)?;
         let bench = Bench { world, weights: Weights::new(&self.weights), mass_error: self.mass_error };
         let (chosen, time_step) = (bench.battery(Spread::STANDARD).chosen, bench.world.vehicle.profile().time_step);
         let freedoms = Freedom::list(&self.free, &given, chosen, time_step)?;
@@ -85,7 +88,7 @@ impl Tune {
         let (mut text, mut json) = (report::text(&assessments) + "\n", json_head(&bench, &before));
         if let (Some(out), Some(after)) = (&out, after) {
             let (interrupted, improved) = (interrupt.load(Ordering::Relaxed), after.beats(&before));
-            write_atomically(out, gains::write(&after.gains, &self.heading(&bench, &before, after)))?;
+            write_atomically(out, gains::write(&after.gains, &self.heading(&subject, &bench, &before, after)))?;
             text += "\nThe search saw none of the trials above, only others like them.";
             text.extend(interrupted.then_some("\nIt was interrupted; these are the best gains so far."));
             text.extend((!improved).then_some("\nIt found nothing better, so the gains are as they were given."));
@@ -104,41 +107,14 @@ impl Tune {
         Ok(after.unwrap_or(&before).is_usable())
     }
 
-    /// The world, and the gains that `run` would use in it.
-    fn load(&self) -> Result<(World, Gains), Error> {
-        let name = self.gains.to_str().filter(|name| built_in::for_robot(name).is_some() && !self.gains.is_file());
-        let robot = match name {
-            Some(robot) => robot,
-            None => gains::read(&Source::read(&self.gains)?)?.table.robot,
-        };
-        let source = match &self.world {
-            Some(path) => built_in::read(path)?,
-            None => built_in::for_robot(robot).expect("every robot with gains has a built-in world"),
-        };
-        let gains = name.is_none().then(|| self.gains.clone());
-        let options = LoadOptions { overrides: self.overrides.clone(), gains, any_gains: true };
-        let world = World::from_source(&source, &options, None)?;
-        match world.gains.clone().filter(|gains| gains.table.robot == robot) {
-            Some(gains) => Ok((world, gains)),
-            None => {
-                let problem =
-                    Problem::new(format!("this world is for the {}, not the {robot}", world.vehicle.profile().name));
-                Err(problem
-                    .in_file(source.path())
-                    .help(format!("name a world with a {robot}, or leave out --world"))
-                    .into())
-            }
-        }
-    }
-
     /// Where the gains go, unless only evaluating, and where the picture goes.
     fn claim_outputs(&self, given: &Gains) -> Result<(Option<PathBuf>, PathBuf), Error> {
-        let mut name = self.gains.file_stem().unwrap_or_default().to_owned();
+        let mut name = self.subject.iter().chain(&self.world).find_map(|path| path.file_stem()).unwrap_or_default().to_owned();
         name.push(if self.evaluate { ".ron" } else { "-tuned.ron" });
         let out = self.out.clone().unwrap_or_else(|| Path::new("runs").join(name));
         let (picture, out) = (out.with_extension("svg"), (!self.evaluate).then_some(out));
         let outputs: Vec<_> = out.iter().chain([&picture]).map(PathBuf::as_path).collect();
-        ensure_outputs(&outputs, self.world.iter().chain([&self.gains]).map(PathBuf::as_path))?;
+        ensure_outputs(&outputs, self.world.iter().chain(&self.subject).map(PathBuf::as_path))?;
         out.iter().try_for_each(|out| ensure_kind(out, given.table.file_kind))?;
         Ok((out, picture))
     }
@@ -155,8 +131,8 @@ impl Tune {
     }
 
     /// The comment that opens the gains file.
-    fn heading(&self, bench: &Bench, before: &Assessment, after: &Assessment) -> String {
-        let robot = match &self.world {
+    fn heading(&self, subject: &Subject, bench: &Bench, before: &Assessment, after: &Assessment) -> String {
+        let robot = match subject.world {
             None if self.overrides.is_empty() => format!("the default {}", after.gains.table.robot),
             _ => format!(
                 "the {} of {}",

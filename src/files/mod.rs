@@ -2,6 +2,7 @@
 
 mod atomic;
 pub mod decimal_comma;
+pub mod image;
 pub mod json;
 pub mod limits;
 mod png;
@@ -11,10 +12,11 @@ pub mod ron_file;
 mod ron_mistakes;
 pub mod ron_spans;
 mod source;
+pub mod xml;
 pub mod yaml;
 
 pub use atomic::{AtomicFile, ensure_writable, is_unfinished, write_atomically};
-pub use png::png;
+pub use self::png::png;
 pub use problem::{Error, Problem};
 pub use review::{Places, Review};
 pub use source::{Source, read_bytes, resolve_path};

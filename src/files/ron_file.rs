@@ -1,9 +1,9 @@
 //! Reading and writing kinobox's RON files.
 
-use super::ron_mistakes::{check_brackets, explain};
+use super::ron_mistakes::{check_brackets, check_comments, explain};
 use super::ron_spans::{self, Span};
 use super::source::with_forward_slashes;
-use super::{Error, Problem, Source, decimal_comma};
+use super::{Error, Problem, Source, decimal_comma, xml};
 use ron::extensions::Extensions;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -23,6 +23,8 @@ pub fn kind(source: &Source) -> Option<&str> {
 /// Reads a file that should open with the name `expected`.
 pub fn read<T: DeserializeOwned>(source: &Source, expected: &str) -> Result<T, Error> {
     let text = source.text();
+    xml::refuse(source, &describe(expected).unwrap_or_default())?;
+    check_comments(source)?;
     if let Some(span) = ron_spans::kind(text, 0..text.len()).filter(|span| text[span.clone()] != *expected) {
         let found = &text[span.clone()];
         let problem = match describe(found) {

@@ -5,6 +5,26 @@ use super::source::offset_in;
 use super::{Problem, Source, limits};
 use ron::error::{Error as RonError, SpannedError};
 
+/// Refuses a `#` comment, before its words and brackets can be taken for other mistakes.
+pub fn check_comments(source: &Source) -> Result<(), Problem> {
+    let (text, mut previous) = (source.text(), 0..0);
+    if !text.contains('#') {
+        return Ok(());
+    }
+    for token in ron_spans::tokens(text, 0..text.len()) {
+        let is_raw_name = &text[previous.start..token.start] == "r";
+        if &text[token.clone()] == "#" && !is_raw_name {
+            return Err(hash_comment().at(source, token));
+        }
+        previous = token;
+    }
+    Ok(())
+}
+
+fn hash_comment() -> Problem {
+    Problem::new("`#` starts no comment here").help("comments start with `//`")
+}
+
 /// Refuses brackets that do not match, or that would cost the parser too much.
 pub fn check_brackets(source: &Source) -> Result<(), Problem> {
     let (text, mut open, mut pairs) = (source.text(), Vec::new(), 0);
@@ -47,7 +67,7 @@ pub fn explain(text: &str, error: &SpannedError) -> (Problem, Span) {
 fn by_habit(error: &RonError, before: &str, from: &str) -> Option<Problem> {
     let is_named = from.trim_start_matches(char::is_alphabetic).starts_with(':');
     let (message, help) = match error {
-        _ if from.starts_with('#') => ("`#` starts no comment here", "comments start with `//`"),
+        _ if from.starts_with('#') => return Some(hash_comment()),
         RonError::ExpectedNamedStructLike(_)
         | RonError::ExpectedDifferentStructName { expected: "PlannerSettings", .. }
             if before.ends_with("planner:") =>

@@ -106,7 +106,7 @@ fn for_each_middle(last: f64, apart: f64, mut visit: impl FnMut(&[(f64, f64)])) 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use proptest::prelude::*;
+    use crate::robots::Random;
     use std::f64::consts::PI;
 
     fn distance(from: PlanarPose, to: PlanarPose) -> f64 {
@@ -114,41 +114,37 @@ mod tests {
     }
 
     /// Anywhere nearby, and often on or just off the borders between families.
-    fn pose() -> impl Strategy<Value = PlanarPose> {
-        let number = |unit: f64| {
-            let round = (-4..=4, -1..=1).prop_map(move |(whole, off)| f64::from(whole) * unit + f64::from(off) * 1e-6);
-            prop_oneof![-6.0..6.0, -1.0..1.0, round]
+    fn pose(random: &mut Random) -> PlanarPose {
+        let mut number = |unit: f64| match random.below(3) {
+            0 => random.within(6.0),
+            1 => random.within(1.0),
+            _ => (random.below(9) as f64 - 4.0) * unit + (random.below(3) as f64 - 1.0) * 1e-6,
         };
-        (number(1.0), number(1.0), number(FRAC_PI_2)).prop_map(|(x, y, heading)| PlanarPose::new(x, y, heading))
+        PlanarPose::new(number(1.0), number(1.0), number(FRAC_PI_2))
     }
 
-    proptest! {
-        #![proptest_config(ProptestConfig {
-            cases: 5000,
-            rng_seed: proptest::test_runner::RngSeed::Fixed(1),
-            failure_persistence: None,
-            ..ProptestConfig::default()
-        })]
-
-        #[test]
-        fn the_path_ends_at_the_goal(from in pose(), to in pose(), radius in 0.2..8.0) {
+    #[test]
+    fn the_path_ends_at_the_goal() {
+        let random = &mut Random::new(1);
+        for _ in 0..5000 {
+            let (from, to, radius) = (pose(random), pose(random), random.between(0.2, 8.0));
             let (both_ways, forward) = (shortest(from, to, radius), shortest_forward(from, to, radius));
             for path in [&both_ways, &forward] {
                 let miss = from.after_all(path).sees(to);
-                prop_assert!(miss.position.norm() < 1e-7 && miss.heading.abs() < 1e-7);
+                assert!(miss.position.norm() < 1e-7 && miss.heading.abs() < 1e-7, "{from:?} {to:?} {radius}");
             }
-            prop_assert!(both_ways.len() <= 5);
-            prop_assert!(forward.iter().all(|segment| segment.length > -1e-8));
+            assert!(both_ways.len() <= 5, "{from:?} {to:?} {radius}");
+            assert!(forward.iter().all(|segment| segment.length > -1e-8), "{from:?} {to:?} {radius}");
         }
+    }
 
-        #[test]
-        fn length_is_symmetric(a in pose(), b in pose()) {
-            prop_assert!((distance(a, b) - distance(b, a)).abs() < 1e-6);
-        }
-
-        #[test]
-        fn length_obeys_the_triangle_inequality(a in pose(), b in pose(), c in pose()) {
-            prop_assert!(distance(a, c) <= distance(a, b) + distance(b, c) + 1e-6);
+    #[test]
+    fn length_is_symmetric_and_obeys_the_triangle_inequality() {
+        let random = &mut Random::new(2);
+        for _ in 0..5000 {
+            let [a, b, c] = [(); 3].map(|()| pose(random));
+            assert!((distance(a, b) - distance(b, a)).abs() < 1e-6, "{a:?} {b:?}");
+            assert!(distance(a, c) <= distance(a, b) + distance(b, c) + 1e-6, "{a:?} {b:?} {c:?}");
         }
     }
 

@@ -1,10 +1,9 @@
 //! Blessed results. The file has one line a run and nothing that depends on the machine or the date,
 //! so it changes in git only when a run does.
 
-use super::Results;
 use super::case::Case;
-use super::runner::{Flight, Run};
-use super::suite::counted;
+use super::run::{Flight, Run};
+use super::wording::counted;
 use crate::executive::Outcome;
 use crate::files::{Error, Problem, Review, Source, limits, ron_file};
 use serde::{Deserialize, Serialize};
@@ -79,12 +78,11 @@ impl Baseline {
         Ok(baseline)
     }
 
-    /// The text of the baseline for these results, unless some run came to no outcome.
-    pub fn text(results: &Results) -> Option<String> {
-        let cases = results.cases.iter().map(|result| {
-            let runs = BlessedRun::all(&result.runs);
-            let (name, world) = (result.case.name.clone(), result.case.world_name());
-            (runs.len() == result.runs.len()).then_some(BlessedCase { name, world, runs })
+    /// The text of the baseline for these cases and their runs, unless some run came to no outcome.
+    pub fn text<'a>(cases: impl Iterator<Item = (&'a Case, &'a [Run])>) -> Option<String> {
+        let cases = cases.map(|(case, all)| {
+            let (name, world, runs) = (case.name.clone(), case.world_name(), BlessedRun::all(all));
+            (runs.len() == all.len()).then_some(BlessedCase { name, world, runs })
         });
         Some(ron_file::write(&Self { format: ron_file::FORMAT, cases: cases.collect::<Option<_>>()? }, "Baseline", 4))
     }

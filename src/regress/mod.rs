@@ -1,15 +1,24 @@
 //! Suites of seeded missions: run in parallel, stored, and judged by expectations and by a baseline.
+//!
+//! Imports run one way: `output`, `results`, `comparison`, `evidence`, `sensitivity`, `baseline`, `runner`,
+//! `store`, `suite`, and then the files that hold plain data and arithmetic.
 
-pub mod baseline;
+mod baseline;
 mod case;
 mod comparison;
+mod evidence;
+mod figures;
+mod noise;
 pub mod output;
 mod results;
+mod run;
 mod runner;
+mod sensitivity;
 mod statistics;
 mod store;
 mod suite;
 mod sweep;
+mod wording;
 
 pub use baseline::Baseline;
 pub use results::Results;

@@ -1,12 +1,13 @@
-//! A suite's runs, summed up and judged.
+//! A suite's runs, judged.
 
 use super::baseline::{Baseline, BlessedCase, BlessedRun};
 use super::case::Case;
-use super::comparison::{Change, Comparison, Judge};
-use super::runner::Run;
-use super::statistics::{Sample, wilson_interval};
-use super::suite::{Suite, counted};
-use crate::executive::{Outcome, Summary};
+use super::comparison::{ACCIDENTS, Change, Comparison, Pair, PooledShift, compare};
+use super::figures::Figures;
+use super::run::{MishapKind, Run, summaries};
+use super::suite::Suite;
+use super::wording::{counted, rounded};
+use crate::executive::Summary;
 use serde::Serialize;
 
 pub struct Results<'a> {
@@ -15,6 +16,7 @@ pub struct Results<'a> {
     pub cases: Vec<CaseResult<'a>>,
     /// Blessed cases that the suite no longer has.
     pub dropped: Vec<&'a str>,
+    pub pooled: Vec<PooledShift>,
 }
 
 pub struct CaseResult<'a> {
@@ -25,22 +27,6 @@ pub struct CaseResult<'a> {
     pub comparison: Option<Comparison>,
     /// Why it fails, if it does.
     pub faults: Vec<String>,
-}
-
-/// Mission time and path length are of the successful runs; the rest are of all that came to an outcome.
-#[derive(Serialize)]
-pub struct Figures {
-    pub runs: usize,
-    pub successes: usize,
-    pub success_rate: f64,
-    pub success_interval: [f64; 2],
-    pub median_mission_s: Option<f64>,
-    pub p95_mission_s: Option<f64>,
-    pub median_path_m: Option<f64>,
-    pub contingency_share: Option<f64>,
-    pub median_physics_steps: Option<f64>,
-    pub median_cpu_s: Option<f64>,
-    pub median_tree_mb: Option<f64>,
 }
 
 /// A run that was no success.
@@ -55,7 +41,8 @@ impl<'a> Results<'a> {
     /// Expectations are held only against cases that have all their runs.
     pub fn new(suite: &'a Suite, runs: Vec<Vec<Run>>) -> Self {
         let cases = suite.cases.iter().zip(runs).filter(|(_, runs)| !runs.is_empty());
-        Self { suite, cases: cases.map(|(case, runs)| CaseResult::new(case, runs)).collect(), dropped: Vec::new() }
+        let cases = cases.map(|(case, runs)| CaseResult::new(case, runs)).collect();
+        Self { suite, cases, dropped: Vec::new(), pooled: Vec::new() }
     }
 
     /// Needs the runs of the whole suite.
@@ -66,10 +53,24 @@ impl<'a> Results<'a> {
         for (result, partner) in self.cases.iter_mut().zip(partners) {
             result.blessed = partner.map(|index| &baseline.cases[index]);
         }
-        let has_changed =
-            |result: &&CaseResult| result.blessed.is_some_and(|old| old.runs != BlessedRun::all(&result.runs));
-        let judge = Judge::new(self.suite.noise, self.cases.iter().filter(has_changed).count());
-        self.cases.iter_mut().for_each(|result| result.compare(&judge));
+        let flown: Vec<_> = self.cases.iter().map(|result| BlessedRun::all(&result.runs)).collect();
+        let pairs = self.cases.iter().zip(&flown).filter_map(|(result, after)| {
+            let (BlessedCase { name, runs: before, .. }, success) = (result.blessed?, result.case.expect.success());
+            Some(Pair { name, before, after, runs: result.runs.len(), success })
+        });
+        let (comparisons, pooled) = compare(&pairs.collect::<Vec<_>>(), self.suite.noise);
+        let mut comparisons = comparisons.into_iter();
+        for result in &mut self.cases {
+            let comparison = result.blessed.and_then(|_| comparisons.next()).unwrap_or(Comparison::of(Change::New, None));
+            result.faults.extend_from_slice(&comparison.losses);
+            result.comparison = Some(comparison);
+        }
+        self.pooled = pooled;
+    }
+
+    /// The text of the baseline for these results, unless some run came to no outcome.
+    pub fn as_baseline(&self) -> Option<String> {
+        Baseline::text(self.cases.iter().map(|result| (result.case, &result.runs[..])))
     }
 
     pub fn passed(&self) -> bool {
@@ -83,38 +84,13 @@ impl<'a> Results<'a> {
     /// The whole result in one sentence.
     pub fn conclusion(&self) -> String {
         let size = format!("{} ({})", counted(self.cases.len(), "case"), counted(self.runs().count(), "run"));
+        let doubt = match self.cases.iter().filter(|result| result.is_in_doubt()).count() {
+            0 => String::new(),
+            cases => format!("; too few runs to tell for {}", counted(cases, "case")),
+        };
         match self.cases.iter().filter(|result| !result.passed()).count() {
-            0 => format!("passed: {size}"),
-            failed => format!("FAILED: {failed} of {size}"),
-        }
-    }
-}
-
-fn summaries(runs: &[Run]) -> impl Iterator<Item = &Summary> {
-    runs.iter().flat_map(|run| &run.flight).map(|flight| &flight.summary)
-}
-
-impl Figures {
-    fn new(runs: &[Run], success: Outcome) -> Self {
-        let successes = || summaries(runs).filter(|summary| summary.outcome == success);
-        let median = |measure: fn(&Summary) -> f64| summaries(runs).map(measure).collect::<Sample>().median();
-        let total = |measure: fn(&Summary) -> u64| summaries(runs).map(measure).sum::<u64>() as f64;
-        let times: Sample = successes().map(|summary| summary.mission_s).collect();
-        let count = times.values().len();
-        Self {
-            runs: runs.len(),
-            successes: count,
-            success_rate: count as f64 / runs.len() as f64,
-            success_interval: wilson_interval(count, runs.len()),
-            median_mission_s: times.median(),
-            p95_mission_s: times.quantile(0.95),
-            median_path_m: successes().map(|summary| summary.path_m).collect::<Sample>().median(),
-            contingency_share: summaries(runs)
-                .next()
-                .map(|_| total(|summary| summary.contingency_periods) / total(|summary| summary.periods).max(1.0)),
-            median_physics_steps: median(|summary| summary.physics_steps as f64),
-            median_cpu_s: median(|summary| summary.cpu_s),
-            median_tree_mb: median(|summary| summary.peak_tree_mb),
+            0 => format!("passed: {size}{doubt}"),
+            failed => format!("FAILED: {failed} of {size}{doubt}"),
         }
     }
 }
@@ -134,6 +110,11 @@ impl<'a> CaseResult<'a> {
         self.faults.is_empty()
     }
 
+    /// Whether it has changed, and has too few runs to show if that is a loss.
+    pub fn is_in_doubt(&self) -> bool {
+        self.comparison.as_ref().is_some_and(|comparison| comparison.change == Change::TooFewRuns)
+    }
+
     pub fn summaries(&self) -> impl Iterator<Item = &Summary> {
         summaries(&self.runs)
     }
@@ -149,7 +130,7 @@ impl<'a> CaseResult<'a> {
                 Ok(Summary { outcome, mission_s, cause, .. }) => {
                     format!("{outcome} at {mission_s:.2} s: {}", cause.as_deref().unwrap_or("that was not expected"))
                 }
-                Err(error) => error.clone(),
+                Err(mishap) => mishap.message.clone(),
             };
             Some(FailedRun { seed: run.seed, reason, command: self.case.command(run.seed) })
         };
@@ -161,12 +142,10 @@ impl<'a> CaseResult<'a> {
         let forbidden = |outcome| {
             self.summaries().filter(|run| run.outcome == outcome && self.case.expect.forbids(outcome)).count()
         };
-        let counts = [
-            (self.runs.len() - self.summaries().count(), "an error"),
-            (forbidden(Outcome::Collision), "a collision"),
-            (forbidden(Outcome::Fell), "a fall"),
-        ];
-        let happened = counts.into_iter().filter(|&(count, _)| count > 0);
+        let mishaps = MishapKind::ALL
+            .map(|kind| (self.runs.iter().filter(|run| run.mishap() == Some(kind)).count(), kind.phrase()));
+        let counts = mishaps.into_iter().chain(ACCIDENTS.map(|(outcome, accident)| (forbidden(outcome), accident)));
+        let happened = counts.filter(|&(count, _)| count > 0);
         happened.map(|(count, what)| format!("{} ended in {what}", counted(count, "run"))).collect()
     }
 
@@ -186,25 +165,12 @@ impl<'a> CaseResult<'a> {
                 (Some(found), Some(most)) if found > most => {
                     unmet.push(format!("{name} is {}, above the expected {most}", rounded(found)));
                 }
-                (None, Some(most)) => unmet.push(format!("{name} should be at most {most}, but no run succeeded")),
+                (None, Some(most)) if figures.successes == 0 => {
+                    unmet.push(format!("{name} should be at most {most}, but no run succeeded"));
+                }
                 _ => {}
             }
         }
         unmet
     }
-
-    fn compare(&mut self, judge: &Judge) {
-        let (change, shifts) = self.blessed.map_or((Change::New, Vec::new()), |blessed| {
-            judge.compare(&blessed.runs, &BlessedRun::all(&self.runs), self.case.expect.success())
-        });
-        self.faults.extend(shifts.iter().filter(|shift| shift.change == Change::Worse).map(|shift| {
-            let [before, after] = [shift.before, shift.after].map(rounded);
-            format!("{} is {after}, worse than the baseline's {before} (p = {:.1e})", shift.measure, shift.p_value)
-        }));
-        self.comparison = Some(Comparison { change, against: self.blessed.map(|old| old.name.clone()), shifts });
-    }
-}
-
-fn rounded(value: f64) -> f64 {
-    (value * 1e4).round() / 1e4
 }

@@ -1,33 +1,17 @@
 //! Runs a suite's missions in parallel.
 
 use super::case::Case;
+use super::run::{Flight, Mishap, MishapKind, Run};
 use super::store::{Shelf, Store, hex};
 use crate::executive::{Frame, Observer, Outcome, PeriodReport, RunOptions, Summary, panic_message};
-use crate::files::{Error, Problem};
+use crate::files::Error;
 use crate::world::World;
 use rayon::iter::{ParallelBridge, ParallelIterator};
-use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::str::FromStr;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, OnceLock};
-
-/// A mission that came to an outcome.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Flight {
-    /// A digest of the whole trajectory.
-    pub motion: String,
-    pub summary: Summary,
-}
-
-pub struct Run {
-    pub seed: u64,
-    /// Or why there was none: a mistake in the world, or a panic.
-    pub flight: Result<Flight, String>,
-    /// Whether it came from the store.
-    pub reused: bool,
-}
 
 /// Every `count`th run of a suite, so that each shard gets its part of the slow cases.
 #[derive(Clone, Copy, Debug)]
@@ -59,7 +43,7 @@ pub struct Runner<'a> {
 }
 
 /// A case's world, loaded by the first of its runs and dropped with the last.
-type Loaded = OnceLock<Result<(World, Option<Shelf>), String>>;
+type Loaded = OnceLock<Result<(World, Option<Shelf>), Mishap>>;
 
 impl Runner<'_> {
     /// Each run of the shard: the index of its case, its seed and its world.
@@ -105,10 +89,10 @@ impl Runner<'_> {
         };
         let (world, shelf) = match loaded.get_or_init(|| contained(load)) {
             Ok(loaded) => loaded,
-            Err(error) => return Ok(Run { seed, flight: Err(error.clone()), reused: false }),
+            Err(mishap) => return Ok(Run::new(seed, Err(mishap.clone()), false)),
         };
         if let Some(flight) = shelf.as_ref().and_then(|shelf| shelf.get(seed)) {
-            return Ok(Run { seed, flight: Ok(flight), reused: true });
+            return Ok(Run::new(seed, Ok(flight), true));
         }
         let options = RunOptions { interrupt: self.interrupt.clone(), ..case.options(world, seed) };
         let flight = fly(|witness| world.fly(&options, witness));
@@ -117,26 +101,27 @@ impl Runner<'_> {
         {
             shelf.put(flight)?;
         }
-        Ok(Run { seed, flight, reused: false })
+        Ok(Run::new(seed, flight, false))
     }
 }
 
-fn fly(mission: impl FnOnce(&mut dyn Observer) -> Result<Summary, Error>) -> Result<Flight, String> {
-    contained(|| {
-        let mut witness = Witness::default();
-        let summary = mission(&mut witness)?;
-        match witness.planner_panic {
-            Some(panic) => Err(Problem::new(format!("the planner panicked: {panic}")).into()),
-            None => Ok(Flight { motion: hex(&witness.motion.finalize()[..6]), summary }),
-        }
-    })
+fn fly(mission: impl FnOnce(&mut dyn Observer) -> Result<Summary, Error>) -> Result<Flight, Mishap> {
+    let (mut witness, kind) = (Witness::default(), MishapKind::PlannerPanic);
+    let summary = contained(|| mission(&mut witness))?;
+    let as_outcome = || summary.cause.clone().filter(|_| summary.outcome.to_string() == kind.name());
+    match witness.planner_panic.map(|panic| format!("the planner panicked: {panic}")).or_else(as_outcome) {
+        Some(message) => Err(Mishap { kind, message }),
+        None => Ok(Flight { motion: hex(&witness.motion.finalize()[..6]), summary }),
+    }
 }
 
-/// Turns an error or a panic into its text.
-fn contained<T>(work: impl FnOnce() -> Result<T, Error>) -> Result<T, String> {
+/// Keeps an error or a panic from the other runs.
+fn contained<T>(work: impl FnOnce() -> Result<T, Error>) -> Result<T, Mishap> {
     match catch_unwind(AssertUnwindSafe(work)) {
-        Ok(result) => result.map_err(|error| error.to_string()),
-        Err(panic) => Err(format!("error: the run panicked: {}", panic_message(&*panic))),
+        Ok(result) => result.map_err(|error| Mishap { kind: MishapKind::Error, message: error.to_string() }),
+        Err(panic) => {
+            Err(Mishap { kind: MishapKind::Panic, message: format!("the run panicked: {}", panic_message(&*panic)) })
+        }
     }
 }
 
@@ -164,13 +149,17 @@ mod tests {
     use crate::planners::PlannerKind;
 
     #[test]
-    fn a_panic_on_either_thread_becomes_the_runs_error() {
-        assert_eq!(fly(|_| panic!("out of range")).unwrap_err(), "error: the run panicked: out of range");
-        let reached_all_the_same = |observer: &mut dyn Observer| {
-            observer.period(&PeriodReport { planner_panic: Some("no root".into()), ..PeriodReport::default() });
-            observer.period(&PeriodReport::default());
-            Ok(Summary { outcome: Outcome::Reached, ..Summary::new("segway", 1, PlannerKind::Pdst, false, 10.0) })
-        };
-        assert_eq!(fly(reached_all_the_same).unwrap_err(), "error: the planner panicked: no root");
+    fn a_panic_on_either_thread_is_reported_as_one_however_the_mission_ends() {
+        let panic = Mishap { kind: MishapKind::Panic, message: "the run panicked: out of range".into() };
+        assert_eq!(fly(|_| panic!("out of range")).unwrap_err(), panic);
+        for outcome in [Outcome::Reached, Outcome::Timeout] {
+            let mission = |observer: &mut dyn Observer| {
+                observer.period(&PeriodReport { planner_panic: Some("no root".into()), ..PeriodReport::default() });
+                observer.period(&PeriodReport::default());
+                Ok(Summary { outcome, ..Summary::new("segway", 1, PlannerKind::Pdst, false, 10.0) })
+            };
+            let panic = Mishap { kind: MishapKind::PlannerPanic, message: "the planner panicked: no root".into() };
+            assert_eq!(fly(mission).unwrap_err(), panic);
+        }
     }
 }

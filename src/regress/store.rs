@@ -2,7 +2,7 @@
 //! Nothing is ever updated in place, so any number of processes can share a store without locks.
 
 use super::case::Case;
-use super::runner::Flight;
+use super::run::Flight;
 use crate::files::{Error, Problem, Source, ensure_writable, json, write_atomically};
 use crate::world::World;
 use serde::{Deserialize, Serialize};

@@ -1,7 +1,8 @@
 //! A suite file, checked and spread out into cases.
 
 use super::case::{Case, Expectations};
-use super::comparison::Noise;
+use super::noise::Noise;
+use super::wording::counted;
 use super::sweep::{Choice, Sweep};
 use crate::files::{Error, Problem, Review, Source, limits, resolve_path, ron_file, ron_spans};
 use crate::planners::PlannerKind;
@@ -93,10 +94,6 @@ impl Suite {
         let description = format!("a suite of {} and {}", counted(self.cases.len(), "case"), counted(runs, "run"));
         if problems.is_empty() { Ok(description) } else { Err(Error { problems }) }
     }
-}
-
-pub fn counted(count: usize, thing: &str) -> String {
-    format!("{count} {thing}{}", if count == 1 { "" } else { "s" })
 }
 
 impl CaseFile {

@@ -7,8 +7,10 @@ mod optimizer;
 pub mod picture;
 pub mod report;
 mod search;
+mod subject;
 
 pub use bench::{Assessment, Bench};
 pub use cost::{Weight, Weights};
 pub use freedom::{Free, Freedom};
 pub use search::Search;
+pub use subject::Subject;

@@ -4,7 +4,7 @@ use super::file::{GoalFile, WorldFile};
 use super::gains::{self, GainValues};
 use super::import::{self, Import};
 use super::robots::RobotSpec;
-use super::{Vehicle, World, bays, built_in, obstacles, placement, pose_goal, settings};
+use super::{Blame, Vehicle, World, bays, built_in, obstacles, placement, pose_goal, settings};
 use crate::executive::Course;
 use crate::files::{Error, Problem, Review, Source, limits, ron_file, ron_spans};
 use crate::geometry::{Footprint, Obstacle, Scene};
@@ -127,7 +127,7 @@ impl World {
             }
         }
         placement::review_start(&layout, &vehicle.start(), &course.real_scene(), review);
-        review_vehicle(&*vehicle, options, review);
+        review_vehicle(&*vehicle, gains.as_ref(), options, review);
         review.finish()?;
         file.gains = gains.as_ref().map(GainValues::of).unwrap_or_default();
         let warnings = std::mem::take(&mut review.warnings);
@@ -181,19 +181,14 @@ fn resolve_gains(spec: &dyn RobotSpec, own: &GainValues, options: &LoadOptions, 
     Some(gains)
 }
 
-fn review_vehicle(vehicle: &dyn Vehicle, options: &LoadOptions, review: &mut Review) {
+fn review_vehicle(vehicle: &dyn Vehicle, gains: Option<&Gains>, options: &LoadOptions, review: &mut Review) {
     let robot = vehicle.profile().name;
     if let Some(violation) = vehicle.start_violation() {
         review.report("robot.start", Problem::new(format!("at its start the {robot} {}", violation.text())));
     }
     if !options.any_gains
-        && let Some(failure) = vehicle.failure_to_stop()
+        && let Some(blame) = gains.and_then(|gains| Blame::find(vehicle, gains))
     {
-        let problem = Problem::new(format!("these gains cannot stop the {robot}: {failure}"))
-            .help("`kinobox tune GAINS --world WORLD --out FILE` finds gains for this robot");
-        match &options.gains {
-            Some(path) => review.adopt(problem.in_file(path).into()),
-            None => review.report("gains", problem),
-        }
+        blame.report(&options.overrides, options.gains.as_deref(), review);
     }
 }

@@ -1,6 +1,7 @@
 //! World files and the formats that they import: parsed, checked once, and turned into a mission.
 
 mod bays;
+mod blame;
 pub mod built_in;
 mod choices;
 #[cfg(test)]
@@ -18,6 +19,7 @@ mod settings;
 pub mod starter;
 mod vehicle;
 
+pub use blame::Blame;
 pub use choices::Choices;
 pub use load::LoadOptions;
 #[cfg(test)]

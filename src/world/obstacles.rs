@@ -87,7 +87,7 @@ impl ObstacleFile {
             Self::Map { path, z } => {
                 let path = resolve_path(review.source().path(), path);
                 let grid = if path.is_file() {
-                    ros_map::load(&path).map_err(|error| review.adopt(error)).ok()
+                    ros_map::load(&path, &mut review.warnings).map_err(|error| review.adopt(error)).ok()
                 } else {
                     let problem = Problem::new(format!("there is no map at {}", path.display()));
                     review.report(

@@ -65,13 +65,13 @@ pub fn room(robot: StarterRobot) -> String {
 
 /// A world round the map at `path`, which it refers to as `written`. Its start and goal are far apart
 /// in the map's largest open area.
-pub fn round_map(robot: StarterRobot, path: &Path, written: &str) -> Result<String, Error> {
+pub fn round_map(robot: StarterRobot, path: &Path, written: &str, warnings: &mut Vec<Problem>) -> Result<String, Error> {
     if robot == StarterRobot::Manipulator {
         return Err(Problem::new("--map places a robot that travels")
             .help("leave it out, and add the map to the manipulator's `obstacles`")
             .into());
     }
-    let grid = Arc::new(ros_map::load(path)?);
+    let grid = Arc::new(ros_map::load(path, warnings)?);
     let (low, high) = grid.extent();
     let no_room = || {
         Problem::new(format!("the map has no two connected places with {} m free all round", robot.size().1))

@@ -1,9 +1,12 @@
 //! Tests that run the real program. They are one binary, so that it is linked only once.
 
 mod cars;
+mod causes;
 mod compatibility;
 mod imports;
 mod manual;
+mod maps;
+mod mcap;
 mod missions;
 mod mistakes;
 mod mutations;

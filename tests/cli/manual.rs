@@ -2,6 +2,7 @@
 //!
 //! Lines of `sh` blocks that start kinobox are run, a page at a time. Those of `console` blocks are slow
 //! or need outside files, so only their arguments are parsed. `ron` blocks are checked.
+//! A line that is run must exit with 0, or with 1 if it ends in the comment `# exits with 1`.
 
 use crate::support::{Sandbox, shipped};
 use std::path::{Path, PathBuf};
@@ -41,8 +42,7 @@ fn its_commands_run_and_its_files_are_sound() {
             let commands =
                 content.lines().map(|line| line.trim_start_matches("$ ")).filter(|line| line.starts_with("kinobox "));
             let scripts: Vec<String> = match language {
-                // Exit 1 is a negative result, which an example may set out to show.
-                "sh" => commands.map(|line| format!("kinobox() {{ \"$0\" \"$@\" || [ $? = 1 ]; }}\n{line}")).collect(),
+                "sh" => commands.map(|line| format!("kinobox() {{ \"$0\" \"$@\"; }}\n{line}")).collect(),
                 "console" => commands
                     .map(|line| {
                         format!("kinobox() {{ \"$0\" \"$@\" --help; }}\n{}", line.split(['>', '|']).next().unwrap())
@@ -56,7 +56,8 @@ fn its_commands_run_and_its_files_are_sound() {
             };
             for script in scripts {
                 let output = sandbox.shell(&script);
-                assert_eq!(output.code, 0, "{}: {script}\n{}", path.display(), output.stderr);
+                let expected = i32::from(language == "sh" && script.trim_end().ends_with("# exits with 1"));
+                assert_eq!(output.code, expected, "{}: {script}\n{}{}", path.display(), output.stdout, output.stderr);
                 tried += 1;
             }
         }

@@ -49,6 +49,14 @@ fn mutate(original: &[u8], random: &mut Random) -> Vec<u8> {
     bytes
 }
 
+fn scramble(original: &[u8], random: &mut Random) -> Vec<u8> {
+    let mut bytes = original.to_vec();
+    for _ in 0..1 + random.below(4) {
+        bytes[random.below(original.len())] = [0, 1, 255, random.below(256) as u8][random.below(4)];
+    }
+    bytes
+}
+
 #[test]
 fn mutated_worlds_are_read_or_refused_without_a_panic() {
     let (mut random, mut refused) = (Random::new(1), 0);
@@ -89,12 +97,9 @@ fn mutated_files_of_every_other_kind_are_read_or_refused_without_a_panic() {
             "image: {image}\nresolution: 0.1\norigin: [0.0, 1.0, 0.5]\nnegate: 0\noccupied_thresh: 0.65\nfree_thresh: 0.2\n"
         )
     };
-    let picture = image::GrayImage::from_fn(9, 7, |x, y| [(x * y * 5) as u8].into());
-    let mut samples = vec![("map.yaml".to_string(), map("image.png").into_bytes())];
-    for name in ["image.png", "image.pgm", "image.bmp"] {
-        picture.save(sandbox.path(name)).unwrap();
-        samples.push((name.into(), std::fs::read(sandbox.path(name)).unwrap()));
-    }
+    let images = crate::maps::formats().into_iter().map(|(name, bytes)| (format!("image_{name}"), bytes));
+    let mut samples: Vec<_> = images.chain([("map.yaml".into(), map("image.pgm").into_bytes())]).collect();
+    sandbox.write("image.pgm", "P2 2 1 255 0 254");
     for path in
         ["controllers/segway.ron", "controllers/blimp.ron", "tests/compat/suite.ron", "tests/compat/baseline.ron"]
     {
@@ -104,7 +109,9 @@ fn mutated_files_of_every_other_kind_are_read_or_refused_without_a_panic() {
         let mut arguments = vec!["check".to_string()];
         for index in 0..150 {
             let mutant = format!("{index}_{name}");
-            sandbox.write(&mutant, mutate(&original, &mut random));
+            // A binary file that keeps its length gets further into its reader.
+            let keeps_length = name.starts_with("image") && index % 2 == 0;
+            sandbox.write(&mutant, if keeps_length { scramble } else { mutate }(&original, &mut random));
             if name.starts_with("image") {
                 sandbox.write(&format!("{mutant}.yaml"), map(&mutant));
             }

@@ -87,14 +87,9 @@ fn paths_angles_and_polygons_may_be_written_in_any_way() {
 #[test]
 fn maps_are_read_as_nav2_reads_them() {
     let sandbox = sandbox();
-    let rgba = image::RgbaImage::from_raw(
-        2,
-        2,
-        vec![0, 0, 90, 255, 255, 255, 255, 128, 255, 250, 255, 255, 255, 255, 255, 255],
-    )
-    .unwrap();
-    rgba.save(sandbox.path("maps/alpha.png")).unwrap();
-    image::DynamicImage::from(rgba).to_rgb8().save(sandbox.path("maps/colour.BMP")).unwrap();
+    for (name, source) in [("alpha.png", "alpha.png"), ("colour.BMP", "colour.bmp")] {
+        sandbox.write(&format!("maps/{name}"), std::fs::read(shipped(&format!("tests/cases/maps/formats/{source}"))).unwrap());
+    }
     sandbox.write("maps/café.pgm", IMAGE);
     sandbox.write("maps/raw.pgm", b"P5 2 2 255\n\x00\x64\x32\xff");
     for (written, rewritten, counts) in [
@@ -105,8 +100,8 @@ fn maps_are_read_as_nav2_reads_them() {
         (MAP, "{image: room.pgm, resolution: 1, origin: [0, 0, 0], occupied_thresh: 0.65, free_thresh: 0.1}", "2 free"),
         ("0.196", "0.25", "3 free, 1 occupied, 0 unknown"),
         ("negate: 0", "negate: true", "1 free, 3 occupied, 0 unknown"),
-        ("room.pgm", "alpha.png", "2 free, 1 occupied, 1 unknown"),
-        ("room.pgm", "\"colour.BMP\"", "3 free, 1 occupied, 0 unknown"),
+        ("room.pgm", "alpha.png", "552 free, 128 occupied, 208 unknown"),
+        ("room.pgm", "\"colour.BMP\"", "552 free, 128 occupied, 208 unknown"),
         ("room.pgm", "raw.pgm\nmode: RAW", "1 free, 1 occupied, 2 unknown"),
     ] {
         sandbox.write("maps/room.yaml", MAP.replacen(written, rewritten, 1));

@@ -152,6 +152,48 @@ fn a_baseline_catches_a_halved_top_speed_but_not_other_seeds() {
 }
 
 #[test]
+fn doors_that_shut_are_worse_and_cost_nothing_in_no_table() {
+    let sandbox = Sandbox::new();
+    sandbox.write("suite.ron", include_str!("../cases/false_pass_suite.ron"));
+    assert_eq!(regress(&sandbox, &["--baseline", "base.ron", "--bless"]).code, 0);
+    let output = regress(&sandbox, &["--baseline", "base.ron", "--set", "obstacles[2].z=(0.1, 3.0)"]);
+    assert_eq!((output.code, of_each_case(&output, "/baseline/change")), (1, json!(["worse", "worse"])));
+    assert_eq!(of_each_case(&output, "/median_physics_steps"), json!([null, null]));
+    assert_eq!(of_each_case(&output, "/contingency_share"), json!([null, null]));
+    assert_eq!((&output.json()["pooled"][0]["cases"], &output.json()["pooled"][0]["after"]), (&json!(2), &json!(0.0)));
+}
+
+#[test]
+fn one_seed_shows_a_total_loss_or_a_new_collision_and_says_what_it_cannot_show() {
+    let sandbox = with_suite(
+        r#"(world: "hall.ron", seeds: 1),
+           (world: "hall.ron", seeds: 1, planner: "none", set: ["time_limit=2"], expect: (allow: ["collision"]))"#,
+    );
+    regress(&sandbox, &["--baseline", "base.ron", "--bless"]);
+    let with = |setting| regress(&sandbox, &["--baseline", "base.ron", "--set", setting]);
+    assert_eq!(of_each_case(&with("time_limit=1"), "/passed"), json!([false, true]));
+    let crashed = of_each_case(&with("robot.start=(x: 4.0, y: 2.0, speed: 2.5)"), "/faults");
+    assert_eq!(crashed[1], json!(["1 of 1 run ended in a collision, against the baseline's 0 of 1"]));
+
+    let moved = sandbox.kinobox(&["regress", "suite.ron", "--baseline", "base.ron", "--set", "goal.x=8"]);
+    assert_eq!(moved.code, 0);
+    for part in ["too few runs to tell for 1 case", "with 1 seed,", "a drop of 80 points"] {
+        assert!(moved.stdout.contains(part), "{}", moved.stdout);
+    }
+}
+
+#[test]
+fn names_that_differ_stay_different_in_the_ompl_log() {
+    let names = ["a b", "a_b", "a/b", "a_b#2", "a_b", "(", ")", "unknown"];
+    let cases = names.map(|name| format!(r#"(name: "{name}", world: "gone.ron", seeds: 1),"#));
+    let sandbox = with_suite(&cases.concat());
+    regress(&sandbox, &["--ompl-log", "ompl.log"]);
+    let log = sandbox.read("ompl.log");
+    let planners: Vec<_> = log.lines().filter_map(|line| line.strip_prefix("kinobox_")).collect();
+    assert_eq!(planners, ["a_b#3", "a_b", "a_b#4", "a_b#2", "a_b_#2", "_", "_#2", "unknown"]);
+}
+
+#[test]
 fn a_broken_world_fails_its_case_and_spoils_nothing_else() {
     let sandbox = with_suite(r#"(world: "gone.ron", seeds: 2), (world: "hall.ron", seeds: 1)"#);
     let output = regress(&sandbox, &["--baseline", "base.ron", "--bless"]);
@@ -311,6 +353,9 @@ fn files_of_format_1_are_still_read() {
     regress(&sandbox, &["--out", "out"]);
     std::fs::copy(shipped("tests/compat/stored_run.json"), &stored_runs(&sandbox)[0]).unwrap();
     assert_counts(&regress(&sandbox, &["--out", "out"]), 0, 1);
+
+    let compared = sandbox.kinobox(&["regress", &suite, "--baseline", &baseline, "--json", "--set", "time_limit=0.1"]);
+    assert_eq!(of_each_case(&compared, "/baseline/change"), json!(["worse", "worse", "worse"]));
 }
 
 #[test]

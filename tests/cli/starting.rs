@@ -20,13 +20,11 @@ fn a_starter_round_a_map_crosses_its_largest_room() {
     let sandbox = Sandbox::new();
     // A cupboard, sealed off from a hall with a partition in it.
     let is_wall = |x: u32, y: u32| x == 20 || (x == 70 && y > 20);
-    std::fs::create_dir(sandbox.path("my maps")).unwrap();
-    image::GrayImage::from_fn(120, 60, |x, y| [if is_wall(x, y) { 0 } else { 254 }].into())
-        .save(sandbox.path("my maps/hall.png"))
-        .unwrap();
+    let pixels = (0..120 * 60).map(|index| if is_wall(index % 120, index / 120) { 0 } else { 254 });
+    sandbox.write("my maps/hall.pgm", b"P5 120 60 255\n".iter().copied().chain(pixels).collect::<Vec<_>>());
     sandbox.write(
         "my maps/hall.yaml",
-        "image: hall.png\nresolution: 0.1\norigin: [-2, 5, 0]\noccupied_thresh: 0.65\nfree_thresh: 0.2\n",
+        "image: hall.pgm\nresolution: 0.1\norigin: [-2, 5, 0]\noccupied_thresh: 0.65\nfree_thresh: 0.2\n",
     );
     assert_eq!(sandbox.kinobox(&["new", "worlds/hall", "--map", "my maps/hall.yaml"]).code, 0);
     assert!(sandbox.read("worlds/hall.ron").contains(r#"Map(path: "../my maps/hall.yaml")"#));

@@ -147,6 +147,20 @@ fn the_robot_the_weights_and_mass_error_all_count() {
     assert!([0.7, 1.3].iter().all(|scale| pairs().any(|(worst, _)| worst["mass_scale"] == *scale)));
 }
 
+#[test]
+fn a_world_alone_gives_the_robot_and_the_gains() {
+    let sandbox = Sandbox::new();
+    let world = std::fs::read_to_string(shipped("worlds/arm_grasp.ron")).unwrap();
+    sandbox.write("arm.ron", world.replace("format: 1,", "format: 1, gains: (k_finger: 8.0),"));
+    let named = evaluate(&sandbox, "manipulator --world arm.ron");
+    assert_eq!(named["gains"]["k_finger"], 8.0);
+    assert!(["arm.ron", "--world arm.ron"].iter().all(|flags| evaluate(&sandbox, flags) == named));
+    assert_eq!(evaluate(&sandbox, "blimp_window"), evaluate(&sandbox, "blimp"));
+    assert_eq!(tune(&sandbox, "arm.ron --free k_finger --generations 1").code, 0);
+    assert!(sandbox.read("runs/arm-tuned.ron").contains("for the manipulator of arm."));
+    tune(&sandbox, "arm.ron --out arm.ron").assert_refused(&["would replace an input"]);
+}
+
 #[cfg(unix)]
 #[test]
 fn an_interrupt_keeps_the_best_so_far() {
@@ -202,7 +216,11 @@ fn mistakes_are_refused_before_the_search() {
         ("gains.ron --mass-error 20", "0.2 for 20%"),
         ("gains.ron --world blimp_window", "a blimp gains file was expected"),
         ("segway --world blimp_window", "for the blimp, not the segway"),
-        ("world.ron", "this is a world file"),
+        ("world.ron", "the field `bounds` is missing"),
+        ("world.ron --world door_1", "`kinobox tune GAINS --world WORLD`"),
+        ("car_yard", "has no gains to tune"),
+        ("--world car_yard", "has no gains to tune"),
+        ("--evaluate", "GAINS|WORLD"),
         ("missing.ron", "cannot read missing.ron"),
     ] {
         tune(&sandbox, flags).assert_refused(&[message]);

@@ -18,6 +18,11 @@ PRINT_SCHEMAS = "JSON.stringify(require('@foxglove/schemas/jsonschema'))"
 FOXGLOVE = json.loads(subprocess.check_output(["node", "-p", PRINT_SCHEMAS], cwd=VIEWER))
 
 
+def after_seek(topics, seek):
+    """What a viewer holds after a seek: only the last message of each topic."""
+    return {topic: content for topic, messages in topics.items() for time, content in messages if time <= seek}
+
+
 class McapTest(unittest.TestCase):
     def record(self, world):
         """Checks what holds for any run, and returns each topic's messages with their times."""
@@ -33,15 +38,19 @@ class McapTest(unittest.TestCase):
                 if schema.name != "kinobox.Signals":
                     Draft7Validator(FOXGLOVE[schema.name.removeprefix("foxglove.")]).validate(content)
             topics[channel.topic].append((message.log_time / 1e9, content))
-        self.assertEqual(set(topics), {"/scene", "/robot", "/plan", "/tf", "/pose", "/signals", "/events"})
+        always = {"/scene", "/robot", "/plan", "/tf", "/pose", "/signals", "/events"}
+        self.assertEqual(set(topics) - {"/discovered"}, always)
         self.assertEqual(json.loads(next(reader.iter_metadata()).metadata["summary"]), summary)
 
         with open(folder / "trajectory.csv") as file:
             rows = [{name: float(value) for name, value in row.items()} for row in csv.DictReader(file)]
         self.assertTrue([{"t": time, **signals} for time, signals in topics["/signals"]] == rows)
-        frames = {transform["child_frame_id"] for transform in topics["/tf"][0][1]["transforms"]} | {"world"}
-        for entity in topics["/scene"][0][1]["entities"] + topics["/robot"][0][1]["entities"]:
-            self.assertIn(entity["frame_id"], frames)
+        for seek in {time for messages in topics.values() for time, _ in messages[:50]} | {summary["mission_s"]}:
+            shown = after_seek(topics, seek)
+            frames = {transform["child_frame_id"] for transform in shown["/tf"]["transforms"]} | {"world"}
+            for topic in ["/scene", "/robot"]:
+                self.assertEqual(shown[topic], topics[topic][0][1])
+                self.assertLessEqual({entity["frame_id"] for entity in shown[topic]["entities"]}, frames)
         return topics
 
     def test_the_segway_with_movers_and_discoveries(self):
@@ -50,9 +59,11 @@ class McapTest(unittest.TestCase):
             self.assertEqual(pose["pose"]["position"], {"x": signals["x"], "y": signals["y"], "z": 0.2})
         names = {entity["id"] for entity in topics["/scene"][0][1]["entities"]}
         self.assertLessEqual({"floor", "goal", "obstacles[5]", "unmapped[3]", "mover_2"}, names)
-        found = [(time, f"discovered {update['entities'][0]['id']}") for time, update in topics["/scene"][1:]]
-        self.assertTrue(found)
-        self.assertEqual([(time, event["message"]) for time, event in topics["/events"][:-1]], found)
+        events = topics["/events"][:-1]
+        self.assertGreater(len({time for time, _ in events}), 1)
+        for seek, _ in events:
+            shown = [f"discovered {entity['id']}" for entity in after_seek(topics, seek)["/discovered"]["entities"]]
+            self.assertEqual(shown, [event["message"] for time, event in events if time <= seek])
 
     def test_the_manipulator_has_a_frame_for_each_link(self):
         self.assertGreater(len(self.record("arm_grasp")["/tf"][0][1]["transforms"]), 6)

@@ -111,6 +111,7 @@ pub fn scene_update(entities: impl IntoIterator<Item = Entity>) -> Value {
 }
 
 /// `foxglove.SceneEntity`.
+#[derive(Clone, Serialize)]
 pub struct Entity(Value);
 
 impl Entity {

@@ -1,5 +1,8 @@
 //! `run --mcap`: the scene, poses and signals of a mission, streamed to a file that Foxglove opens.
+//!
+//! After a seek a viewer reloads only each topic's last message, so no message relies on an earlier one.
 
+mod discoveries;
 mod foxglove;
 mod scene;
 
@@ -8,6 +11,7 @@ use crate::executive::{Frame, Layout, Observer, Outcome, PeriodReport, Summary};
 use crate::files::{AtomicFile, Error, Problem};
 use crate::geometry::{Pose, Vec3};
 use crate::robots::Signal;
+use discoveries::Discoveries;
 use foxglove::Level;
 use mcap::McapResult;
 use mcap::records::{MessageHeader, Metadata};
@@ -17,12 +21,13 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 const FORMAT: u32 = 1;
-/// Seconds between poses of the robot and of the movers. Readers interpolate.
-const ROBOT_INTERVAL: f64 = 0.02;
-const MOVER_INTERVAL: f64 = 0.1;
+/// Seconds between poses. Readers interpolate.
+const POSE_INTERVAL: f64 = 0.02;
+/// More movers than this would swell the file, so all frames then come at the longer interval.
+const CROWD: usize = 20;
+const CROWD_INTERVAL: f64 = 0.1;
 
-/// In the order in which [`McapWriter::open_channels`] opens them.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Topic {
     Scene,
     Robot,
@@ -31,6 +36,8 @@ enum Topic {
     Pose,
     Signals,
     Events,
+    /// One page of the discoveries.
+    Discovered(usize),
 }
 
 /// `kinobox.Signals`: a row of the trajectory, by name.
@@ -49,7 +56,8 @@ pub struct McapWriter {
     layout: Layout,
     origin: Vec3,
     /// For each topic, its channel and how many messages it has had.
-    channels: Vec<(u16, u32)>,
+    channels: BTreeMap<Topic, (u16, u32)>,
+    discoveries: Discoveries,
     frames: u64,
     /// The first failure to write, which is reported at the end.
     written: McapResult<()>,
@@ -62,30 +70,32 @@ impl McapWriter {
         let writer = options.create(AtomicFile::create(path)?).map_err(|error| Problem::io("write", path, &error))?;
         let origin = origin(&layout, start);
         let mut file =
-            Self { path: path.into(), writer, layout, origin, channels: Vec::new(), frames: 0, written: Ok(()) };
-        file.open_channels().map_err(|error| Problem::io("write", path, &error))?;
+            Self { path: path.into(), writer, layout, origin, channels: BTreeMap::new(), discoveries: Discoveries::default(), frames: 0, written: Ok(()) };
+        let topics = [Topic::Scene, Topic::Robot, Topic::Plan, Topic::Transforms, Topic::Pose, Topic::Signals, Topic::Events];
+        topics.into_iter().try_for_each(|topic| file.open(topic)).map_err(|error| Problem::io("write", path, &error))?;
         file.write(Topic::Scene, 0.0, &scene::world(&file.layout, origin));
         file.write(Topic::Robot, 0.0, &scene::robot(&file.layout));
         Ok(file)
     }
 
-    fn open_channels(&mut self) -> McapResult<()> {
-        let (at, scene) = (Pose::identity(), foxglove::specimen_scene());
+    fn open(&mut self, topic: Topic) -> McapResult<()> {
+        let (at, scene) = (Pose::identity(), |name: &str| (name.to_string(), "foxglove.SceneUpdate", foxglove::specimen_scene()));
         let at_rest = Frame { time: 0.0, values: &vec![0.0; self.layout.signals.len()], in_contingency: false };
-        let topics = [
-            ("/scene", "foxglove.SceneUpdate", &scene),
-            ("/robot", "foxglove.SceneUpdate", &scene),
-            ("/plan", "foxglove.SceneUpdate", &scene),
-            ("/tf", "foxglove.FrameTransforms", &json!(foxglove::transforms(0.0, [(String::new(), at)].into_iter()))),
-            ("/pose", "foxglove.PoseInFrame", &json!(foxglove::pose_in_world(0.0, &at))),
-            ("/signals", "kinobox.Signals", &json!(Signals(&self.layout.signals, &at_rest))),
-            ("/events", "foxglove.Log", &foxglove::log(0.0, Level::Info, "")),
-        ];
-        for (topic, name, specimen) in topics {
-            let schema =
-                self.writer.add_schema(name, "jsonschema", foxglove::schema(specimen).to_string().as_bytes())?;
-            self.channels.push((self.writer.add_channel(schema, topic, "json", &BTreeMap::new())?, 0));
-        }
+        let (name, kind, specimen) = match topic {
+            Topic::Scene => scene("/scene"),
+            Topic::Robot => scene("/robot"),
+            Topic::Plan => scene("/plan"),
+            Topic::Discovered(0) => scene("/discovered"),
+            Topic::Discovered(page) => scene(&format!("/discovered_{}", page + 1)),
+            Topic::Transforms => {
+                ("/tf".into(), "foxglove.FrameTransforms", json!(foxglove::transforms(0.0, [(String::new(), at)].into_iter())))
+            }
+            Topic::Pose => ("/pose".into(), "foxglove.PoseInFrame", json!(foxglove::pose_in_world(0.0, &at))),
+            Topic::Signals => ("/signals".into(), "kinobox.Signals", json!(Signals(&self.layout.signals, &at_rest))),
+            Topic::Events => ("/events".into(), "foxglove.Log", foxglove::log(0.0, Level::Info, "")),
+        };
+        let schema = self.writer.add_schema(kind, "jsonschema", foxglove::schema(&specimen).to_string().as_bytes())?;
+        self.channels.insert(topic, (self.writer.add_channel(schema, &name, "json", &BTreeMap::new())?, 0));
         Ok(())
     }
 
@@ -94,7 +104,11 @@ impl McapWriter {
     }
 
     fn write_json(&mut self, topic: Topic, time: f64, message: &[u8]) {
-        let ((channel_id, count), log_time) = (&mut self.channels[topic as usize], foxglove::nanoseconds(time));
+        if self.written.is_ok() && !self.channels.contains_key(&topic) {
+            self.written = self.open(topic);
+        }
+        let Some((channel_id, count)) = self.channels.get_mut(&topic) else { return };
+        let log_time = foxglove::nanoseconds(time);
         let header = MessageHeader { channel_id: *channel_id, sequence: *count, log_time, publish_time: log_time };
         *count = count.wrapping_add(1);
         if self.written.is_ok() {
@@ -102,15 +116,17 @@ impl McapWriter {
         }
     }
 
-    fn write_poses(&mut self, frame: &Frame, with_movers: bool) {
+    fn write_poses(&mut self, frame: &Frame, with_transforms: bool) {
         let (time, Layout { figure, course, .. }) = (frame.time, &self.layout);
         let poses = figure.poses(frame.values);
         let facing = poses.first().map(|pose| pose.rotation).unwrap_or_default();
         let reference = Pose::from_parts(figure.position(frame.values).into(), facing);
         let bodies = poses.into_iter().enumerate().map(|(index, pose)| (scene::body_frame(index), pose));
-        let movers = course.mapped.movers.iter().filter(|_| with_movers).enumerate();
+        let movers = course.mapped.movers.iter().enumerate();
         let movers = movers.map(|(index, mover)| (scene::mover_frame(index), mover.position(time).push(0.0).into()));
-        self.write(Topic::Transforms, time, &foxglove::transforms(time, bodies.chain(movers)));
+        if with_transforms {
+ self.write(Topic::Transforms, time, &foxglove::transforms(time, bodies.chain(movers)));
+}
         self.write(Topic::Pose, time, &foxglove::pose_in_world(time, &reference));
     }
 
@@ -141,10 +157,11 @@ impl Observer for McapWriter {
     }
 
     fn frame(&mut self, frame: &Frame) {
-        let is_due = |interval| self.frames.is_multiple_of(self.layout.profile.steps(interval));
-        let (robot_is_due, movers_are_due) = (is_due(ROBOT_INTERVAL), is_due(MOVER_INTERVAL));
-        if robot_is_due || movers_are_due {
-            self.write_poses(frame, movers_are_due);
+        let steps = self.layout.profile.steps(POSE_INTERVAL);
+        if self.frames.is_multiple_of(steps) {
+            let is_crowded = self.layout.course.mapped.movers.len() > CROWD;
+            let poses_apart = if is_crowded { self.layout.profile.steps(CROWD_INTERVAL).div_ceil(steps) } else { 1 };
+            self.write_poses(frame, self.frames.is_multiple_of(steps * poses_apart));
         }
         self.write_json(Topic::Signals, frame.time, &encode(&Signals(&self.layout.signals, frame)));
         self.frames += 1;
@@ -157,7 +174,10 @@ impl Observer for McapWriter {
         }
         for &index in &report.discovered {
             self.log(time, Level::Info, &format!("discovered {}", self.layout.course.unmapped[index].name));
-            self.write(Topic::Scene, time, &scene::discovery(&self.layout, self.origin, time, index));
+        }
+        let found = report.discovered.iter().map(|&index| scene::discovery(&self.layout, self.origin, time, index));
+        if let Some((page, update)) = self.discoveries.add(found) {
+            self.write(Topic::Discovered(page), time, &update);
         }
         if let Some(sketch) = &report.sketch {
             self.write(Topic::Plan, time, &scene::search(sketch, self.origin, time));

@@ -49,8 +49,9 @@ pub fn world(layout: &Layout, origin: Vec3) -> Value {
     scene_update([floor, goal].into_iter().chain(mapped).chain(unmapped).chain(movers))
 }
 
-pub fn discovery(layout: &Layout, origin: Vec3, time: f64, index: usize) -> Value {
-    scene_update([obstacle(layout, origin, time, &layout.course.unmapped[index], &color(UNMAPPED, 0.9))])
+/// A discovered obstacle, to be drawn over its faint self.
+pub fn discovery(layout: &Layout, origin: Vec3, time: f64, index: usize) -> Entity {
+    obstacle(layout, origin, time, &layout.course.unmapped[index], &color(UNMAPPED, 0.9))
 }
 
 fn obstacle(layout: &Layout, origin: Vec3, time: f64, obstacle: &Obstacle, color: &Value) -> Entity {

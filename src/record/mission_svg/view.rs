@@ -74,7 +74,7 @@ impl<'a> View<'a> {
 
     fn draw_field(&self, svg: &mut Svg) {
         let Some((_, field)) = self.recording.fields.items.last().filter(|_| !self.is_from_side()) else { return };
-        let png = crate::files::png(&field_pixels(field), field.width, image::ColorType::Rgb8);
+        let png = crate::files::png(&field_pixels(field), field.width, png::ColorType::Rgb);
         let [width, height] = [field.width, field.height()].map(|cells| cells as f64 * field.cell * self.scale);
         let ([x, bottom], data) = (self.at(field.origin.push(0.0)), base64::prelude::BASE64_STANDARD.encode(png));
         let place = format!(r#"x="{x:.1}" y="{:.1}" width="{width:.1}" height="{height:.1}""#, bottom - height);

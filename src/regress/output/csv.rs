@@ -1,6 +1,6 @@
 //! One row a run.
 
-use crate::regress::Results;
+use crate::regress::results::Results;
 use serde_json::Value;
 
 /// The fields of `summary.json` that become columns.
@@ -33,7 +33,7 @@ pub fn csv(results: &Results) -> String {
             };
             let (outcome, motion, cause) = match &run.flight {
                 Ok(flight) => (field("outcome"), flight.motion.clone(), field("cause")),
-                Err(error) => ("error".into(), String::new(), error.lines().next().unwrap_or_default().into()),
+                Err(mishap) => (mishap.kind.name().into(), String::new(), mishap.message.lines().next().unwrap_or_default().into()),
             };
             let mut row =
                 vec![inert(&result.case.name), inert(&result.case.world_name()), run.seed.to_string(), outcome];

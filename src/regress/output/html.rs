@@ -4,9 +4,8 @@ use super::plot::{Row, distributions};
 use super::text::{details, notes, rows};
 use crate::executive::Summary;
 use crate::record::svg::{PALETTE, escape};
-use crate::regress::Results;
 use crate::regress::baseline::BlessedRun;
-use crate::regress::results::CaseResult;
+use crate::regress::results::{CaseResult, Results};
 use std::fmt::Write;
 
 const STYLE: &str = "\
@@ -19,7 +18,6 @@ td:first-child,th:first-child{text-align:left;white-space:normal}td:nth-child(n+
 
 struct Measure {
     title: &'static str,
-    successes_only: bool,
     of: fn(&Summary) -> f64,
     of_blessed: Option<fn(&BlessedRun) -> f64>,
 }
@@ -27,24 +25,21 @@ struct Measure {
 const MEASURES: [Measure; 5] = [
     Measure {
         title: "Mission time of successful runs, s",
-        successes_only: true,
         of: |run| run.mission_s,
         of_blessed: Some(|run| run.mission_s),
     },
     Measure {
         title: "Path length of successful runs, m",
-        successes_only: true,
         of: |run| run.path_m,
         of_blessed: None,
     },
     Measure {
-        title: "Physics steps",
-        successes_only: false,
+        title: "Physics steps of successful runs",
         of: |run| run.physics_steps as f64,
         of_blessed: Some(|run| run.physics_steps as f64),
     },
-    Measure { title: "CPU time, s", successes_only: false, of: |run| run.cpu_s, of_blessed: None },
-    Measure { title: "Peak tree memory, MB", successes_only: false, of: |run| run.peak_tree_mb, of_blessed: None },
+    Measure { title: "CPU time of successful runs, s", of: |run| run.cpu_s, of_blessed: None },
+    Measure { title: "Peak tree memory of successful runs, MB", of: |run| run.peak_tree_mb, of_blessed: None },
 ];
 
 pub fn html(results: &Results) -> String {
@@ -61,7 +56,8 @@ pub fn html(results: &Results) -> String {
         let cells: String = row.iter().map(|cell| format!("<{tag}>{}</{tag}>", escape(cell))).collect();
         let _ = writeln!(page, "<tr{}>{cells}</tr>", if failed { " class=\"failed\"" } else { "" });
     }
-    page += "</table></div>\n<p>Path, steps, CPU and tree are medians. In the plots a dot is a run, a box is the \
+    page += "</table></div>\n<p>Path, steps, CPU and tree are medians of the successful runs. \
+             In the plots a dot is a run, a box is the \
              middle half and a stroke is the median; any baseline is the thin grey box below.</p>\n";
     page.extend(notes(results).iter().map(|note| format!("<p>{}</p>\n", escape(note))));
     for measure in &MEASURES {
@@ -79,7 +75,7 @@ pub fn html(results: &Results) -> String {
 }
 
 fn row<'a>(result: &CaseResult<'a>, measure: &Measure) -> Row<'a> {
-    let counts = |outcome| !measure.successes_only || outcome == result.case.expect.success();
+    let counts = |outcome| outcome == result.case.expect.success();
     let blessed = result.blessed.zip(measure.of_blessed);
     Row {
         name: &result.case.name,

@@ -1,33 +1,45 @@
 //! JUnit XML for CI servers: one test a case.
 
 use super::text::details;
-use crate::regress::Results;
-use crate::regress::results::CaseResult;
-use quick_junit::{NonSuccessKind, Report, TestCase, TestCaseStatus, TestSuite};
-use std::time::Duration;
+use crate::record::svg;
+use crate::regress::results::{CaseResult, Results};
+use std::fmt::Write;
 
 pub fn junit(results: &Results) -> String {
-    let name = legal(&results.suite.name());
-    let test = |result: &CaseResult| {
-        let broke = result.runs.iter().any(|run| run.flight.is_err());
-        let mut status = match result.passed() {
-            true => TestCaseStatus::success(),
-            false => TestCaseStatus::non_success(if broke { NonSuccessKind::Error } else { NonSuccessKind::Failure }),
-        };
-        status.set_message(result.faults.join("; ")).set_description(legal(&details(result)));
-        let cpu_s = result.summaries().map(|summary| summary.cpu_s).sum();
-        let mut test = TestCase::new(legal(&result.case.name), status);
-        test.set_classname(&name).set_time(Duration::try_from_secs_f64(cpu_s).unwrap_or_default());
-        test.set_system_out(serde_json::json!(result.figures).to_string());
-        test
-    };
-    let (mut report, mut suite) = (Report::new("kinobox"), TestSuite::new(&name));
-    suite.add_test_cases(results.cases.iter().map(test));
-    report.add_test_suite(suite);
-    report.to_string().expect("memory takes any write")
+    let suite = escape(&results.suite.name());
+    let cpu_s = |result: &CaseResult| result.summaries().fold(0.0, |total, summary| total + summary.cpu_s);
+    let count = |element| results.cases.iter().filter(|result| fault_element(result) == Some(element)).count();
+    let totals = format!(
+        r#"tests="{}" errors="{}" failures="{}" time="{:.3}""#,
+        results.cases.len(),
+        count("error"),
+        count("failure"),
+        results.cases.iter().map(cpu_s).fold(0.0, |total, time| total + time)
+    );
+    let mut xml = format!(
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites name=\"kinobox\" {totals}>\n  \
+         <testsuite name=\"{suite}\" {totals}>\n"
+    );
+    for result in &results.cases {
+        let (name, time) = (escape(&result.case.name), cpu_s(result));
+        let _ = writeln!(xml, r#"    <testcase name="{name}" classname="{suite}" time="{time:.3}">"#);
+        if let Some(element) = fault_element(result) {
+            let (message, details) = (escape(&result.faults.join("; ")), escape(&details(result)));
+            let _ = writeln!(xml, r#"      <{element} message="{message}">{details}</{element}>"#);
+        }
+        let figures = escape(&serde_json::json!(result.figures).to_string());
+        let _ = writeln!(xml, "      <system-out>{figures}</system-out>\n    </testcase>");
+    }
+    xml + "  </testsuite>\n</testsuites>\n"
 }
 
-/// Without the two characters that XML forbids and the library lets through.
-fn legal(text: &str) -> String {
-    text.replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}")
+/// With XML's own names for its marks, which read better in a raw log than numbers do.
+fn escape(text: &str) -> String {
+    let names = [("&#60;", "&lt;"), ("&#62;", "&gt;"), ("&#34;", "&quot;"), ("&#38;", "&amp;")];
+    names.iter().fold(svg::escape(text), |text, (number, name)| text.replace(number, name))
+}
+
+fn fault_element(result: &CaseResult) -> Option<&'static str> {
+    let broke = result.runs.iter().any(|run| run.flight.is_err());
+    (!result.passed()).then_some(if broke { "error" } else { "failure" })
 }

@@ -1,8 +1,8 @@
 //! Results for the terminal.
 
 use crate::record::table;
-use crate::regress::Results;
-use crate::regress::results::CaseResult;
+use crate::regress::results::{CaseResult, Results};
+use crate::regress::wording::counted;
 use std::fmt::Write;
 
 /// The failures, and then the table, which stays in view.
@@ -63,7 +63,7 @@ pub fn rows(results: &Results) -> Vec<Vec<String>> {
     [titles].into_iter().chain(results.cases.iter().map(row)).collect()
 }
 
-/// Cases that pass with no success, and where the suite and its baseline do not line up.
+/// Cases that pass with no success, where the suite and its baseline do not line up, and what could be missed.
 pub fn notes(results: &Results) -> Vec<String> {
     let idle = results.cases.iter().filter(|result| result.passed() && result.figures.successes == 0);
     let idle = idle.filter(|result| result.case.expect.least_success_rate().is_none()).map(|result| {
@@ -75,5 +75,35 @@ pub fn notes(results: &Results) -> Vec<String> {
     });
     idle.chain(renamed)
         .chain(results.dropped.iter().map(|name| format!("the baseline's `{name}` is not in the suite")))
+        .chain(results.cases.iter().filter_map(doubt))
+        .chain(sensitivity(results))
         .collect()
+}
+
+/// That a case has lost runs, but too few to rule out luck.
+fn doubt(result: &CaseResult) -> Option<String> {
+    let (old, new) = (&result.blessed.filter(|_| result.is_in_doubt())?.runs, &result.figures);
+    let successes = old.iter().filter(|run| run.outcome == result.case.expect.success()).count();
+    (new.successes * old.len() < successes * new.runs).then(|| {
+        let (name, before, after) = (&result.case.name, format!("{successes}/{}", old.len()), format!("{}/{}", new.successes, new.runs));
+        format!("`{name}` fell from {before} to {after}: too few seeds to tell a loss from luck, so give it more")
+    })
+}
+
+/// The size of loss that the least and the most sensitive case can show.
+fn sensitivity(results: &Results) -> Vec<String> {
+    let cases = results.cases.iter().filter_map(|result| Some((result.runs.len(), result.comparison.as_ref()?.detects?)));
+    let mut cases: Vec<_> = cases.collect();
+    cases.sort_by(|a, b| b.1.success_rate_drop.total_cmp(&a.1.success_rate_drop));
+    let mut extremes: Vec<_> = cases.first().into_iter().chain(cases.last()).collect();
+    extremes.dedup();
+    let sentences = extremes.into_iter().map(|(runs, detects)| {
+        format!(
+            "with {}, a case that always succeeded fails on losing {}, which detects a drop of {:.0} points 4 times in 5",
+            counted(*runs, "seed"),
+            detects.lost_runs,
+            100.0 * detects.success_rate_drop
+        )
+    });
+    sentences.collect()
 }

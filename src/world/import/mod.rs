@@ -9,7 +9,7 @@ use super::pose_goal::PoseGoal;
 use super::robots::RobotFile;
 use super::robots::chassis::Region;
 use crate::files::ron_file::FORMAT;
-use crate::files::{Error, Places, Source};
+use crate::files::{Error, Places, Source, xml};
 use crate::planners::PlannerKind;
 
 pub struct Import {
@@ -20,6 +20,7 @@ pub struct Import {
 
 /// The world in `source`, if its extension is that of a format to import.
 pub fn read(source: &Source) -> Result<Option<Import>, Error> {
+    xml::refuse(source, "a world file")?;
     match source.path().extension().unwrap_or_default().to_ascii_lowercase().to_str() {
         Some("csv") => tpcap::read(source).map(Some),
         Some("yaml" | "yml") => dynobench::read(source).map(Some),
