@@ -9,14 +9,14 @@ pub use crate::record::svg::{Chart, PALETTE, Series, Svg};
 
 /// The operations that a mission in `world` is made of.
 pub fn operations(world: &World) -> Vec<Operation> {
-    world.vehicle.operations(&world.course)
+    crate::executive::operations(world.scenario.briefing())
 }
 
 /// A segway world of upright boxes as plain numbers, for the peer. The first line has the x and y
 /// bounds, the start's x, y and heading, and the goal's x, y and radius; each other has a box's lowest
 /// and highest corner.
 pub fn boxes(world: &World) -> String {
-    let (scene, goal, start) = (&world.course.mapped, world.course.goal, world.vehicle.start());
+    let (scene, goal, start) = (&world.scenario.mapped, world.scenario.goal, world.layout().start());
     let (low, high) = (scene.bounds.low, scene.bounds.high);
     let mut rows = vec![vec![
         low.x,

@@ -1,7 +1,8 @@
 //! A physics-simulated sandbox for planning the motion of dynamic robots.
 //!
-//! [`World::load`] reads a world and [`World::run`] flies its mission. For a robot of your own, implement
-//! [`Robot`] and [`Simulator`], and use [`World::with_robot`].
+//! [`World::load`] reads a world and [`World::run`] flies its mission, or [`World::launch`] starts one
+//! that you step yourself. A [`Loader`] overrides a world's fields, and replays runs and runs suites. For a
+//! robot of your own, implement [`Robot`] and [`Simulator`], and give it to the loader.
 
 #![cfg_attr(not(feature = "internals"), warn(missing_docs))]
 
@@ -9,6 +10,8 @@
 mod agenda;
 
 mod geometry;
+
+mod files;
 
 mod physics;
 
@@ -20,7 +23,7 @@ mod planners;
 
 mod executive;
 
-mod files;
+mod mission;
 
 mod world;
 
@@ -40,14 +43,17 @@ mod cli;
 #[doc(hidden)]
 pub mod internals;
 
-pub use api::Run;
+pub use api::{Loader, Mission, Regression, Run, Trajectory, Tuned, Tuning};
 #[doc(hidden)]
 pub use cli::main as cli_main;
-pub use executive::{Outcome, Summary};
+pub use executive::Outcome;
 pub use files::Error;
 pub use geometry::{Part, Pose, Vec2, Vec3, wrap_angle};
+pub use mission::Summary;
 pub use planners::{PlannerKind, Work};
+pub use record::{Difference, Replay};
 pub use robots::{Actions, Goal, ModelError, Profile, Random, Robot, Shape, Signal, Simulator, Solid, Unit, Violation};
+pub use robots::{Capabilities, Gain};
 pub use world::World;
 
 #[cfg(doctest)]

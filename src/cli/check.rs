@@ -1,6 +1,7 @@
 //! `kinobox check`.
 
 use super::{Verdict, terminal};
+use crate::executive::failure_to_stop;
 use crate::files::{Error, Problem, Source, image, ron_file};
 use crate::geometry::Occupancy;
 use crate::record::{read_run, trajectory};
@@ -45,16 +46,16 @@ fn check(path: &Path) -> Result<String, Error> {
         Some("Baseline") => Ok(Baseline::read(&source)?.describe()),
         _ if gains::is_meant(&source) => check_gains(&source),
         _ => {
-            let world = World::from_source(&source, &LoadOptions::default(), None)?;
+            let world = World::from_source(&source, &LoadOptions::default())?;
             terminal::warn(world.warnings.iter().chain(&built_in::namesake(path)));
             world.preflight(&world.options(None, None, false))?;
-            Ok(format!("a world for the {}", world.vehicle.profile().name))
+            Ok(format!("a world for the {}", world.robot().profile().name))
         }
     }
 }
 
 fn check_run(folder: &Path) -> Result<String, Error> {
-    let ((summary, world), path, mut end) = (read_run(folder)?, folder.join("trajectory.csv"), 0.0);
+    let ((summary, world), path, mut end) = (read_run(folder, None)?, folder.join("trajectory.csv"), 0.0);
     trajectory::read(&path, &world.layout(), |frame| end = frame.time)?;
     if end != summary.mission_s {
         let problem = format!("the trajectory ends at {end} s, but the mission at {} s", summary.mission_s);
@@ -79,8 +80,9 @@ fn check_gains(source: &Source) -> Result<String, Error> {
     let robot = gains.table.robot;
     let default = built_in::for_robot(robot).expect("every robot with gains has a built-in world");
     let options = LoadOptions { any_gains: true, ..LoadOptions::default() };
-    let vehicle = World::from_source(&default, &options, None)?.vehicle.with_gains(&gains);
-    if let Some(blame) = vehicle.and_then(|vehicle| Blame::find(&*vehicle, &gains)) {
+    let default = World::from_source(&default, &options)?.scenario.placed.with_gains(Some(&gains)).robot;
+    if let Some(failure) = failure_to_stop(&*default) {
+        let blame = Blame::find(&*default, failure, gains::built_in(gains.table));
         terminal::warn([&Problem::warning(blame.message(&format!("default {robot}"))).in_file(source.path())]);
     }
     Ok(format!("gains for the {robot}"))

@@ -31,11 +31,11 @@ impl New {
         ensure_writable(&path)?;
         let text = match &self.map {
             Some(map) => {
- let mut warnings = Vec::new();
- let text = starter::round_map(self.robot, map, &as_written_in(&path, map), &mut warnings);
- terminal::warn(&warnings);
- text?
-}
+                let mut warnings = Vec::new();
+                let text = starter::round_map(self.robot, map, &as_written_in(&path, map), &mut warnings);
+                terminal::warn(&warnings);
+                text?
+            }
             None => starter::room(self.robot),
         };
         write_atomically(&path, text)?;

@@ -5,6 +5,7 @@ use super::outputs::{ensure_kind, ensure_no_input_kind, ensure_outputs};
 use super::{Verdict, terminal};
 use crate::files::{Error, Source, write_atomically};
 use crate::regress::{Baseline, Results, Runner, Shard, Store, Suite, output};
+use crate::world::LoadOptions;
 use std::path::PathBuf;
 
 /// Run a suite of seeded missions, and tell whether anything got worse
@@ -59,7 +60,7 @@ const REPORTS: [(&str, Format); 3] = [
 impl Regress {
     pub fn execute(self) -> Verdict {
         let mut suite = Suite::read(&Source::read(&self.suite)?)?;
-        suite.cases.iter_mut().for_each(|case| case.load.overrides.extend_from_slice(&self.overrides));
+        suite.apply(&LoadOptions { overrides: self.overrides.clone(), ..LoadOptions::default() });
         let (to_bless, to_compare) =
             (self.baseline.as_deref().filter(|_| self.bless), self.baseline.as_deref().filter(|_| !self.bless));
         let baseline = to_compare.map(|path| Baseline::read_for(path, &suite.cases)).transpose()?;
@@ -86,9 +87,10 @@ impl Regress {
                 write_atomically(path, text)?;
                 terminal::remark(format_args!("blessed {}", path.display()));
             }
-            Some((path, None)) => {
-                terminal::remark(format_args!("{} is not blessed: some runs ended in an error or a panic", path.display()))
-            }
+            Some((path, None)) => terminal::remark(format_args!(
+                "{} is not blessed: some runs ended in an error or a panic",
+                path.display()
+            )),
             None => {}
         }
         Ok(results.passed())

@@ -2,7 +2,8 @@
 
 use super::outputs::{ensure_no_input_kind, ensure_outputs};
 use super::{Verdict, terminal};
-use crate::executive::{Frame, Layout, Observer, Outcome, Summary, WallClock};
+use crate::executive::{Outcome, WallClock};
+use crate::mission::{Frame, Layout, Observer, Summary};
 use crate::planners::PlannerKind;
 use crate::record::{McapWriter, RunFolder};
 use crate::world::{Choices, LoadOptions, built_in};
@@ -78,6 +79,7 @@ impl Run {
         terminal::warn(world.warnings.iter().chain(&built_in::namesake(&self.world)));
         let mut options = choices.options(&world);
         options.interrupt = terminal::interrupt_flag();
+        options.tracing = self.mcap.is_some();
         if self.realtime {
             options.clock = Arc::new(WallClock::default());
         }
@@ -94,7 +96,7 @@ impl Run {
         };
         folder.report = !self.no_report;
         tracing::info!(world = %self.world.display(), seed = options.seed, planner = %options.planner, "launching");
-        let start = world.vehicle.start();
+        let start = world.layout().start();
         let mut mcap = self.mcap.as_ref().map(|path| McapWriter::create(path, world.layout(), &start)).transpose()?;
         let summary = folder.record(
             &world,
@@ -174,7 +176,7 @@ impl Progress {
 impl Observer for Progress {
     fn frame(&mut self, frame: &Frame) {
         if self.frames.is_multiple_of(10) && !self.bar.is_hidden() {
-            let distance = self.layout.course.goal.distance(self.layout.figure.position(frame.values));
+            let distance = self.layout.scenario.goal.distance(self.layout.figure.position(frame.values));
             self.farthest = self.farthest.max(distance);
             self.bar.set_position((1000.0 * (1.0 - distance / self.farthest)) as u64);
             let doing = if frame.in_contingency { ", in its contingency" } else { "" };

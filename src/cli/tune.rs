@@ -5,8 +5,8 @@ use super::outputs::{ensure_kind, ensure_outputs};
 use super::{Verdict, terminal};
 use crate::files::{Error, write_atomically};
 use crate::robots::Gains;
-use crate::robots::battery::Spread;
-use crate::tune::{Assessment, Bench, Free, Freedom, Search, Subject, Weight, Weights, picture, report};
+use crate::robots::trials::Spread;
+use crate::tune::{Assessment, Evaluator, Free, Search, Subject, TunedParameter, Weight, Weights, picture, report};
 use crate::world::gains;
 use serde_json::{Value, json};
 use std::path::{Path, PathBuf};
@@ -71,24 +71,25 @@ impl Tune {
     pub fn execute(self) -> Verdict {
         let subject = Subject::new(self.subject.as_deref(), self.world.as_deref())?;
         let (world, given) = subject.load(&self.overrides)?;
-        let bench = Bench { world, weights: Weights::new(&self.weights), mass_error: self.mass_error };
-        let (chosen, time_step) = (bench.battery(Spread::STANDARD).chosen, bench.world.vehicle.profile().time_step);
-        let freedoms = Freedom::list(&self.free, &given, chosen, time_step)?;
+        let evaluator = Evaluator { world, weights: Weights::new(&self.weights), mass_error: self.mass_error };
+        let (chosen, time_step) =
+            (evaluator.trials(Spread::STANDARD).chosen, evaluator.world.robot().profile().time_step);
+        let parameters = TunedParameter::list(&self.free, &given, chosen, time_step)?;
         let (out, picture) = self.claim_outputs(&given)?;
 
         let interrupt = terminal::interrupt_flag();
         let (before, found) = self.jobs.install(|| {
             (
-                bench.assess(&given),
-                out.as_ref().map(|_| bench.assess(&self.search(&bench, &given, &freedoms, &interrupt))),
+                evaluator.assess(&given),
+                out.as_ref().map(|_| evaluator.assess(&self.search(&evaluator, &given, &parameters, &interrupt))),
             )
         })?;
         let after = found.as_ref().map(|found| if found.beats(&before) { found } else { &before });
         let assessments: Vec<_> = [&before].into_iter().chain(after).collect();
-        let (mut text, mut json) = (report::text(&assessments) + "\n", json_head(&bench, &before));
+        let (mut text, mut json) = (report::text(&assessments) + "\n", json_head(&evaluator, &before));
         if let (Some(out), Some(after)) = (&out, after) {
             let (interrupted, improved) = (interrupt.load(Ordering::Relaxed), after.beats(&before));
-            write_atomically(out, gains::write(&after.gains, &self.heading(&subject, &bench, &before, after)))?;
+            write_atomically(out, gains::write(&after.gains, &self.heading(&subject, &evaluator, &before, after)))?;
             text += "\nThe search saw none of the trials above, only others like them.";
             text.extend(interrupted.then_some("\nIt was interrupted; these are the best gains so far."));
             text.extend((!improved).then_some("\nIt found nothing better, so the gains are as they were given."));
@@ -109,7 +110,8 @@ impl Tune {
 
     /// Where the gains go, unless only evaluating, and where the picture goes.
     fn claim_outputs(&self, given: &Gains) -> Result<(Option<PathBuf>, PathBuf), Error> {
-        let mut name = self.subject.iter().chain(&self.world).find_map(|path| path.file_stem()).unwrap_or_default().to_owned();
+        let mut name =
+            self.subject.iter().chain(&self.world).find_map(|path| path.file_stem()).unwrap_or_default().to_owned();
         name.push(if self.evaluate { ".ron" } else { "-tuned.ron" });
         let out = self.out.clone().unwrap_or_else(|| Path::new("runs").join(name));
         let (picture, out) = (out.with_extension("svg"), (!self.evaluate).then_some(out));
@@ -119,10 +121,16 @@ impl Tune {
         Ok((out, picture))
     }
 
-    fn search(&self, bench: &Bench, given: &Gains, freedoms: &[Freedom], interrupt: &AtomicBool) -> Gains {
+    fn search(
+        &self,
+        evaluator: &Evaluator,
+        given: &Gains,
+        parameters: &[TunedParameter],
+        interrupt: &AtomicBool,
+    ) -> Gains {
         let bar = terminal::progress_bar(1000, "[{bar:30}] {percent}%  {msg}");
-        tracing::info!(free = freedoms.len(), seed = self.seed, "searching");
-        let search = Search { bench, freedoms, seed: self.seed, generations: self.generations, interrupt };
+        tracing::info!(free = parameters.len(), seed = self.seed, "searching");
+        let search = Search { evaluator, parameters, seed: self.seed, generations: self.generations, interrupt };
         search.run(given, |stage, share, cost| {
             tracing::debug!(stage, cost, "generation");
             bar.set_position((1000.0 * share) as u64);
@@ -131,13 +139,13 @@ impl Tune {
     }
 
     /// The comment that opens the gains file.
-    fn heading(&self, subject: &Subject, bench: &Bench, before: &Assessment, after: &Assessment) -> String {
+    fn heading(&self, subject: &Subject, evaluator: &Evaluator, before: &Assessment, after: &Assessment) -> String {
         let robot = match subject.world {
             None if self.overrides.is_empty() => format!("the default {}", after.gains.table.robot),
             _ => format!(
                 "the {} of {}",
                 after.gains.table.robot,
-                [&[bench.world.name()], &self.overrides[..]].concat().join(", ")
+                [&[evaluator.world.name()], &self.overrides[..]].concat().join(", ")
             ),
         };
         let robot = robot.replace(|c: char| c.is_control() || c == '\\', " ");
@@ -148,13 +156,13 @@ impl Tune {
     }
 }
 
-fn json_head(bench: &Bench, before: &Assessment) -> Value {
+fn json_head(evaluator: &Evaluator, before: &Assessment) -> Value {
     json!({
         "format": 1,
         "robot": before.gains.table.robot,
-        "weights": bench.weights.named().collect::<Value>(),
-        "mass_error": bench.mass_error,
-        "delay_s": bench.battery(Spread::STANDARD).delay,
+        "weights": evaluator.weights.named().collect::<Value>(),
+        "mass_error": evaluator.mass_error,
+        "delay_s": evaluator.trials(Spread::STANDARD).delay,
         "before": report::json(before),
     })
 }

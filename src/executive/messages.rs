@@ -1,21 +1,53 @@
-//! What the robot and its planner tell each other, once a period.
+//! What the executive is told and tells, and what it exchanges with its planner once a period.
 
-use super::plan::{Pilot, Plan};
+use super::Ending;
+use super::plan::{Plan, Playback};
 use crate::geometry::Obstacle;
-use crate::planners::path::PathReport;
-use crate::planners::{Sketch, Work};
-use crate::robots::{Goal, Robot, Snapshot};
+use crate::planners::{PathReport, SearchTrace, Work};
+use crate::robots::{DynRobot, Goal, Snapshot, State};
 use std::sync::Arc;
 
-/// What the robot reports at the start of a period.
-pub struct Request<R: Robot> {
+/// What the sensors give at one time step.
+pub struct Observation {
     pub step: u64,
-    pub observed: R::State,
-    /// The exact state, if the sensors are perfect.
-    pub snapshot: Option<Snapshot<R>>,
+    pub state: State,
+    /// Given at the steps at which it is asked for.
+    pub survey: Option<Survey>,
+}
+
+/// The part of an observation that is needed only once a period.
+#[derive(Default)]
+pub struct Survey {
+    /// Every pose and velocity, which only perfect sensors can give.
+    pub snapshot: Option<Snapshot>,
+    /// The unmapped obstacles that are newly seen, each with its index in the world's list.
+    pub discovered: Vec<(usize, Arc<Obstacle>)>,
+}
+
+/// What happened at a period boundary, or before launch when planning offline.
+#[derive(Clone, Debug, Default)]
+pub struct PeriodReport {
+    pub time: f64,
+    /// Whether the plan that was due now had not come.
+    pub late: bool,
+    /// The indices of the unmapped obstacles that were sensed now.
+    pub discovered: Vec<usize>,
+    /// The search that made the plan which starts now.
+    pub trace: Option<SearchTrace>,
+    /// Whether the robot now runs on the gains that it was last given.
+    pub gains_applied: bool,
+    /// The message of the panic that has just ended the planner.
+    pub planner_panic: Option<String>,
+}
+
+/// What the planner is sent at the start of a period.
+pub struct Request {
+    pub step: u64,
+    pub observed: State,
+    pub snapshot: Option<Snapshot>,
     /// What the robot will do during this period.
-    pub pilot: Pilot<R>,
-    pub news: News<R>,
+    pub playback: Playback,
+    pub news: News,
     /// The share of the period that has gone, if the planner races the clock.
     pub time_used: Box<dyn Fn() -> f64 + Send>,
     /// Whether the clock, and not a count of work, is the budget.
@@ -23,27 +55,23 @@ pub struct Request<R: Robot> {
 }
 
 /// What has changed since the last request.
-pub struct News<R> {
+#[derive(Default)]
+pub struct News {
     pub discovered: Vec<Arc<Obstacle>>,
     pub goal: Option<Goal>,
     /// The robot under new gains.
-    pub robot: Option<Arc<R>>,
+    pub robot: Option<Arc<dyn DynRobot>>,
 }
 
-impl<R> Default for News<R> {
-    fn default() -> Self {
-        Self { discovered: Vec::new(), goal: None, robot: None }
-    }
-}
-
-pub struct Reply<R: Robot> {
+pub struct Reply {
     /// The step at which the plan starts.
     pub step: u64,
     /// `None` if the robot should keep the plan that it has.
-    pub plan: Option<Arc<Plan<R>>>,
-    pub no_route: bool,
+    pub plan: Option<Arc<Plan>>,
+    /// Why no more plans will come, if none will.
+    pub giving_up: Option<Ending>,
     pub work: Work,
     pub path_report: Option<PathReport>,
     pub tree_bytes: usize,
-    pub sketch: Option<Sketch>,
+    pub trace: Option<SearchTrace>,
 }

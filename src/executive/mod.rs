@@ -1,33 +1,29 @@
-//! Runs a mission: the robot executes one period's plan while a worker thread plans the next
-//! (Tsianos 2008, algorithm 4). The robot always holds a plan that ends in a proven contingency.
+//! Turns observations into controls, whoever simulates the robot. The robot executes one period's plan
+//! while a worker thread plans the next (Tsianos 2008, algorithm 4), and always holds a plan that ends in
+//! a proven contingency.
 
-mod caution;
+mod briefing;
 mod clock;
-mod course;
-mod flight;
-mod headway;
+mod diagnosis;
+mod margin;
 mod messages;
-mod mission;
-mod observer;
 #[cfg(feature = "internals")]
 mod operations;
+mod outcome;
 mod period;
+mod pilot;
 mod plan;
-mod plant;
+mod progress;
 mod safety;
 mod selection;
-mod summary;
-#[cfg(test)]
-mod tests;
 mod worker;
 
+pub use briefing::{Briefing, ExecutiveSettings, RunOptions};
 pub use clock::{Clock, SimulatedClock, WallClock};
-pub use course::{Course, Disturbance, ExecutiveSettings, Noise};
-pub use mission::{Mission, RunOptions};
-pub use observer::{Change, Frame, Layout, Observer, PeriodReport};
+pub use messages::{Observation, PeriodReport, Survey};
 #[cfg(feature = "internals")]
 pub use operations::{Operation, operations};
-pub use plant::Plant;
-pub use safety::contingency_from_start;
-pub use summary::{Outcome, Summary};
+pub use outcome::{Ending, Outcome};
+pub use pilot::{Executive, Pilot};
+pub use safety::failure_to_stop;
 pub use worker::panic_message;

@@ -1,260 +1,367 @@
 //! One planning period, as a plain function of what the robot reports (Tsianos 2008, algorithm 4).
 
-use super::caution::Caution;
-use super::headway::Headway;
+use super::margin::MarginPolicy;
 use super::messages::{News, Reply, Request};
-use super::plan::{Pilot, Plan};
+use super::plan::{Plan, Playback};
+use super::progress::Progress;
 use super::safety::simulate_contingency;
-use super::selection::{Choice, choose_offline, choose_online};
-use super::{Course, ExecutiveSettings, Outcome};
-use crate::geometry::Vec3;
-use crate::navigation::Navigation;
-use crate::planners::{Budget, NodeId, Planner, Proof, ROOT, Search, Sketch, Tree};
-use crate::robots::{ModelError, Robot, Sight, Simulator, Snapshot, Task};
+use super::selection::{Choice, Failure, choose_offline, choose_online};
+use super::{Briefing, Ending, ExecutiveSettings, Outcome, RunOptions, diagnosis};
+use crate::geometry::{Sensed, Vec3};
+use crate::navigation::{Navigation, Passage};
+use crate::planners::guidance::{self, GlobalPlanner, Situation};
+use crate::planners::{Budget, NodeId, Planner, PlannerKind, Problem, Proof, Propagator, ROOT, Rest, Search};
+use crate::planners::{SearchTrace, Tree, Work};
+use crate::robots::{ModelError, Placed, Random, Sight, Snapshot, State, Task};
 use std::sync::Arc;
 
+/// Makes a mission's planner, or gives the reason why it cannot plan for this search.
+pub type CreatePlanner<'a> = dyn Fn(&mut Search) -> Result<Option<Box<dyn Planner>>, String> + 'a;
+
 /// The plan last handed to the robot, while the tree still holds its path.
-struct Held<R: Robot> {
-    plan: Arc<Plan<R>>,
+struct Held {
+    plan: Arc<Plan>,
     last: NodeId,
     /// Whether it is good enough to need no further search while it lasts.
     satisfying: bool,
 }
 
-pub struct Replanner<R: Robot> {
-    pub search: Search<R>,
-    planner: Option<Box<dyn Planner<R>>>,
+/// All that lasts from one period's search to the next.
+pub struct Replanner {
+    pub problem: Problem,
+    tree: Tree,
+    propagator: Propagator,
+    random: Random,
+    kind: PlannerKind,
+    planner: Option<Box<dyn Planner>>,
+    global_planner: Option<Box<dyn GlobalPlanner>>,
     settings: ExecutiveSettings,
     penalty: f64,
-    held: Option<Held<R>>,
-    caution: Caution,
-    headway: Headway,
+    held: Option<Held>,
+    margin: MarginPolicy,
+    progress: Progress,
     contingency_trace: Vec<Vec3>,
-    cells_when_sketched: u64,
+    cells_when_traced: u64,
 }
 
-impl<R: Robot> Replanner<R> {
+impl Replanner {
     /// Of a tree with more nodes than this, only the plan is retained, so that memory stays bounded.
     const MOST_RETAINED: usize = 8000;
 
-    /// It is given the course without its disturbance and unmapped obstacles ever being read.
-    pub fn new(robot: Arc<R>, start: &R::State, course: &Course, seed: u64) -> Self {
-        let (profile, goal, settings) = (robot.profile(), course.goal, course.executive.clone());
-        let cell = course.navigation.cell.unwrap_or(profile.cell());
-        let period_steps = profile.steps(settings.period);
+    pub fn new(briefing: Briefing, options: &RunOptions, create: &CreatePlanner) -> Result<Self, String> {
+        let Briefing { placed: Placed { robot, start }, mapped, sensor_range, goal, executive, planner, navigation } =
+            briefing;
+        let (profile, propagator) = (*robot.profile(), Propagator::new(&*robot, &start));
+        let (period_steps, inflation) =
+            (profile.steps(executive.period), navigation.inflation.unwrap_or(profile.radius));
+        let passage = Passage { radius: profile.radius, inflation, heights: profile.heights, flies: profile.flies };
+        let cell = navigation.cell.unwrap_or(profile.cell());
         let task = Task {
-            navigation: Navigation::new(&course.mapped, course.passage(&profile), cell, goal.position, goal.radius),
-            scene: course.mapped.clone(),
+            navigation: Navigation::new(&mapped, passage, cell, goal.position, goal.radius),
+            scene: mapped,
             goal,
-            margin: settings.margin,
+            margin: executive.margin,
             disturbed: false,
-            sight: course.sensor_range.map(|range| Sight { range, lag: profile.time(2 * period_steps) }),
+            sight: sensor_range.map(|range| Sight { range, lag: profile.time(2 * period_steps) }),
         };
-        let headway = Headway::new(robot.position(start), 0.0);
-        let mut search = Search::new(robot, start, task, course.planner.clone(), period_steps, seed);
-        search.safety_horizon = settings.safety_horizon;
-        search.cover_root();
-        let (penalty, contingency_trace) = (course.navigation.penalty, Vec::new());
-        Self {
-            search,
+        let mut replanner = Self {
+            tree: Tree::new(0, propagator.simulator.state(), propagator.simulator.save()),
+            progress: Progress::new(robot.position(&start), 0.0),
+            problem: Problem {
+                robot,
+                profile,
+                settings: planner,
+                task,
+                sensed: sensor_range.map(Sensed::new),
+                guidance: None,
+                period_steps,
+                offline: options.offline,
+                safety_horizon: executive.safety_horizon,
+                may_rest_in_lanes: false,
+                tracing: options.tracing,
+            },
+            propagator,
+            random: Random::new(options.seed),
+            kind: options.planner,
             planner: None,
-            caution: Caution::new(settings.margin),
-            settings,
-            penalty,
+            global_planner: None,
+            margin: MarginPolicy::new(executive.margin),
+            settings: executive,
+            penalty: navigation.penalty,
             held: None,
-            headway,
-            contingency_trace,
-            cells_when_sketched: 0,
+            contingency_trace: Vec::new(),
+            cells_when_traced: 0,
+        };
+        replanner.choose_guidance();
+        replanner.cover_root();
+        replanner.planner = create(&mut replanner.search())?;
+        Ok(replanner)
+    }
+
+    pub fn search(&mut self) -> Search<'_> {
+        Search {
+            problem: &self.problem,
+            tree: &mut self.tree,
+            propagator: &mut self.propagator,
+            random: &mut self.random,
         }
     }
 
-    pub fn install(&mut self, planner: Option<Box<dyn Planner<R>>>) {
-        self.planner = planner;
+    pub fn work(&self) -> Work {
+        Work { navigation_cells: self.problem.task.navigation.cells_updated(), ..self.propagator.work() }
+    }
+
+    fn root_position(&self) -> Vec3 {
+        self.problem.robot.position(&self.tree.root().state)
     }
 
     pub fn has_route(&self) -> bool {
-        let (search, root) = (&self.search, &self.search.tree.root().state);
-        search.task.navigation.value(search.robot.position(root)).is_finite()
+        self.problem.task.navigation.value(self.root_position()).is_finite()
     }
 
     /// What the robot does until its first plan comes: the contingency, proven if it can be.
-    pub fn first_pilot(&mut self) -> Pilot<R> {
-        let start = self.search.tree.root().state;
+    pub fn first_playback(&mut self) -> Playback {
+        let (robot, start, mut trace) = (self.problem.robot.clone(), self.tree.root().state.clone(), Vec::new());
         self.sense(&start);
-        self.caution.apply(&mut self.search, 0.0, None);
-        self.allow(f64::INFINITY, Box::new(|| 0.0));
-        let robot = self.search.robot.clone();
-        let usual = robot.begin_contingency(&start);
-        let proven = [usual.clone()].into_iter().chain(robot.extras().stand_still(&start)).find_map(|memory| {
-            let proof = simulate_contingency(&mut self.search, ROOT, memory.clone(), &mut self.contingency_trace);
-            if let Proof::Safe(rest) = proof { Some((memory, Some(rest))) } else { None }
+        self.set_margin(0.0);
+        self.problem.may_rest_in_lanes = true;
+        let hover = robot.capabilities().hover.as_ref().map(|hover| hover(&start));
+        let proven = [robot.begin_contingency(&start)].into_iter().chain(hover).find_map(|contingency| {
+            let proof = simulate_contingency(&mut self.search(), ROOT, contingency.fork(), &mut trace);
+            if let Proof::Safe(rest) = proof { Some((contingency, Some(rest))) } else { None }
         });
-        let (memory, rest) = proven.unwrap_or((usual, None));
-        Pilot::at_start(robot, memory, rest)
+        self.contingency_trace = trace;
+        let (contingency, rest) = proven.unwrap_or_else(|| (robot.begin_contingency(&start), None));
+        Playback::at_start(robot, contingency, rest)
     }
 
     /// Plans the whole way to the goal before the robot moves.
-    pub fn plan_offline(&mut self, interrupted: Box<dyn Fn() -> f64 + Send>) -> Result<Arc<Plan<R>>, Outcome> {
+    pub fn plan_offline(&mut self, interrupted: Box<dyn Fn() -> f64 + Send>) -> Reply {
+        if !self.has_route() {
+            return self.reply(Err(Failure::NoRoute));
+        }
         self.allow(self.settings.offline_budget as f64, interrupted);
-        let search = &mut self.search;
-        search.may_rest_in_lanes = false;
-        search.task.navigation.complete();
-        while search.consult_guide(false, 0.0, self.settings.budget(&search.profile)) && !search.should_stop() {}
-        search.reappraise();
-        let planner = self.planner.as_deref_mut().ok_or(Outcome::Timeout)?;
-        match choose_offline(planner, search) {
-            Some(choice) => Ok(self.hold(choice)),
-            None if search.out_of_memory() => Err(Outcome::MemoryLimit),
-            None if search.no_route => Err(Outcome::NoRoute),
-            None => Err(Outcome::Timeout),
+        self.problem.may_rest_in_lanes = false;
+        self.problem.task.navigation.complete();
+        while self.consult_global_planner(false, 0.0) && !self.search().should_stop() {}
+        self.tree.reappraise(&self.problem);
+        let choice = self.with_planner(choose_offline);
+        let mut reply = self.reply(choice);
+        if reply.plan.is_none() && reply.giving_up.is_none() {
+            reply.giving_up = Some(self.out_of_means());
+        }
+        reply
+    }
+
+    fn out_of_means(&mut self) -> Ending {
+        match (self.search().out_of_memory(), &self.planner) {
+            (false, Some(planner)) => (Outcome::Timeout, format!("no plan was found within {}", planner.bounds())),
+            _ => (Outcome::MemoryLimit, "the tree reached `executive.memory_limit_mb`".into()),
         }
     }
 
     /// Plans the period after the one that the request opens.
-    pub fn plan_period(&mut self, request: Request<R>) -> Reply<R> {
-        let Request { step, observed, snapshot, pilot, news, time_used, racing } = request;
-        let budget = self.settings.budget(&self.search.profile);
-        let held_rest = pilot.plan.rest;
-        self.caution.note_surprise(&mut self.search, step, &observed);
-        self.move_root(step, &observed, snapshot, pilot);
+    pub fn plan_period(
+        &mut self,
+        Request { step, observed, snapshot, playback, news, time_used, racing }: Request,
+    ) -> Reply {
+        // A robot may leave a place that is safe for ever only for another such place, or for the goal.
+        let plan = &playback.plan;
+        let heads_for_goal = plan.reaches_goal && step < plan.end_step && news.goal.is_none();
+        self.problem.may_rest_in_lanes = plan.rest != Some(Rest::ForEver) && !heads_for_goal;
+        self.note_surprise(step, &observed);
+        self.move_root(step, &observed, snapshot, playback);
         self.sense(&observed);
         let task_changed = self.take_in(news);
-        if task_changed {
-            self.headway.forget_costs();
-        }
         let stalled_for = self.learn(step, &observed, task_changed);
-        self.caution.apply(&mut self.search, stalled_for, held_rest);
-
-        let no_route = task_changed && !self.has_route();
-        if self.planner.is_some() && self.search.consult_guide(task_changed, stalled_for, budget) {
-            self.held = None;
-            self.headway.forget_costs();
+        self.set_margin(stalled_for);
+        if task_changed && !self.has_route() {
+            return self.reply(Err(Failure::NoRoute));
         }
-        self.allow(if racing { f64::INFINITY } else { budget as f64 }, time_used);
-        let content = self.held.as_ref().is_some_and(|held| held.satisfying);
-        let choice = self.planner.as_deref_mut().filter(|_| !content && !no_route);
-        let choice = choice.and_then(|planner| choose_online(planner, &mut self.search, stalled_for, racing));
-        let plan = choice.map(|choice| self.hold(choice));
-        let (work, tree_bytes) = (self.search.work(), self.search.tree.bytes());
-        let (no_route, path_report) = (no_route || self.search.no_route, self.search.path_report);
+        self.consult_global_planner(task_changed, stalled_for);
+        let budget = if racing { f64::INFINITY } else { self.settings.budget(&self.problem.profile) as f64 };
+        self.allow(budget, time_used);
+        let choice = match self.held.as_ref().is_some_and(|held| held.satisfying) {
+            true => Err(Failure::NothingSafe),
+            false => self.with_planner(|planner, search| choose_online(planner, search, stalled_for, racing)),
+        };
+        self.reply(choice)
+    }
+
+    fn with_planner(
+        &mut self,
+        choose: impl FnOnce(&mut dyn Planner, &mut Search) -> Result<Choice, Failure>,
+    ) -> Result<Choice, Failure> {
+        let Self { problem, tree, propagator, random, planner, .. } = self;
+        choose(planner.as_deref_mut().ok_or(Failure::NothingSafe)?, &mut Search { problem, tree, propagator, random })
+    }
+
+    fn reply(&mut self, choice: Result<Choice, Failure>) -> Reply {
+        let has_no_route = matches!(choice, Err(Failure::NoRoute));
         Reply {
-            step: step + self.search.period_steps,
-            plan,
-            no_route,
-            work,
-            path_report,
-            tree_bytes,
-            sketch: self.sketch(),
+            step: self.tree.root().step,
+            giving_up: has_no_route.then(|| diagnosis::no_route(&self.problem, self.root_position())),
+            plan: choice.ok().map(|choice| self.hold(choice)),
+            work: self.work(),
+            path_report: self.planner.as_ref().and_then(|planner| planner.path_report()),
+            tree_bytes: self.tree.bytes(),
+            trace: self.problem.tracing.then(|| self.trace()),
         }
     }
 
     fn allow(&mut self, work: f64, time_used: Box<dyn Fn() -> f64 + Send>) {
-        self.search.allow(Budget { work, tree_bytes: (self.settings.memory_limit_mb * 1e6) as usize, time_used });
+        self.propagator.allow(Budget { work, tree_bytes: (self.settings.memory_limit_mb * 1e6) as usize, time_used });
+    }
+
+    fn note_surprise(&mut self, step: u64, observed: &State) {
+        let (predicted, robot) = (self.tree.root(), &self.problem.robot);
+        if predicted.step == step && predicted.state != *observed {
+            self.margin.note_surprise(&robot.parts(&predicted.state), &robot.parts(observed));
+            self.problem.task.disturbed = true;
+        }
+    }
+
+    fn set_margin(&mut self, stalled_for: f64) {
+        let root = (&self.tree.root().state, self.problem.profile.time(self.tree.root().step));
+        self.margin.apply(&mut self.problem, &mut self.propagator.checker, root, stalled_for);
     }
 
     /// Roots the tree where the robot will be at the end of this period, keeping the subtree there if
     /// the robot is exactly on its plan.
-    fn move_root(&mut self, step: u64, observed: &R::State, snapshot: Option<Snapshot<R>>, mut pilot: Pilot<R>) {
-        let (next_step, search) = (step + self.search.period_steps, &mut self.search);
-        let on_plan = search.tree.root().step == step && search.tree.root().state == *observed;
-        if let Some(held) = self.held.take().filter(|held| on_plan && Arc::ptr_eq(&held.plan, &pilot.plan))
-            && let Some(root) =
-                search.tree.path_to(held.last).into_iter().find(|&node| search.tree[node].step == next_step)
+    fn move_root(&mut self, step: u64, observed: &State, snapshot: Option<Snapshot>, mut playback: Playback) {
+        let (next_step, tree) = (step + self.problem.period_steps, &mut self.tree);
+        let on_plan = tree.root().step == step && tree.root().state == *observed;
+        if let Some(held) = self.held.take().filter(|held| on_plan && Arc::ptr_eq(&held.plan, &playback.plan))
+            && let Some(root) = tree.path_to(held.last).into_iter().find(|&node| tree[node].step == next_step)
         {
-            let (path, crowded) = (search.tree.path_to(held.last), search.tree.len() > Self::MOST_RETAINED);
-            let places = search.tree.retain(root, |node| !crowded || path.binary_search(&node).is_ok());
+            let (path, crowded) = (tree.path_to(held.last), tree.len() > Self::MOST_RETAINED);
+            let places = tree.retain(root, |node| !crowded || path.binary_search(&node).is_ok());
             self.held = places[held.last].filter(|&last| last != ROOT).map(|last| Held { last, ..held });
             return;
         }
-        if let Some(snapshot) = snapshot {
-            search.simulator.restore(&snapshot);
-        } else {
-            search.simulator = search.robot.simulator(observed, &ModelError::default());
+        let (Problem { robot, task, .. }, simulator) = (&self.problem, &mut self.propagator.simulator);
+        match snapshot {
+            Some(snapshot) => simulator.restore(&snapshot),
+            None => *simulator = robot.simulator(observed, &ModelError::default()),
         }
-        let mut state = *observed;
+        let mut state = observed.clone();
         for step in step..next_step {
-            search.simulator.step(&pilot.control(step, &state));
-            state = search.simulator.state();
+            simulator.step(&playback.control(step, &state));
+            state = simulator.state();
         }
-        search.tally().prediction_steps += next_step - step;
-        search.tree = Tree::new(next_step, state, search.simulator.save());
         // A robot that will be in the goal by then needs no further plan.
-        if search.robot.in_goal(&state, &search.task.goal) && !search.task.disturbed {
-            self.held = Some(Held { plan: pilot.plan, last: ROOT, satisfying: true });
+        if robot.in_goal(&state, &task.goal) && !task.disturbed {
+            self.held = Some(Held { plan: playback.plan, last: ROOT, satisfying: true });
         }
+        *tree = Tree::new(next_step, state, simulator.save());
+        self.propagator.work.prediction_steps += next_step - step;
     }
 
-    fn sense(&mut self, observed: &R::State) {
-        if let Some(sensed) = &mut self.search.sensed {
-            self.search.robot.sensors(observed).into_iter().for_each(|sensor| sensed.add(sensor.xy()));
+    fn sense(&mut self, observed: &State) {
+        if let Some(sensed) = &mut self.problem.sensed {
+            self.problem.robot.sensors(observed).into_iter().for_each(|sensor| sensed.add(sensor.xy()));
         }
     }
 
     /// Applies the news to the task and the tree, and returns whether the task has changed.
-    fn take_in(&mut self, news: News<R>) -> bool {
-        let search = &mut self.search;
+    fn take_in(&mut self, news: News) -> bool {
         let task_changed = news.goal.is_some() || !news.discovered.is_empty();
         if news.goal.is_some() || news.robot.is_some() {
-            search.tree.retain(ROOT, |_| false);
+            self.tree.retain(ROOT, |_| false);
             self.held = None;
         }
         if let Some(robot) = news.robot {
-            search.robot = robot;
+            self.problem.robot = robot;
+            self.choose_guidance();
         }
+        let task = &mut self.problem.task;
         if let Some(goal) = news.goal {
-            search.task.goal = goal;
-            search.task.navigation.move_goal(goal.position, goal.radius);
+            task.goal = goal;
+            task.navigation.move_goal(goal.position, goal.radius);
         }
         if !news.discovered.is_empty() {
-            search.task.navigation.add_obstacles(news.discovered.iter().map(|obstacle| &**obstacle));
-            news.discovered.into_iter().for_each(|obstacle| search.task.scene.add(obstacle));
-            let clear: Vec<bool> = (0..search.tree.len()).map(|node| search.edge_is_clear(node)).collect();
-            search.tree.retain(ROOT, |node| clear[node]);
-            (0..search.tree.len()).for_each(|node| search.tree[node].proof = Proof::Untried);
+            task.navigation.add_obstacles(news.discovered.iter().map(|obstacle| &**obstacle));
+            news.discovered.into_iter().for_each(|obstacle| task.scene.add(obstacle));
+            let clear: Vec<bool> = (0..self.tree.len()).map(|node| self.search().edge_is_clear(node)).collect();
+            self.tree.retain(ROOT, |node| clear[node]);
+            (0..self.tree.len()).for_each(|node| self.tree[node].proof = Proof::Untried);
             self.held = None;
         }
         task_changed
     }
 
     /// Penalises where the robot is, and brings the costs to go up to date. Returns the seconds for which
-    /// the robot has made no headway.
-    fn learn(&mut self, step: u64, observed: &R::State, task_changed: bool) -> f64 {
-        let (profile, search) = (self.search.profile, &mut self.search);
-        let (position, cells_before) = (search.robot.position(observed), search.task.navigation.cells_updated());
-        if self.penalty > 0.0 && self.planner.is_some() {
-            let share = profile.time(search.period_steps) / (2.0 * profile.response_time);
-            search.task.navigation.learn(position, self.penalty * share);
+    /// the robot has made no progress.
+    fn learn(&mut self, step: u64, observed: &State, task_changed: bool) -> f64 {
+        let (profile, position) = (self.problem.profile, self.problem.robot.position(observed));
+        let navigation = &mut self.problem.task.navigation;
+        let cells_before = navigation.cells_updated();
+        if self.penalty > 0.0 {
+            let share = profile.time(self.problem.period_steps) / (2.0 * profile.response_time);
+            navigation.learn(position, self.penalty * share);
         }
-        search.task.navigation.cover(position, 0.0);
-        search.cover_root();
-        if task_changed || search.task.navigation.cells_updated() > cells_before {
-            search.reappraise();
+        navigation.cover(position, 0.0);
+        self.cover_root();
+        if task_changed {
+            self.progress.forget_costs();
         }
-        let now = (position, profile.time(step), search.cost_to_go(observed));
-        self.headway.stalled_for(now, profile.response_time, profile.reach())
+        if task_changed || self.problem.task.navigation.cells_updated() > cells_before {
+            self.tree.reappraise(&self.problem);
+        }
+        let now = (position, profile.time(step), self.problem.cost_to_go(observed));
+        self.progress.stalled_for(now, profile.response_time, profile.reach())
     }
 
-    fn hold(&mut self, Choice { last, rest, satisfying, trace }: Choice) -> Arc<Plan<R>> {
+    /// Has the navigation function worked out wherever a search from the root may go.
+    fn cover_root(&mut self) {
+        let (root, reach) = (self.root_position(), guidance::search_reach(&self.problem));
+        match self.global_planner.as_ref().is_some_and(|planner| planner.needs_whole_navigation()) {
+            true => self.problem.task.navigation.complete(),
+            false => self.problem.task.navigation.cover(root, reach),
+        }
+    }
+
+    fn choose_guidance(&mut self) {
+        (self.problem.guidance, self.global_planner) =
+            guidance::choose(self.kind, &self.problem, &self.tree.root().state);
+    }
+
+    /// Lets the global planner do up to a period's work, and returns whether it did any.
+    fn consult_global_planner(&mut self, task_changed: bool, stalled_for: f64) -> bool {
+        let Some(planner) = &mut self.global_planner else { return false };
+        let allowance = self.settings.budget(&self.problem.profile).saturating_mul(Work::CHECKS_A_STEP);
+        let situation = Situation { state: &self.tree.root().state, task_changed, stalled_for, allowance };
+        let revision = planner.revise(&self.problem, &situation, &mut self.random);
+        self.propagator.checker.queries += revision.checks;
+        if let (Some(guide), Some(guidance)) = (revision.guide, &mut self.problem.guidance) {
+            guidance.guide = guide;
+            self.tree.reappraise(&self.problem);
+            self.progress.forget_costs();
+            self.held = None;
+        }
+        revision.checks > 0
+    }
+
+    fn hold(&mut self, Choice { last, rest, satisfying, trace }: Choice) -> Arc<Plan> {
         // A node that was proven in an earlier period comes with no new trace.
         if !trace.is_empty() {
             self.contingency_trace = trace;
         }
-        let plan = Arc::new(Plan::along(&self.search, last, rest));
+        let plan = Arc::new(Plan::along(&self.search(), last, rest));
         self.held = Some(Held { plan: plan.clone(), last, satisfying });
         plan
     }
 
-    /// The picture of this period, if pictures are wanted.
-    pub fn sketch(&mut self) -> Option<Sketch> {
-        let search = Some(&self.search).filter(|search| search.sketching)?;
-        let cells = search.task.navigation.cells_updated();
-        let field_changed = std::mem::replace(&mut self.cells_when_sketched, cells) != cells;
-        let mut sketch = Sketch::of_tree(search, self.held.as_ref().map(|held| held.last));
-        sketch.contingency.clone_from(&self.contingency_trace);
-        sketch.field = field_changed.then(|| search.task.navigation.field(search.position(ROOT)));
-        if let Some(planner) = &mut self.planner {
-            planner.sketch(&mut sketch);
-        }
-        Some(sketch)
+    /// The picture of this period.
+    fn trace(&mut self) -> SearchTrace {
+        let last = self.held.as_ref().map(|held| held.last);
+        let mut trace = SearchTrace::of_tree(&self.search(), last);
+        let navigation = &self.problem.task.navigation;
+        let cells = navigation.cells_updated();
+        let field_changed = std::mem::replace(&mut self.cells_when_traced, cells) != cells;
+        trace.field = field_changed.then(|| navigation.field(self.root_position()));
+        trace.contingency.clone_from(&self.contingency_trace);
+        self.planner.iter_mut().for_each(|planner| planner.trace(&mut trace));
+        trace
     }
 }

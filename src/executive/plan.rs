@@ -1,65 +1,73 @@
-//! A proven plan, and the pilot that turns it into controls.
+//! A proven plan, and its playback as controls.
 
 use crate::geometry::Vec3;
 use crate::planners::{NodeId, Rest, Search};
-use crate::robots::Robot;
+use crate::robots::{Action, Contingency, Control, DynRobot, State};
 use std::sync::Arc;
 
-struct Leg<R: Robot> {
+struct Leg {
     first_step: u64,
     /// Where the robot should be at `first_step`.
-    state: R::State,
+    state: State,
     /// What its tracking error is measured from.
     position: Vec3,
-    action: R::Action,
+    action: Action,
 }
 
 /// Actions up to a step, and the contingency from then on.
-pub struct Plan<R: Robot> {
+pub struct Plan {
     /// The robot, and so the gains, that the plan was proven with.
-    pub robot: Arc<R>,
-    legs: Vec<Leg<R>>,
+    pub robot: Arc<dyn DynRobot>,
+    legs: Vec<Leg>,
     pub end_step: u64,
     /// How long the contingency is proven safe for; `None` only if that from the start is not.
     pub rest: Option<Rest>,
+    pub reaches_goal: bool,
 }
 
-impl<R: Robot> Plan<R> {
+impl Plan {
     /// The plan from the root of the search's tree to `last`.
-    pub fn along(search: &Search<R>, last: NodeId, rest: Rest) -> Self {
-        let tree = &search.tree;
+    pub fn along(search: &Search, last: NodeId, rest: Rest) -> Self {
+        let (tree, robot) = (&search.tree, search.problem.robot.clone());
         let leg = |pair: &[NodeId]| {
             let from = &tree[pair[0]];
             let position = from.intended.unwrap_or_else(|| search.position(pair[0]));
-            Some(Leg { first_step: from.step, state: from.state, position, action: tree[pair[1]].action? })
+            Some(Leg {
+                first_step: from.step,
+                state: from.state.clone(),
+                position,
+                action: tree[pair[1]].action.clone()?,
+            })
         };
         let legs = tree.path_to(last).windows(2).filter_map(leg).collect();
-        Self { robot: search.robot.clone(), legs, end_step: tree[last].step, rest: Some(rest) }
+        Self { robot, legs, end_step: tree[last].step, rest: Some(rest), reaches_goal: tree[last].in_goal }
     }
 }
 
 /// Follows a plan step by step. The planner runs a copy of it to predict where the robot will be.
-pub struct Pilot<R: Robot> {
-    pub plan: Arc<Plan<R>>,
+pub struct Playback {
+    pub plan: Arc<Plan>,
     next_leg: usize,
-    action: Option<R::Action>,
-    contingency: Option<R::Contingency>,
+    action: Option<Action>,
+    contingency: Option<Box<dyn Contingency>>,
 }
 
-impl<R: Robot> Clone for Pilot<R> {
+impl Clone for Playback {
     fn clone(&self) -> Self {
-        Self { plan: self.plan.clone(), contingency: self.contingency.clone(), ..*self }
+        let contingency = self.contingency.as_ref().map(|contingency| contingency.fork());
+        Self { plan: self.plan.clone(), next_leg: self.next_leg, action: self.action.clone(), contingency }
     }
 }
 
-impl<R: Robot> Pilot<R> {
-    pub fn new(plan: Arc<Plan<R>>) -> Self {
+impl Playback {
+    pub fn new(plan: Arc<Plan>) -> Self {
         Self { plan, next_leg: 0, action: None, contingency: None }
     }
 
     /// One with no plan yet, only a contingency that has been begun.
-    pub fn at_start(robot: Arc<R>, memory: R::Contingency, rest: Option<Rest>) -> Self {
-        Self { contingency: Some(memory), ..Self::new(Arc::new(Plan { robot, legs: Vec::new(), end_step: 0, rest })) }
+    pub fn at_start(robot: Arc<dyn DynRobot>, contingency: Box<dyn Contingency>, rest: Option<Rest>) -> Self {
+        let plan = Plan { robot, legs: Vec::new(), end_step: 0, rest, reaches_goal: false };
+        Self { contingency: Some(contingency), ..Self::new(Arc::new(plan)) }
     }
 
     /// Where the plan has the robot at `step`, if it has a note of that and the step is yet to be taken.
@@ -68,24 +76,24 @@ impl<R: Robot> Pilot<R> {
     }
 
     /// The control for `step`. It must be asked once for each step, in order.
-    pub fn control(&mut self, step: u64, observed: &R::State) -> R::Control {
+    pub fn control(&mut self, step: u64, observed: &State) -> Control {
         let robot = &self.plan.robot;
-        if let Some(leg) = self.plan.legs.get(self.next_leg).filter(|leg| leg.first_step == step) {
-            let on_plan = leg.state == *observed;
-            self.action = Some(if on_plan { leg.action } else { robot.track(&leg.action, &leg.state, observed) });
+        if let Some(Leg { state, action, .. }) = self.plan.legs.get(self.next_leg).filter(|leg| leg.first_step == step)
+        {
+            self.action = Some(if state == observed { action.clone() } else { robot.track(action, state, observed) });
             self.next_leg += 1;
         }
-        let action = self.action.filter(|_| step < self.plan.end_step).unwrap_or_else(|| {
-            robot.contingency(self.contingency.get_or_insert_with(|| robot.begin_contingency(observed)), observed)
-        });
-        robot.control(observed, &action)
+        match self.action.as_ref().filter(|_| step < self.plan.end_step) {
+            Some(action) => robot.control(observed, action),
+            None => self.contingency.get_or_insert_with(|| robot.begin_contingency(observed)).control(observed),
+        }
     }
 
     pub fn in_contingency(&self) -> bool {
         self.contingency.is_some()
     }
 
-    pub fn has_settled(&self, state: &R::State) -> bool {
-        self.contingency.as_ref().is_some_and(|memory| self.plan.robot.settled(memory, state, &mut Vec::new()))
+    pub fn has_settled(&self, state: &State) -> bool {
+        self.contingency.as_ref().is_some_and(|contingency| contingency.settled(state, &mut Vec::new()))
     }
 }

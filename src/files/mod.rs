@@ -6,6 +6,7 @@ pub mod image;
 pub mod json;
 pub mod limits;
 mod png;
+mod polygon;
 mod problem;
 mod review;
 pub mod ron_file;
@@ -15,8 +16,9 @@ mod source;
 pub mod xml;
 pub mod yaml;
 
-pub use atomic::{AtomicFile, ensure_writable, is_unfinished, write_atomically};
 pub use self::png::png;
+pub use atomic::{AtomicFile, ensure_writable, is_unfinished, write_atomically};
+pub use polygon::review_ring;
 pub use problem::{Error, Problem};
 pub use review::{Places, Review};
 pub use source::{Source, read_bytes, resolve_path};

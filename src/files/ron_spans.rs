@@ -23,7 +23,9 @@ pub fn tokens(text: &str, span: Span) -> impl Iterator<Item = Span> + '_ {
                 [] => return None,
                 [b'/', b'/', ..] => (rest.find('\n'), true),
                 [b'/', b'*', ..] => (block_comment_length(rest), true),
-                [b'#', b'!', ..] if rest[2..].trim_start().starts_with('[') => (rest.find(']').map(|end| end + 1), true),
+                [b'#', b'!', ..] if rest[2..].trim_start().starts_with('[') => {
+                    (rest.find(']').map(|end| end + 1), true)
+                }
                 [b'"', ..] => (string_length(rest), false),
                 [b'r', b'"' | b'#', ..] if rest[1..].trim_start_matches('#').starts_with('"') => {
                     (raw_string_length(rest), false)

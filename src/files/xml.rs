@@ -12,7 +12,9 @@ pub fn refuse(source: &Source, expected: &str) -> Result<(), Problem> {
     const SCENE: &str = "a world lists its own `obstacles`; `kinobox new` writes one to start from";
     const OTHER: &str = "kinobox's own files are RON; `kinobox new` writes a world to start from";
     let (what, help) = match root_element(text).unwrap_or_default() {
-        "robot" if text.contains("xmlns:xacro") => ("a xacro template for a URDF robot description (XML)".into(), ROBOT),
+        "robot" if text.contains("xmlns:xacro") => {
+            ("a xacro template for a URDF robot description (XML)".into(), ROBOT)
+        }
         "robot" if text.contains("<disable_collisions") || text.contains("<group_state") => {
             ("an SRDF robot description (XML)".into(), ROBOT)
         }

@@ -53,3 +53,9 @@ pub(crate) fn left_of(vector: Vec2) -> Vec2 {
 pub(crate) fn bearing(vector: Vec2) -> f64 {
     vector.y.atan2(vector.x)
 }
+
+/// An angle from a file, within half a turn either way, so that 370 degrees is exactly 10.
+pub(crate) fn radians(degrees: f64) -> f64 {
+    let turned = degrees - 360.0 * ((degrees - 180.0) / 360.0).ceil();
+    turned.to_radians()
+}

@@ -20,15 +20,13 @@ pub struct Obstacle {
     pub name: String,
     pub footprint: Footprint,
     pub z: (f64, f64),
+    /// Whether the way to the goal leads into it, though the robot must not touch it: a thing to grasp.
+    pub is_target: bool,
 }
 
 impl Obstacle {
-    /// The name of the solid that a `Grasp` goal is.
-    pub const TARGET: &str = "the cylinder to grasp";
-
-    /// The way to the goal leads into the target, though the robot must not touch it.
-    pub fn is_target(&self) -> bool {
-        self.name == Self::TARGET
+    pub fn new(name: impl Into<String>, footprint: Footprint, z: (f64, f64)) -> Self {
+        Self { name: name.into(), footprint, z, is_target: false }
     }
 
     /// Whether not even the box round it reaches into `bounds`.

@@ -121,6 +121,15 @@ impl Scene {
         nearest
     }
 
+    /// The indices of the obstacles that `part` touches.
+    pub(crate) fn touched_by(&self, part: &Part) -> Vec<usize> {
+        let ((low, high), mut touched) = (part.extent(), Vec::new());
+        self.visit_pieces(low, high, |piece| {
+            touched.extend((piece.distance_to(part) <= 0.0).then_some(piece.obstacle))
+        });
+        touched
+    }
+
     /// The nearest wall, obstacle or mover at `time`.
     pub(crate) fn nearest_at(&self, parts: &[Part], time: f64, reach: f64) -> Nearest {
         let mut nearest = self.nearest(parts, reach);

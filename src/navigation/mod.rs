@@ -161,7 +161,7 @@ impl Navigation {
 
     /// What a metre at `position` costs beyond its length, for being cramped. Penalties are left out, and
     /// the rest is capped, so that leaving a bad place is always a gain.
-    pub fn toll(&self, position: Vec3) -> f64 {
+    pub fn running_cost(&self, position: Vec3) -> f64 {
         const MOST: f64 = 4.0;
         f64::from(self.terrain.slowness(self.grid.index_at(position)) - 1.0).min(MOST)
     }
@@ -179,6 +179,10 @@ impl Navigation {
 
     pub(crate) fn has_low_ceilings(&self) -> bool {
         !self.terrain.headroom.is_empty()
+    }
+
+    pub(crate) fn passage(&self) -> Passage {
+        self.terrain.passage
     }
 
     pub(crate) fn cell(&self) -> f64 {

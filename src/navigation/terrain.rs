@@ -69,7 +69,7 @@ impl Terrain {
         };
         scene
             .pieces()
-            .filter(|piece| !scene.obstacles[piece.obstacle].is_target())
+            .filter(|piece| !scene.obstacles[piece.obstacle].is_target)
             .for_each(|piece| terrain.add(grid, piece));
         terrain.mark_lanes(grid, scene);
         terrain

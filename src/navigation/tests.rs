@@ -10,7 +10,7 @@ const START: Vec3 = Vec3::new(2.0, 5.0, 0.0);
 /// A piece of a thin wall across the room at x = 10.
 fn wall(y: (f64, f64), z: (f64, f64)) -> Obstacle {
     let corners = rectangle(Vec2::new(10.0, (y.0 + y.1) / 2.0), Vec2::x(), 0.01, (y.1 - y.0) / 2.0);
-    Obstacle { name: "wall".into(), footprint: Footprint::Polygon(corners.to_vec()), z }
+    Obstacle { is_target: false, name: "wall".into(), footprint: Footprint::Polygon(corners.to_vec()), z }
 }
 
 fn room(size: f64, obstacles: &[Obstacle], passage: Passage) -> Navigation {
@@ -95,7 +95,7 @@ fn after_discoveries_the_values_are_exact_nearby_and_never_lure_beyond() {
             let mut place = || Vec2::new(random.random_range(0.0..20.0), random.random_range(0.0..10.0));
             let (center, along, robot) = (place(), (place() - place()).normalize(), place().push(0.0));
             let footprint = Footprint::Polygon(rectangle(center, along, 2.5, 0.1).to_vec());
-            found.push(Obstacle { name: String::new(), footprint, z: (0.0, 3.0) });
+            found.push(Obstacle { is_target: false, name: String::new(), footprint, z: (0.0, 3.0) });
             partial.add_obstacles(found.last());
             partial.cover(robot, 4.0);
             let (full, here) = (room(10.0, &found, SEGWAY), partial.grid.index_at(robot));

@@ -4,6 +4,9 @@
 //! simulation restored from a snapshot goes on bit for bit as the original did, and a snapshot is
 //! small enough to keep in every tree node. Obstacles stay out of these worlds, so a step costs the
 //! same whatever the map.
+//!
+//! Rapier stops and disables a body whose state is not finite, and goes on. Such a simulation would look
+//! like a robot at rest, so from then on it reports velocities that are not numbers.
 
 pub mod plane;
 pub mod space;

@@ -38,6 +38,7 @@ pub struct Plane<const BODIES: usize> {
     world: PhysicsWorld,
     ground: RigidBodyHandle,
     bodies: [RigidBodyHandle; BODIES],
+    diverged: bool,
 }
 
 impl<const BODIES: usize> Plane<BODIES> {
@@ -49,12 +50,15 @@ impl<const BODIES: usize> Plane<BODIES> {
         (parameters.dt, parameters.warmstart_coefficient, parameters.max_ccd_substeps) = (time_step as f32, 0.0, 0);
         // A force takes several sweeps to travel along a chain.
         (parameters.num_solver_iterations, parameters.num_internal_pgs_iterations) = (2, 12);
+        // Rapier would silently cap each body's speed, and below its spin.
+        parameters.normalized_max_linear_velocity = f32::MAX;
         let ground = world.insert_body(RigidBodyBuilder::fixed());
         let bodies = bodies.map(|(mass, inertia)| {
             let properties = MassProperties::new(Vector::ZERO, mass as f32, inertia as f32);
-            world.insert_body(RigidBodyBuilder::dynamic().additional_mass_properties(properties).can_sleep(false))
+            let body = RigidBodyBuilder::dynamic().additional_mass_properties(properties);
+            world.insert_body(body.can_sleep(false).allow_fast_rotation(true))
         });
-        Self { world, ground, bodies }
+        Self { world, ground, bodies, diverged: false }
     }
 
     /// Joins a body to its parent, or to the ground if it has none.
@@ -70,6 +74,7 @@ impl<const BODIES: usize> Plane<BODIES> {
     pub fn launch(&mut self, motions: &[Motion; BODIES]) {
         self.restore(motions);
         self.world.step();
+        self.diverged |= !self.world.quarantine().is_empty();
         self.restore(motions);
     }
 
@@ -83,6 +88,7 @@ impl<const BODIES: usize> Plane<BODIES> {
             body.add_torque(torque as f32, false);
         }
         self.world.step();
+        self.diverged |= !self.world.quarantine().is_empty();
     }
 
     pub fn apply_impulse(&mut self, body: usize, impulse: Vec2) {
@@ -90,7 +96,10 @@ impl<const BODIES: usize> Plane<BODIES> {
     }
 
     pub fn save(&self) -> [Motion; BODIES] {
-        let motion = |body: &RigidBody| Motion { pose: *body.position(), velocity: body.linvel(), spin: body.angvel() };
+        let motion = |body: &RigidBody| {
+            let spin = if self.diverged { f32::NAN } else { body.angvel() };
+            Motion { pose: *body.position(), velocity: body.linvel(), spin }
+        };
         self.bodies.map(|handle| motion(&self.world.bodies[handle]))
     }
 

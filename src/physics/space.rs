@@ -25,6 +25,7 @@ pub struct Space<const BODIES: usize> {
     origin: Vec3,
     /// A floor pins the origin's height.
     has_floor: bool,
+    diverged: bool,
 }
 
 impl<const BODIES: usize> Space<BODIES> {
@@ -45,10 +46,12 @@ impl<const BODIES: usize> Space<BODIES> {
             max_ccd_substeps: 0,
             // A contact that came and went would change the order in which constraints are solved.
             normalized_prediction_distance: 0.5,
+            // Rapier would silently cap each body's speed, and below its spin.
+            normalized_max_linear_velocity: f32::MAX,
             ..IntegrationParameters::default()
         };
-        let bodies = bodies.map(|body| world.insert_body(body.can_sleep(false)));
-        Self { world, bodies, origin: Vec3::zeros(), has_floor: false }
+        let bodies = bodies.map(|body| world.insert_body(body.can_sleep(false).allow_fast_rotation(true)));
+        Self { world, bodies, origin: Vec3::zeros(), has_floor: false, diverged: false }
     }
 
     /// Adds level ground at the origin's height, and a massless ball on each of `wheels` to roll on it.
@@ -73,6 +76,7 @@ impl<const BODIES: usize> Space<BODIES> {
     pub fn launch(&mut self, snapshot: &Snapshot<BODIES>) {
         self.restore(snapshot);
         self.world.step();
+        self.diverged = !self.world.quarantine().is_empty();
         self.restore(snapshot);
     }
 
@@ -86,6 +90,7 @@ impl<const BODIES: usize> Space<BODIES> {
             body.add_torque(torque, false);
         }
         self.world.step();
+        self.diverged |= !self.world.quarantine().is_empty();
         let mut drift = self.motion(0).pose.translation;
         if self.has_floor {
             drift.z = 0.0;
@@ -104,7 +109,8 @@ impl<const BODIES: usize> Space<BODIES> {
 
     pub fn motion(&self, body: usize) -> Motion {
         let body = &self.world.bodies[self.bodies[body]];
-        Motion { pose: *body.position(), velocity: body.linvel(), spin: body.angvel() }
+        let velocity = if self.diverged { Vector::NAN } else { body.linvel() };
+        Motion { pose: *body.position(), velocity, spin: body.angvel() }
     }
 
     /// The world position of a point in Rapier's coordinates.

@@ -3,8 +3,9 @@
 //! A clearance, once measured, is spent as the robot moves, and is measured again only when it runs
 //! out. Where two measurements do not cover the ground between them, the step is bisected.
 
+use super::Hindrance;
 use crate::geometry::{Blocker, Nearest, Part, Scene, Sensed};
-use crate::robots::Robot;
+use crate::robots::{Contingency, DynRobot, State};
 
 /// What a motion has to keep clear of.
 #[derive(Clone, Copy)]
@@ -40,7 +41,7 @@ impl Checker {
     }
 
     /// The nearest thing to the robot in `state`, its distance less the margin.
-    pub fn nearest<R: Robot>(&mut self, robot: &R, around: &Surroundings, state: &R::State, time: f64) -> Nearest {
+    pub fn nearest(&mut self, robot: &dyn DynRobot, around: &Surroundings, state: &State, time: f64) -> Nearest {
         self.parts.clear();
         robot.outline(state, &mut self.parts);
         self.measure(around, 0..self.parts.len(), time)
@@ -48,13 +49,13 @@ impl Checker {
 
     /// Checks the move between two timed states. `slack` is a lower bound on the clearance, less the
     /// margin, at the first; zero will always do. It is left as one for the second.
-    pub fn sweep<R: Robot>(
+    pub fn sweep(
         &mut self,
-        robot: &R,
+        robot: &dyn DynRobot,
         around: &Surroundings,
         slack: &mut f64,
-        (from, begin): (&R::State, f64),
-        (to, end): (&R::State, f64),
+        (from, begin): (&State, f64),
+        (to, end): (&State, f64),
     ) -> Result<(), Blocker> {
         let travel = robot.travel(from, to) + around.scene.fastest_mover() * (end - begin);
         if *slack > travel {
@@ -76,6 +77,21 @@ impl Checker {
             Moment { first_part: 0, time: end, clearance: after.distance },
         ];
         self.bisect(around, count, ends)
+    }
+
+    /// As [`Checker::sweep`], and also that the second state is within the robot's limits.
+    pub fn check(
+        &mut self,
+        robot: &dyn DynRobot,
+        around: &Surroundings,
+        slack: &mut f64,
+        from: (&State, f64),
+        to: (&State, f64),
+    ) -> Result<(), Hindrance> {
+        match robot.violation(to.0) {
+            Some(violation) => Err(Hindrance::Violated(violation)),
+            None => self.sweep(robot, around, slack, from, to).map_err(Hindrance::Blocked),
+        }
     }
 
     fn bisect(&mut self, around: &Surroundings, count: usize, [from, to]: [Moment; 2]) -> Result<(), Blocker> {
@@ -102,16 +118,16 @@ impl Checker {
     /// `None` while the contingency has not settled with room to spare; then, whether and for how long
     /// the robot can stay. `horizon` is how long a place that movers visit must stay free, if it may
     /// be used at all.
-    pub fn rest<R: Robot>(
+    pub fn rest(
         &mut self,
-        robot: &R,
         around: &Surroundings,
-        (memory, state): (&R::Contingency, &R::State),
+        contingency: &dyn Contingency,
+        state: &State,
         time: f64,
         horizon: Option<f64>,
     ) -> Option<Option<Rest>> {
         self.parts.clear();
-        let all = robot.settled(memory, state, &mut self.parts).then_some(0..self.parts.len())?;
+        let all = contingency.settled(state, &mut self.parts).then_some(0..self.parts.len())?;
         if self.measure(around, all.clone(), time).distance <= 0.0 {
             return None;
         }

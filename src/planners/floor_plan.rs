@@ -3,7 +3,6 @@
 
 use super::Search;
 use crate::geometry::{Piece, Vec2};
-use crate::robots::Robot;
 
 pub struct FloorPlan {
     /// The world's coordinates of this plan's origin, which is where the robot starts.
@@ -16,22 +15,19 @@ pub struct FloorPlan {
 }
 
 impl FloorPlan {
-    pub fn new<R: Robot>(search: &Search<R>) -> Self {
-        let (scene, start) = (&search.task.scene, &search.tree.root().state);
-        let (origin, mut parts) = (search.robot.position(start).xy(), Vec::new());
-        search.robot.outline(start, &mut parts);
-        let margin = search.task.margin;
+    pub fn new(search: &Search) -> Self {
+        let (scene, start) = (&search.problem.task.scene, &search.tree.root().state);
+        let (origin, mut parts) = (search.problem.robot.position(start).xy(), Vec::new());
+        search.problem.robot.outline(start, &mut parts);
+        let margin = search.problem.task.margin;
         let in_the_way =
             |piece: &&Piece| parts.iter().any(|part| piece.z.0 <= part.z.1 + margin && piece.z.1 >= part.z.0 - margin);
         let moved = |piece: &Piece| {
             Piece::new(piece.core.iter().map(|corner| corner - origin).collect(), piece.radius, piece.z, piece.obstacle)
         };
         let walls = (scene.bounds.low.xy() - origin, scene.bounds.high.xy() - origin);
-        let region = search
-            .robot
-            .extras()
-            .region()
-            .map(|(low, high)| (walls.0.sup(&(low - origin)), walls.1.inf(&(high - origin))));
+        let region = search.problem.robot.capabilities().region;
+        let region = region.map(|(low, high)| (walls.0.sup(&(low - origin)), walls.1.inf(&(high - origin))));
         Self {
             origin,
             pieces: scene.pieces().filter(in_the_way).map(moved).collect(),

@@ -3,8 +3,8 @@
 use super::br_rrt::BrRrtSettings;
 use super::channel::ChannelSettings;
 use super::dkp::DkpSettings;
-use super::optimizer::IlqrSettings;
-use crate::robots::Actions;
+use super::ilqr::IlqrSettings;
+use crate::robots::{Actions, DynRobot};
 use serde::{Deserialize, Serialize};
 use std::fmt;
 use std::str::FromStr;
@@ -50,6 +50,40 @@ impl PlannerKind {
     pub(crate) fn is_offline(self) -> bool {
         matches!(self, Self::BrRrt | Self::Ilqr)
     }
+
+    /// Whether it screens actions with a guide and a cheap model.
+    pub(crate) fn takes_guidance(self) -> bool {
+        matches!(self, Self::Pdst | Self::Rrt)
+    }
+
+    /// What it needs of a robot, if `robot` lacks that.
+    fn unmet_need(self, robot: &dyn DynRobot) -> Option<&'static str> {
+        let has = robot.capabilities();
+        match self {
+            Self::Dkp | Self::Channel if has.drive.is_none() => {
+                Some("a controller that follows timed paths on the floor")
+            }
+            Self::BrRrt if has.steering.is_none() => {
+                Some("a car that can reverse, tows nothing and is not stepped by Euler's method")
+            }
+            Self::Ilqr if has.equations.is_none() => Some("a robot that is integrated from equations"),
+            _ => None,
+        }
+    }
+
+    /// Those that can plan for `robot`.
+    pub(crate) fn suited_to(robot: &dyn DynRobot) -> impl Iterator<Item = Self> {
+        Self::ALL.iter().copied().filter(|kind| kind.unmet_need(robot).is_none())
+    }
+
+    /// An error gives the reason why it cannot plan for `robot`, and the planners that can.
+    pub(crate) fn check(self, robot: &dyn DynRobot) -> Result<(), String> {
+        let Some(need) = self.unmet_need(robot) else { return Ok(()) };
+        let others =
+            Self::suited_to(robot).filter(|&kind| kind != Self::None).map(|kind| format!("`--planner {kind}`"));
+        let (name, others) = (robot.name(), Vec::from_iter(others).join(", "));
+        Err(format!("`{self}` cannot plan for this {name}: it needs {need}; use one of {others}"))
+    }
 }
 
 impl fmt::Display for PlannerKind {
@@ -91,6 +125,8 @@ pub struct PlannerSettings {
     pub goal_bias: Option<f64>,
     /// Whether to screen actions on the robot's cheap model. Without it the planners are the thesis's.
     pub guided: bool,
+    /// Whether to use steering, cheap models and costs that were written for a particular robot.
+    pub hints: bool,
     /// How many variations of a guided branch are tried on the cheap model once one works.
     pub rollouts: u32,
     pub dkp: DkpSettings,
@@ -105,6 +141,7 @@ impl Default for PlannerSettings {
             actions: Actions::default(),
             goal_bias: None,
             guided: true,
+            hints: true,
             rollouts: 24,
             dkp: DkpSettings::default(),
             channel: ChannelSettings::default(),

@@ -3,8 +3,12 @@
 use super::solution::Solution;
 use super::trajectory::TrajectoryWriter;
 use super::{Recording, mission_svg, report};
-use crate::executive::{Observer, RunOptions, Summary};
+use crate::executive::PeriodReport;
+use crate::executive::RunOptions;
 use crate::files::{Error, Problem, Source, is_unfinished, write_atomically};
+use crate::mission::{Frame, PlannedMission};
+use crate::mission::{Observer, Summary};
+use crate::robots::Placed;
 use crate::world::{LoadOptions, World};
 use std::fs::{File, TryLockError};
 use std::path::{Path, PathBuf};
@@ -72,25 +76,38 @@ impl RunFolder {
         }
     }
 
-    /// Runs the mission and records it here. `summary.json` comes last, so it marks a whole run.
+    /// Runs the mission and records it here.
     pub fn record(&self, world: &World, options: &RunOptions, observer: &mut dyn Observer) -> Result<Summary, Error> {
         let drawn = world.drawn_for(options.seed)?;
         let world = drawn.as_ref().unwrap_or(world);
+        let (mission, mut recorder) = self.launch(world, options)?;
+        let summary = mission.finish(&mut vec![&mut recorder as &mut dyn Observer, observer]);
+        self.write(recorder, world, options, &summary).map(|()| summary)
+    }
+
+    /// Starts the mission, with the observer that it has to be shown to.
+    pub fn launch(&self, world: &World, options: &RunOptions) -> Result<(PlannedMission, Recorder), Error> {
+        let options = RunOptions { tracing: options.tracing || self.report, ..options.clone() };
+        // This removes only an empty folder.
+        let mission = world.start(&options).inspect_err(|_| drop(std::fs::remove_dir(&self.path)))?;
         let layout = world.layout();
-        let mut solution = world.wants_solution_yaml().then(|| Solution::new(&layout));
-        let mut trajectory = TrajectoryWriter::create(&self.path.join("trajectory.csv"), &layout)?;
-        let mut recording = self.report.then(|| Recording::new(world.name(), layout));
-        let summary = match world
-            .fly(options, &mut vec![&mut trajectory as &mut dyn Observer, &mut recording, &mut solution, observer])
-        {
-            Ok(summary) => summary,
-            Err(refusal) => {
-                drop(trajectory);
-                // This removes only an empty folder.
-                let _ = std::fs::remove_dir(&self.path);
-                return Err(refusal);
-            }
+        let recorder = Recorder {
+            solution: world.wants_solution_yaml().then(|| Solution::new(&layout)),
+            trajectory: TrajectoryWriter::create(&self.path.join("trajectory.csv"), &layout)?,
+            recording: self.report.then(|| Recording::new(world.name(), layout)),
         };
+        Ok((mission, recorder))
+    }
+
+    /// Writes the files of a mission that has ended. `summary.json` comes last, so it marks a whole run.
+    pub fn write(
+        &self,
+        recorder: Recorder,
+        world: &World,
+        options: &RunOptions,
+        summary: &Summary,
+    ) -> Result<(), Error> {
+        let Recorder { trajectory, solution, recording } = recorder;
         for earlier in Self::FILES.map(|name| self.path.join(name)).iter().filter(|path| path.exists()) {
             std::fs::remove_file(earlier).map_err(|error| Problem::io("replace", earlier, &error))?;
         }
@@ -99,21 +116,39 @@ impl RunFolder {
             write_atomically(&self.path.join(name), content)?;
         }
         if let Some(solution) = solution {
-            write_atomically(&self.path.join("solution.yaml"), solution.text(&summary))?;
+            write_atomically(&self.path.join("solution.yaml"), solution.text(summary))?;
         }
         if let Some(recording) = &recording {
-            write_atomically(&self.path.join("mission.svg"), mission_svg::draw(recording, &summary))?;
-            write_atomically(&self.path.join("report.html"), report::recorded_page(recording, &summary))?;
+            write_atomically(&self.path.join("mission.svg"), mission_svg::draw(recording, summary))?;
+            write_atomically(&self.path.join("report.html"), report::recorded_page(recording, summary))?;
         }
-        write_atomically(&self.path.join("summary.json"), format!("{:#}\n", serde_json::json!(summary)))?;
-        Ok(summary)
+        write_atomically(&self.path.join("summary.json"), format!("{:#}\n", serde_json::json!(summary)))
     }
 }
 
-/// The summary and the world of the run in `folder`.
-pub fn read_run(folder: &Path) -> Result<(Summary, World), Error> {
+/// Keeps what a run's files need of its mission.
+pub struct Recorder {
+    trajectory: TrajectoryWriter,
+    solution: Option<Solution>,
+    recording: Option<Recording>,
+}
+
+impl Observer for Recorder {
+    fn frame(&mut self, frame: &Frame) {
+        self.trajectory.frame(frame);
+        self.solution.frame(frame);
+        self.recording.frame(frame);
+    }
+
+    fn period(&mut self, report: &PeriodReport) {
+        self.recording.period(report);
+    }
+}
+
+/// The summary and the world of the run in `folder`, with the `robot` that a program brought, if one did.
+pub fn read_run(folder: &Path, robot: Option<Placed>) -> Result<(Summary, World), Error> {
     // Gains that flew once must open for good, whatever a later version makes of them.
-    let options = LoadOptions { any_gains: true, ..LoadOptions::default() };
+    let options = LoadOptions { any_gains: true, robot, ..LoadOptions::default() };
     Ok((read_summary(folder)?, World::load_with(&folder.join("world.ron"), &options)?))
 }
 

@@ -4,6 +4,7 @@ mod folder;
 mod mcap;
 mod mission_svg;
 mod recording;
+mod replay;
 pub mod report;
 pub mod shapes;
 mod solution;
@@ -11,7 +12,8 @@ pub mod svg;
 mod table;
 pub mod trajectory;
 
-pub use folder::{RunFolder, read_run, read_summary};
+pub use folder::{Recorder, RunFolder, read_run, read_summary};
 pub use mcap::McapWriter;
 pub use recording::{Recording, Row};
+pub use replay::{Difference, Replay, replay};
 pub use table::table;

@@ -1,13 +1,14 @@
 //! A mission held in memory for its pictures, thinned so that it stays small however long it runs.
 
-use crate::executive::{Frame, Layout, Observer, PeriodReport};
+use crate::executive::PeriodReport;
 use crate::geometry::Vec3;
+use crate::mission::{Frame, Layout, Observer};
 use crate::navigation::Field;
-use crate::planners::Sketch;
+use crate::planners::SearchTrace;
 
 // What a mission of up to a minute may keep. They come to some 3.5 MB of a report.
 const ROW_NUMBERS: usize = 500_000;
-const SKETCH_POINTS: usize = 200_000;
+const TRACE_POINTS: usize = 200_000;
 const FIELD_CELLS: usize = 500_000;
 /// No screen shows frames that are closer in time than this.
 const FINEST_SECONDS: f64 = 0.01;
@@ -64,8 +65,8 @@ pub struct Recording {
     pub layout: Layout,
     pub rows: Thinned<Row>,
     /// Each search, at the time when its plan started. Their fields are in `fields`.
-    pub sketches: Thinned<(f64, Sketch)>,
-    /// The most points that a layer of a sketch keeps, once sketches have had to lose lines.
+    pub traces: Thinned<(f64, SearchTrace)>,
+    /// The most points that a layer of a trace keeps, once traces have had to lose lines.
     pub most_points: Option<usize>,
     pub fields: Thinned<(f64, Field)>,
     /// When each unmapped obstacle was sensed, by its index.
@@ -75,7 +76,7 @@ pub struct Recording {
     pub late: Vec<(f64, f64)>,
     /// The numbers that a picture needs of each row: its signals and its bodies' poses.
     row_numbers: usize,
-    sketch_points: usize,
+    trace_points: usize,
 }
 
 impl Recording {
@@ -86,13 +87,13 @@ impl Recording {
             row_numbers: layout.signals.len() + 7 * (bodies + 1),
             rows: Thinned { every: layout.profile.steps(FINEST_SECONDS), ..Thinned::new() },
             layout,
-            sketches: Thinned::new(),
+            traces: Thinned::new(),
             most_points: None,
             fields: Thinned::new(),
             discoveries: Vec::new(),
             contingencies: Vec::new(),
             late: Vec::new(),
-            sketch_points: 0,
+            trace_points: 0,
         }
     }
 
@@ -101,31 +102,31 @@ impl Recording {
         self.rows.all()
     }
 
-    fn add_sketch(&mut self, time: f64, sketch: &Sketch) {
+    fn add_trace(&mut self, time: f64, trace: &SearchTrace) {
         let tolerance = 0.08 * self.layout.profile.radius;
         let simplified = |lines: &[Vec<Vec3>]| lines.iter().map(|line| simplify(line, tolerance)).collect();
-        let mut sketch = Sketch {
-            tree: simplified(&sketch.tree),
-            explored: simplified(&sketch.explored),
-            regions: sketch.regions.clone(),
-            plan: simplify(&sketch.plan, tolerance / 4.0),
-            contingency: simplify(&sketch.contingency, tolerance / 4.0),
+        let mut trace = SearchTrace {
+            tree: simplified(&trace.tree),
+            explored: simplified(&trace.explored),
+            regions: trace.regions.clone(),
+            plan: simplify(&trace.plan, tolerance / 4.0),
+            contingency: simplify(&trace.contingency, tolerance / 4.0),
             field: None,
         };
-        self.most_points.into_iter().for_each(|most| drop_lines(&mut sketch, most));
-        let added = sketch_points(&sketch);
-        self.sketch_points += if self.sketches.offer((time, sketch)) { added } else { 0 };
-        while self.sketch_points > allowance(SKETCH_POINTS, time) {
-            let most = self.most_points.unwrap_or(SKETCH_POINTS) * 2 / 3;
+        self.most_points.into_iter().for_each(|most| drop_lines(&mut trace, most));
+        let added = trace_points(&trace);
+        self.trace_points += if self.traces.offer((time, trace)) { added } else { 0 };
+        while self.trace_points > allowance(TRACE_POINTS, time) {
+            let most = self.most_points.unwrap_or(TRACE_POINTS) * 2 / 3;
             if most >= FEWEST_POINTS {
                 self.most_points = Some(most);
-                self.sketches.items.iter_mut().for_each(|(_, sketch)| drop_lines(sketch, most));
-            } else if self.sketches.items.len() > 1 {
-                self.sketches.halve();
+                self.traces.items.iter_mut().for_each(|(_, trace)| drop_lines(trace, most));
+            } else if self.traces.items.len() > 1 {
+                self.traces.halve();
             } else {
                 return;
             }
-            self.sketch_points = self.sketches.items.iter().map(|(_, sketch)| sketch_points(sketch)).sum();
+            self.trace_points = self.traces.items.iter().map(|(_, trace)| trace_points(trace)).sum();
         }
     }
 }
@@ -139,16 +140,16 @@ fn points(lines: &[Vec<Vec3>]) -> usize {
     lines.iter().map(|line| line.len() + 1).sum()
 }
 
-fn sketch_points(sketch: &Sketch) -> usize {
-    /// What even an empty sketch takes of a report, counted in points.
+fn trace_points(trace: &SearchTrace) -> usize {
+    /// What even an empty trace takes of a report, counted in points.
     const OVERHEAD: usize = 50;
-    let search = points(&sketch.tree) + points(&sketch.explored) + points(&sketch.regions);
-    OVERHEAD + search + sketch.plan.len() + sketch.contingency.len()
+    let search = points(&trace.tree) + points(&trace.explored) + points(&trace.regions);
+    OVERHEAD + search + trace.plan.len() + trace.contingency.len()
 }
 
 /// Leaves out lines evenly until each layer of the search has about `most` points.
-fn drop_lines(sketch: &mut Sketch, most: usize) {
-    for lines in [&mut sketch.tree, &mut sketch.explored, &mut sketch.regions] {
+fn drop_lines(trace: &mut SearchTrace, most: usize) {
+    for lines in [&mut trace.tree, &mut trace.explored, &mut trace.regions] {
         let (share, mut earned) = (most as f64 / points(lines) as f64, 0.0);
         lines.retain(|_| {
             earned = earned % 1.0 + share;
@@ -179,10 +180,6 @@ fn extend(stretches: &mut Vec<(f64, f64)>, start: f64, length: f64) {
 }
 
 impl Observer for Recording {
-    fn wants_sketches(&self) -> bool {
-        true
-    }
-
     fn frame(&mut self, frame: &Frame) {
         self.rows.offer(Row { time: frame.time, values: frame.values.to_vec(), in_contingency: frame.in_contingency });
         if self.rows.items.len() * self.row_numbers > allowance(ROW_NUMBERS, frame.time) {
@@ -198,9 +195,9 @@ impl Observer for Recording {
         if report.late {
             extend(&mut self.late, report.time, self.layout.period());
         }
-        let Some(sketch) = &report.sketch else { return };
-        self.add_sketch(report.time, sketch);
-        if let Some(field) = &sketch.field {
+        let Some(trace) = &report.trace else { return };
+        self.add_trace(report.time, trace);
+        if let Some(field) = &trace.field {
             self.fields.offer((report.time, field.clone()));
             if self.fields.items.len() * field.values.len() > allowance(FIELD_CELLS, report.time) {
                 self.fields.halve();

@@ -1,13 +1,13 @@
 //! The geometry that the 3D pictures share.
 
-use crate::executive::Layout;
 use crate::geometry::{Footprint, Obstacle, Vec2, Vec3, direction};
+use crate::mission::Layout;
 use std::f64::consts::TAU;
 
 /// The point on the floor under the robot's `start`. Graphics cards work in `f32`, so they are given
 /// positions relative to it.
 pub fn origin(layout: &Layout, start: &[f64]) -> Vec3 {
-    layout.figure.position(start).xy().map(f64::round).push(layout.course.mapped.bounds.low.z)
+    layout.figure.position(start).xy().map(f64::round).push(layout.scenario.mapped.bounds.low.z)
 }
 
 /// Counter-clockwise rings that cover the obstacle's footprint. A disc is coarser `among` very many.

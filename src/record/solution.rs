@@ -1,6 +1,7 @@
 //! `solution.yaml`: a run's states and actions in the form that Dynobench reads.
 
-use crate::executive::{Frame, Layout, Observer, Outcome, Summary};
+use crate::executive::Outcome;
+use crate::mission::{Frame, Layout, Observer, Summary};
 use std::fmt::Write;
 
 const FORMAT: u32 = 1;

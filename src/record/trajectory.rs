@@ -1,7 +1,7 @@
 //! `trajectory.csv`: one row a physics step, with every number as it was.
 
-use crate::executive::{Frame, Layout, Observer};
 use crate::files::{AtomicFile, Error, Problem};
+use crate::mission::{Frame, Layout, Observer};
 use std::fmt::Write as _;
 use std::io::Write as _;
 use std::path::Path;
@@ -15,7 +15,8 @@ pub struct TrajectoryWriter {
 
 impl TrajectoryWriter {
     pub fn create(path: &Path, layout: &Layout) -> Result<Self, Error> {
-        let names = ["t"].into_iter().chain(layout.signals.iter().map(|signal| signal.name)).chain(["contingency"]);
+        let names =
+            ["t"].into_iter().chain(layout.signals.iter().map(|signal| signal.name.as_str())).chain(["contingency"]);
         let mut file = AtomicFile::create(path)?;
         let failure = csv::Writer::from_writer(&mut file).write_record(names).err().map(Into::into);
         Ok(Self { file, line: String::new(), failure })
@@ -48,7 +49,7 @@ pub fn read(path: &Path, layout: &Layout, mut visit: impl FnMut(&Frame)) -> Resu
     let mut reader = csv::ReaderBuilder::new().trim(csv::Trim::All).from_reader(file);
     let damaged = |cause: String| Problem::new(format!("the trajectory is damaged: {cause}")).in_file(path);
     let header = reader.headers().map_err(|error| damaged(error.to_string()))?.clone();
-    let names = ["t", "contingency"].into_iter().chain(layout.signals.iter().map(|signal| signal.name));
+    let names = ["t", "contingency"].into_iter().chain(layout.signals.iter().map(|signal| signal.name.as_str()));
     let column = |name: &str| {
         header.iter().position(|title| title == name).ok_or_else(|| damaged(format!("it has no column `{name}`")))
     };

@@ -2,7 +2,7 @@
 //! so it changes in git only when a run does.
 
 use super::case::Case;
-use super::run::{Flight, Run};
+use super::run::{Finished, Run};
 use super::wording::counted;
 use crate::executive::Outcome;
 use crate::files::{Error, Problem, Review, Source, limits, ron_file};
@@ -37,14 +37,14 @@ pub struct BlessedRun {
 impl BlessedRun {
     /// Those of `runs` that came to an outcome.
     pub fn all(runs: &[Run]) -> Vec<Self> {
-        let blessed = |Flight { motion, summary }: &Flight| Self {
+        let blessed = |Finished { motion, summary }: &Finished| Self {
             seed: summary.seed,
             outcome: summary.outcome,
             mission_s: summary.mission_s,
             physics_steps: summary.physics_steps,
             motion: motion.clone(),
         };
-        runs.iter().flat_map(|run| &run.flight).map(blessed).collect()
+        runs.iter().flat_map(|run| &run.finished).map(blessed).collect()
     }
 }
 

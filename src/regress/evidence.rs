@@ -83,7 +83,8 @@ impl Evidence for Costs {
             geometric_mean(&medians)
         });
         let is_loss = after > before;
-        let rising: Vec<_> = cases.iter().map(|Self([old, new])| if is_loss { [old, new] } else { [new, old] }).collect();
+        let rising: Vec<_> =
+            cases.iter().map(|Self([old, new])| if is_loss { [old, new] } else { [new, old] }).collect();
         let by_ranks = rank_test(&rising);
         let p_value = match rising[..] {
             // Ranks withstand outliers, but only Welch's test can be sure of anything after a few runs.

@@ -2,7 +2,8 @@
 
 use super::run::{Run, summaries};
 use super::statistics::{Sample, wilson_interval};
-use crate::executive::{Outcome, Summary};
+use crate::executive::Outcome;
+use crate::mission::Summary;
 use serde::Serialize;
 
 /// Costs are of the successful runs alone, since to give up early is cheap.
@@ -50,12 +51,12 @@ impl Figures {
 mod tests {
     use super::*;
     use crate::planners::PlannerKind;
-    use crate::regress::run::Flight;
+    use crate::regress::run::Finished;
 
     fn run(outcome: Outcome, periods: u64, contingency_periods: u64, physics_steps: u64) -> Run {
         let blank = Summary::new("segway", 1, PlannerKind::Pdst, false, 10.0);
         let summary = Summary { outcome, periods, contingency_periods, physics_steps, ..blank };
-        Run::new(1, Ok(Flight { motion: String::new(), summary }), true)
+        Run::new(1, Ok(Finished { motion: String::new(), summary }), true)
     }
 
     #[test]

@@ -7,7 +7,7 @@ use super::figures::Figures;
 use super::run::{MishapKind, Run, summaries};
 use super::suite::Suite;
 use super::wording::{counted, rounded};
-use crate::executive::Summary;
+use crate::mission::Summary;
 use serde::Serialize;
 
 pub struct Results<'a> {
@@ -61,7 +61,8 @@ impl<'a> Results<'a> {
         let (comparisons, pooled) = compare(&pairs.collect::<Vec<_>>(), self.suite.noise);
         let mut comparisons = comparisons.into_iter();
         for result in &mut self.cases {
-            let comparison = result.blessed.and_then(|_| comparisons.next()).unwrap_or(Comparison::of(Change::New, None));
+            let comparison =
+                result.blessed.and_then(|_| comparisons.next()).unwrap_or(Comparison::of(Change::New, None));
             result.faults.extend_from_slice(&comparison.losses);
             result.comparison = Some(comparison);
         }
@@ -125,7 +126,7 @@ impl<'a> CaseResult<'a> {
 
     pub fn failed_runs(&self) -> Vec<FailedRun> {
         let failure = |run: &Run| {
-            let reason = match run.flight.as_ref().map(|flight| &flight.summary) {
+            let reason = match run.finished.as_ref().map(|finished| &finished.summary) {
                 Ok(summary) if summary.outcome == self.case.expect.success() => return None,
                 Ok(Summary { outcome, mission_s, cause, .. }) => {
                     format!("{outcome} at {mission_s:.2} s: {}", cause.as_deref().unwrap_or("that was not expected"))

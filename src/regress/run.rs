@@ -1,24 +1,24 @@
 //! What came of one seed of one case.
 
-use crate::executive::Summary;
+use crate::mission::Summary;
 use serde::{Deserialize, Serialize};
 
 pub struct Run {
     pub seed: u64,
-    pub flight: Result<Flight, Mishap>,
+    pub finished: Result<Finished, Mishap>,
     /// Whether it came from the store.
     pub reused: bool,
 }
 
 /// A mission that came to an outcome.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Flight {
+pub struct Finished {
     /// A digest of the whole trajectory.
     pub motion: String,
     pub summary: Summary,
 }
 
-/// Why a run has no flight to judge.
+/// Why a run has no mission to judge.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Mishap {
     pub kind: MishapKind,
@@ -57,19 +57,19 @@ impl MishapKind {
 }
 
 impl Run {
-    pub fn new(seed: u64, mut flight: Result<Flight, Mishap>, reused: bool) -> Self {
-        if let Ok(Flight { summary, .. }) = &mut flight {
+    pub fn new(seed: u64, mut finished: Result<Finished, Mishap>, reused: bool) -> Self {
+        if let Ok(Finished { summary, .. }) = &mut finished {
             // A stored mission that ended at its launch may count the contingency in a period that never began.
             summary.contingency_periods = summary.contingency_periods.min(summary.periods);
         }
-        Self { seed, flight, reused }
+        Self { seed, finished, reused }
     }
 
     pub fn mishap(&self) -> Option<MishapKind> {
-        self.flight.as_ref().err().map(|mishap| mishap.kind)
+        self.finished.as_ref().err().map(|mishap| mishap.kind)
     }
 }
 
 pub fn summaries(runs: &[Run]) -> impl Iterator<Item = &Summary> {
-    runs.iter().flat_map(|run| &run.flight).map(|flight| &flight.summary)
+    runs.iter().flat_map(|run| &run.finished).map(|finished| &finished.summary)
 }

@@ -1,10 +1,11 @@
 //! Runs a suite's missions in parallel.
 
 use super::case::Case;
-use super::run::{Flight, Mishap, MishapKind, Run};
+use super::run::{Finished, Mishap, MishapKind, Run};
 use super::store::{Shelf, Store, hex};
-use crate::executive::{Frame, Observer, Outcome, PeriodReport, RunOptions, Summary, panic_message};
+use crate::executive::{Outcome, RunOptions, panic_message};
 use crate::files::Error;
+use crate::mission::{Frame, Observer, Summary};
 use crate::world::World;
 use rayon::iter::{ParallelBridge, ParallelIterator};
 use sha2::{Digest, Sha256};
@@ -67,7 +68,7 @@ impl Runner<'_> {
         queue.par_bridge().try_for_each(|(index, seed, loaded)| {
             let case = &self.cases[index];
             let run = self.run_one(case, seed, &loaded)?;
-            if !run.flight.as_ref().is_ok_and(|flight| flight.summary.outcome == Outcome::Interrupted) {
+            if !run.finished.as_ref().is_ok_and(|finished| finished.summary.outcome == Outcome::Interrupted) {
                 finished[index].lock().expect("a push does not panic").push(run);
                 on_finish(case);
             }
@@ -91,27 +92,29 @@ impl Runner<'_> {
             Ok(loaded) => loaded,
             Err(mishap) => return Ok(Run::new(seed, Err(mishap.clone()), false)),
         };
-        if let Some(flight) = shelf.as_ref().and_then(|shelf| shelf.get(seed)) {
-            return Ok(Run::new(seed, Ok(flight), true));
+        if let Some(finished) = shelf.as_ref().and_then(|shelf| shelf.get(seed)) {
+            return Ok(Run::new(seed, Ok(finished), true));
         }
         let options = RunOptions { interrupt: self.interrupt.clone(), ..case.options(world, seed) };
-        let flight = fly(|witness| world.fly(&options, witness));
-        if let (Some(shelf), Ok(flight)) = (shelf, &flight)
-            && flight.summary.outcome != Outcome::Interrupted
+        let finished = fly(|digest| world.fly(&options, digest));
+        if let (Some(shelf), Ok(finished)) = (shelf, &finished)
+            && finished.summary.outcome != Outcome::Interrupted
         {
-            shelf.put(flight)?;
+            shelf.put(finished)?;
         }
-        Ok(Run::new(seed, flight, false))
+        Ok(Run::new(seed, finished, false))
     }
 }
 
-fn fly(mission: impl FnOnce(&mut dyn Observer) -> Result<Summary, Error>) -> Result<Flight, Mishap> {
-    let (mut witness, kind) = (Witness::default(), MishapKind::PlannerPanic);
-    let summary = contained(|| mission(&mut witness))?;
-    let as_outcome = || summary.cause.clone().filter(|_| summary.outcome.to_string() == kind.name());
-    match witness.planner_panic.map(|panic| format!("the planner panicked: {panic}")).or_else(as_outcome) {
-        Some(message) => Err(Mishap { kind, message }),
-        None => Ok(Flight { motion: hex(&witness.motion.finalize()[..6]), summary }),
+fn fly(mission: impl FnOnce(&mut dyn Observer) -> Result<Summary, Error>) -> Result<Finished, Mishap> {
+    let mut digest = MotionDigest::default();
+    let summary = contained(|| mission(&mut digest))?;
+    // The robot may well reach its goal after a panic, on the plan that it had.
+    match &summary.planner_panic {
+        Some(panic) => {
+            Err(Mishap { kind: MishapKind::PlannerPanic, message: format!("the planner panicked: {panic}") })
+        }
+        None => Ok(Finished { motion: hex(&digest.0.finalize()[..6]), summary }),
     }
 }
 
@@ -125,21 +128,12 @@ fn contained<T>(work: impl FnOnce() -> Result<T, Error>) -> Result<T, Mishap> {
     }
 }
 
-/// Notes what a summary leaves out.
 #[derive(Default)]
-struct Witness {
-    motion: Sha256,
-    /// The robot may well reach its goal after this, on the plan that it had.
-    planner_panic: Option<String>,
-}
+struct MotionDigest(Sha256);
 
-impl Observer for Witness {
+impl Observer for MotionDigest {
     fn frame(&mut self, frame: &Frame) {
-        frame.values.iter().for_each(|value| self.motion.update(value.to_le_bytes()));
-    }
-
-    fn period(&mut self, report: &PeriodReport) {
-        self.planner_panic = self.planner_panic.take().or_else(|| report.planner_panic.clone());
+        frame.values.iter().for_each(|value| self.0.update(value.to_le_bytes()));
     }
 }
 
@@ -153,11 +147,9 @@ mod tests {
         let panic = Mishap { kind: MishapKind::Panic, message: "the run panicked: out of range".into() };
         assert_eq!(fly(|_| panic!("out of range")).unwrap_err(), panic);
         for outcome in [Outcome::Reached, Outcome::Timeout] {
-            let mission = |observer: &mut dyn Observer| {
-                observer.period(&PeriodReport { planner_panic: Some("no root".into()), ..PeriodReport::default() });
-                observer.period(&PeriodReport::default());
-                Ok(Summary { outcome, ..Summary::new("segway", 1, PlannerKind::Pdst, false, 10.0) })
-            };
+            let summary = Summary::new("segway", 1, PlannerKind::Pdst, false, 10.0);
+            let mission =
+                |_: &mut dyn Observer| Ok(Summary { outcome, planner_panic: Some("no root".into()), ..summary });
             let panic = Mishap { kind: MishapKind::PlannerPanic, message: "the planner panicked: no root".into() };
             assert_eq!(fly(mission).unwrap_err(), panic);
         }

@@ -18,7 +18,8 @@ impl Sensitivity {
     pub fn new(blessed_runs: usize, runs: usize, bar: Bar) -> Self {
         const POWER: f64 = 0.8;
         let is_caught = |&lost: &usize| {
-            let failures = Failures([Counts { events: 0, trials: blessed_runs }, Counts { events: lost, trials: runs }]);
+            let failures =
+                Failures([Counts { events: 0, trials: blessed_runs }, Counts { events: lost, trials: runs }]);
             Failures::weigh(&[&failures], bar.least_effect).clears(bar)
         };
         let lost_runs = (1..runs).find(is_caught).unwrap_or(runs);
@@ -35,7 +36,8 @@ mod tests {
 
     #[test]
     fn the_manual_states_what_the_default_detects() {
-        let (mut lost, mut drops) = ("| Lost runs that fail it |".to_string(), "four times in five, in points |".to_string());
+        let (mut lost, mut drops) =
+            ("| Lost runs that fail it |".to_string(), "four times in five, in points |".to_string());
         for seeds in [1, 3, 5, 10, 20, 50, 100] {
             let found = Sensitivity::new(seeds, seeds, Noise::default().bars()[0]);
             lost += &format!(" {} |", found.lost_runs);

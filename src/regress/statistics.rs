@@ -72,7 +72,8 @@ impl Chances {
 
     /// Of how many of the events fall `after`, were they dealt out at random: the hypergeometric distribution.
     fn of_dealing([before, after]: [Counts; 2]) -> Self {
-        let (events, ways) = (before.events + after.events, |of: usize, some: usize| ln_binomial(of as u64, some as u64));
+        let (events, ways) =
+            (before.events + after.events, |of: usize, some: usize| ln_binomial(of as u64, some as u64));
         let (fewest, all_ways) = (events.saturating_sub(before.trials), ways(before.trials + after.trials, events));
         let chance = |late: usize| (ways(after.trials, late) + ways(before.trials, events - late) - all_ways).exp();
         Self::trimmed(fewest, (fewest..=events.min(after.trials)).map(chance).collect())
@@ -102,7 +103,8 @@ pub fn exact_mid_p(groups: impl Iterator<Item = [Counts; 2]> + Clone) -> f64 {
 pub fn rank_test(groups: &[[&Sample; 2]]) -> f64 {
     let (mut excess, mut variance, mut step) = (0.0, 0.0, 0.0_f64);
     for [before, after] in groups.iter().filter(|sides| sides.iter().all(|side| !side.0.is_empty())) {
-        let beaten = |&value: &f64| before.0.partition_point(|&x| x < value) + before.0.partition_point(|&x| x <= value);
+        let beaten =
+            |&value: &f64| before.0.partition_point(|&x| x < value) + before.0.partition_point(|&x| x <= value);
         let wins = after.0.iter().map(beaten).sum::<usize>() as f64 / 2.0;
         let both: Sample = before.0.iter().chain(&after.0).copied().collect();
         let ties: f64 = both.0.chunk_by(|a, b| a == b).map(|tie| (tie.len() as f64).powi(3) - tie.len() as f64).sum();
@@ -122,9 +124,9 @@ pub fn welch_on_logarithms(before: &Sample, after: &Sample, least_deviation: f64
         let (logarithms, count) = (sample.0.iter().map(|value| value.max(1e-3).ln()), sample.0.len() as f64);
         (logarithms.clone().mean(), logarithms.variance().max(least_deviation.powi(2)) / count, count - 1.0)
     });
-    let freedom = (error_a + error_b).powi(2) / (error_a.powi(2) / freedom_a + error_b.powi(2) / freedom_b);
+    let parameter = (error_a + error_b).powi(2) / (error_a.powi(2) / freedom_a + error_b.powi(2) / freedom_b);
     let t = (mean_b - mean_a) / (error_a + error_b).sqrt();
-    StudentsT::new(0.0, 1.0, freedom).ok().filter(|_| t.is_finite()).map_or(1.0, |student| student.sf(t))
+    StudentsT::new(0.0, 1.0, parameter).ok().filter(|_| t.is_finite()).map_or(1.0, |student| student.sf(t))
 }
 
 #[cfg(test)]

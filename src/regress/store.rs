@@ -2,7 +2,7 @@
 //! Nothing is ever updated in place, so any number of processes can share a store without locks.
 
 use super::case::Case;
-use super::run::Flight;
+use super::run::Finished;
 use crate::files::{Error, Problem, Source, ensure_writable, json, write_atomically};
 use crate::world::World;
 use serde::{Deserialize, Serialize};
@@ -23,7 +23,7 @@ pub struct Shelf(PathBuf);
 struct Stored {
     format: u32,
     #[serde(flatten)]
-    flight: Flight,
+    finished: Finished,
 }
 
 const FORMAT: u32 = 1;
@@ -72,13 +72,13 @@ impl Shelf {
     }
 
     /// A file that is damaged counts as missing.
-    pub fn get(&self, seed: u64) -> Option<Flight> {
+    pub fn get(&self, seed: u64) -> Option<Finished> {
         let stored: Stored = json::read(&Source::read(&self.path(seed)).ok()?, FORMAT).ok()?;
-        Some(stored.flight).filter(|flight| flight.summary.seed == seed)
+        Some(stored.finished).filter(|finished| finished.summary.seed == seed)
     }
 
-    pub fn put(&self, flight: &Flight) -> Result<(), Error> {
-        let stored = Stored { format: FORMAT, flight: flight.clone() };
-        write_atomically(&self.path(flight.summary.seed), format!("{}\n", serde_json::json!(stored)))
+    pub fn put(&self, finished: &Finished) -> Result<(), Error> {
+        let stored = Stored { format: FORMAT, finished: finished.clone() };
+        write_atomically(&self.path(finished.summary.seed), format!("{}\n", serde_json::json!(stored)))
     }
 }

@@ -2,8 +2,8 @@
 
 use super::case::{Case, Expectations};
 use super::noise::Noise;
-use super::wording::counted;
 use super::sweep::{Choice, Sweep};
+use super::wording::counted;
 use crate::files::{Error, Problem, Review, Source, limits, resolve_path, ron_file, ron_spans};
 use crate::planners::PlannerKind;
 use crate::world::{LoadOptions, built_in};
@@ -65,6 +65,15 @@ impl Suite {
         review.finish()?;
         number_namesakes(&mut cases);
         Ok(Self { path: source.path().into(), cases, noise: file.noise })
+    }
+
+    /// Lays `options` over those of every case.
+    pub fn apply(&mut self, options: &LoadOptions) {
+        for Case { load, .. } in &mut self.cases {
+            load.overrides.extend_from_slice(&options.overrides);
+            load.gains = options.gains.clone().or(load.gains.take());
+            load.robot.clone_from(&options.robot);
+        }
     }
 
     pub fn name(&self) -> String {

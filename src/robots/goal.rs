@@ -16,7 +16,16 @@ pub struct Goal {
     pub max_speed: f64,
     /// The heading that it must have and the tolerance on it, in radians.
     pub heading: Option<(f64, f64)>,
+    pub(crate) kind: GoalKind,
     pub(crate) arrival: Arrival,
+}
+
+/// As it is named in a world file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum GoalKind {
+    Reach,
+    Grasp,
+    Pose,
 }
 
 /// The rest of the state that a car or a unicycle must arrive in.
@@ -33,7 +42,8 @@ pub(crate) struct Arrival {
 impl Goal {
     pub(crate) fn new(position: Vec3, radius: f64) -> Self {
         let arrival = Arrival { hitch: 0.0, speed: 0.0, yaw_rate: 0.0, tolerance: f64::INFINITY };
-        Self { position, has_height: false, radius, max_speed: f64::INFINITY, heading: None, arrival }
+        let kind = GoalKind::Reach;
+        Self { position, has_height: false, radius, max_speed: f64::INFINITY, heading: None, kind, arrival }
     }
 
     /// The distance from `position` to the centre.

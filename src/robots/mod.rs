@@ -1,37 +1,70 @@
-//! The [`Robot`] trait, which is all that planners and the executive know of a robot, and the robots
-//! that come with kinobox.
+//! The public [`Robot`] trait, the inner interface that it is adapted to, and one folder for each robot
+//! that comes with kinobox.
 
-pub(crate) mod battery;
-pub(crate) mod blimp;
-pub(crate) mod car;
-mod drive;
-mod equations;
-mod extras;
-mod gains;
+mod adapter;
+mod capabilities;
+mod closed_loop;
+mod description;
 mod goal;
-mod guide;
-pub(crate) mod manipulator;
-pub(crate) mod planar;
+mod interface;
+mod numbers;
+mod parameters;
 mod profile;
 mod random;
 mod robot;
-mod route;
-pub(crate) mod segway;
 mod signal;
 mod solid;
 
-pub(crate) use drive::{Drive, DriveLimits, Waypoint};
-pub(crate) use equations::{ControlVector, Equations, EquationsOf, StateVector, Steering};
-pub(crate) use extras::Extras;
-pub(crate) use gains::{Gain, GainTable, Gains};
-pub(crate) use goal::Arrival;
+pub(crate) mod blimp;
+pub(crate) mod car;
+pub(crate) mod manipulator;
+pub(crate) mod planar;
+pub(crate) mod segway;
+
+pub(crate) use adapter::adapt;
+pub(crate) use capabilities::*;
+pub use capabilities::{Capabilities, Gain};
+pub(crate) use description::Description;
 pub use goal::Goal;
-pub(crate) use guide::{Guide, Nudge, Sight, Situation, Task};
+pub(crate) use goal::{Arrival, GoalKind};
+pub(crate) use interface::{Action, Contingency, Control, DynRobot, DynSimulator, Placed, Snapshot, State};
+pub(crate) use numbers::Numbers;
 pub use profile::Profile;
 pub use random::Random;
 pub use robot::{Actions, ModelError, Robot, Simulator, Violation};
-pub(crate) use robot::{Snapshot, values};
-pub(crate) use route::Route;
-pub(crate) use signal::{MOST_SIGNALS, Span};
+pub(crate) use signal::{Column, Span};
 pub use signal::{Signal, Unit};
 pub use solid::{Shape, Solid};
+
+macro_rules! built_in_robots {
+    ($($name:ident($description:ty),)*) => {
+        /// The `robot` field of a world.
+        #[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
+        pub(crate) enum RobotFile {
+            $($name(Box<$description>),)*
+        }
+
+        impl RobotFile {
+            pub fn description(&self) -> &dyn Description {
+                match self {
+                    $(Self::$name(description) => &**description,)*
+                }
+            }
+
+            /// Each kind with its default parameters.
+            pub fn defaults() -> Vec<Self> {
+                vec![$(Self::$name(Box::default()),)*]
+            }
+        }
+    };
+}
+
+// A new robot needs its folder and a line here.
+built_in_robots! {
+    Segway(segway::Build),
+    Blimp(blimp::Build),
+    Manipulator(manipulator::Build),
+    Planar(planar::Build),
+    Car(car::CarBuild),
+    Unicycle(car::UnicycleBuild),
+}

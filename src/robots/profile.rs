@@ -30,6 +30,11 @@ impl Profile {
         Self { name, time_step, radius, speed, heights, flies: false, response_time: 0.25, settling_time: 10.0 }
     }
 
+    /// Whether it works in a plane, so that an obstacle at any height is in its way.
+    pub(crate) fn is_planar(&self) -> bool {
+        self.heights.1.is_infinite()
+    }
+
     /// The whole number of time steps nearest to `seconds`, at least one.
     pub(crate) fn steps(&self, seconds: f64) -> u64 {
         ((seconds / self.time_step).round() as u64).max(1)

@@ -1,6 +1,6 @@
 //! The two traits that make a robot, and the small types that their methods take.
 
-use super::{Extras, Goal, MOST_SIGNALS, Profile, Random, Signal, Solid};
+use super::{Capabilities, Goal, Profile, Random, Signal, Solid};
 use crate::geometry::{Part, Pose, Vec3};
 use serde::{Deserialize, Serialize};
 use std::fmt::Debug;
@@ -28,7 +28,7 @@ pub trait Robot: Sized + Send + Sync + 'static {
     /// A simulation at `start` that differs from the model by `error`.
     fn simulator(&self, start: &Self::State, error: &ModelError) -> Self::Simulator;
 
-    /// The columns of a trajectory: first the state's, at most 32 of them, then the control's.
+    /// The columns of a trajectory: first the state's, then the control's.
     fn signals(&self) -> Vec<Signal>;
 
     /// Writes the state's signals to the start of `values`.
@@ -94,10 +94,9 @@ pub trait Robot: Sized + Send + Sync + 'static {
     /// The pose of each body that [`Robot::solids`] refers to.
     fn poses(&self, state: &Self::State) -> Vec<Pose>;
 
-    /// What only the built-in robots offer. Its type cannot be named outside this crate.
-    #[doc(hidden)]
-    fn extras(&self) -> &dyn Extras<Self> {
-        &()
+    /// What it offers beyond all this, such as gains to tune.
+    fn capabilities(&self) -> Capabilities {
+        Capabilities::new()
     }
 }
 
@@ -121,15 +120,6 @@ pub trait Simulator<R: Robot>: Send {
     /// Applies an impulse, in N s in the world frame, at the centre of mass.
     fn push(&mut self, impulse: Vec3);
 }
-
-/// The state's signal values, then zeros.
-pub(crate) fn values<R: Robot>(robot: &R, state: &R::State) -> [f64; MOST_SIGNALS] {
-    let mut values = [0.0; MOST_SIGNALS];
-    robot.values(state, &mut values);
-    values
-}
-
-pub(crate) type Snapshot<R> = <<R as Robot>::Simulator as Simulator<R>>::Snapshot;
 
 /// How the real robot differs from the planner's model of it.
 #[derive(Clone, Copy, Debug)]

@@ -2,8 +2,6 @@
 
 use std::f64::consts::PI;
 
-pub const MOST_SIGNALS: usize = 32;
-
 /// The unit of a signal. It also decides which kind of sensor noise applies.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -45,8 +43,8 @@ pub enum Span {
 
 /// One column of a trajectory.
 #[derive(Clone, Copy, Debug)]
-pub struct Signal {
-    pub(crate) name: &'static str,
+pub struct Signal<Name = &'static str> {
+    pub(crate) name: Name,
     pub(crate) unit: Unit,
     pub(crate) span: Span,
     /// Whether the ends of its range are limits, and not just what is usual.
@@ -86,7 +84,18 @@ impl Signal {
     pub fn subdivided(self) -> Self {
         Self { subdivided: true, ..self }
     }
+}
 
+/// A signal whose name is known only at run time.
+pub type Column = Signal<String>;
+
+impl From<Signal> for Column {
+    fn from(Signal { name, unit, span, limited, weight, subdivided }: Signal) -> Self {
+        Self { name: name.into(), unit, span, limited, weight, subdivided }
+    }
+}
+
+impl Column {
     /// The range that it must stay within, if any.
     pub(crate) fn limits(&self) -> Option<(f64, f64)> {
         match self.span {

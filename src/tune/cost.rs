@@ -1,6 +1,7 @@
 //! One number for a response: the weighted sum of its measures, each made free of units.
 
-use crate::robots::battery::{Failure, Response, Stage};
+use super::trial::{Failure, Response};
+use crate::robots::trials::Stage;
 use std::str::FromStr;
 
 struct Term {

@@ -1,16 +1,17 @@
-//! Judges a robot's gains by its battery of trials, and searches for better ones.
+//! Judges a robot's gains by trials of its controllers, and searches for better ones.
 
-mod bench;
 mod cost;
-mod freedom;
+mod evaluator;
 mod optimizer;
+mod parameter;
 pub mod picture;
 pub mod report;
 mod search;
 mod subject;
+mod trial;
 
-pub use bench::{Assessment, Bench};
 pub use cost::{Weight, Weights};
-pub use freedom::{Free, Freedom};
+pub use evaluator::{Assessment, Evaluator};
+pub use parameter::{Free, TunedParameter};
 pub use search::Search;
 pub use subject::Subject;

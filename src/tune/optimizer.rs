@@ -72,7 +72,10 @@ impl Rates {
             .min((1.0 - rank_one - rank_many) / (n * rank_many));
         let scale_path = (parents + 2.0) / (n + parents + 5.0);
         Self {
-            weights: raw.iter().map(|&raw| if raw > 0.0 { raw / good_sum } else { raw * bad_total / bad_sum }).collect(),
+            weights: raw
+                .iter()
+                .map(|&raw| if raw > 0.0 { raw / good_sum } else { raw * bad_total / bad_sum })
+                .collect(),
             damping: 1.0 + 2.0 * (((parents - 1.0) / (n + 1.0)).sqrt() - 1.0).max(0.0) + scale_path,
             shape_path: (4.0 + parents / n) / (n + 4.0 + 2.0 * parents / n),
             parents,
@@ -172,7 +175,8 @@ mod tests {
 
     #[test]
     fn known_minima_are_found_in_few_generations() {
-        let rosenbrock = |x: &[f64]| x.windows(2).map(|x| 100.0 * (x[1] - x[0] * x[0]).powi(2) + (1.0 - x[0]).powi(2)).sum();
+        let rosenbrock =
+            |x: &[f64]| x.windows(2).map(|x| 100.0 * (x[1] - x[0] * x[0]).powi(2) + (1.0 - x[0]).powi(2)).sum();
         // A thousand times longer than it is wide, and along no axis.
         let needle = |x: &[f64]| sphere(x) + 1e6 * x.windows(2).map(|x| (x[1] - x[0]).powi(2)).sum::<f64>();
         let broken_nearby = |x: &[f64]| if x[0] < 0.0 { -f64::NAN } else { sphere(x) };

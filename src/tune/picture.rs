@@ -2,9 +2,9 @@
 
 use super::Assessment;
 use super::report::{labels, verdict};
+use super::trial::Response;
 use crate::record::svg::{Chart, MUTED, PALETTE, Series, Svg};
 use crate::robots::Unit;
-use crate::robots::battery::Response;
 
 const TRIALS_A_ROW: usize = 3;
 const CHART: [f64; 2] = [220.0, 140.0];

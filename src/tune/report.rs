@@ -1,9 +1,9 @@
 //! Assessments in words, tables and JSON.
 
 use super::Assessment;
-use super::bench::Scored;
+use super::evaluator::Scored;
+use super::trial::{Failure, Measures};
 use crate::record::table;
-use crate::robots::battery::{Failure, Measures};
 use serde_json::{Value, json};
 
 struct Column {

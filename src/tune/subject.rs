@@ -40,10 +40,15 @@ impl<'a> Subject<'a> {
             Some(path) => built_in::read(path)?,
             None => self.robot.and_then(built_in::for_robot).expect("every robot with gains has a built-in world"),
         };
-        let options = LoadOptions { overrides: overrides.to_vec(), gains: self.gains_file.map(Into::into), any_gains: true };
-        let world = World::from_source(&source, &options, None)?;
-        let own = world.vehicle.profile().name;
-        let problem = match (world.gains.clone(), self.robot) {
+        let options = LoadOptions {
+            overrides: overrides.to_vec(),
+            gains: self.gains_file.map(Into::into),
+            any_gains: true,
+            robot: None,
+        };
+        let world = World::from_source(&source, &options)?;
+        let own = world.robot().profile().name;
+        let problem = match (world.gains().cloned(), self.robot) {
             (_, Some(robot)) if robot != own => Problem::new(format!("this world is for the {own}, not the {robot}"))
                 .help(format!("name a world with a {robot}, or leave out either `{robot}` or --world")),
             (Some(gains), _) => return Ok((world, gains)),

@@ -1,6 +1,6 @@
 //! `kinobox view`: the viewer's page served on loopback, for a recorded run or a live mission.
 
-mod flight;
+mod live;
 mod pace;
 mod server;
 mod session;
@@ -8,8 +8,8 @@ mod session;
 pub use server::Server;
 pub use session::Session;
 
-use crate::executive::Observer;
 use crate::files::{Error, limits, read_bytes};
+use crate::mission::Observer;
 use crate::record::{Recording, read_run, read_summary, report, trajectory};
 use std::path::Path;
 
@@ -21,7 +21,7 @@ pub fn recorded_page(folder: &Path) -> Result<Vec<u8>, Error> {
         read_summary(folder)?;
         return Ok(read_bytes(&written, limits::IMAGE_BYTES)?);
     }
-    let (summary, world) = read_run(folder)?;
+    let (summary, world) = read_run(folder, None)?;
     let name = std::path::absolute(folder).ok().and_then(|path| Some(path.file_name()?.to_string_lossy().into_owned()));
     let mut recording = Recording::new(name.unwrap_or_else(|| world.name()), world.layout());
     trajectory::read(&folder.join("trajectory.csv"), &world.layout(), |frame| recording.frame(frame))?;

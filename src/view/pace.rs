@@ -1,6 +1,5 @@
 //! The clock of a live mission: it follows the wall clock, and can be paused, stepped and sped up.
 
-use crate::executive::Clock;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -73,10 +72,9 @@ impl Pace {
     pub fn is_paused(&self) -> bool {
         self.state().held_at.is_finite()
     }
-}
 
-impl Clock for Pace {
-    fn wait_until(&self, time: f64) {
+    /// Returns once the mission may be at `time`.
+    pub fn wait_until(&self, time: f64) {
         let mut state = self.state();
         loop {
             if time > state.held_at + Self::SLACK {
@@ -93,10 +91,6 @@ impl Clock for Pace {
             }
             state = self.changed.wait_timeout(state, due - now).unwrap_or_else(PoisonError::into_inner).0;
         }
-    }
-
-    fn racing(&self, _due: f64) -> Option<f64> {
-        None
     }
 }
 

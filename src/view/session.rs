@@ -3,7 +3,7 @@
 //! A moved goal or a changed gain is an override, as `--set` gives it. So it is checked as the world
 //! file is, and it lasts when the mission restarts.
 
-use super::flight::Flight;
+use super::live::LiveMission;
 use crate::files::{Error, Problem, Source, write_atomically};
 use crate::planners::PlannerKind;
 use crate::world::{Choices, World, built_in, gains};
@@ -60,7 +60,7 @@ pub struct Session {
     choices: Choices,
     edits: Edits,
     world: Arc<World>,
-    flight: Flight,
+    live: LiveMission,
     /// Tells missions apart, even those of an earlier server on the same port.
     mission: String,
     speed: f64,
@@ -85,7 +85,7 @@ impl Session {
         let (stamp, source, edits) = (stamp(path), built_in::read(path)?, Edits::default());
         let world = edits.world(&source, &choices)?;
         Ok(Self {
-            flight: Flight::launch(&world, choices.options(&world), 1.0)?,
+            live: LiveMission::launch(&world, choices.options(&world), 1.0)?,
             path: path.into(),
             file_error: None,
             mission: new_mission_name(),
@@ -108,21 +108,21 @@ impl Session {
     pub fn update(&mut self, mission: Option<&str>, since: Option<f64>) -> Value {
         self.reload_if_saved();
         if std::mem::take(&mut self.plays_when_watched) {
-            self.flight.pace.play();
+            self.live.pace.play();
         }
         let is_known = mission == Some(&self.mission);
-        let gains = self.world.gains.iter().flat_map(|gains| gains.iter()).map(|(gain, value)| {
+        let gains = self.world.gains().into_iter().flat_map(|gains| gains.iter()).map(|(gain, value)| {
             json!({ "name": gain.name, "unit": gain.unit, "meaning": gain.meaning, "range": gain.range, "value": value })
         });
         json!({
             "mission": self.mission,
-            "stage": (!is_known).then(|| self.flight.stage()),
-            "progress": self.flight.progress(since.filter(|_| is_known)),
-            "paused": self.flight.pace.is_paused(),
+            "stage": (!is_known).then(|| self.live.static_scene()),
+            "progress": self.live.progress(since.filter(|_| is_known)),
+            "paused": self.live.pace.is_paused(),
             "speed": self.speed,
-            "seed": self.flight.options.seed.to_string(),
-            "planner": self.flight.options.planner,
-            "planners": PlannerKind::ALL,
+            "seed": self.live.options.seed.to_string(),
+            "planner": self.live.options.planner,
+            "planners": PlannerKind::suited_to(self.world.robot()).collect::<Vec<_>>(),
             "gains": gains.collect::<Value>(),
             "file_error": self.file_error.as_ref().map(Error::to_string),
         })
@@ -131,12 +131,12 @@ impl Session {
     /// Returns what to tell the user, if anything. A command that is refused changes nothing.
     pub fn obey(&mut self, command: Command) -> Result<Option<String>, Error> {
         match command {
-            Command::Play => self.flight.pace.play(),
-            Command::Pause => self.flight.pace.pause(),
-            Command::Step => self.flight.pace.step(self.world.layout().period()),
+            Command::Play => self.live.pace.play(),
+            Command::Pause => self.live.pace.pause(),
+            Command::Step => self.live.pace.step(self.world.layout().period()),
             Command::Speed { speed } if (0.01..=100.0).contains(&speed) => {
                 self.speed = speed;
-                self.flight.pace.set_speed(speed);
+                self.live.pace.set_speed(speed);
             }
             Command::Speed { .. } => return Err(Problem::new("the speed must be from 0.01 to 100").into()),
             Command::Restart { seed, planner } => {
@@ -150,7 +150,8 @@ impl Session {
             }
             Command::MoveGoal { x, y } => self.edit(Edits { goal: Some([x, y]), ..self.edits.clone() })?,
             Command::SetGain { name, value } => {
-                let gain = self.world.gains.iter().flat_map(|gains| gains.table.gains).find(|gain| gain.name == name);
+                let gain =
+                    self.world.gains().into_iter().flat_map(|gains| gains.table.gains).find(|gain| gain.name == name);
                 let mut edits = self.edits.clone();
                 edits.gains.insert(gain.ok_or_else(|| Problem::new(format!("there is no gain `{name}`")))?.name, value);
                 self.edit(edits)?;
@@ -162,34 +163,34 @@ impl Session {
     }
 
     fn draws_its_goal(&self) -> Result<bool, Error> {
-        Ok(World::from_source(&self.source, &self.choices.load, None)?.drawn_for(self.flight.options.seed)?.is_some())
+        Ok(World::from_source(&self.source, &self.choices.load)?.drawn_for(self.live.options.seed)?.is_some())
     }
 
     /// The new mission plays unless the user had paused the old one.
     fn restart(&mut self, world: Arc<World>, choices: Choices) -> Result<(), Error> {
-        let flight = Flight::launch(&world, choices.options(&world), self.speed)?;
-        if !self.flight.pace.is_paused() || self.flight.has_ended() {
-            flight.pace.play();
+        let live = LiveMission::launch(&world, choices.options(&world), self.speed)?;
+        if !self.live.pace.is_paused() || self.live.has_ended() {
+            live.pace.play();
         }
-        (self.flight, self.world, self.choices, self.mission) = (flight, world, choices, new_mission_name());
+        (self.live, self.world, self.choices, self.mission) = (live, world, choices, new_mission_name());
         Ok(())
     }
 
     /// Hands the changes to the running mission, or starts a new one if that cannot take them.
     fn edit(&mut self, edits: Edits) -> Result<(), Error> {
         let world = edits.world(&self.source, &self.choices)?;
-        let (goal, options) = (world.course.goal, &self.flight.options);
-        let (new_goal, new_gains) = (goal != self.world.course.goal, edits.gains != self.edits.gains);
-        let replans = !options.offline && options.planner != PlannerKind::None && !self.flight.has_ended();
+        let (goal, options) = (world.scenario.goal, &self.live.options);
+        let (new_goal, new_gains) = (goal != self.world.scenario.goal, edits.gains != self.edits.gains);
+        let replans = !options.offline && options.planner != PlannerKind::None && !self.live.has_ended();
         // A thing to grasp is an obstacle too, and those stand still during a mission.
-        let goal_is_solid = world.course.mapped.obstacles.iter().any(|obstacle| obstacle.is_target());
+        let goal_is_solid = world.scenario.mapped.obstacles.iter().any(|obstacle| obstacle.is_target);
         if !replans || new_goal && goal_is_solid {
             self.restart(world, self.choices.clone())?;
         } else {
             if new_goal {
-                self.flight.move_goal(goal);
+                self.live.move_goal(goal);
             }
-            world.gains.iter().filter(|_| new_gains).for_each(|gains| self.flight.change_gains(gains.clone()));
+            world.gains().into_iter().filter(|_| new_gains).for_each(|gains| self.live.change_gains(gains.clone()));
             self.world = world;
         }
         self.edits = edits;
@@ -217,7 +218,7 @@ impl Session {
 
     /// Writes `controllers/NAME.ron`, but never over a file that it did not write itself.
     fn save_gains(&mut self, name: &str) -> Result<String, Error> {
-        let gains = self.world.gains.as_ref().ok_or_else(|| Problem::new("this robot has no gains"))?;
+        let gains = self.world.gains().ok_or_else(|| Problem::new("this robot has no gains"))?;
         let stem = name.strip_suffix(".ron").unwrap_or(name);
         if !(1..=64).contains(&stem.len())
             || !stem.chars().all(|letter| letter.is_alphanumeric() || "_-".contains(letter))

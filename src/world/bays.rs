@@ -1,36 +1,15 @@
 //! `RandomBay(...)`: a full car park, in which the seed picks the car to move and the bay to move it to.
 
 use super::file::{GoalFile, WorldFile};
-use super::obstacles::{ObstacleFile, radians};
-use super::pose_goal::{PoseGoal, default_radius, default_tolerance};
-use super::robots::car::CarStart;
-use super::robots::{RobotFile, RobotSpec};
+use super::obstacles::ObstacleFile;
+use super::pose_goal::{Bays, PoseGoal, Row};
 use crate::files::{Error, Problem, Review};
 use crate::geometry::arcs::PlanarPose;
-use crate::robots::Random;
-use serde::{Deserialize, Serialize};
+use crate::geometry::radians;
+use crate::robots::car::CarStart;
+use crate::robots::{Description, Random, RobotFile};
 
 const MOST_BAYS: usize = 5_000;
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Bays {
-    rows: Vec<Row>,
-    #[serde(default = "default_radius")]
-    radius: f64,
-    #[serde(default = "default_tolerance")]
-    tolerance_deg: f64,
-}
-
-/// Bays by where the reference point of a car in them is.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Row {
-    first: [f64; 2],
-    step: [f64; 2],
-    count: u32,
-    heading_deg: f64,
-}
 
 /// Turns a car park into an ordinary world for the file's seed. Any other world is left as it is.
 pub fn draw(file: &mut WorldFile, review: &mut Review) -> Result<(), Error> {
@@ -58,7 +37,8 @@ pub fn draw(file: &mut WorldFile, review: &mut Review) -> Result<(), Error> {
     car.start = Some(CarStart { x, y, heading_deg, ..CarStart::default() });
     file.goal = GoalFile::Pose(PoseGoal::new(goal, *radius, *tolerance_deg));
     // The parked cars are copies of this one, so a mistake in it must be reported only once.
-    car.review(&file.goal, review);
+    let goal = file.goal.review(review, file.bounds.z.0);
+    car.review(&goal, review);
     review.finish()?;
     let z = Some((file.bounds.z.0, file.bounds.z.0 + car.height));
     file.obstacles.extend(bays.into_iter().map(|[x, y, heading_deg]| {

@@ -1,8 +1,8 @@
 //! Which gains are the cause when a robot cannot stop, and where the user wrote them.
 
-use super::{Vehicle, gains};
+use crate::executive::failure_to_stop;
 use crate::files::{Problem, Review, Source, ron_spans};
-use crate::robots::Gains;
+use crate::robots::{DynRobot, Gains};
 use std::path::Path;
 
 pub struct Blame {
@@ -25,16 +25,17 @@ enum Cause {
 }
 
 impl Blame {
-    /// The cause, if `vehicle`, which has the `given` gains, cannot stop.
-    pub fn find(vehicle: &dyn Vehicle, given: &Gains) -> Option<Self> {
-        let (failure, built_in) = (vehicle.failure_to_stop()?, gains::built_in(given.table));
+    /// The cause of `robot`'s failure to stop.
+    pub fn find(robot: &dyn DynRobot, failure: String, built_in: Gains) -> Self {
+        let tunable = robot.capabilities().tunable.as_ref().expect("only a robot with gains is tested for stopping");
+        let given = tunable.gains();
         let changed = (0..given.values.len()).filter(|&index| given.values[index] != built_in.values[index]).collect();
         let (cause, culprits) = culprits(changed, |reverted| {
             let mut gains = given.clone();
             reverted.iter().for_each(|&index| gains.values[index] = built_in.values[index]);
-            vehicle.with_gains(&gains).is_some_and(|vehicle| vehicle.failure_to_stop().is_none())
+            failure_to_stop(&*tunable.with_gains(&gains)).is_none()
         });
-        Some(Self { failure, cause, given: given.clone(), built_in, culprits })
+        Self { failure, cause, given: given.clone(), built_in, culprits }
     }
 
     pub fn message(&self, robot: &str) -> String {

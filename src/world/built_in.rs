@@ -55,8 +55,7 @@ pub fn named(name: &str) -> Option<Source> {
 
 /// A world that has this robot with its default parameters, if it is one with gains.
 pub fn for_robot(robot: &str) -> Option<Source> {
-    let worlds = [("segway", "door_1"), ("blimp", "blimp_window"), ("manipulator", "arm_grasp")];
-    named(worlds.iter().find(|(known, _)| *known == robot)?.1)
+    named(super::gains::tables().find(|table| table.robot == robot)?.example_world)
 }
 
 /// A warning, if `path` was taken for a built-in world though the user has a file of that name.

@@ -16,7 +16,7 @@ pub struct Choices {
 impl Choices {
     /// The world in `source`, as drawn for the seed.
     pub fn world(&self, source: &Source) -> Result<World, Error> {
-        let world = World::from_source(source, &self.load, None)?;
+        let world = World::from_source(source, &self.load)?;
         Ok(world.drawn_for(self.options(&world).seed)?.unwrap_or(world))
     }
 

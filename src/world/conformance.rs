@@ -1,11 +1,12 @@
 //! What every robot has to pass. It runs for the robot of each built-in world.
 
 use super::{LoadOptions, World, built_in};
-use crate::executive::{Course, Frame, Mission, Observer, Outcome, Plant, RunOptions};
+use crate::executive::Outcome;
 use crate::geometry::planar::{convex_distance, rectangle};
 use crate::geometry::{Bounds, Footprint, Obstacle, Part, Scene, Vec2};
+use crate::mission::{Frame, Observer, Plant, Scenario};
 use crate::planners::{Checker, RESOLUTION, Surroundings};
-use crate::robots::{Actions, ModelError, Random, Robot, Simulator, values};
+use crate::robots::{Actions, Control, DynRobot, DynSimulator, ModelError, Placed, Random, State};
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
@@ -14,28 +15,23 @@ fn every_robot_conforms() {
     let mut robots = BTreeSet::new();
     for (name, _) in built_in::WORLDS {
         let world = World::load_with(name.as_ref(), &LoadOptions::default()).unwrap();
-        if robots.insert(world.vehicle.profile().name) {
+        if robots.insert(world.robot().profile().name) {
             println!("{name}");
-            world.vehicle.assert_conforms(&world.course, &world.options(None, None, false));
+            restores_exactly(&world.scenario.placed);
+            settles_within_its_room(&world.scenario.placed);
+            does_not_tunnel(&world.scenario, replays_exactly(&world));
         }
     }
     assert!(robots.is_superset(&["segway", "blimp", "manipulator"].into()));
 }
 
-pub fn assert_conforms<R: Robot>(mission: &Mission<R>, options: &RunOptions) {
-    restores_exactly(mission);
-    let flown = replays_exactly(mission, options);
-    settles_within_its_room(mission);
-    does_not_tunnel(mission, flown);
-}
-
 /// Holds a random action for a while, and returns the states and the controls that led to them.
-fn wander<R: Robot>(
-    robot: &R,
-    simulator: &mut R::Simulator,
+fn wander(
+    robot: &dyn DynRobot,
+    simulator: &mut dyn DynSimulator,
     kind: Actions,
     random: &mut Random,
-) -> Vec<(R::State, R::Control)> {
+) -> Vec<(State, Control)> {
     let (profile, action) = (robot.profile(), robot.sample_action(&simulator.state(), kind, random));
     let step = |_| {
         let control = robot.control(&simulator.state(), &action);
@@ -46,12 +42,12 @@ fn wander<R: Robot>(
 }
 
 /// The best by `score` of a few legal wanderings from where the simulator is, which is left at its end.
-fn wander_legally<R: Robot>(
-    robot: &R,
-    simulator: &mut R::Simulator,
+fn wander_legally(
+    robot: &dyn DynRobot,
+    simulator: &mut dyn DynSimulator,
     random: &mut Random,
-    score: impl Fn(&R::State) -> f64,
-) -> Option<Vec<(R::State, R::Control)>> {
+    score: impl Fn(&State) -> f64,
+) -> Option<Vec<(State, Control)>> {
     let start = simulator.save();
     let mut tries = Vec::new();
     for _ in 0..20 {
@@ -66,18 +62,18 @@ fn wander_legally<R: Robot>(
     best.map(|best| best.1)
 }
 
-fn restores_exactly<R: Robot>(mission: &Mission<R>) {
-    let (robot, random) = (&*mission.robot, &mut Random::new(1));
-    let [mut original, mut other] = [(); 2].map(|()| robot.simulator(&mission.start, &ModelError::default()));
+fn restores_exactly(placed: &Placed) {
+    let (robot, random) = (&*placed.robot, &mut Random::new(1));
+    let [mut original, mut other] = [(); 2].map(|()| robot.simulator(&placed.start, &ModelError::default()));
     for round in 0..30 {
         let kind = if round % 2 == 0 { Actions::Torques } else { Actions::SetPoints };
-        wander_legally(robot, &mut original, random, |_| 0.0);
+        wander_legally(robot, &mut *original, random, |_| 0.0);
         // The other simulator has a history of its own, which must leave no trace.
-        wander(robot, &mut other, Actions::Torques, random);
+        wander(robot, &mut *other, Actions::Torques, random);
         let saved = original.save();
         other.restore(&saved);
         assert_eq!(other.state(), original.state());
-        for (state, control) in wander(robot, &mut original, kind, random) {
+        for (state, control) in wander(robot, &mut *original, kind, random) {
             other.step(&control);
             assert!(other.state() == state || robot.violation(&state).is_some(), "round {round}");
         }
@@ -94,18 +90,16 @@ impl Observer for Log {
 }
 
 /// Returns the mission's motion.
-fn replays_exactly<R: Robot>(mission: &Mission<R>, options: &RunOptions) -> Vec<(R::State, R::Control)> {
+fn replays_exactly(world: &World) -> Vec<(State, Control)> {
     let mut log = Log(Vec::new());
-    assert_eq!(mission.run(options, &mut log).unwrap().outcome, Outcome::Reached);
-    let mut plant = Plant::new(mission.robot.clone(), &mission.start, &mission.course, 0);
+    assert_eq!(world.fly(&world.options(None, None, false), &mut log).unwrap().outcome, Outcome::Reached);
+    let mut plant = Plant::new(&world.scenario.placed, &world.scenario.disturbance, 0);
     let mut motion = Vec::new();
     for row in log.0 {
-        let mut control = R::Control::default();
-        let (state, logged) = row.split_at(row.len() - control.as_ref().len());
-        assert_eq!(state, &values(&*mission.robot, &plant.state)[..state.len()]);
-        control.as_mut().copy_from_slice(logged);
-        plant.advance(&control);
-        motion.push((plant.state, control));
+        let (state, control) = row.split_at(world.robot().state_size());
+        assert_eq!(state, &*plant.state.values);
+        plant.advance(control);
+        motion.push((plant.state.clone(), control.into()));
     }
     motion
 }
@@ -117,18 +111,18 @@ fn holds(room: &Part, part: &Part) -> bool {
 }
 
 /// From random states the contingency settles, and the robot then never leaves the room that it claimed.
-fn settles_within_its_room<R: Robot>(mission: &Mission<R>) {
-    let (robot, random, profile) = (&*mission.robot, &mut Random::new(2), mission.robot.profile());
+fn settles_within_its_room(placed: &Placed) {
+    let (robot, random, profile) = (&*placed.robot, &mut Random::new(2), placed.robot.profile());
     let longest = profile.steps(profile.settling_time);
     for trial in 0..12 {
-        let mut simulator = robot.simulator(&mission.start, &ModelError::default());
+        let mut simulator = robot.simulator(&placed.start, &ModelError::default());
         for _ in 0..trial / 2 {
-            wander_legally(robot, &mut simulator, random, |_| 0.0);
+            wander_legally(robot, &mut *simulator, random, |_| 0.0);
         }
-        let (mut memory, mut room) = (robot.begin_contingency(&simulator.state()), Vec::new());
+        let (mut contingency, mut room) = (robot.begin_contingency(&simulator.state()), Vec::new());
         for step in 0..3 * longest {
             let (state, mut parts) = (simulator.state(), Vec::new());
-            if room.is_empty() && !robot.settled(&memory, &state, &mut room) {
+            if room.is_empty() && !contingency.settled(&state, &mut room) {
                 assert!(step < longest, "trial {trial} does not settle");
                 room.clear();
             } else {
@@ -138,17 +132,17 @@ fn settles_within_its_room<R: Robot>(mission: &Mission<R>) {
                     "trial {trial}, step {step}"
                 );
             }
-            simulator.step(&robot.control(&state, &robot.contingency(&mut memory, &state)));
+            simulator.step(&contingency.control(&state));
         }
     }
 }
 
 /// A 2 cm wall across the robot's way at the highest speed that it can find is never missed, even by a
 /// check that sees only states well before and well after it.
-fn does_not_tunnel<R: Robot>(mission: &Mission<R>, flown: Vec<(R::State, R::Control)>) {
-    let robot = &*mission.robot;
-    let (mut simulator, random) = (robot.simulator(&mission.start, &ModelError::default()), &mut Random::new(3));
-    let sprint = (0..60).filter_map(|_| wander_legally(robot, &mut simulator, random, |state| robot.speed(state)));
+fn does_not_tunnel(scenario: &Scenario, flown: Vec<(State, Control)>) {
+    let (placed, robot) = (&scenario.placed, &*scenario.placed.robot);
+    let (mut simulator, random) = (robot.simulator(&placed.start, &ModelError::default()), &mut Random::new(3));
+    let sprint = (0..60).filter_map(|_| wander_legally(robot, &mut *simulator, random, |state| robot.speed(state)));
     // A greedy sprint is the faster for a blimp, but gets a segway nowhere.
     let peaks = [sprint.flatten().collect(), flown].map(|motion: Vec<_>| {
         let speeds = (2..motion.len().saturating_sub(5)).map(|index| (robot.speed(&motion[index].0), index));
@@ -160,18 +154,17 @@ fn does_not_tunnel<R: Robot>(mission: &Mission<R>, flown: Vec<(R::State, R::Cont
     let bounds = Bounds { low: from.add_scalar(-1e3), high: from.add_scalar(1e3) };
     for share in [0.0, 0.25, 0.5, 0.75] {
         let corners = rectangle(from.lerp(&to, share).xy(), (to - from).xy().normalize(), 0.01, 1.0);
-        let wall = Obstacle { name: "wall".into(), footprint: Footprint::Polygon(corners.to_vec()), z: (-1e3, 1e3) };
+        let wall = Obstacle::new("wall", Footprint::Polygon(corners.to_vec()), (-1e3, 1e3));
         let mapped = Scene::new(bounds, vec![Arc::new(wall)], Vec::new(), false);
-        let course =
-            Course { mapped, disturbance: Default::default(), unmapped: Vec::new(), ..(*mission.course).clone() };
-        let mut plant = Plant::new(mission.robot.clone(), &mission.start, &course, 0);
-        let ending = motion[..=fastest].iter().find_map(|(_, control)| plant.advance(control));
-        assert_eq!(ending.map(|(outcome, _)| outcome), Some(Outcome::Collision));
+        let scenario = Scenario { mapped, disturbance: Default::default(), unmapped: Vec::new(), ..scenario.clone() };
+        let mut plant = Plant::new(placed, &scenario.disturbance, 0).within(&scenario);
+        motion[..=fastest].iter().for_each(|(_, control)| plant.advance(control));
+        assert_eq!(plant.harm.map(|(outcome, _)| outcome), Some(Outcome::Collision));
 
-        let around = Surroundings { scene: &course.mapped, sensed: None, margin: 0.0, resolution: RESOLUTION };
+        let around = Surroundings { scene: &scenario.mapped, sensed: None, margin: 0.0, resolution: RESOLUTION };
         let (mut checker, mut slack) = (Checker::new(1.0), 0.0);
         let sparse: Vec<_> =
-            [&mission.start].into_iter().chain(motion.iter().map(|(state, _)| state)).step_by(5).collect();
+            [&placed.start].into_iter().chain(motion.iter().map(|(state, _)| state)).step_by(5).collect();
         assert!(
             sparse
                 .windows(2)

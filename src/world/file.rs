@@ -1,16 +1,15 @@
 //! A world file as it is written.
 
-use super::bays::Bays;
 use super::gains::GainValues;
 use super::obstacles::{MoverFile, ObstacleFile};
-use super::pose_goal::PoseGoal;
-use super::robots::RobotFile;
-use crate::executive::{Disturbance, ExecutiveSettings};
+use super::pose_goal::{Bays, PoseGoal};
+use crate::executive::ExecutiveSettings;
 use crate::files::{Review, limits};
 use crate::geometry::{Bounds, Vec3};
+use crate::mission::Disturbance;
 use crate::navigation::NavigationSettings;
 use crate::planners::{PlannerKind, PlannerSettings};
-use crate::robots::Goal;
+use crate::robots::{Goal, GoalKind, RobotFile};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -131,7 +130,11 @@ impl GoalFile {
         review.positive("goal.radius", radius);
         max_speed.into_iter().for_each(|speed| review.positive("goal.max_speed", speed));
         let goal = Goal::new(Vec3::new(x, y, z.unwrap_or(default_height)), radius);
-        let goal = if let Self::Pose(pose) = self { pose.review(goal, review) } else { goal };
+        let goal = match self {
+            Self::Pose(pose) => pose.review(Goal { kind: GoalKind::Pose, ..goal }, review),
+            Self::Grasp { .. } => Goal { kind: GoalKind::Grasp, ..goal },
+            _ => goal,
+        };
         Goal { has_height: z.is_some(), max_speed: max_speed.unwrap_or(f64::INFINITY), ..goal }
     }
 }

@@ -1,17 +1,17 @@
 //! Gains files, and the `gains` section of a world.
 
-use super::robots::GAIN_TABLES;
 use crate::files::ron_file::{self, FORMAT};
 use crate::files::{Error, Problem, Review, Source, ron_spans};
-use crate::robots::{GainTable, Gains};
+use crate::robots::{GainTable, Gains, RobotFile};
 use serde::de::{MapAccess, Visitor};
 use serde::ser::SerializeStruct;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use std::borrow::Cow;
 use std::fmt::Write;
 
 /// Named numbers, written as a struct. Which names are allowed depends on the robot.
 #[derive(Clone, Debug, Default)]
-pub struct GainValues(Vec<(String, f64)>);
+pub struct GainValues(Vec<(Cow<'static, str>, f64)>);
 
 impl GainValues {
     pub fn of(gains: &Gains) -> Self {
@@ -42,13 +42,18 @@ impl GainValues {
     }
 }
 
-pub fn unknown(table: &GainTable, name: &str) -> Problem {
+pub fn unknown(table: GainTable, name: &str) -> Problem {
     let names: Vec<_> = table.gains.iter().map(|gain| gain.name).collect();
     Problem::new(format!("the {} has no gain `{name}`", table.robot)).suggest(name, &names)
 }
 
+/// Those of the built-in robots.
+pub fn tables() -> impl Iterator<Item = GainTable> {
+    RobotFile::defaults().into_iter().filter_map(|robot| robot.description().gain_table())
+}
+
 /// The gains in `controllers/`.
-pub fn built_in(table: &'static GainTable) -> Gains {
+pub fn built_in(table: GainTable) -> Gains {
     let mut gains = Gains { table, values: vec![f64::NAN; table.gains.len()] };
     overlay(&mut gains, &Source::new(format!("controllers/{}.ron", table.robot), table.built_in))
         .expect("the built-in gains are sound");
@@ -65,8 +70,8 @@ pub fn overlay(gains: &mut Gains, source: &Source) -> Result<(), Error> {
 }
 
 /// The gains that a file opens with the name of or, if it opens with none, whose first field it has.
-fn table_of(source: &Source) -> Option<&'static GainTable> {
-    let (text, mut tables) = (source.text(), GAIN_TABLES.iter().copied());
+fn table_of(source: &Source) -> Option<GainTable> {
+    let (text, mut tables) = (source.text(), tables());
     if let Some(kind) = ron_file::kind(source) {
         return tables.find(|table| table.file_kind == kind);
     }
@@ -82,7 +87,7 @@ pub fn is_meant(source: &Source) -> bool {
 
 /// Reads a gains file for whichever robot it is for. What it leaves out stays as built in.
 pub fn read(source: &Source) -> Result<Gains, Error> {
-    let mut gains = built_in(table_of(source).unwrap_or(GAIN_TABLES[0]));
+    let mut gains = built_in(table_of(source).or_else(|| tables().next()).expect("some robot has gains"));
     overlay(&mut gains, source).map(|()| gains)
 }
 
@@ -115,8 +120,8 @@ impl<'de> Visitor<'de> for GainValues {
     }
 
     fn visit_map<A: MapAccess<'de>>(mut self, mut fields: A) -> Result<Self, A::Error> {
-        while let Some(field) = fields.next_entry()? {
-            self.0.push(field);
+        while let Some((name, value)) = fields.next_entry::<String, f64>()? {
+            self.0.push((name.into(), value));
         }
         Ok(self)
     }
@@ -127,8 +132,8 @@ impl Serialize for GainValues {
         let mut fields = serializer.serialize_struct("Gains", self.0.len())?;
         for (name, value) in &self.0 {
             // Serde wants a field's name to live for ever, as those in the tables do.
-            if let Some(gain) = GAIN_TABLES.iter().flat_map(|table| table.gains).find(|gain| gain.name == name) {
-                fields.serialize_field(gain.name, value)?;
+            if let Cow::Borrowed(name) = name {
+                fields.serialize_field(name, value)?;
             }
         }
         fields.end()

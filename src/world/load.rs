@@ -1,18 +1,20 @@
 //! From a world's text to a checked [`World`].
 
+use super::blame::Blame;
 use super::file::{GoalFile, WorldFile};
 use super::gains::{self, GainValues};
 use super::import::{self, Import};
-use super::robots::RobotSpec;
-use super::{Blame, Vehicle, World, bays, built_in, obstacles, placement, pose_goal, settings};
-use crate::executive::Course;
+use super::{World, bays, built_in, obstacles, placement, pose_goal, settings};
+use crate::executive::failure_to_stop;
 use crate::files::{Error, Problem, Review, Source, limits, ron_file, ron_spans};
 use crate::geometry::{Footprint, Obstacle, Scene};
-use crate::robots::Gains;
+use crate::mission::Layout;
+use crate::mission::Scenario;
+use crate::robots::{Description, Gains, GoalKind, Placed};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-/// What the command line changes in a world.
+/// What the command line or a program changes in a world.
 #[derive(Clone, Debug, Default)]
 pub struct LoadOptions {
     /// Each as `PATH=VALUE`.
@@ -20,20 +22,17 @@ pub struct LoadOptions {
     pub gains: Option<PathBuf>,
     /// Whether to accept gains that cannot stop the robot, in order to tune them.
     pub any_gains: bool,
+    /// It takes the place of any that the file names.
+    pub robot: Option<Placed>,
 }
 
 impl World {
     /// Reads the world at `path`, or the built-in world of that name.
     pub(crate) fn load_with(path: &Path, options: &LoadOptions) -> Result<Self, Error> {
-        Self::from_source(&built_in::read(path)?, options, None)
+        Self::from_source(&built_in::read(path)?, options)
     }
 
-    /// `own_robot` takes the place of any that the file names.
-    pub(crate) fn from_source(
-        source: &Source,
-        options: &LoadOptions,
-        own_robot: Option<Box<dyn Vehicle>>,
-    ) -> Result<Self, Error> {
+    pub(crate) fn from_source(source: &Source, options: &LoadOptions) -> Result<Self, Error> {
         let review = &mut Review::new(source, &options.overrides);
         let file = match import::read(source)? {
             Some(Import { file, places }) => {
@@ -47,65 +46,67 @@ impl World {
             None => parse(source, &options.overrides)?,
         };
         let undrawn = matches!(file.goal, GoalFile::RandomBay(_)).then(|| (file.clone(), source.clone()));
-        Ok(Self { undrawn, ..Self::from_file(file, review, options, own_robot)? })
+        Ok(Self { undrawn, ..Self::from_file(file, review, options)? })
     }
 
     /// The world that `seed` makes of this one, if it depends on the seed.
     pub(crate) fn drawn_for(&self, seed: u64) -> Result<Option<Self>, Error> {
         let Some((mut file, source)) = self.undrawn.clone() else { return Ok(None) };
         file.run.seed = seed;
-        Self::from_file(file, &mut Review::new(&source, &[]), &LoadOptions::default(), None).map(Some)
+        Self::from_file(file, &mut Review::new(&source, &[]), &LoadOptions::default()).map(Some)
     }
 
-    fn from_file(
-        mut file: WorldFile,
-        review: &mut Review,
-        options: &LoadOptions,
-        own_robot: Option<Box<dyn Vehicle>>,
-    ) -> Result<Self, Error> {
-        bays::draw(&mut file, review)?;
-        if own_robot.is_some() {
+    fn from_file(mut file: WorldFile, review: &mut Review, options: &LoadOptions) -> Result<Self, Error> {
+        if options.robot.is_some() {
             file.robot = None;
         }
+        bays::draw(&mut file, review)?;
         let bounds = file.bounds.review(review);
         let bounds_are_sound = review.count() == 0;
-        let spec = file.robot.as_ref().map(|robot| robot.spec());
-        let before = review.count();
-        spec.into_iter().for_each(|spec| spec.review(&file.goal, review));
-        let gains = spec.and_then(|spec| resolve_gains(spec, &file.gains, options, review));
-        let vehicle = match spec {
-            Some(spec) => (review.count() == before).then(|| spec.build(&bounds, gains.as_ref())),
-            None if own_robot.is_some() => own_robot,
-            None => {
-                let help = "add, for example, `robot: Segway(start: (x: 1.0, y: 1.0, heading_deg: 0.0)),`";
-                review.report("", Problem::new("the field `robot` is missing").help(help));
-                None
-            }
-        };
-
         let before = review.count();
         let mut goal = file.goal.review(review, bounds.low.z);
         let goal_is_sound = review.count() == before;
+        let description = file.robot.as_ref().map(|robot| robot.description());
+        let default_gains = match &options.robot {
+            Some(own) => own.robot.capabilities().tunable.as_ref().map(|tunable| tunable.gains().clone()),
+            None => description.and_then(|description| description.gain_table()).map(gains::built_in),
+        };
+        let before = review.count();
+        let gains = resolve_gains(default_gains.clone(), &file.gains, options, review);
+        match description {
+            Some(description) => description.review(&goal, review),
+            None if options.robot.is_some() => {}
+            None => {
+                let help = "add, for example, `robot: Segway(start: (x: 1.0, y: 1.0, heading_deg: 0.0)),`";
+                review.report("", Problem::new("the field `robot` is missing").help(help));
+            }
+        }
+        let placed = (review.count() == before).then(|| match &options.robot {
+            Some(own) => Some(own.with_gains(gains.as_ref())),
+            None => description.map(|description| description.build(bounds.low.z, gains.as_ref())),
+        });
+
         let mut mapped = obstacles::review_all(&file.obstacles, "obstacles", &bounds, review);
         let unmapped = obstacles::review_all(&file.unmapped, "unmapped", &bounds, review);
         review.at_most("movers", file.movers.len(), limits::MOVERS, "movers");
         let movers = file.movers.iter().take(limits::MOVERS).enumerate();
         let movers = movers.filter_map(|(index, mover)| mover.review(index, &bounds, review)).collect();
         settings::review(&file, review);
-        let Some(vehicle) = vehicle.filter(|_| bounds_are_sound) else {
+        let Some(placed) = placed.flatten().filter(|_| bounds_are_sound) else {
             return Err(review.finish().expect_err("a robot or bounds that are not sound have been reported"));
         };
 
         if !goal.has_height {
-            goal.position.z = vehicle.start_position().z;
+            goal.position.z = placed.robot.position(&placed.start).z;
         }
-        if goal_is_sound && matches!(file.goal, GoalFile::Grasp { .. }) {
+        if goal_is_sound && goal.kind == GoalKind::Grasp {
             let footprint = Footprint::Disc { center: goal.position.xy(), radius: goal.radius };
             let z = (bounds.low.z, 2.0 * goal.position.z - bounds.low.z);
-            mapped.push(Arc::new(Obstacle { name: Obstacle::TARGET.into(), footprint, z }));
+            mapped.push(Arc::new(Obstacle { is_target: true, ..Obstacle::new("the cylinder to grasp", footprint, z) }));
         }
-        let course = Arc::new(Course {
-            mapped: Scene::new(bounds, mapped, movers, vehicle.profile().flies),
+        let scenario = Arc::new(Scenario {
+            mapped: Scene::new(bounds, mapped, movers, placed.robot.profile().flies),
+            placed,
             unmapped,
             sensor_range: file.sensor_range,
             goal,
@@ -115,23 +116,25 @@ impl World {
             planner: file.planner.clone(),
             navigation: file.navigation.clone(),
         });
-        let layout = vehicle.layout(&course);
+        let layout = Layout::new(scenario.clone());
         if goal_is_sound {
             let before = review.count();
             placement::review_goal(&layout, review);
             match file.goal {
                 _ if review.count() > before => {}
                 GoalFile::Pose(_) => pose_goal::review_fit(&layout, review),
-                GoalFile::Reach { .. } if spec.is_some() => placement::review_reach(&layout, &vehicle.start(), review),
+                GoalFile::Reach { .. } if description.is_some() => {
+                    placement::review_reach(&layout, &layout.start(), review)
+                }
                 _ => {}
             }
         }
-        placement::review_start(&layout, &vehicle.start(), &course.real_scene(), review);
-        review_vehicle(&*vehicle, gains.as_ref(), options, review);
+        placement::review_start(&layout, &layout.start(), &scenario.real_scene(), review);
+        review_robot(&scenario.placed, description, default_gains, options, review);
         review.finish()?;
         file.gains = gains.as_ref().map(GainValues::of).unwrap_or_default();
         let warnings = std::mem::take(&mut review.warnings);
-        Ok(Self { path: review.source().path().into(), warnings, file, undrawn: None, gains, course, vehicle })
+        Ok(Self { path: review.source().path().into(), warnings, file, undrawn: None, scenario })
     }
 }
 
@@ -152,9 +155,14 @@ fn parse(source: &Source, overrides: &[String]) -> Result<WorldFile, Error> {
     Ok(file)
 }
 
-/// The built-in gains, under the world's own, under those of `--gains`, under any from `--set`.
-fn resolve_gains(spec: &dyn RobotSpec, own: &GainValues, options: &LoadOptions, review: &mut Review) -> Option<Gains> {
-    let Some(table) = spec.gain_table() else {
+/// The robot's default gains, under the world's own, under those of `--gains`, under any from `--set`.
+fn resolve_gains(
+    defaults: Option<Gains>,
+    own: &GainValues,
+    options: &LoadOptions,
+    review: &mut Review,
+) -> Option<Gains> {
+    let Some(mut gains) = defaults else {
         if options.gains.is_some() || !own.is_empty() {
             review.report(
                 "robot",
@@ -163,7 +171,6 @@ fn resolve_gains(spec: &dyn RobotSpec, own: &GainValues, options: &LoadOptions, 
         }
         return None;
     };
-    let mut gains = gains::built_in(table);
     own.apply(&mut gains, "gains.", review);
     if let Some(path) = &options.gains {
         let before = gains.clone();
@@ -172,7 +179,7 @@ fn resolve_gains(spec: &dyn RobotSpec, own: &GainValues, options: &LoadOptions, 
         }
         for argument in &options.overrides {
             if let ["gains", name] = ron_spans::steps(argument.split('=').next().unwrap_or_default())[..]
-                && let Some(index) = table.index_of(name)
+                && let Some(index) = gains.table.index_of(name)
             {
                 gains.values[index] = before.values[index];
             }
@@ -181,14 +188,31 @@ fn resolve_gains(spec: &dyn RobotSpec, own: &GainValues, options: &LoadOptions, 
     Some(gains)
 }
 
-fn review_vehicle(vehicle: &dyn Vehicle, gains: Option<&Gains>, options: &LoadOptions, review: &mut Review) {
-    let robot = vehicle.profile().name;
-    if let Some(violation) = vehicle.start_violation() {
-        review.report("robot.start", Problem::new(format!("at its start the {robot} {}", violation.text())));
+fn review_robot(
+    Placed { robot, start }: &Placed,
+    description: Option<&dyn Description>,
+    default_gains: Option<Gains>,
+    options: &LoadOptions,
+    review: &mut Review,
+) {
+    let name = robot.name();
+    if let Some(violation) = robot.violation(start) {
+        review.report("robot.start", Problem::new(format!("at its start the {name} {}", violation.text())));
     }
-    if !options.any_gains
-        && let Some(blame) = gains.and_then(|gains| Blame::find(vehicle, gains))
-    {
-        blame.report(&options.overrides, options.gains.as_deref(), review);
+    let failure = if options.any_gains { None } else { failure_to_stop(&**robot) };
+    let impossibilities = description.map(Description::impossibilities).unwrap_or_default();
+    for (path, reason) in &impossibilities {
+        let (impossible, help) =
+            (format!("`{path}` is impossible: {reason}"), "leave it out, and it follows from the masses and sizes");
+        match &failure {
+            Some(failure) => review.report(
+                path,
+                Problem::new(format!("{impossible}; with it the {name} cannot stop: {failure}")).help(help),
+            ),
+            None => review.warn(path, Problem::warning(impossible).help(help)),
+        }
+    }
+    if let Some((failure, default_gains)) = failure.zip(default_gains).filter(|_| impossibilities.is_empty()) {
+        Blame::find(&**robot, failure, default_gains).report(&options.overrides, options.gains.as_deref(), review);
     }
 }

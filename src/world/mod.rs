@@ -13,30 +13,28 @@ mod load;
 mod obstacles;
 mod placement;
 mod pose_goal;
-mod robots;
 pub mod ros_map;
 mod settings;
 pub mod starter;
-mod vehicle;
 
 pub use blame::Blame;
 pub use choices::Choices;
 pub use load::LoadOptions;
-#[cfg(test)]
-pub use robots::defaults;
-pub use vehicle::{Placed, Vehicle};
 
-use crate::executive::{Course, Layout, Observer, RunOptions, Summary};
+use crate::executive::RunOptions;
 use crate::files::{Error, Problem, Source, ron_file};
 use crate::geometry::Footprint;
+use crate::mission::{Layout, Observer, Scenario, Summary};
+use crate::mission::{PlannedMission, Push};
 use crate::planners::PlannerKind;
-use crate::robots::Gains;
+use crate::robots::{DynRobot, Gains};
 use file::{RunFile, WorldFile};
 use obstacles::ObstacleFile;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 /// A checked world: a robot at its start, its surroundings and its goal.
+#[derive(Clone)]
 pub struct World {
     /// Where it came from, as the user named it.
     pub(crate) path: PathBuf,
@@ -44,9 +42,7 @@ pub struct World {
     file: WorldFile,
     /// For a car park, the file as it was before its bays were drawn, and its text.
     undrawn: Option<(WorldFile, Source)>,
-    pub(crate) gains: Option<Gains>,
-    pub(crate) course: Arc<Course>,
-    pub(crate) vehicle: Box<dyn Vehicle>,
+    pub(crate) scenario: Arc<Scenario>,
     /// What is allowed in it but unlikely to be meant.
     pub(crate) warnings: Vec<Problem>,
 }
@@ -75,21 +71,37 @@ impl World {
     }
 
     pub(crate) fn layout(&self) -> Layout {
-        self.vehicle.layout(&self.course)
+        Layout::new(self.scenario.clone())
     }
 
-    /// Runs the mission. It fails only if the options cannot be used with this world.
-    pub(crate) fn fly(&self, options: &RunOptions, observer: &mut dyn Observer) -> Result<Summary, Error> {
-        if let Some(drawn) = self.drawn_for(options.seed)? {
-            return drawn.fly(options, observer);
-        }
+    pub(crate) fn robot(&self) -> &dyn DynRobot {
+        &*self.scenario.placed.robot
+    }
+
+    pub(crate) fn gains(&self) -> Option<&Gains> {
+        self.robot().capabilities().tunable.as_ref().map(|tunable| tunable.gains())
+    }
+
+    /// Launches the mission. It fails only if the options cannot be used with this world.
+    pub(crate) fn start(&self, options: &RunOptions) -> Result<PlannedMission, Error> {
+        let drawn = self.drawn_for(options.seed)?;
         let refused = |reason: String| Problem::new(reason).in_file(&self.path).into();
-        self.vehicle.run(&self.course, options, observer).map_err(refused)
+        PlannedMission::launch(&drawn.as_ref().unwrap_or(self).scenario, options).map_err(refused)
     }
 
-    /// Finds out whether the options can be used with this world, by a mission that ends at its launch.
+    /// Runs the mission to its end.
+    pub(crate) fn fly(&self, options: &RunOptions, observer: &mut dyn Observer) -> Result<Summary, Error> {
+        Ok(self.start(options)?.finish(observer))
+    }
+
+    /// Adds a push that a program gave during the mission, so that the run's files repeat it.
+    pub(crate) fn note_push(&mut self, push: Push) {
+        self.file.disturbance.pushes.push(push);
+    }
+
+    /// Finds out whether the options can be used with this world, by a launch that plans nothing.
     pub(crate) fn preflight(&self, options: &RunOptions) -> Result<(), Error> {
-        self.fly(&RunOptions { interrupt: Arc::new(true.into()), ..options.clone() }, &mut ()).map(drop)
+        self.start(&RunOptions { interrupt: Arc::new(true.into()), ..options.clone() }).map(drop)
     }
 
     /// The files that repeat a run on their own, by name: `world.ron`, and any maps that it uses.
@@ -100,8 +112,8 @@ impl World {
         file.executive.budget = Some(file.executive.budget(&profile));
         file.navigation.cell.get_or_insert(profile.cell());
         file.navigation.inflation.get_or_insert(profile.radius);
-        let mapped = file.obstacles.iter_mut().zip(&self.course.mapped.obstacles);
-        for (written, obstacle) in mapped.chain(file.unmapped.iter_mut().zip(&self.course.unmapped)) {
+        let mapped = file.obstacles.iter_mut().zip(&self.scenario.mapped.obstacles);
+        for (written, obstacle) in mapped.chain(file.unmapped.iter_mut().zip(&self.scenario.unmapped)) {
             if let (ObstacleFile::Map { path, .. }, Footprint::Map(grid)) = (written, &obstacle.footprint) {
                 let stem = format!("map_{}", files.len() / 2 + 1);
                 *path = format!("{stem}.yaml");

@@ -1,8 +1,8 @@
 //! Obstacles and movers as they are written.
 
 use super::ros_map;
-use crate::files::{Problem, Review, limits, resolve_path};
-use crate::geometry::{Bounds, Footprint, Mover, Obstacle, Vec2, direction, planar};
+use crate::files::{Problem, Review, limits, resolve_path, review_ring};
+use crate::geometry::{Bounds, Footprint, Mover, Obstacle, direction, planar, radians};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
@@ -100,39 +100,9 @@ impl ObstacleFile {
             }
         };
         z.into_iter().for_each(|z| review.range(format_args!("{name}.z"), z));
-        let obstacle = Obstacle { name, footprint: footprint?, z: z.unwrap_or((bounds.low.z, bounds.high.z)) };
+        let obstacle = Obstacle::new(name, footprint?, z.unwrap_or((bounds.low.z, bounds.high.z)));
         (review.count() == before).then_some(obstacle)
     }
-}
-
-/// An angle from a file, within half a turn either way, so that 370 degrees is exactly 10.
-pub fn radians(degrees: f64) -> f64 {
-    let turned = degrees - 360.0 * ((degrees - 180.0) / 360.0).ceil();
-    turned.to_radians()
-}
-
-/// The tidy ring through `points`, if they make a simple polygon.
-pub fn review_ring(points: &[[f64; 2]], path: &str, review: &mut Review) -> Option<Vec<Vec2>> {
-    let before = review.count();
-    review.at_most(path, points.len(), limits::POLYGON_VERTICES, "vertices");
-    review.finite(path, points.as_flattened());
-    if review.count() > before {
-        return None;
-    }
-    let ring = planar::tidy_ring(&points.iter().map(|&point| point.into()).collect::<Vec<_>>());
-    let problem = if ring.len() < 3 {
-        Problem::new(format!("`{path}` needs at least three different points"))
-    } else if let Some(sides) = planar::self_crossing(&ring) {
-        let [first, second] = sides.map(|(a, b)| format!("({}, {}) to ({}, {})", a.x, a.y, b.x, b.y));
-        Problem::new(format!("the polygon crosses itself: the side from {first} meets the side from {second}"))
-            .help("list the points in order round the outline")
-    } else if planar::signed_area(&ring) <= 0.0 {
-        Problem::new("the polygon has no area").help("use a thin `Box` for a wall")
-    } else {
-        return Some(ring);
-    };
-    review.report(path, problem);
-    None
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -1,9 +1,10 @@
 //! Checks that the start and the goal are in free space.
 
-use crate::executive::Layout;
 use crate::files::{Problem, Review};
-use crate::geometry::{Blocker, Part, Scene, direction};
-use crate::robots::Span;
+use crate::geometry::{Blocker, Part, Scene, Vec3, direction};
+use crate::mission::Layout;
+use crate::robots::{Goal, GoalKind, Span};
+use std::f64::consts::FRAC_PI_8;
 
 pub fn review_start(layout: &Layout, start: &[f64], scene: &Scene, review: &mut Review) {
     let nearest_at = |values: &[f64]| scene.nearest_at(&layout.figure.outline(values), 0.0, 0.1);
@@ -22,8 +23,7 @@ pub fn review_start(layout: &Layout, start: &[f64], scene: &Scene, review: &mut 
     let nearby_free = || {
         let (x, y) = (axis(0)?, axis(1)?);
         let rings = (1..=60).map(|ring| f64::from(ring) * layout.profile.radius / 6.0);
-        let offsets = rings
-            .flat_map(|radius| (0..16).map(move |i| direction(f64::from(i) * std::f64::consts::FRAC_PI_8) * radius));
+        let offsets = rings.flat_map(|radius| (0..16).map(move |i| direction(f64::from(i) * FRAC_PI_8) * radius));
         offsets.map(|offset| [start[x] + offset.x, start[y] + offset.y]).find(|&[free_x, free_y]| {
             let mut moved = start.to_vec();
             (moved[x], moved[y]) = (free_x, free_y);
@@ -39,7 +39,7 @@ pub fn review_start(layout: &Layout, start: &[f64], scene: &Scene, review: &mut 
 
 /// An unmapped obstacle or a mover may cover the goal: that is for the robot to find out.
 pub fn review_goal(layout: &Layout, review: &mut Review) {
-    let (goal, scene) = (layout.course.goal, &layout.course.mapped);
+    let (goal, scene) = (layout.scenario.goal, &layout.scenario.mapped);
     let (low, high) = (scene.bounds.low, scene.bounds.high);
     if !scene.bounds.contains(goal.position) {
         let help = format!(
@@ -48,21 +48,34 @@ pub fn review_goal(layout: &Layout, review: &mut Review) {
         );
         review.report("goal", Problem::new("the goal is out of bounds").help(help));
     } else if goal.has_height || !layout.profile.flies {
-        let center = Part::capsule(goal.position, goal.position, 0.0);
-        let mut covering = scene
-            .pieces()
-            .filter(|piece| piece.distance_to(&center) <= 0.0)
-            .map(|piece| &scene.obstacles[piece.obstacle]);
-        if let Some(obstacle) = covering.find(|obstacle| !obstacle.is_target()) {
+        let covering = |point: Vec3| {
+            let touched = scene.touched_by(&Part::capsule(point, point, 0.0)).into_iter();
+            touched.map(|obstacle| &scene.obstacles[obstacle]).find(|obstacle| !obstacle.is_target)
+        };
+        let is_covered = |point: Vec3| !scene.bounds.contains(point) || covering(point).is_some();
+        // Only the reference point of a `Reach` can be anywhere in the goal.
+        let is_partly_free = goal.kind == GoalKind::Reach && !points_within(&goal).all(is_covered);
+        if let Some(obstacle) = covering(goal.position).filter(|_| !is_partly_free) {
             let problem = Problem::new(format!("the goal is inside {}", obstacle.name));
-            review.report("goal", problem.help("move the goal's centre into free space"));
+            review.report("goal", problem.help("move the goal into free space, or give it a larger `radius`"));
         }
     }
 }
 
+/// Points spread over the goal, on rings round its centre and, if it is a ball, above and below.
+fn points_within(goal: &Goal) -> impl Iterator<Item = Vec3> {
+    let (center, radius, layers) = (goal.position, goal.radius, if goal.has_height { -4..=4 } else { 0..=0 });
+    layers.flat_map(move |layer| {
+        let rise = direction(f64::from(layer) * FRAC_PI_8);
+        let point =
+            move |i: u32| (direction(f64::from(i) * FRAC_PI_8 / 2.0) * rise.x).push(rise.y) * f64::from(1 + i / 32);
+        (0..4 * 32).map(move |i| center + point(i) * (radius / 4.0))
+    })
+}
+
 /// Reports a goal that a rigid robot's reference point cannot enter, however the robot is turned.
 pub fn review_reach(layout: &Layout, start: &[f64], review: &mut Review) {
-    let (goal, scene, robot) = (layout.course.goal, &layout.course.mapped, layout.profile.name);
+    let (goal, scene, robot) = (layout.scenario.goal, &layout.scenario.mapped, layout.profile.name);
     let (reference, body) = (layout.figure.position(start), layout.figure.outline(start)[0]);
     if !layout.profile.flies && (goal.position.z - reference.z).abs() >= goal.radius {
         let problem =

@@ -1,10 +1,9 @@
 //! `Pose(...)`, the goal of a car or a unicycle.
 
-use super::obstacles::radians;
-use crate::executive::Layout;
 use crate::files::{Problem, Review};
-use crate::geometry::{Vec2, direction};
-use crate::robots::{Arrival, Goal, MOST_SIGNALS};
+use crate::geometry::{Vec2, direction, radians};
+use crate::mission::Layout;
+use crate::robots::{Arrival, Goal};
 use serde::{Deserialize, Serialize};
 use std::f64::consts::FRAC_PI_8;
 
@@ -30,11 +29,32 @@ pub struct PoseGoal {
     pub speed_tolerance: f64,
 }
 
-pub fn default_radius() -> f64 {
+/// `RandomBay(...)`: the bays of a car park, one of which the seed makes the goal.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Bays {
+    pub rows: Vec<Row>,
+    #[serde(default = "default_radius")]
+    pub radius: f64,
+    #[serde(default = "default_tolerance")]
+    pub tolerance_deg: f64,
+}
+
+/// Bays by where the reference point of a car in them is.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Row {
+    pub first: [f64; 2],
+    pub step: [f64; 2],
+    pub count: u32,
+    pub heading_deg: f64,
+}
+
+fn default_radius() -> f64 {
     0.2
 }
 
-pub fn default_tolerance() -> f64 {
+fn default_tolerance() -> f64 {
     5.0
 }
 
@@ -81,12 +101,12 @@ impl PoseGoal {
 
 /// Reports a goal so narrow that the body is in something wherever it stands within it.
 pub fn review_fit(layout: &Layout, review: &mut Review) {
-    let (goal, scene) = (layout.course.goal, &layout.course.mapped);
+    let (goal, scene) = (layout.scenario.goal, &layout.scenario.mapped);
     let Some((heading, tolerance)) = goal.heading else { return };
     let nearest_at = |offset: Vec2, heading: f64| {
-        let mut values = [0.0; MOST_SIGNALS];
+        let mut values = layout.start();
         for (value, signal) in values.iter_mut().zip(&layout.signals) {
-            *value = match signal.name {
+            *value = match signal.name.as_str() {
                 "x" => goal.position.x + offset.x,
                 "y" => goal.position.y + offset.y,
                 "heading" => heading,

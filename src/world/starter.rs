@@ -65,7 +65,12 @@ pub fn room(robot: StarterRobot) -> String {
 
 /// A world round the map at `path`, which it refers to as `written`. Its start and goal are far apart
 /// in the map's largest open area.
-pub fn round_map(robot: StarterRobot, path: &Path, written: &str, warnings: &mut Vec<Problem>) -> Result<String, Error> {
+pub fn round_map(
+    robot: StarterRobot,
+    path: &Path,
+    written: &str,
+    warnings: &mut Vec<Problem>,
+) -> Result<String, Error> {
     if robot == StarterRobot::Manipulator {
         return Err(Problem::new("--map places a robot that travels")
             .help("leave it out, and add the map to the manipulator's `obstacles`")
@@ -85,7 +90,7 @@ fn far_apart(robot: StarterRobot, grid: Arc<OccupancyGrid>, (low, high): (Vec2, 
     const PLACES_A_SIDE: usize = 80;
     const AREAS_TRIED: usize = 8;
     let (radius, room) = robot.size();
-    let map = Obstacle { name: String::new(), footprint: Footprint::Map(grid), z: (0.0, 3.0) };
+    let map = Obstacle::new("map", Footprint::Map(grid), (0.0, 3.0));
     let scene = Scene::new(Bounds { low: low.push(0.0), high: high.push(3.0) }, vec![Arc::new(map)], Vec::new(), false);
     let share = |index: usize| (index as f64 + 0.5) / PLACES_A_SIDE as f64;
     let mut places: Vec<Vec2> = (0..PLACES_A_SIDE.pow(2))

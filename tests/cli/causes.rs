@@ -41,7 +41,8 @@ fn a_hash_comment_is_named_in_any_place_of_any_file() {
         sandbox.write("file.ron", text);
         sandbox.kinobox(&["check", "file.ron"]).assert_refused(&[place, "comments start with `//`"]);
     }
-    let lawful = r##"#![enable(implicit_some)] Suite(format: 1, /* # */ cases: [(name: r#"#1"#, world: "door_1")]) // #"##;
+    let lawful =
+        r##"#![enable(implicit_some)] Suite(format: 1, /* # */ cases: [(name: r#"#1"#, world: "door_1")]) // #"##;
     sandbox.write("file.ron", lawful);
     assert_eq!(sandbox.kinobox(&["check", "file.ron"]).code, 0);
 }

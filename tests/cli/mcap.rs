@@ -43,7 +43,9 @@ fn list<'a>(message: &'a Value, field: &str) -> impl Iterator<Item = &'a Value> 
 
 /// By topic and name. A later entity replaces its namesake.
 fn entities<'a>(messages: impl Iterator<Item = (&'a str, &'a Value)>) -> BTreeMap<(&'a str, &'a str), &'a Value> {
-    let named = |(topic, message)| list(message, "entities").map(move |entity| ((topic, entity["id"].as_str().unwrap()), entity));
+    let named = |(topic, message)| {
+        list(message, "entities").map(move |entity| ((topic, entity["id"].as_str().unwrap()), entity))
+    };
     messages.flat_map(named).collect()
 }
 
@@ -59,8 +61,10 @@ fn the_office_keeps_its_scene_its_movers_and_its_discoveries() {
 #[test]
 fn a_crowd_and_many_discoveries_survive_too_in_messages_of_bounded_size() {
     let posts = (0..60).map(|post| format!("Cylinder(center: ({}, 0.3), radius: 0.05),", 1.0 + 0.2 * f64::from(post)));
-    let (unmapped, mover) = (posts.collect::<String>(), "(radius: 0.1, height: 1, speed: 0.1, path: [(1, 7), (2, 7)]),");
-    let settings = [format!("unmapped=[{unmapped}]"), format!("movers=[{}]", mover.repeat(25)), "sensor_range=6".into()];
+    let (unmapped, mover) =
+        (posts.collect::<String>(), "(radius: 0.1, height: 1, speed: 0.1, path: [(1, 7), (2, 7)]),");
+    let settings =
+        [format!("unmapped=[{unmapped}]"), format!("movers=[{}]", mover.repeat(25)), "sensor_range=6".into()];
     let recording = Recording::of("door_1", &settings.iter().flat_map(|set| ["--set", set]).collect::<Vec<_>>());
     let last = recording.assert_survives_seeks();
     let pages = last.iter().filter(|(topic, _)| topic.starts_with("/discovered"));

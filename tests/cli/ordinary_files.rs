@@ -88,7 +88,10 @@ fn paths_angles_and_polygons_may_be_written_in_any_way() {
 fn maps_are_read_as_nav2_reads_them() {
     let sandbox = sandbox();
     for (name, source) in [("alpha.png", "alpha.png"), ("colour.BMP", "colour.bmp")] {
-        sandbox.write(&format!("maps/{name}"), std::fs::read(shipped(&format!("tests/cases/maps/formats/{source}"))).unwrap());
+        sandbox.write(
+            &format!("maps/{name}"),
+            std::fs::read(shipped(&format!("tests/cases/maps/formats/{source}"))).unwrap(),
+        );
     }
     sandbox.write("maps/café.pgm", IMAGE);
     sandbox.write("maps/raw.pgm", b"P5 2 2 255\n\x00\x64\x32\xff");

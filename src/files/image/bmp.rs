@@ -13,7 +13,8 @@ pub fn read(bytes: &[u8]) -> Result<Image, Fault> {
         _ => (field(18, 4)?, field(22, 4)? as i32, field(28, 2)? as usize, field(30, 4)?),
     };
     let size = Size::new(width as usize, height.unsigned_abs() as usize)?;
-    let (table, data) = bytes.get(header.saturating_add(14)..start).zip(bytes.get(start..)).ok_or_else(Fault::cut_off)?;
+    let (table, data) =
+        bytes.get(header.saturating_add(14)..start).zip(bytes.get(start..)).ok_or_else(Fault::cut_off)?;
     let entries = table.chunks_exact(if header == OLD_HEADER { 3 } else { 4 }).take(256);
     let palette: Vec<_> = entries.map(|bgr| shade(&[bgr[2], bgr[1], bgr[0]])).collect();
     let color = |index: u8| palette.get(usize::from(index)).copied().flatten();

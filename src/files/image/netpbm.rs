@@ -87,7 +87,8 @@ impl<'a> Text<'a> {
     fn number(&mut self) -> Result<u32, Fault> {
         let word = Some(self.word()).filter(|word| !word.is_empty()).ok_or_else(Fault::cut_off)?;
         let word = String::from_utf8_lossy(&word[..word.len().min(20)]);
-        word.parse().map_err(|_| Fault::Damaged(format!("`{}` stands where a whole number should", word.escape_debug())))
+        word.parse()
+            .map_err(|_| Fault::Damaged(format!("`{}` stands where a whole number should", word.escape_debug())))
     }
 
     /// Bits need no space between them.

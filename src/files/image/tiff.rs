@@ -40,7 +40,8 @@ pub fn read(mut bytes: Vec<u8>) -> Result<Image, Fault> {
         let sample = |channel: usize| samples[pixel * pixel_stride + channel.min(channels - 1) * channel_stride];
         match color {
             _ if has_palette => {
-                let entry = |channel: usize| palette.get(channel * levels + usize::from(sample(0))).copied().map(narrow);
+                let entry =
+                    |channel: usize| palette.get(channel * levels + usize::from(sample(0))).copied().map(narrow);
                 shade(&[entry(0)?, entry(1)?, entry(2)?])
             }
             ColorType::Gray(_) | ColorType::YCbCr(_) => Some(to_byte(sample(0).into(), levels as u32 - 1)),

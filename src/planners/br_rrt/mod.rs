@@ -16,10 +16,10 @@ mod shortcut;
 pub use settings::{BrRrtSettings, Form};
 
 use super::floor_plan::FloorPlan;
-use super::{NodeId, Planner, ROOT, Search, Sketch};
+use super::{Found, NodeId, Planner, ROOT, Search, SearchTrace};
 use crate::geometry::arcs::{self, PlanarPose, Segment};
 use crate::geometry::{Vec2, Vec3, direction};
-use crate::robots::{Goal, Robot};
+use crate::robots::{Action, Goal};
 use boxes::Obstacles;
 use growth::{Growth, Problem};
 use std::f64::consts::TAU;
@@ -31,36 +31,35 @@ const ENOUGH_WORK: u64 = 25_000;
 
 pub struct BrRrt {
     problem: Problem,
-
     growth: Growth,
     found: Vec<Vec<Segment>>,
     floor: f64,
 }
 
 impl BrRrt {
-    pub fn new<R: Robot>(search: &mut Search<R>) -> Result<Self, String> {
-        let (robot, name) = (search.robot.clone(), search.profile.name);
-        let steering = robot.extras().steering().ok_or(format!(
-            "br-rrt needs a car that can reverse, tows nothing and is not stepped by Euler's method; for this {name} try --planner {}",
-            if robot.extras().equations().is_some() { "ilqr" } else { "pdst" }
-        ))?;
-        search.guide = None;
+    pub fn new(search: &mut Search) -> Result<Self, String> {
+        let (robot, name) = (&search.problem.robot, search.problem.robot.name());
+        let steering = robot.capabilities().steering.as_deref().expect("the kind of planner has been checked");
         let (brake, steps) = steering.halt(&search.tree.root().state);
-        let start = search.extend(ROOT, brake, steps);
+        let start = search.extend(ROOT, &brake, steps);
         let start =
             start.ok_or(format!("br-rrt plans from rest, and this {name} cannot brake in time; try --planner ilqr"))?;
-        let (plan, settings, goal) = (FloorPlan::new(search), search.settings.br_rrt.clone(), search.task.goal);
-        let standing = steering.pose(&search.tree[start].state);
+        let (plan, settings, goal) =
+            (FloorPlan::new(search), search.problem.settings.br_rrt.clone(), search.problem.task.goal);
+        let standing = steering.pose(&search.tree[start].state).0;
         let (from, position) = (standing.position - plan.origin, goal.position.xy() - plan.origin);
-        let obstacles = Obstacles::new(plan, settings.obstacle_strip, steering.body(), settings.body_strip);
-        let room = |pose: PlanarPose| obstacles.clearance(pose, 1.0 + search.task.margin) - search.task.margin;
+        let mut body = Vec::new();
+        steering.outline(PlanarPose::default(), &mut body);
+        let obstacles = Obstacles::new(plan, settings.obstacle_strip, body, settings.body_strip);
+        let room =
+            |pose: PlanarPose| obstacles.clearance(pose, 1.0 + search.problem.task.margin) - search.problem.task.margin;
         let goals = goal_poses(position, &goal, room);
         let (start_pose, size) = (PlanarPose { position: from, ..standing }, obstacles.extent().norm());
         let problem = Problem {
             least_room: (1e-3 * size).min(0.5 * room(start_pose).min(room(goals[0]))).max(1e-4 * size),
-            goal_bias: search.settings.goal_bias.unwrap_or(0.1),
-            radius: steering.turning_radius(),
-            margin: search.task.margin,
+            goal_bias: search.problem.settings.goal_bias.unwrap_or(0.1),
+            radius: steering.chassis().turning_radius,
+            margin: search.problem.task.margin,
             start: start_pose,
             obstacles,
             settings,
@@ -69,16 +68,16 @@ impl BrRrt {
         Ok(Self { growth: Growth::new(&problem), problem, found: Vec::new(), floor: goal.position.z })
     }
 
-    fn count_checks<R: Robot>(&self, search: &mut Search<R>) {
-        search.checker.queries += self.problem.obstacles.checks.take();
+    fn count_checks(&self, search: &mut Search) {
+        search.propagator.checker.queries += self.problem.obstacles.checks.take();
     }
 
-    fn drive<R: Robot>(search: &mut Search<R>, path: &[Segment]) -> Option<NodeId> {
-        let robot = search.robot.clone();
-        let halting = robot.extras().steering()?.halt(&search.tree.root().state);
+    fn drive(search: &mut Search, path: &[Segment]) -> Option<NodeId> {
+        let steering = search.problem.robot.capabilities().steering.as_deref()?;
+        let halting = steering.halt(&search.tree.root().state);
         let halted = perform(search, ROOT, vec![halting])?;
         path.iter().try_fold(halted, |node, &segment| {
-            let manoeuvre = robot.extras().steering()?.follow(&search.tree[node].state, segment);
+            let manoeuvre = steering.follow(&search.tree[node].state, segment);
             perform(search, node, manoeuvre)
         })
     }
@@ -98,13 +97,13 @@ fn goal_poses(center: Vec2, goal: &Goal, room: impl Fn(PlanarPose) -> f64) -> Ve
     found.unwrap_or(vec![PlanarPose { position: center, heading: headings[0] }])
 }
 
-fn perform<R: Robot>(search: &mut Search<R>, from: NodeId, manoeuvre: Vec<(R::Action, u64)>) -> Option<NodeId> {
+fn perform(search: &mut Search, from: NodeId, manoeuvre: Vec<(Action, u64)>) -> Option<NodeId> {
     /// The steps between two looks at the budget.
     const STRETCH: u64 = 1000;
     let mut node = from;
     for (action, mut steps) in manoeuvre {
         while steps > 0 && !search.tree[node].in_goal {
-            node = search.extend(node, action, steps.min(STRETCH))?;
+            node = search.extend(node, &action, steps.min(STRETCH))?;
             steps = steps.saturating_sub(STRETCH);
             if steps > 0 && search.should_stop() {
                 return None;
@@ -114,49 +113,48 @@ fn perform<R: Robot>(search: &mut Search<R>, from: NodeId, manoeuvre: Vec<(R::Ac
     Some(node)
 }
 
-impl<R: Robot> Planner<R> for BrRrt {
-    fn begin(&mut self, _: &mut Search<R>) {}
-
-    fn grow(&mut self, search: &mut Search<R>) -> bool {
+impl Planner for BrRrt {
+    fn grow(&mut self, search: &mut Search) -> Found {
         let problem = &self.problem;
-        let path = self.growth.iterate(problem, &mut search.random);
+        let path = self.growth.iterate(problem, search.random);
         let restart = path.is_some() || self.growth.trees.iter().any(|tree| tree.nodes.len() > MOST_NODES);
         self.count_checks(search);
         // What is left of the budget has to drive the path and prove its end safe.
-        let hurry = |search: &Search<R>| search.spent() > 0.7;
+        let hurry = |search: &Search| search.propagator.spent() > 0.7;
         if let Some(mut path) = path.map(arcs::joined) {
             for _ in 0..problem.settings.shortcuts {
                 if !hurry(search) {
-                    search.tally().iterations += 1;
-                    shortcut::try_one(problem, &mut path, &mut search.random);
+                    search.propagator.work.iterations += 1;
+                    shortcut::try_one(problem, &mut path, search.random);
                     self.count_checks(search);
                 }
             }
             self.found.push(path);
         }
-        let enough = self.found.len() >= problem.settings.paths as usize || search.work().cost() > ENOUGH_WORK;
+        let enough =
+            self.found.len() >= problem.settings.paths as usize || search.propagator.work().cost() > ENOUGH_WORK;
         if !self.found.is_empty() && (enough || hurry(search)) {
             let mut found = std::mem::take(&mut self.found);
             found.sort_by(|a, b| shortcut::cost(problem, a).total_cmp(&shortcut::cost(problem, b)));
             if found.iter().any(|path| Self::drive(search, path).is_some()) {
                 // The trees stay, for the picture.
-                return true;
+                return Found::Nothing;
             }
         }
         if restart {
             self.growth = Growth::new(problem);
         }
-        true
+        Found::Nothing
     }
 
-    fn sketch(&mut self, sketch: &mut Sketch) {
+    fn trace(&mut self, trace: &mut SearchTrace) {
         const MOST_EDGES: usize = 750;
         let lift = |pose: PlanarPose| -> Vec3 { (pose.position + self.problem.obstacles.plan.origin).push(self.floor) };
         for tree in &self.growth.trees {
             for node in tree.nodes.iter().step_by(tree.nodes.len().div_ceil(MOST_EDGES)) {
                 let (from, length) = (tree.nodes[node.parent].pose, arcs::length(&node.edge));
                 let at = |i: u8| from.after_all(&arcs::stretch(&node.edge, 0.0, length * f64::from(i) / 8.0));
-                sketch.explored.push((0..=8).map(at).map(lift).collect());
+                trace.explored.push((0..=8).map(at).map(lift).collect());
             }
         }
     }

@@ -65,7 +65,7 @@ impl Grid {
 
     /// Whether nothing known is in the cell. The target may lie in a cell that is partly taken.
     pub fn is_free(&self, cell: Cell, job: &Job) -> bool {
-        cell == self.cell_at(job.target.position) || job.ground.is_empty(self.center(cell), self.side)
+        cell == self.cell_at(job.target.position) || job.map.is_empty(self.center(cell), self.side)
     }
 
     /// The quickest channel for a robot at rest at `start`.
@@ -135,5 +135,5 @@ impl Grid {
 
 /// A path stays in its channel, but the robot has a width.
 pub fn are_clear(primitives: &[Primitive], job: &Job) -> bool {
-    primitives.iter().all(|primitive| job.ground.clears_leg(&primitive.at_speed(1.0), 0.0))
+    primitives.iter().all(|primitive| job.map.clears_leg(&primitive.at_speed(1.0), 0.0))
 }

@@ -53,7 +53,7 @@ impl Channel {
             return None;
         }
         track.advance(motion.distance(job.time));
-        let situation = (job.ground.scene.obstacles.len(), job.ground.radius, job.target.position);
+        let situation = (job.map.scene.obstacles.len(), job.map.radius, job.target.position);
         if std::mem::replace(&mut self.checked_for, situation) != situation && !track.is_open(job) {
             self.is_new = true;
             return track.rerouted(job);
@@ -80,7 +80,7 @@ impl Channel {
 impl Pathfinder for Channel {
     fn prepare(&mut self, job: &mut Job) -> Result<bool, String> {
         let ChannelSettings { cell, radii } = self.settings;
-        if !job.ground.movers.is_empty() {
+        if !job.map.movers.is_empty() {
             return Err("`channel` plans among obstacles that stand still, and this world has movers; \
                         use `--planner dkp`"
                 .into());
@@ -124,7 +124,7 @@ impl Pathfinder for Channel {
             None => {
                 // A channel is entered from rest.
                 let stop = Leg::stop(from, job.limits.along);
-                if !job.ground.clears_leg(&stop, job.time) {
+                if !job.map.clears_leg(&stop, job.time) {
                     return Err(Stuck::ForNow);
                 }
                 (legs, from) = (vec![stop], stop.end());

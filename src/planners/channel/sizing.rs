@@ -13,7 +13,7 @@ pub fn choose(settings: &ChannelSettings, start: Vec2, job: &mut Job) -> Option<
     const SHRINK: f64 = 0.85;
     /// How many sizes are tried once one has a channel.
     const RIVALS: u32 = 4;
-    let (limits, bounds) = (job.limits, job.ground.scene.bounds);
+    let (limits, bounds) = (job.limits, job.map.scene.bounds);
     let given = settings.radii.map(|(wide, tight)| Radii { wide, tight });
     let attempt = |origin: Vec2, side: f64, job: &mut Job| {
         let grid = Grid { origin, side, radii: given.unwrap_or_else(|| Radii::suiting(side, &limits)) };
@@ -40,7 +40,7 @@ pub fn choose(settings: &ChannelSettings, start: Vec2, job: &mut Job) -> Option<
 
 /// Larger cells would make no arc faster, or not let the sensor cover three.
 fn largest_useful(start: Vec2, job: &Job) -> f64 {
-    let (limits, room) = (&job.limits, job.ground.scene.bounds.size().xy().min());
+    let (limits, room) = (&job.limits, job.map.scene.bounds.size().xy().min());
     let radius_at_top_speed = (limits.speed.powi(2) / limits.across).max(limits.speed / limits.turn_rate);
     let useful = (2.0 * radius_at_top_speed).max(4.0 * limits.radius).max((job.target.position - start).norm() / 30.0);
     let in_sight = job.sensed.map_or(f64::INFINITY, |sensed| sensed.range() / 3.0);

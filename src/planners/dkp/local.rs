@@ -3,7 +3,7 @@
 use super::space::{Constraints, Horizons, nearest};
 use crate::geometry::{Vec2, bearing, direction, left_of};
 use crate::navigation::Navigation;
-use crate::planners::path::{Dash, Ground, Leg, Target};
+use crate::planners::path::{ClearanceMap, Dash, Leg, Target};
 use crate::robots::{DriveLimits, Waypoint};
 use std::f64::consts::FRAC_PI_4;
 
@@ -15,7 +15,7 @@ const AIMS: [f64; 3] = [1.2, 0.8, 0.45];
 const SWERVE: f64 = 0.2;
 
 pub struct Local<'a> {
-    pub ground: &'a Ground,
+    pub map: &'a ClearanceMap,
     /// With the acceleration that is possible in every direction as `along`.
     pub limits: DriveLimits,
     pub horizons: Horizons,
@@ -59,8 +59,7 @@ impl Local<'_> {
             // Looking half a step ahead keeps the route from zigzagging across a narrow valley.
             ahead = (self.way(at + ahead * (spacing / 2.0)).1 + ahead * 0.3).try_normalize(1e-9).unwrap_or_default();
             let is_near = (self.target.position - at).norm() <= spacing;
-            at =
-                if is_near { self.target.position } else { self.ground.centered(at + ahead * spacing, left_of(ahead)) };
+            at = if is_near { self.target.position } else { self.map.centered(at + ahead * spacing, left_of(ahead)) };
             route.push(at);
         }
         route
@@ -70,12 +69,12 @@ impl Local<'_> {
     pub fn pieces(&self, from: Waypoint, mut time: f64) -> Vec<Leg> {
         let (DriveLimits { speed, along, .. }, Horizons { step, count, .. }) = (self.limits, self.horizons);
         let (longest, goal) = (step * count as f64, self.target.position);
-        let spacing = (self.ground.radius / 2.0).max(speed * longest / 50.0);
+        let spacing = (self.map.radius / 2.0).max(speed * longest / 50.0);
         let route = self.navigation.map(|_| self.route(from.position, AIMS[0] * speed * longest, spacing));
         if from.speed == 0.0 {
             time += Leg::pivot(from, bearing(self.way(from.position).1), &self.limits).duration;
         }
-        let constraints = Constraints::new(self.ground, self.limits, self.horizons, from, time);
+        let constraints = Constraints::new(self.map, self.limits, self.horizons, from, time);
         let (space, mut pieces) = (constraints.tile(self.depth), Vec::new());
         for horizon in 1..=count {
             let duration = step * horizon as f64;
@@ -120,7 +119,7 @@ impl Local<'_> {
         let braking = from.speed.powi(2) / (2.0 * run);
         let is_near = run < self.limits.speed * self.horizons.step * self.horizons.count as f64;
         let arrives = is_near && braking > 0.0 && braking < along && self.target.holds(from.position + ahead * run);
-        let waits = !moves && !self.ground.movers.is_empty();
+        let waits = !moves && !self.map.movers.is_empty();
         let wait = Leg::straight(from, 0.0, 2.0 * self.horizons.step);
         [moves.then(|| Leg::stop(from, along)), arrives.then(|| Leg::stop(from, braking)), waits.then_some(wait)]
             .into_iter()

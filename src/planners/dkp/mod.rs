@@ -75,9 +75,9 @@ impl Dkp {
     }
 
     fn survey(&mut self, job: &Job) -> Result<(), Stuck> {
-        let made_for = (job.target, job.ground.scene.obstacles.len());
+        let made_for = (job.target, job.map.scene.obstacles.len());
         self.navigation.take_if(|(earlier, _)| *earlier != made_for);
-        let (_, navigation) = self.navigation.get_or_insert_with(|| (made_for, job.ground.navigation(&job.target)));
+        let (_, navigation) = self.navigation.get_or_insert_with(|| (made_for, job.map.navigation(&job.target)));
         if navigation.value(job.from.position.push(0.0)).is_finite() { Ok(()) } else { Err(Stuck::NoRoute) }
     }
 
@@ -100,7 +100,7 @@ impl Pathfinder for Dkp {
         self.survey(job)?;
         let limits = DriveLimits { along: job.limits.along.min(job.limits.across), ..job.limits };
         let local = Local {
-            ground: job.ground,
+            map: job.map,
             limits,
             horizons: self.horizons(&limits),
             depth: self.settings.depth,
@@ -133,6 +133,10 @@ impl Pathfinder for Dkp {
             }
         }
         best.ok_or(Stuck::ForNow)
+    }
+
+    fn bounds(&self) -> &'static str {
+        "`executive.offline_budget` and `planner.dkp.max_expansions`"
     }
 
     fn drawing(&mut self) -> Drawing {

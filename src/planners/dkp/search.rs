@@ -113,10 +113,10 @@ impl<'a> Exploration<'a> {
     }
 
     fn bin(&self, at: Waypoint, time: f64) -> Bin {
-        let Local { ground, limits, horizons, .. } = self.local;
+        let Local { map, limits, horizons, .. } = self.local;
         let heading = if at.speed > 0.0 { (at.heading / TAU * HEADINGS).round().rem_euclid(HEADINGS) } else { 0.0 };
         let speed = if self.local.has_arrived(at) { -1.0 } else { (at.speed / limits.speed * SPEEDS).ceil() };
-        let time = if ground.movers.is_empty() { 0.0 } else { time / (2.0 * horizons.step) };
+        let time = if map.movers.is_empty() { 0.0 } else { time / (2.0 * horizons.step) };
         [at.position.x / self.cell, at.position.y / self.cell, heading, speed, time].map(|value| value.floor() as i64)
     }
 
@@ -133,7 +133,7 @@ impl<'a> Exploration<'a> {
     fn is_clear(&self, mut time: f64, legs: &[Leg]) -> bool {
         legs.iter().all(|leg| {
             time += leg.duration;
-            self.local.ground.clears_leg(leg, time - leg.duration)
+            self.local.map.clears_leg(leg, time - leg.duration)
         })
     }
 

@@ -5,7 +5,7 @@
 //! notes how many of them all its pieces last for.
 
 use crate::geometry::Vec2;
-use crate::planners::path::Ground;
+use crate::planners::path::ClearanceMap;
 use crate::robots::{DriveLimits, Waypoint};
 
 /// The horizons are the first `count` multiples of `step` seconds.
@@ -38,7 +38,7 @@ pub fn nearest(part: &[Rectangle], wanted: Vec2) -> Vec2 {
 
 /// The constraints on pieces that start from one state.
 pub struct Constraints<'a> {
-    ground: &'a Ground,
+    map: &'a ClearanceMap,
     limits: DriveLimits,
     horizons: Horizons,
     position: Vec2,
@@ -55,16 +55,16 @@ struct Verdict {
 }
 
 impl<'a> Constraints<'a> {
-    pub fn new(ground: &'a Ground, limits: DriveLimits, horizons: Horizons, from: Waypoint, time: f64) -> Self {
+    pub fn new(map: &'a ClearanceMap, limits: DriveLimits, horizons: Horizons, from: Waypoint, time: f64) -> Self {
         let (longest, interval) = (horizons.step * horizons.count as f64, horizons.step / horizons.samples as f64);
-        let movers = ground.movers.iter().filter_map(|mover| {
-            let (distance, reach) = (mover.radius + ground.radius, (limits.speed + mover.speed) * longest);
+        let movers = map.movers.iter().filter_map(|mover| {
+            let (distance, reach) = (mover.radius + map.radius, (limits.speed + mover.speed) * longest);
             let samples = 1..=horizons.count * horizons.samples;
             ((mover.position(time) - from.position).norm() < distance + reach)
                 .then(|| (distance, samples.map(|i| mover.position(time + i as f64 * interval)).collect()))
         });
         Self {
-            ground,
+            map,
             limits,
             horizons,
             position: from.position,
@@ -136,7 +136,7 @@ impl<'a> Constraints<'a> {
                 let time = (passed + 1) as f64 * interval;
                 let (position, doubt) = (self.position + (self.velocity + center * time) * time, spread * time * time);
                 let from_movers = self.movers.iter().map(|(distance, at)| (at[passed] - position).norm() - distance);
-                let room = if spread == 0.0 { self.ground.true_room(position) } else { self.ground.room(position) };
+                let room = if spread == 0.0 { self.map.true_room(position) } else { self.map.room(position) };
                 let room = from_movers.fold(room, f64::min);
                 if let Some(verdict) = fails(room, doubt, passed) {
                     return verdict;

@@ -26,7 +26,7 @@ fn the_best_piece_of_the_worked_example() {
     for (clearance, parameters, miss) in [(1.0, [0.0271, -0.0076], 1.273), (0.6, [0.0303, -0.0165], 0.351)] {
         example(clearance).with_job(0.0, |job| {
             let horizons = Horizons { step: 10.0, count: 1, samples: 100 };
-            let constraints = Constraints::new(job.ground, job.limits, horizons, job.from, 0.0);
+            let constraints = Constraints::new(job.map, job.limits, horizons, job.from, 0.0);
             let direct = constraints.direct(job.target.position, 10.0);
             assert!((direct - Vec2::new(0.03, -0.02)).norm() < 1e-12 && !constraints.allow(direct, 1));
             let best = nearest(&constraints.tile(12).parts(1).concat(), direct);
@@ -67,7 +67,7 @@ fn an_obstacle_dead_ahead_splits_the_space_in_two() {
     problem.limits.along = 3.0;
     problem.with_job(0.0, |job| {
         let horizons = Horizons { step: 0.25, count: 4, samples: 10 };
-        let space = Constraints::new(job.ground, job.limits, horizons, job.from, 0.0).tile(6);
+        let space = Constraints::new(job.map, job.limits, horizons, job.from, 0.0).tile(6);
         assert_eq!(space.parts(1).len(), 1);
         let mut sides: Vec<_> = space.parts(4).iter().map(|part| nearest(part, Vec2::zeros()).y > 0.0).collect();
         sides.sort();
@@ -83,7 +83,7 @@ fn the_tiles_hold_only_allowed_pieces_and_nearly_all_of_them() {
         problem.from.speed = random.between(0.0, problem.limits.speed);
         problem.with_job(0.0, |job| {
             let horizons = Horizons { step: 0.5, count: 4, samples: 25 };
-            let constraints = Constraints::new(job.ground, job.limits, horizons, job.from, 0.0);
+            let constraints = Constraints::new(job.map, job.limits, horizons, job.from, 0.0);
             let space = constraints.tile(7);
             for horizon in 1..=4 {
                 let rectangles = space.parts(horizon).concat();
@@ -92,7 +92,7 @@ fn the_tiles_hold_only_allowed_pieces_and_nearly_all_of_them() {
                     let piece = Leg::parabola(job.from, parameters * 2.0, 0.5 * horizon as f64);
                     if !rectangles.is_empty() && nearest(&rectangles, parameters) == parameters {
                         assert!(2.0 * parameters.norm() <= job.limits.along && piece.top_speed() <= job.limits.speed);
-                        assert!(job.ground.clears(|time| piece.position(time), 0.0..piece.duration, 3.0, 0.01));
+                        assert!(job.map.clears(|time| piece.position(time), 0.0..piece.duration, 3.0, 0.01));
                         tiled += 1;
                     }
                     allowed += u32::from(constraints.allow(parameters, horizon));

@@ -1,11 +1,12 @@
 //! Keeps a timed path up to date, and grows the tree along it with the robot's tracking controller.
 
 use super::joining::{coast, ways_out};
-use super::{Ground, Job, Path, PathReport, Pathfinder, Stuck, Target};
+use super::{ClearanceMap, Job, Path, PathReport, Pathfinder, Stuck, Target};
 use crate::geometry::{Vec2, wrap_angle};
-use crate::planners::{NodeId, Planner, PlannerKind, ROOT, Search, Sketch};
-use crate::robots::{Drive, DriveLimits, Robot, Task, Waypoint};
+use crate::planners::{Branch, Found, NodeId, Planner, PlannerKind, ROOT, Search, SearchTrace};
+use crate::robots::{Drive, DriveLimits, Task, Waypoint};
 use cpu_time::ThreadTime;
+use std::sync::Arc;
 
 /// Seconds of a finished path to simulate at a time, when nothing disturbs the robot.
 const STRETCH: f64 = 40.0;
@@ -14,7 +15,10 @@ const LINGER: f64 = 2.0;
 
 pub struct Follower {
     finder: Box<dyn Pathfinder>,
-    ground: Ground,
+    drive: Arc<dyn Drive>,
+    report: PathReport,
+    has_route: bool,
+    map: ClearanceMap,
     limits: DriveLimits,
     path: Option<Path>,
     /// Whether the path leads all the way to the goal.
@@ -33,33 +37,24 @@ pub struct Follower {
 
 impl Follower {
     /// An error gives the reason why `finder` cannot plan for this search.
-    pub fn create<R: Robot>(
+    pub fn create(
         kind: PlannerKind,
         finder: impl Pathfinder + 'static,
-        search: &mut Search<R>,
-    ) -> Result<Box<dyn Planner<R>>, String> {
-        let (robot, began) = (search.robot.clone(), ThreadTime::now());
-        let (name, start) = (search.profile.name, search.position(ROOT));
-        let Some(drive) = robot.extras().drive() else {
-            let instead = match (robot.extras().steering(), robot.extras().equations()) {
-                (Some(_), _) => PlannerKind::BrRrt,
-                (None, Some(_)) => PlannerKind::Ilqr,
-                (None, None) => PlannerKind::Pdst,
-            };
-            return Err(format!(
-                "`{kind}` plans timed paths on the floor, and the {name} has no controller to follow them; \
-                 use `--planner {instead}`"
-            ));
-        };
-        // The path takes the place of the robot's own advice.
-        search.guide = None;
-        let (mut limits, task) = (drive.limits(), &search.task);
+        search: &mut Search,
+    ) -> Result<Box<dyn Planner>, String> {
+        let (robot, began) = (&search.problem.robot, ThreadTime::now());
+        let (name, start) = (robot.name(), search.position(ROOT));
+        let drive = robot.capabilities().drive.as_ref().expect("the kind of planner has been checked");
+        let (mut limits, task) = (drive.limits(), &search.problem.task);
         limits.speed = limits.speed.min(task.speed_within_sight(limits.radius, 2.0 * limits.notice, limits.along));
-        let ground = Ground::new(&task.scene, search.profile.heights.1 + task.margin, &limits);
+        let map = ClearanceMap::new(&task.scene, search.problem.profile.heights.1 + task.margin, &limits);
         let finder = Box::new(finder);
         let mut follower = Self {
             finder,
-            ground,
+            drive: drive.clone(),
+            report: PathReport::default(),
+            has_route: true,
+            map,
             limits,
             path: None,
             complete: false,
@@ -70,19 +65,19 @@ impl Follower {
             now: 0.0,
             height: start.z,
         };
-        follower.ground.update(&task.scene, limits.radius + task.margin);
+        follower.map.update(&task.scene, limits.radius + task.margin);
 
         let is_trivial = robot.in_goal(&search.tree.root().state, &task.goal);
         let has_route = task.navigation.value(start).is_finite();
         let from = Waypoint { speed: 0.0, ..drive.waypoint(&search.tree.root().state) };
-        let finds_route = match follower.ground.target(&task.goal) {
+        let finds_route = match follower.map.target(&task.goal) {
             Some(target) => follower.ask(search, target, (0.0, from), false, |finder, job| finder.prepare(job))?,
             None => false,
         };
-        search.path_report.get_or_insert_default().cpu_s = began.elapsed().as_secs_f64();
+        follower.report.cpu_s = began.elapsed().as_secs_f64();
         // Where no planner has a route, the mission says so itself.
         if !finds_route && has_route && !is_trivial {
-            let obstacle = if search.task.navigation.has_low_ceilings() {
+            let obstacle = if search.problem.task.navigation.has_low_ceilings() {
                 "under something that it has to duck for, or through a gap too narrow for that"
             } else {
                 "through a gap too narrow for that"
@@ -90,16 +85,16 @@ impl Follower {
             return Err(format!(
                 "`{kind}` plans for the {name} as an upright cylinder {:.2} m wide, and every way to the goal leads \
                  {obstacle}; use `--planner pdst`",
-                2.0 * follower.ground.radius
+                2.0 * follower.map.radius
             ));
         }
         Ok(Box::new(follower))
     }
 
     /// Puts a job to the pathfinder, and books its work.
-    fn ask<R: Robot, T>(
+    fn ask<T>(
         &mut self,
-        search: &mut Search<R>,
+        search: &mut Search,
         target: Target,
         (time, from): (f64, Waypoint),
         continues: bool,
@@ -107,21 +102,18 @@ impl Follower {
     ) -> T {
         /// Some of a period's budget has to be left for driving along the path.
         const SHARE: f64 = 0.45;
-        self.ground.start_at(from.position);
-        let (ground, limits, sensed) = (&self.ground, self.limits, search.sensed.clone());
-        let mut report: PathReport = search.path_report.unwrap_or_default();
+        self.map.start_at(from.position);
+        let (map, limits, sensed) = (&self.map, self.limits, search.problem.sensed.as_ref());
         let mut expansions = 0;
         let expand = &mut || {
             expansions += 1;
-            search.tally().preview_steps += 8 + ground.lookups.take();
-            search.checker.queries += ground.queries.take();
-            search.spent() < SHARE
+            search.propagator.work.preview_steps += 8 + map.lookups.take();
+            search.propagator.checker.queries += map.queries.take();
+            search.propagator.spent() < SHARE
         };
-        let sensed = sensed.as_ref();
-        let mut job = Job { ground, limits, target, from, time, continues, sensed, report: &mut report, expand };
+        let mut job = Job { map, limits, target, from, time, continues, sensed, report: &mut self.report, expand };
         let answer = request(&mut *self.finder, &mut job);
-        report.expansions += expansions;
-        search.path_report = Some(report);
+        self.report.expansions += expansions;
         answer
     }
 
@@ -136,14 +128,14 @@ impl Follower {
     /// Whether the path keeps clear from now until `until`. How it was joined is for the physics to judge.
     fn is_clear(&self, path: &Path, until: f64, task: &Task) -> bool {
         // The margin of a disturbed robot comes and goes.
-        let slack = 2.0 * self.ground.resolution() + if task.disturbed { task.margin / 2.0 } else { 0.0 };
+        let slack = 2.0 * self.map.resolution() + if task.disturbed { task.margin / 2.0 } else { 0.0 };
         let from = self.now.max(self.joined_at);
-        self.ground.clears(|time| path.at(time).position, from..until.max(from), path.top_speed(), slack)
+        self.map.clears(|time| path.at(time).position, from..until.max(from), path.top_speed(), slack)
     }
 
     /// The beginning of a new path, for a robot that is on none.
-    fn join<R: Robot>(&self, search: &mut Search<R>, drive: &dyn Drive<R>) -> Result<Path, Stuck> {
-        let state = search.tree.root().state;
+    fn join(&self, search: &mut Search) -> Result<Path, Stuck> {
+        let (state, drive) = (search.tree.root().state.clone(), &self.drive);
         let mut robot = drive.waypoint(&state);
         if robot.speed.abs() < 0.05 * self.limits.speed {
             robot.speed = 0.0;
@@ -152,19 +144,21 @@ impl Follower {
         }
         let is_legal = |path: &Path| {
             let mut tip = Some(ROOT);
-            while let Some(node) = tip.filter(|&node| search.profile.time(search.tree[node].step) < path.end_time()) {
+            while let Some(node) =
+                tip.filter(|&node| search.problem.profile.time(search.tree[node].step) < path.end_time())
+            {
                 tip = self.stride(search, path, node);
             }
             tip.is_some()
         };
-        let way_out = ways_out(self.now, robot, &self.ground, &self.limits).into_iter().find(is_legal);
+        let way_out = ways_out(self.now, robot, &self.map, &self.limits).into_iter().find(is_legal);
         Ok(way_out.unwrap_or_else(|| coast(self.now, robot, drive.acceleration(&state), &self.limits)))
     }
 
     /// Plans again if the path is blocked or unfinished, or the robot has left it.
-    fn revise<R: Robot>(&mut self, search: &mut Search<R>, drive: &dyn Drive<R>) -> Result<(), Stuck> {
-        let (now, robot, goal) = (self.now, drive.waypoint(&search.tree.root().state), search.task.goal);
-        let target = self.ground.target(&goal).ok_or(Stuck::NoRoute)?;
+    fn revise(&mut self, search: &mut Search) -> Result<(), Stuck> {
+        let (now, robot, goal) = (self.now, self.drive.waypoint(&search.tree.root().state), search.problem.task.goal);
+        let target = self.map.target(&goal).ok_or(Stuck::NoRoute)?;
         let arrives = |path: &Path| (path.at(f64::INFINITY).position - goal.position.xy()).norm() < goal.radius;
         let earlier = self.path.take();
         let kept =
@@ -172,25 +166,25 @@ impl Follower {
         let continues = kept.is_some();
         let (mut path, time) = if let Some(path) = kept {
             let soon = self.joined_at.max(now + self.limits.notice);
-            if self.is_clear(&path, path.end_time(), &search.task) {
+            if self.is_clear(&path, path.end_time(), &search.problem.task) {
                 let is_setting_off = path.at(soon).speed == 0.0 && soon < path.end_time();
                 (self.complete, self.path) = (arrives(&path), Some(path.clone()));
                 if self.complete || is_setting_off {
                     return Ok(());
                 }
             }
-            let time = if self.is_clear(&path, soon, &search.task) { soon } else { now.max(self.joined_at) };
+            let time = if self.is_clear(&path, soon, &search.problem.task) { soon } else { now.max(self.joined_at) };
             (path, time)
         } else {
             self.metres_before += earlier.map_or(0.0, |path| path.distance(now));
-            let path = self.join(search, drive)?;
+            let path = self.join(search)?;
             self.joined_at = path.end_time();
             (path, self.joined_at)
         };
         let legs = self.ask(search, target, (time, path.at(time)), continues, |finder, job| finder.plan(job))?;
         path.splice(time, &legs);
         self.metres_before -= if continues { 0.0 } else { path.distance(now) };
-        let report = search.path_report.get_or_insert_default();
+        let report = &mut self.report;
         report.length_m = self.metres_before + path.distance(f64::INFINITY);
         report.duration_s = path.end_time() - *self.began_at.get_or_insert(now);
         (self.complete, self.path) = (arrives(&path), Some(path));
@@ -199,56 +193,66 @@ impl Follower {
 
     /// Drives on from `from` to the next multiple of the stride, or the next period boundary. Fails if
     /// that is illegal, or the robot loses the path.
-    fn stride<R: Robot>(&self, search: &mut Search<R>, path: &Path, mut from: NodeId) -> Option<NodeId> {
-        let (robot, profile) = (search.robot.clone(), search.profile);
+    fn stride(&self, search: &mut Search, path: &Path, mut from: NodeId) -> Option<NodeId> {
+        let (drive, profile) = (&self.drive, search.problem.profile);
         let first = search.tree[from].step;
-        let last = ((first / profile.stride() + 1) * profile.stride()).min(search.boundary_after(first));
+        let last = ((first / profile.stride() + 1) * profile.stride()).min(search.problem.boundary_after(first));
         let ahead = |seconds: f64| path.at(profile.time(first) + seconds);
-        let drive = robot.extras().drive()?;
         let action = drive.follow(&search.tree[from].state, &ahead, profile.time(last - first));
         // An extension ends at the goal, but the contingency may be safe only farther in.
         while search.tree[from].step < last {
-            from = search.extend(from, action, last - search.tree[from].step)?;
+            from = search.extend(from, &action, last - search.tree[from].step)?;
             let node = &mut search.tree[from];
             let time = profile.time(node.step);
             node.intended = Some(path.at(time).position.push(self.height));
             node.continues = node.parent + 1 == from;
-            node.outlook = self.now - time;
         }
         self.is_near(drive.waypoint(&search.tree[from].state), ahead(profile.time(last - first)), 2.0).then_some(from)
     }
 }
 
-impl<R: Robot> Planner<R> for Follower {
-    fn begin(&mut self, search: &mut Search<R>) {
-        let (robot, began, task) = (search.robot.clone(), ThreadTime::now(), &search.task);
-        let Some(drive) = robot.extras().drive() else { return };
-        self.now = search.profile.time(search.tree.root().step);
-        self.ground.update(&task.scene, self.limits.radius + task.margin);
-        let revised = self.revise(search, drive);
-        search.no_route = revised == Err(Stuck::NoRoute) && !search.task.disturbed;
-        search.path_report.get_or_insert_default().cpu_s += began.elapsed().as_secs_f64();
+impl Planner for Follower {
+    fn begin(&mut self, search: &mut Search) {
+        let (began, task) = (ThreadTime::now(), &search.problem.task);
+        self.now = search.problem.profile.time(search.tree.root().step);
+        self.map.update(&task.scene, self.limits.radius + task.margin);
+        let revised = self.revise(search);
+        self.has_route = revised != Err(Stuck::NoRoute) || search.problem.task.disturbed;
+        self.report.cpu_s += began.elapsed().as_secs_f64();
         // What is left of earlier paths is only a last resort.
-        search.reappraise();
+        search.tree.reappraise(search.problem);
         self.tip = Some(ROOT);
     }
 
-    fn grow(&mut self, search: &mut Search<R>) -> bool {
-        self.tip = self.tip.and_then(|tip| self.stride(search, self.path.as_ref()?, tip));
-        let (Some(tip), Some(path)) = (self.tip, &self.path) else { return false };
-        let (node, profile) = (&search.tree[tip], search.profile);
-        let time = profile.time(node.step);
-        let enough = if search.task.disturbed { profile.lookahead() } else { STRETCH };
-        if node.on_boundary && self.complete && time > self.now + enough {
-            search.proposal = Some(tip);
+    fn grow(&mut self, search: &mut Search) -> Found {
+        if !self.has_route {
+            return Found::NoRoute;
         }
-        !node.on_boundary || time < path.end_time() + if self.complete { LINGER } else { 0.0 }
+        self.tip = self.tip.and_then(|tip| self.stride(search, self.path.as_ref()?, tip));
+        let (Some(tip), Some(path)) = (self.tip, &self.path) else { return Found::Exhausted };
+        let (node, profile) = (&search.tree[tip], search.problem.profile);
+        let time = profile.time(node.step);
+        let enough = if search.problem.task.disturbed { profile.lookahead() } else { STRETCH };
+        let good_enough = node.on_boundary && self.complete && time > self.now + enough;
+        if node.on_boundary && time >= path.end_time() + if self.complete { LINGER } else { 0.0 } {
+            self.tip = None;
+        }
+        // The path leads to the goal, or as near as any can, so nothing is left to go after it.
+        Found::Branch(Branch { tip, lookahead_cost: 0.0, good_enough })
     }
 
-    fn sketch(&mut self, sketch: &mut Sketch) {
+    fn path_report(&self) -> Option<PathReport> {
+        Some(self.report)
+    }
+
+    fn bounds(&self) -> &'static str {
+        self.finder.bounds()
+    }
+
+    fn trace(&mut self, trace: &mut SearchTrace) {
         let drawing = self.finder.drawing();
         let raised = |line: Vec<Vec2>| line.into_iter().map(|point| point.push(self.height)).collect();
-        sketch.explored.extend(drawing.lines.into_iter().map(raised));
-        sketch.regions.extend(drawing.outlines.into_iter().map(raised));
+        trace.explored.extend(drawing.lines.into_iter().map(raised));
+        trace.regions.extend(drawing.outlines.into_iter().map(raised));
     }
 }

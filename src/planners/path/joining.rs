@@ -1,6 +1,6 @@
 //! How a robot that is on no path gets onto one.
 
-use super::{Ground, Leg, Path};
+use super::{ClearanceMap, Leg, Path};
 use crate::geometry::direction;
 use crate::robots::{DriveLimits, Waypoint};
 
@@ -23,19 +23,19 @@ pub fn coast(now: f64, robot: Waypoint, acceleration: f64, limits: &DriveLimits)
 
 /// For a robot at rest too near to something to turn round: slight turns, each with a shunt forward
 /// or backward to where there is room, quickest first. Only the physics can tell which are legal.
-pub fn ways_out(now: f64, robot: Waypoint, ground: &Ground, limits: &DriveLimits) -> Vec<Path> {
+pub fn ways_out(now: f64, robot: Waypoint, map: &ClearanceMap, limits: &DriveLimits) -> Vec<Path> {
     /// Of the radius, about this share is room for straying, which a turn on the spot does not need.
     const SPARE: f64 = 0.1;
     if robot.speed != 0.0
         || limits.turn_rate.is_infinite()
-        || ground.distance(robot.position) > (1.0 - SPARE) * limits.radius
+        || map.distance(robot.position) > (1.0 - SPARE) * limits.radius
     {
         return Vec::new();
     }
     let turns = [0.0, 3.0, -3.0, 8.0, -8.0, 20.0, -20.0].map(f64::to_radians);
     let way_out = |turn: f64, sign: f64| {
         let pivot = Leg::pivot(robot, robot.heading + turn, limits);
-        let distance_at = |run: f64| ground.distance(robot.position + direction(robot.heading + turn) * run);
+        let distance_at = |run: f64| map.distance(robot.position + direction(robot.heading + turn) * run);
         let runs = (1..=40).map(|i| sign * f64::from(i) * limits.radius / 8.0);
         let run = runs
             .take_while(|&run| distance_at(run) > 0.9 * distance_at(0.0))

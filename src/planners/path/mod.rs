@@ -1,14 +1,14 @@
 //! What the planners that work on geometry share. A [`Pathfinder`] draws a timed path for a disc; the
 //! [`Follower`] drives the robot's own simulator along it, which gives the executive a tree to prove.
 
+mod clearance_map;
 mod follower;
-mod ground;
 mod joining;
 mod leg;
 mod line;
 
+pub use clearance_map::{ClearanceMap, Target};
 pub use follower::Follower;
-pub use ground::{Ground, Target};
 pub use leg::{Leg, Path};
 pub use line::Dash;
 
@@ -26,6 +26,11 @@ pub trait Pathfinder: Send {
 
     /// What it has explored since it was last asked.
     fn drawing(&mut self) -> Drawing;
+
+    /// As [`Planner::bounds`](super::Planner::bounds).
+    fn bounds(&self) -> &'static str {
+        "`executive.offline_budget`"
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,7 +48,7 @@ pub struct Drawing {
 
 /// One request for a path.
 pub struct Job<'a> {
-    pub ground: &'a Ground,
+    pub map: &'a ClearanceMap,
     pub limits: DriveLimits,
     pub target: Target,
     pub from: Waypoint,

@@ -1,6 +1,6 @@
 //! Problems for pathfinders to solve without a robot.
 
-use super::{Ground, Job, Leg, Path, PathReport, Target};
+use super::{ClearanceMap, Job, Leg, Path, PathReport, Target};
 use crate::geometry::planar::{rectangle, tidy_ring};
 use crate::geometry::{Bounds, Footprint, Mover, Obstacle, Part, Scene, Sensed, Vec2, Vec3, direction, wrap_angle};
 use crate::robots::{DriveLimits, Random, Waypoint};
@@ -23,7 +23,7 @@ pub fn wall(center: [f64; 2], size: [f64; 2]) -> Footprint {
 }
 
 pub fn obstacle(footprint: Footprint) -> Arc<Obstacle> {
-    Arc::new(Obstacle { name: String::new(), footprint, z: (0.0, 1.0) })
+    Arc::new(Obstacle::new("", footprint, (0.0, 1.0)))
 }
 
 impl Problem {
@@ -64,14 +64,13 @@ impl Problem {
 
     pub fn with_job<T>(&mut self, time: f64, work: impl FnOnce(&mut Job) -> T) -> T {
         let Self { limits, from, target, .. } = *self;
-        let (ground, mut expansions) = (&Ground::new(&self.scene, 1.0, &limits), 0);
+        let (map, mut expansions) = (&ClearanceMap::new(&self.scene, 1.0, &limits), 0);
         let expand = &mut || {
             expansions += 1;
             true
         };
         let (sensed, report) = (self.sensed.as_ref(), &mut self.report);
-        let answer =
-            work(&mut Job { ground, limits, target, from, time, continues: time > 0.0, sensed, report, expand });
+        let answer = work(&mut Job { map, limits, target, from, time, continues: time > 0.0, sensed, report, expand });
         self.report.expansions += expansions;
         answer
     }

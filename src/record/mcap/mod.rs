@@ -7,10 +7,11 @@ mod foxglove;
 mod scene;
 
 use super::shapes::origin;
-use crate::executive::{Frame, Layout, Observer, Outcome, PeriodReport, Summary};
+use crate::executive::{Outcome, PeriodReport};
 use crate::files::{AtomicFile, Error, Problem};
 use crate::geometry::{Pose, Vec3};
-use crate::robots::Signal;
+use crate::mission::{Frame, Layout, Observer, Summary};
+use crate::robots::Column;
 use discoveries::Discoveries;
 use foxglove::Level;
 use mcap::McapResult;
@@ -41,11 +42,11 @@ enum Topic {
 }
 
 /// `kinobox.Signals`: a row of the trajectory, by name.
-struct Signals<'a>(&'a [Signal], &'a Frame<'a>);
+struct Signals<'a>(&'a [Column], &'a Frame<'a>);
 
 impl Serialize for Signals<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let named = self.0.iter().zip(self.1.values).map(|(signal, &value)| (signal.name, value));
+        let named = self.0.iter().zip(self.1.values).map(|(signal, &value)| (signal.name.as_str(), value));
         serializer.collect_map(named.chain([("contingency", f64::from(self.1.in_contingency))]))
     }
 }
@@ -69,17 +70,30 @@ impl McapWriter {
         let options = mcap::WriteOptions::new().library(concat!("kinobox ", env!("CARGO_PKG_VERSION")));
         let writer = options.create(AtomicFile::create(path)?).map_err(|error| Problem::io("write", path, &error))?;
         let origin = origin(&layout, start);
-        let mut file =
-            Self { path: path.into(), writer, layout, origin, channels: BTreeMap::new(), discoveries: Discoveries::default(), frames: 0, written: Ok(()) };
-        let topics = [Topic::Scene, Topic::Robot, Topic::Plan, Topic::Transforms, Topic::Pose, Topic::Signals, Topic::Events];
-        topics.into_iter().try_for_each(|topic| file.open(topic)).map_err(|error| Problem::io("write", path, &error))?;
+        let mut file = Self {
+            path: path.into(),
+            writer,
+            layout,
+            origin,
+            channels: BTreeMap::new(),
+            discoveries: Discoveries::default(),
+            frames: 0,
+            written: Ok(()),
+        };
+        let topics =
+            [Topic::Scene, Topic::Robot, Topic::Plan, Topic::Transforms, Topic::Pose, Topic::Signals, Topic::Events];
+        topics
+            .into_iter()
+            .try_for_each(|topic| file.open(topic))
+            .map_err(|error| Problem::io("write", path, &error))?;
         file.write(Topic::Scene, 0.0, &scene::world(&file.layout, origin));
         file.write(Topic::Robot, 0.0, &scene::robot(&file.layout));
         Ok(file)
     }
 
     fn open(&mut self, topic: Topic) -> McapResult<()> {
-        let (at, scene) = (Pose::identity(), |name: &str| (name.to_string(), "foxglove.SceneUpdate", foxglove::specimen_scene()));
+        let (at, scene) =
+            (Pose::identity(), |name: &str| (name.to_string(), "foxglove.SceneUpdate", foxglove::specimen_scene()));
         let at_rest = Frame { time: 0.0, values: &vec![0.0; self.layout.signals.len()], in_contingency: false };
         let (name, kind, specimen) = match topic {
             Topic::Scene => scene("/scene"),
@@ -87,9 +101,11 @@ impl McapWriter {
             Topic::Plan => scene("/plan"),
             Topic::Discovered(0) => scene("/discovered"),
             Topic::Discovered(page) => scene(&format!("/discovered_{}", page + 1)),
-            Topic::Transforms => {
-                ("/tf".into(), "foxglove.FrameTransforms", json!(foxglove::transforms(0.0, [(String::new(), at)].into_iter())))
-            }
+            Topic::Transforms => (
+                "/tf".into(),
+                "foxglove.FrameTransforms",
+                json!(foxglove::transforms(0.0, [(String::new(), at)].into_iter())),
+            ),
             Topic::Pose => ("/pose".into(), "foxglove.PoseInFrame", json!(foxglove::pose_in_world(0.0, &at))),
             Topic::Signals => ("/signals".into(), "kinobox.Signals", json!(Signals(&self.layout.signals, &at_rest))),
             Topic::Events => ("/events".into(), "foxglove.Log", foxglove::log(0.0, Level::Info, "")),
@@ -117,16 +133,16 @@ impl McapWriter {
     }
 
     fn write_poses(&mut self, frame: &Frame, with_transforms: bool) {
-        let (time, Layout { figure, course, .. }) = (frame.time, &self.layout);
+        let (time, Layout { figure, scenario, .. }) = (frame.time, &self.layout);
         let poses = figure.poses(frame.values);
         let facing = poses.first().map(|pose| pose.rotation).unwrap_or_default();
         let reference = Pose::from_parts(figure.position(frame.values).into(), facing);
         let bodies = poses.into_iter().enumerate().map(|(index, pose)| (scene::body_frame(index), pose));
-        let movers = course.mapped.movers.iter().enumerate();
+        let movers = scenario.mapped.movers.iter().enumerate();
         let movers = movers.map(|(index, mover)| (scene::mover_frame(index), mover.position(time).push(0.0).into()));
         if with_transforms {
- self.write(Topic::Transforms, time, &foxglove::transforms(time, bodies.chain(movers)));
-}
+            self.write(Topic::Transforms, time, &foxglove::transforms(time, bodies.chain(movers)));
+        }
         self.write(Topic::Pose, time, &foxglove::pose_in_world(time, &reference));
     }
 
@@ -152,14 +168,10 @@ fn encode(message: &impl Serialize) -> Vec<u8> {
 }
 
 impl Observer for McapWriter {
-    fn wants_sketches(&self) -> bool {
-        true
-    }
-
     fn frame(&mut self, frame: &Frame) {
         let steps = self.layout.profile.steps(POSE_INTERVAL);
         if self.frames.is_multiple_of(steps) {
-            let is_crowded = self.layout.course.mapped.movers.len() > CROWD;
+            let is_crowded = self.layout.scenario.mapped.movers.len() > CROWD;
             let poses_apart = if is_crowded { self.layout.profile.steps(CROWD_INTERVAL).div_ceil(steps) } else { 1 };
             self.write_poses(frame, self.frames.is_multiple_of(steps * poses_apart));
         }
@@ -173,14 +185,14 @@ impl Observer for McapWriter {
             self.log(time, Level::Warning, "the plan is late");
         }
         for &index in &report.discovered {
-            self.log(time, Level::Info, &format!("discovered {}", self.layout.course.unmapped[index].name));
+            self.log(time, Level::Info, &format!("discovered {}", self.layout.scenario.unmapped[index].name));
         }
         let found = report.discovered.iter().map(|&index| scene::discovery(&self.layout, self.origin, time, index));
         if let Some((page, update)) = self.discoveries.add(found) {
             self.write(Topic::Discovered(page), time, &update);
         }
-        if let Some(sketch) = &report.sketch {
-            self.write(Topic::Plan, time, &scene::search(sketch, self.origin, time));
+        if let Some(trace) = &report.trace {
+            self.write(Topic::Plan, time, &scene::search(trace, self.origin, time));
         }
     }
 }

@@ -5,8 +5,9 @@ mod view;
 
 use super::Recording;
 use super::svg::{Chart, MUTED, PALETTE, Series, Svg};
-use crate::executive::{Outcome, Summary};
-use crate::robots::{Signal, Unit};
+use crate::executive::Outcome;
+use crate::mission::Summary;
+use crate::robots::{Column, Unit};
 use colors::{CONTINGENCY, DISCOVERED, LATE, MOVER, PLAN, TREE, speed_color};
 use view::View;
 
@@ -20,8 +21,9 @@ pub fn draw(recording: &Recording, summary: &Summary) -> String {
     draw_heading(&mut svg, recording, summary);
 
     let mut y = 84.0;
-    let scene = &layout.course.mapped;
-    let hangs = scene.obstacles.iter().chain(&layout.course.unmapped).any(|obstacle| obstacle.z.0 > scene.bounds.low.z);
+    let scene = &layout.scenario.mapped;
+    let hangs =
+        scene.obstacles.iter().chain(&layout.scenario.unmapped).any(|obstacle| obstacle.z.0 > scene.bounds.low.z);
     let has_height = layout.profile.heights.1.is_finite();
     for from_side in [false, true].into_iter().take(1 + usize::from(layout.profile.flies || hangs && has_height)) {
         let view = View::new(recording, from_side, [MARGIN, y], [WIDTH - 2.0 * MARGIN, 720.0]);
@@ -71,14 +73,14 @@ fn draw_heading(svg: &mut Svg, recording: &Recording, summary: &Summary) {
 }
 
 fn draw_legend(svg: &mut Svg, recording: &Recording, summary: &Summary, y: f64, top_speed: f64) {
-    let course = &recording.layout.course;
+    let scenario = &recording.layout.scenario;
     let entries = [
         (true, "tree", TREE),
         (!recording.contingencies.is_empty(), "contingency", CONTINGENCY),
         (summary.tracking_error_m > 0.0, "planned", PLAN),
         (summary.late_periods > 0, "late", LATE),
-        (!course.mapped.movers.is_empty(), "mover", MOVER),
-        (!course.unmapped.is_empty(), "unmapped", DISCOVERED),
+        (!scenario.mapped.movers.is_empty(), "mover", MOVER),
+        (!scenario.unmapped.is_empty(), "unmapped", DISCOVERED),
     ];
     svg.legend([MARGIN, y], entries.into_iter().filter(|entry| entry.0).map(|(_, name, color)| (name, color)));
     let left = WIDTH - MARGIN - 190.0;
@@ -111,7 +113,7 @@ fn charts(recording: &Recording) -> Vec<Chart> {
     if layout.signals.iter().enumerate().any(|(index, signal)| is_control(index) && signal.name == "speed") {
         charts.clear();
     }
-    let is_shown = |&(index, signal): &(usize, &Signal)| {
+    let is_shown = |&(index, signal): &(usize, &Column)| {
         is_control(index) || signal.limits().is_some() && matches!(signal.unit, Unit::Radians | Unit::Metres)
     };
     let shown: Vec<_> = layout.signals.iter().enumerate().filter(is_shown).collect();
@@ -121,7 +123,7 @@ fn charts(recording: &Recording) -> Vec<Chart> {
         } else {
             (1.0, group[0].1.unit.symbol())
         };
-        let names: Vec<_> = group.iter().map(|(_, signal)| signal.name).collect();
+        let names: Vec<_> = group.iter().map(|(_, signal)| signal.name.as_str()).collect();
         let names = if let [first, _, .., last] = names[..] { format!("{first} to {last}") } else { names.join(", ") };
         let (low, high) =
             super::svg::span(group.iter().filter_map(|(_, signal)| signal.limits()).flat_map(<[f64; 2]>::from), 0.0);

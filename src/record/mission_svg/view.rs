@@ -1,8 +1,9 @@
 //! The world and the mission, seen from above or from the side.
 
 use super::colors::{CONTINGENCY, DISCOVERED, MOVER, OBSTACLE, PLAN, TREE, field_pixels, speed_color};
-use crate::executive::{Outcome, Summary};
+use crate::executive::Outcome;
 use crate::geometry::{Bounds, Footprint, Obstacle, Part, Vec2, Vec3, planar};
+use crate::mission::Summary;
 use crate::record::Recording;
 use crate::record::svg::{INK, MUTED, Point, Svg, ticks};
 use base64::Engine;
@@ -21,7 +22,7 @@ pub struct View<'a> {
 impl<'a> View<'a> {
     /// As large as fits in `room`. From the side, it looks across the world's longer direction.
     pub fn new(recording: &'a Recording, from_side: bool, corner: Point, room: Point) -> Self {
-        let bounds = recording.layout.course.mapped.bounds;
+        let bounds = recording.layout.scenario.mapped.bounds;
         let extent = bounds.size();
         let axes = if from_side { [usize::from(extent.y > extent.x), 2] } else { [0, 1] };
         let scale = (room[0] / extent[axes[0]]).min(room[1] / extent[axes[1]]);
@@ -82,8 +83,8 @@ impl<'a> View<'a> {
     }
 
     fn draw_obstacles(&self, svg: &mut Svg) {
-        let course = &self.recording.layout.course;
-        for obstacle in &course.mapped.obstacles {
+        let scenario = &self.recording.layout.scenario;
+        for obstacle in &scenario.mapped.obstacles {
             let full_height = obstacle.z.0 <= self.bounds.low.z && obstacle.z.1 >= self.bounds.high.z;
             let hangs = obstacle.z.0 > self.bounds.low.z || self.recording.layout.profile.flies && !full_height;
             // Whatever would hide the robot from this direction is drawn faintly.
@@ -94,7 +95,7 @@ impl<'a> View<'a> {
             };
             self.draw_obstacle(svg, obstacle, &format!(r#"fill="{OBSTACLE}" opacity="{opacity}""#));
         }
-        for (index, obstacle) in course.unmapped.iter().enumerate() {
+        for (index, obstacle) in scenario.unmapped.iter().enumerate() {
             let found = self.recording.discoveries.iter().find(|discovery| discovery.1 == index);
             let opacity = if found.is_some() { 0.8 } else { 0.12 };
             self.draw_obstacle(
@@ -130,8 +131,8 @@ impl<'a> View<'a> {
     }
 
     fn draw_search(&self, svg: &mut Svg) {
-        let mut layer = |lines: &dyn Fn(&crate::planners::Sketch) -> &[Vec<Vec3>], closed: bool, style: String| {
-            let all = self.recording.sketches.items.iter().flat_map(|(_, sketch)| lines(sketch));
+        let mut layer = |lines: &dyn Fn(&crate::planners::SearchTrace) -> &[Vec<Vec3>], closed: bool, style: String| {
+            let all = self.recording.traces.items.iter().flat_map(|(_, trace)| lines(trace));
             svg.path(
                 all.map(|line| line.iter().map(|&point| self.at(point))),
                 closed,
@@ -139,14 +140,14 @@ impl<'a> View<'a> {
             );
         };
         if !self.is_from_side() {
-            layer(&|sketch| &sketch.regions, true, format!(r#"stroke="{MUTED}" stroke-width="0.8" opacity="0.6""#));
-            layer(&|sketch| &sketch.explored, false, format!(r#"stroke="{TREE}" stroke-width="0.5" opacity="0.3""#));
+            layer(&|trace| &trace.regions, true, format!(r#"stroke="{MUTED}" stroke-width="0.8" opacity="0.6""#));
+            layer(&|trace| &trace.explored, false, format!(r#"stroke="{TREE}" stroke-width="0.5" opacity="0.3""#));
         }
-        layer(&|sketch| &sketch.tree, false, format!(r#"stroke="{TREE}" stroke-width="1.1" opacity="0.8""#));
+        layer(&|trace| &trace.tree, false, format!(r#"stroke="{TREE}" stroke-width="1.1" opacity="0.8""#));
     }
 
     fn draw_movers(&self, svg: &mut Svg, time: f64) {
-        for mover in self.recording.layout.course.mapped.movers.iter().filter(|_| !self.is_from_side()) {
+        for mover in self.recording.layout.scenario.mapped.movers.iter().filter(|_| !self.is_from_side()) {
             svg.line(self.flat(&mover.path), MOVER, (2.0 * mover.radius * self.scale).round(), r#"opacity="0.13""#);
             svg.circle(
                 self.at(mover.position(time).push(0.0)),
@@ -157,7 +158,7 @@ impl<'a> View<'a> {
     }
 
     fn draw_goal(&self, svg: &mut Svg) {
-        let goal = &self.recording.layout.course.goal;
+        let goal = &self.recording.layout.scenario.goal;
         if goal.has_height || !self.is_from_side() {
             let style = r##"fill="#10b981" fill-opacity="0.25" stroke="#0f9d76" stroke-width="2""##;
             svg.circle(self.at(goal.position), (goal.radius * self.scale).max(4.0), style);
@@ -202,8 +203,7 @@ impl<'a> View<'a> {
             svg.line(stretch.iter().chain(&stretch[..1]).map(point), CONTINGENCY, 11.0, r#"opacity="0.55""#);
         }
         if summary.tracking_error_m > 0.0 {
-            let plans =
-                recording.sketches.items.iter().map(|(_, sketch)| sketch.plan.iter().map(|&point| self.at(point)));
+            let plans = recording.traces.items.iter().map(|(_, trace)| trace.plan.iter().map(|&point| self.at(point)));
             svg.path(plans, false, format_args!(r#"fill="none" stroke="{PLAN}" stroke-width="0.9""#));
         }
         let shade = |index: usize| (figure.speed(&rows[index].values) / top_speed * SHADES).round();

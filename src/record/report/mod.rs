@@ -2,16 +2,16 @@
 //!
 //! The page is built from `viewer/` and embedded. `viewer/src/protocol.ts` describes what it is given.
 
+mod chunk;
 mod packed;
-mod stage;
-mod take;
+mod static_scene;
 
-pub use stage::{goal, stage};
-pub use take::{frames, take};
+pub use chunk::{chunk, frames};
+pub use static_scene::{goal, static_scene};
 
 use super::Recording;
 use super::shapes::origin;
-use crate::executive::Summary;
+use crate::mission::Summary;
 use serde_json::{Value, json};
 
 const FORMAT: u32 = 1;
@@ -22,7 +22,7 @@ const SLOT: &str = r#"<script id="mission" type="application/json">"#;
 pub fn recorded_page(recording: &Recording, summary: &Summary) -> String {
     let origin = recording.all_rows().next().map(|row| origin(&recording.layout, &row.values)).unwrap_or_default();
     let mut report = json!({ "format": FORMAT, "summary": summary, "seed": summary.seed.to_string() });
-    (report["stage"], report["take"]) = (stage(recording, origin), take(recording, origin, ..));
+    (report["stage"], report["take"]) = (static_scene(recording, origin), chunk(recording, origin, ..));
     page(&report)
 }
 

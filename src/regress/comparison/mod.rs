@@ -87,7 +87,8 @@ pub fn compare(pairs: &[Pair], noise: Noise) -> (Vec<Comparison>, Vec<PooledShif
     let [success_bar, time_bar, steps_bar] = noise.bars();
     let failures: Vec<_> = changed.iter().map(|pair| pair.failures()).collect();
     let costs = |cost| changed.iter().map(|pair| pair.costs(cost)).collect::<Vec<_>>();
-    let (times, steps) = (costs((|run| run.mission_s) as fn(&BlessedRun) -> f64), costs(|run| run.physics_steps as f64));
+    let (times, steps) =
+        (costs((|run| run.mission_s) as fn(&BlessedRun) -> f64), costs(|run| run.physics_steps as f64));
     let pooled = [
         judge("success_rate", &failures, |_| true, success_bar, &mut verdicts),
         judge("median_mission_s", &times, Costs::is_telling, time_bar, &mut verdicts),
@@ -193,7 +194,10 @@ impl Pair<'_> {
     }
 
     fn costs(&self, cost: fn(&BlessedRun) -> f64) -> Costs {
-        Costs([self.before, self.after].map(|runs| runs.iter().filter(|run| run.outcome == self.success).map(cost).collect()))
+        Costs(
+            [self.before, self.after]
+                .map(|runs| runs.iter().filter(|run| run.outcome == self.success).map(cost).collect()),
+        )
     }
 
     /// A case that allows accidents still may not have a larger share of them than it had.

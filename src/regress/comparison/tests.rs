@@ -20,7 +20,8 @@ fn runs(random: &mut Random, count: u64, time: f64, success_rate: f64) -> Vec<Bl
 /// So many runs, of which the first `failures` end as `outcome`.
 fn ending(outcome: Outcome, failures: usize, count: u64, time: f64) -> Vec<BlessedRun> {
     let run = |seed: u64| {
-        let (outcome, physics_steps) = if (seed as usize) < failures { (outcome, 0) } else { (Outcome::Reached, 9_000) };
+        let (outcome, physics_steps) =
+            if (seed as usize) < failures { (outcome, 0) } else { (Outcome::Reached, 9_000) };
         BlessedRun { seed, outcome, mission_s: time + 0.01 * seed as f64, physics_steps, motion: String::new() }
     };
     (0..count).map(run).collect()
@@ -72,8 +73,14 @@ fn real_changes_are_caught_in_either_direction() {
 
 #[test]
 fn the_losses_that_the_manual_states_are_caught_four_times_in_five() {
-    for size in [(1,10),(10,10)] { for t in [10.7,11.0,11.5,12.0,12.5,13.0,14.0,15.0,17.0,20.0,25.0,30.0] { println!("TIME {size:?} {t} {}", tally(Worse, size, t, [1.0;2])); }
-     for r in [0.95,0.93,0.92,0.9,0.88,0.85,0.5,0.45,0.42,0.4] { println!("RATE {size:?} {r} {}", tally(Worse, size, 10.0, [1.0,r])); } }
+    for size in [(1, 10), (10, 10)] {
+        for t in [10.7, 11.0, 11.5, 12.0, 12.5, 13.0, 14.0, 15.0, 17.0, 20.0, 25.0, 30.0] {
+            println!("TIME {size:?} {t} {}", tally(Worse, size, t, [1.0; 2]));
+        }
+        for r in [0.95, 0.93, 0.92, 0.9, 0.88, 0.85, 0.5, 0.45, 0.42, 0.4] {
+            println!("RATE {size:?} {r} {}", tally(Worse, size, 10.0, [1.0, r]));
+        }
+    }
 }
 
 #[test]
@@ -97,7 +104,9 @@ fn one_more_collision_or_fall_is_worse() {
 
 #[test]
 fn a_case_that_lost_runs_is_never_better() {
-    for (failures, count, expected) in [(1, 5, TooFewRuns), (3, 5, TooFewRuns), (4, 10, TooFewRuns), (1, 50, WithinNoise)] {
+    for (failures, count, expected) in
+        [(1, 5, TooFewRuns), (3, 5, TooFewRuns), (4, 10, TooFewRuns), (1, 50, WithinNoise)]
+    {
         let quicker = [ending(Outcome::NoRoute, 0, count, 10.0), ending(Outcome::NoRoute, failures, count, 5.0)];
         assert_eq!(changes(&[quicker]), [expected], "{failures} of {count}");
     }
@@ -114,7 +123,8 @@ fn runs_that_give_up_early_hide_no_rise_in_cost() {
 #[test]
 fn losses_too_small_for_one_case_add_up_and_sound_cases_do_not_dilute_them() {
     assert_eq!(changes(&[losing(3, 5)]), [TooFewRuns]);
-    let mut cases = vec![losing(3, 5), losing(3, 5), [ending(Outcome::Fell, 1, 5, 9.0), ending(Outcome::Fell, 1, 5, 9.0)]];
+    let mut cases =
+        vec![losing(3, 5), losing(3, 5), [ending(Outcome::Fell, 1, 5, 9.0), ending(Outcome::Fell, 1, 5, 9.0)]];
     cases.extend(vec![0; 100].into_iter().map(|failures| losing(failures, 50)));
     assert_eq!(changes(&cases)[..4], [Worse, Worse, Identical, WithinNoise]);
 

@@ -25,15 +25,17 @@ pub fn csv(results: &Results) -> String {
     write(titles.into_iter().map(String::from).collect());
     for result in &results.cases {
         for run in &result.runs {
-            let summary = run.flight.as_ref().map_or(Value::Null, |flight| serde_json::json!(flight.summary));
+            let summary = run.finished.as_ref().map_or(Value::Null, |finished| serde_json::json!(finished.summary));
             let field = |name| match &summary[name] {
                 Value::Null => String::new(),
                 Value::String(text) => text.clone(),
                 other => other.to_string(),
             };
-            let (outcome, motion, cause) = match &run.flight {
-                Ok(flight) => (field("outcome"), flight.motion.clone(), field("cause")),
-                Err(mishap) => (mishap.kind.name().into(), String::new(), mishap.message.lines().next().unwrap_or_default().into()),
+            let (outcome, motion, cause) = match &run.finished {
+                Ok(finished) => (field("outcome"), finished.motion.clone(), field("cause")),
+                Err(mishap) => {
+                    (mishap.kind.name().into(), String::new(), mishap.message.lines().next().unwrap_or_default().into())
+                }
             };
             let mut row =
                 vec![inert(&result.case.name), inert(&result.case.world_name()), run.seed.to_string(), outcome];

@@ -2,7 +2,7 @@
 
 use super::plot::{Row, distributions};
 use super::text::{details, notes, rows};
-use crate::executive::Summary;
+use crate::mission::Summary;
 use crate::record::svg::{PALETTE, escape};
 use crate::regress::baseline::BlessedRun;
 use crate::regress::results::{CaseResult, Results};
@@ -28,11 +28,7 @@ const MEASURES: [Measure; 5] = [
         of: |run| run.mission_s,
         of_blessed: Some(|run| run.mission_s),
     },
-    Measure {
-        title: "Path length of successful runs, m",
-        of: |run| run.path_m,
-        of_blessed: None,
-    },
+    Measure { title: "Path length of successful runs, m", of: |run| run.path_m, of_blessed: None },
     Measure {
         title: "Physics steps of successful runs",
         of: |run| run.physics_steps as f64,

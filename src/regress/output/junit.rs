@@ -40,6 +40,6 @@ fn escape(text: &str) -> String {
 }
 
 fn fault_element(result: &CaseResult) -> Option<&'static str> {
-    let broke = result.runs.iter().any(|run| run.flight.is_err());
+    let broke = result.runs.iter().any(|run| run.finished.is_err());
     (!result.passed()).then_some(if broke { "error" } else { "failure" })
 }

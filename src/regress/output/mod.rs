@@ -14,4 +14,3 @@ pub use json::json;
 pub use junit::junit;
 pub use ompl::ompl_log;
 pub use text::text;
-

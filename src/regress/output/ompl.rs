@@ -71,8 +71,8 @@ fn utc(seconds: u64) -> String {
 }
 
 fn row(run: &Run) -> String {
-    let Ok(flight) = &run.flight else { return format!("0; 7; {}\n", "; ".repeat(PROPERTIES.len() - 2)) };
-    let summary = &flight.summary;
+    let Ok(finished) = &run.finished else { return format!("0; 7; {}\n", "; ".repeat(PROPERTIES.len() - 2)) };
+    let summary = &finished.summary;
     let (solved, status) = match summary.outcome {
         Outcome::Reached => (true, 6),
         Outcome::Timeout | Outcome::MemoryLimit => (false, 4),

@@ -85,14 +85,16 @@ fn doubt(result: &CaseResult) -> Option<String> {
     let (old, new) = (&result.blessed.filter(|_| result.is_in_doubt())?.runs, &result.figures);
     let successes = old.iter().filter(|run| run.outcome == result.case.expect.success()).count();
     (new.successes * old.len() < successes * new.runs).then(|| {
-        let (name, before, after) = (&result.case.name, format!("{successes}/{}", old.len()), format!("{}/{}", new.successes, new.runs));
+        let (name, before, after) =
+            (&result.case.name, format!("{successes}/{}", old.len()), format!("{}/{}", new.successes, new.runs));
         format!("`{name}` fell from {before} to {after}: too few seeds to tell a loss from luck, so give it more")
     })
 }
 
 /// The size of loss that the least and the most sensitive case can show.
 fn sensitivity(results: &Results) -> Vec<String> {
-    let cases = results.cases.iter().filter_map(|result| Some((result.runs.len(), result.comparison.as_ref()?.detects?)));
+    let cases =
+        results.cases.iter().filter_map(|result| Some((result.runs.len(), result.comparison.as_ref()?.detects?)));
     let mut cases: Vec<_> = cases.collect();
     cases.sort_by(|a, b| b.1.success_rate_drop.total_cmp(&a.1.success_rate_drop));
     let mut extremes: Vec<_> = cases.first().into_iter().chain(cases.last()).collect();

@@ -3,42 +3,29 @@
 //! With no sideways force, it stops by turning its axis into its drift and braking. It then goes back
 //! and forth along that axis at constant height, for ever.
 
-use super::model::{Build, State};
-use super::{Action, TIME_STEP};
+use super::model::State;
+use super::{Action, Build};
 use crate::geometry::{Part, Vec2, Vec3, bearing, direction, left_of, wrap_angle};
+use crate::robots::closed_loop::Servo;
 use crate::robots::{Gain, GainTable, Gains};
 use std::f64::consts::{PI, TAU};
 
-pub static GAINS: GainTable = GainTable {
+pub const GAINS: GainTable = GainTable {
     robot: "blimp",
     file_kind: "BlimpGains",
     gains: &[
-        Gain {
-            name: "k_surge",
-            unit: "1/s",
-            meaning: "acceleration per error in speed along the axis",
-            range: (0.2, 4.0),
-        },
-        Gain { name: "k_climb", unit: "1/s", meaning: "acceleration per error in vertical speed", range: (0.2, 4.0) },
-        Gain { name: "k_heading", unit: "1/s", meaning: "yaw rate per heading error", range: (0.2, 3.0) },
-        Gain { name: "k_yaw_rate", unit: "1/s", meaning: "yaw acceleration per yaw-rate error", range: (0.5, 6.0) },
-        Gain {
-            name: "k_along",
-            unit: "1/s",
-            meaning: "speed per distance off the cycle or the plan, along the axis",
-            range: (0.05, 2.0),
-        },
-        Gain { name: "k_height", unit: "1/s", meaning: "vertical speed per height error", range: (0.05, 2.0) },
-        Gain { name: "k_across", unit: "rad/m", meaning: "turn per sideways offset from the plan", range: (0.1, 5.0) },
-        Gain {
-            name: "amplitude",
-            unit: "m",
-            meaning: "reach of the cycle either side of its centre",
-            range: (0.1, 0.8),
-        },
-        Gain { name: "cycle_period", unit: "s", meaning: "time of one cycle", range: (10.0, 60.0) },
+        Gain::new("k_surge", "1/s", "acceleration per error in speed along the axis", (0.2, 4.0)),
+        Gain::new("k_climb", "1/s", "acceleration per error in vertical speed", (0.2, 4.0)),
+        Gain::new("k_heading", "1/s", "yaw rate per heading error", (0.2, 3.0)),
+        Gain::new("k_yaw_rate", "1/s", "yaw acceleration per yaw-rate error", (0.5, 6.0)),
+        Gain::new("k_along", "1/s", "speed per distance off the cycle or the plan, along the axis", (0.05, 2.0)),
+        Gain::new("k_height", "1/s", "vertical speed per height error", (0.05, 2.0)),
+        Gain::new("k_across", "rad/m", "turn per sideways offset from the plan", (0.1, 5.0)),
+        Gain::new("amplitude", "m", "reach of the cycle either side of its centre", (0.1, 0.8)),
+        Gain::new("cycle_period", "s", "time of one cycle", (10.0, 60.0)),
     ],
     built_in: include_str!("../../../controllers/blimp.ron"),
+    example_world: "blimp_window",
 };
 
 /// Sideways speeds, in m/s, below which braking ends and above which it starts again, as in a wind.
@@ -57,6 +44,8 @@ pub struct Controller {
     k_across: f64,
     amplitude: f64,
     cycle_period: f64,
+    /// The loops that hold it on its cycle: along its axis, in height and in heading.
+    servos: [Servo; 3],
 }
 
 /// What the contingency remembers.
@@ -78,7 +67,9 @@ impl Hold {
 
 impl Controller {
     pub fn new(gains: &Gains, build: &Build) -> Self {
+        let servo = |(outer, inner)| Servo::new(gains.get(outer) * gains.get(inner), gains.get(inner), build.time_step);
         Self {
+            servos: [("k_along", "k_surge"), ("k_height", "k_climb"), ("k_heading", "k_yaw_rate")].map(servo),
             build: build.clone(),
             k_surge: gains.get("k_surge"),
             k_climb: gains.get("k_climb"),
@@ -94,9 +85,9 @@ impl Controller {
 
     /// Thrust, lift and yaw torque, before their limits.
     pub fn efforts(&self, state: &State, surge: f64, climb: f64, heading: f64) -> [f64; 3] {
-        let Build { mass, drag, yaw_inertia, yaw_drag, max_control, .. } = self.build;
+        let Build { mass, drag, yaw_inertia, yaw_drag, max_yaw_torque, .. } = self.build;
         let (speed, rise) = (state.velocity.xy().dot(&direction(state.heading)), state.velocity.z);
-        let yaw_rate = approach(wrap_angle(heading - state.heading), self.k_heading, max_control[2] / yaw_inertia);
+        let yaw_rate = approach(wrap_angle(heading - state.heading), self.k_heading, max_yaw_torque / yaw_inertia);
         [
             mass * self.k_surge * (surge - speed) + drag * speed,
             mass * self.k_climb * (climb - rise) + drag * rise,
@@ -105,11 +96,11 @@ impl Controller {
     }
 
     pub fn begin_hold(&self, state: &State) -> Hold {
-        let (rise, lifting) = (state.velocity.z, self.build.max_control[1] / self.build.mass);
+        let (rise, lifting) = (state.velocity.z, self.build.max_lift / self.build.mass);
         Hold {
             height: state.position.z + rise * (rise.abs() / (2.0 * lifting) + 0.5 / self.k_climb),
             heading: state.heading
-                + state.yaw_rate * state.yaw_rate.abs() * self.build.yaw_inertia / (2.0 * self.build.max_control[2]),
+                + state.yaw_rate * state.yaw_rate.abs() * self.build.yaw_inertia / (2.0 * self.build.max_yaw_torque),
             swing: self.amplitude * state.velocity.xy().dot(&direction(state.heading)).signum(),
             cycle: None,
         }
@@ -137,35 +128,45 @@ impl Controller {
             let reserve = (self.k_surge * sideways * 8.0 / self.build.acceleration()).min(1.0);
             speed.signum() * (speed.abs() * reserve).min(4.0 * sideways)
         };
-        let climb =
-            approach(hold.height - state.position.z, self.k_height, self.build.max_control[1] / self.build.mass);
+        let climb = approach(hold.height - state.position.z, self.k_height, self.build.max_lift / self.build.mass);
         Action::SetPoints { surge, climb, heading: hold.heading }
     }
 
     /// The offset from the centre, the speed and the acceleration after `steps` on the cycle.
     fn on_cycle(&self, reach: f64, steps: u64) -> (f64, f64, f64) {
         let rate = TAU / self.cycle_period;
-        let (sin, cos) = (rate * steps as f64 * TIME_STEP).sin_cos();
+        let (sin, cos) = (rate * steps as f64 * self.build.time_step).sin_cos();
         (reach * cos, -reach * rate * sin, -reach * rate * rate * cos)
     }
 
     /// The volume that the cycle sweeps, once the blimp is on it. Each error that is left widens it by
     /// as far as that error can still carry the hull.
     pub fn swept_volume(&self, hold: &Hold, state: &State) -> Option<Part> {
+        /// In metres: errors that can carry it farther than this are too large to call it settled.
         const ON_CYCLE: f64 = 0.15;
+        const LEVEL: f64 = 0.03;
+        /// In metres, for what Rapier's rounding adds.
+        const PLAY: f64 = 0.003;
         let (build, (center, steps)) = (&self.build, hold.cycle?);
         let (rate, axis) = (TAU / self.cycle_period, direction(hold.heading));
         let thrust_needed = hold.swing.abs() * rate * (build.mass * rate).hypot(build.drag);
         let (offset, speed, _) = self.on_cycle(hold.swing, steps);
         let (from_center, drift) = (state.position.xy() - center, state.velocity.xy());
-        let along = (from_center.dot(&axis) - offset).abs() + (drift.dot(&axis) - speed).abs() / self.k_surge;
-        let across = from_center.dot(&left_of(axis)).abs() + drift.dot(&left_of(axis)).abs() * build.mass / build.drag;
-        let height = (state.position.z - hold.height).abs() + state.velocity.z.abs() / self.k_climb;
-        let turn = (wrap_angle(state.heading - hold.heading).abs() + state.yaw_rate.abs() / self.k_yaw_rate).min(PI);
+        let (spare_thrust, [surging, climbing, turning]) = (build.max_thrust - thrust_needed, &self.servos);
+        let top_speed = hold.swing.abs() * rate;
+        // Controls are held through a step, so the blimp trails its cycle by up to that long.
+        let along = top_speed * build.time_step
+            + surging.reach(from_center.dot(&axis) - offset, drift.dot(&axis) - speed, spare_thrust / build.mass);
+        let height = climbing.reach(state.position.z - hold.height, state.velocity.z, build.max_lift / build.mass);
+        let off_heading = wrap_angle(state.heading - hold.heading);
+        let turn = turning.reach(off_heading, state.yaw_rate, build.max_yaw_torque / build.yaw_inertia).min(PI);
+        // Only drag ends a sideways drift, and thrust along an axis that is askew adds to that drift.
+        let sideways = drift.dot(&left_of(axis)).abs() + turn * top_speed;
+        let across = from_center.dot(&left_of(axis)).abs() + sideways * build.mass / build.drag;
         let reach = build.half_axis() + hold.swing.abs();
-        let spread = along + across + height + turn * (reach + hold.swing.abs()) + 0.005;
+        let spread = along + across + height + turn * (reach + hold.swing.abs()) + PLAY;
         let (middle, half) = (center.push(hold.height), (axis * reach).push(0.0));
-        (spread < ON_CYCLE && height < 0.03 && thrust_needed < 0.9 * build.max_control[0])
+        (spread < ON_CYCLE && height < LEVEL && thrust_needed < 0.9 * build.max_thrust)
             .then(|| Part::capsule(middle - half, middle + half, build.radius + spread))
     }
 
@@ -175,8 +176,7 @@ impl Controller {
         const LEAD: f64 = 3.0;
         let (axis, offset) = (direction(observed.heading), planned.position - observed.position);
         let across = (offset + (planned.velocity - observed.velocity) * LEAD).xy().dot(&left_of(axis));
-        let turn =
-            (self.k_across * across).clamp(-0.3, 0.3) * (4.0 * thrust / self.build.max_control[0]).clamp(-1.0, 1.0);
+        let turn = (self.k_across * across).clamp(-0.3, 0.3) * (4.0 * thrust / self.build.max_thrust).clamp(-1.0, 1.0);
         Vec3::new(self.k_along * offset.xy().dot(&axis), self.k_height * offset.z, turn)
     }
 }

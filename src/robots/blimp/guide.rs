@@ -2,9 +2,10 @@
 //! it needs.
 
 use super::model::State;
-use super::{Action, Blimp, TIME_STEP};
+use super::{Action, Blimp};
 use crate::geometry::{Vec3, bearing, direction, left_of, wrap_angle};
-use crate::robots::{Guide, Nudge, Robot, Route, Task};
+use crate::robots::adapter::Preview;
+use crate::robots::{self, Guide, Perturbation, Robot, Route, Task};
 use std::f64::consts::PI;
 
 /// Shares of the thrust that the pilot counts on for bends and for braking.
@@ -14,29 +15,35 @@ const BRAKING: f64 = 0.5;
 const CATCH_UP: f64 = 2.2;
 const HOLD: f64 = 0.6;
 
-pub struct Aviator;
-
-impl Guide<Blimp> for Aviator {
-    fn cost_to_go(&self, blimp: &Blimp, task: &Task, state: &State) -> f64 {
-        let (cruise, braking) = (blimp.cruise(), BRAKING * blimp.build.acceleration());
+impl Guide for Blimp {
+    fn cost_to_go(&self, task: &Task, state: &robots::State) -> f64 {
+        let state = state.native(self);
+        let (cruise, braking) = (self.cruise(), BRAKING * self.build.acceleration());
         let distance = task.navigation.value(state.position);
         let wanted = task.navigation.downhill(state.position) * cruise.min((braking * distance).sqrt());
         distance / cruise + (wanted - state.velocity).norm_squared() / (2.0 * braking * cruise)
     }
 
-    fn toll(&self, blimp: &Blimp, task: &Task, from: &State, to: &State) -> f64 {
-        task.navigation.toll(to.position) * (to.position - from.position).norm() / blimp.cruise()
+    fn running_cost(&self, task: &Task, from: &robots::State, to: &robots::State) -> f64 {
+        let (from, to) = (from.native(self), to.native(self));
+        task.navigation.running_cost(to.position) * (to.position - from.position).norm() / self.cruise()
     }
 
-    fn steer(&self, blimp: &Blimp, task: &Task, state: &State, &[faster, leftward, upward]: &Nudge) -> (Action, f64) {
-        let (build, speed_now) = (&blimp.build, state.velocity.norm());
+    fn steer(
+        &self,
+        task: &Task,
+        state: &robots::State,
+        &[faster, leftward, upward]: &Perturbation,
+    ) -> (robots::Action, f64) {
+        let state = state.native(self);
+        let (build, speed_now) = (&self.build, state.velocity.norm());
         let (cornering, braking) = (CORNERING * build.acceleration(), BRAKING * build.acceleration());
         let route = Route::downhill(task, state.position, 1.25 * build.radius);
         let speed = route
             .speed_limit(task, cornering, braking, speed_now * CATCH_UP)
-            .min(blimp.cruise() * if task.disturbed { 0.8 } else { 1.0 })
+            .min(self.cruise() * if task.disturbed { 0.8 } else { 1.0 })
             .min(task.speed_within_sight(build.length / 2.0 + build.radius / 2.0, CATCH_UP, braking));
-        let speed = Route::nudged_speed(speed, faster, 0.5 * blimp.cruise());
+        let speed = Route::perturbed_speed(speed, faster, 0.5 * self.cruise());
 
         let aim = route.point_at(1.5 * build.radius + 1.5 * speed_now) - state.position;
         let aim = aim.try_normalize(1e-9).unwrap_or_default();
@@ -53,27 +60,29 @@ impl Guide<Blimp> for Aviator {
         }
         let axis = direction(state.heading + 0.5 * HOLD * state.yaw_rate);
         let acceleration = (push - state.velocity.xy() * build.drag / build.mass).dot(&axis);
-        let surge = state.velocity.xy().dot(&axis) + acceleration * (1.0 / blimp.controller.k_surge + HOLD / 2.0);
-        let climb = speed * aim.z + 0.3 * blimp.cruise() * upward;
-        (Action::SetPoints { surge, climb, heading: state.heading + turn }, HOLD)
+        let surge = state.velocity.xy().dot(&axis) + acceleration * (1.0 / self.controller.k_surge + HOLD / 2.0);
+        let climb = speed * aim.z + 0.3 * self.cruise() * upward;
+        (robots::Action::new(Action::SetPoints { surge, climb, heading: state.heading + turn }), HOLD)
     }
+}
 
-    fn preview(&self, blimp: &Blimp, state: &State, action: &Action, steps: u64) -> Option<State> {
+impl Preview for Blimp {
+    fn preview(&self, state: &State, action: &Action, steps: u64) -> Option<State> {
         const STEPS_AT_ONCE: u64 = 5;
         let moved = |from: &State, rates_at: &State, seconds: f64| {
-            let (force, torque) = blimp.build.load(rates_at, &blimp.control(rates_at, action), Vec3::zeros());
+            let (force, torque) = self.build.load(rates_at, &self.control(rates_at, action), Vec3::zeros());
             State {
                 position: from.position + rates_at.velocity * seconds,
                 heading: wrap_angle(from.heading + rates_at.yaw_rate * seconds),
-                velocity: from.velocity + force * (seconds / blimp.build.mass),
-                yaw_rate: from.yaw_rate + torque * seconds / blimp.build.yaw_inertia,
+                velocity: from.velocity + force * (seconds / self.build.mass),
+                yaw_rate: from.yaw_rate + torque * seconds / self.build.yaw_inertia,
             }
         };
         if steps == 1 {
-            return Some(moved(state, state, TIME_STEP));
+            return Some(moved(state, state, self.build.time_step));
         }
         let pieces = steps.div_ceil(STEPS_AT_ONCE);
-        let seconds = steps as f64 * TIME_STEP / pieces as f64;
+        let seconds = steps as f64 * self.build.time_step / pieces as f64;
         Some((0..pieces).fold(*state, |state, _| moved(&state, &moved(&state, &state, seconds / 2.0), seconds)))
     }
 }

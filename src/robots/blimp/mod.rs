@@ -1,5 +1,6 @@
 //! A neutrally buoyant airship with thrust, lift and yaw torque, and no sideways force.
 
+mod build;
 mod controller;
 mod guide;
 mod model;
@@ -8,16 +9,17 @@ mod simulator;
 mod tests;
 mod trials;
 
+pub use build::Build;
 pub use controller::GAINS;
-pub use model::{Build, State};
+pub use model::State;
 
-use super::battery::{Battery, Spread};
-use super::{Actions, Extras, Gains, Guide, ModelError, Profile, Random, Robot, Shape, Signal, Solid, Unit};
+use super::trials::{Spread, Trials};
+use super::{Actions, Capabilities, DynRobot, Gains, ModelError, Profile, Random, Robot, Tunable};
+use super::{Shape, Signal, Solid, Unit, adapt, adapter};
 use crate::geometry::{Part, Pose, Vec3, direction, wrap_angle};
 use controller::{Controller, Hold};
 use simulator::BlimpSimulator;
-
-const TIME_STEP: f64 = 0.02;
+use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Action {
@@ -34,18 +36,17 @@ pub enum Action {
 pub struct Blimp {
     build: Build,
     controller: Controller,
+    gains: Gains,
 }
 
 impl Blimp {
     pub fn new(build: Build, gains: &Gains) -> Self {
-        Self { controller: Controller::new(gains, &build), build }
+        Self { controller: Controller::new(gains, &build), build, gains: gains.clone() }
     }
 
     /// A speed from which it stops within about its own length, and that leaves thrust to steer with.
     pub fn cruise(&self) -> f64 {
-        (1.6 * self.build.acceleration() * self.build.length)
-            .sqrt()
-            .min(0.5 * self.build.max_control[0] / self.build.drag)
+        (1.6 * self.build.acceleration() * self.build.length).sqrt().min(0.5 * self.build.max_thrust / self.build.drag)
     }
 }
 
@@ -57,7 +58,7 @@ impl Robot for Blimp {
     type Simulator = BlimpSimulator;
 
     fn profile(&self) -> Profile {
-        let profile = Profile::new("blimp", TIME_STEP, self.build.radius, self.cruise());
+        let profile = Profile::new("blimp", self.build.time_step, self.build.radius, self.cruise());
         Profile { flies: true, response_time: 1.0, settling_time: 60.0, ..profile }
     }
 
@@ -66,7 +67,7 @@ impl Robot for Blimp {
     }
 
     fn signals(&self) -> Vec<Signal> {
-        let (cruise, [thrust, lift, torque]) = (self.cruise(), self.build.max_control);
+        let (cruise, [thrust, lift, torque]) = (self.cruise(), self.build.max_control());
         let velocity = |name| Signal::new(name, Unit::MetresPerSecond, -cruise, cruise).weighted(0.009);
         vec![
             Signal::position("x", 0).weighted(0.32),
@@ -101,7 +102,7 @@ impl Robot for Blimp {
                 climb: random.within(0.4 * self.cruise()),
                 heading: state.heading + random.within(1.0),
             },
-            Actions::Torques => Action::Efforts(self.build.max_control.map(|limit| random.within(limit))),
+            Actions::Torques => Action::Efforts(self.build.max_control().map(|limit| random.within(limit))),
         }
     }
 
@@ -110,7 +111,7 @@ impl Robot for Blimp {
             Action::SetPoints { surge, climb, heading } => self.controller.efforts(state, surge, climb, heading),
             Action::Efforts(efforts) => efforts,
         };
-        std::array::from_fn(|i| efforts[i].clamp(-self.build.max_control[i], self.build.max_control[i]))
+        std::array::from_fn(|i| efforts[i].clamp(-self.build.max_control()[i], self.build.max_control()[i]))
     }
 
     fn track(&self, action: &Action, planned: &State, observed: &State) -> Action {
@@ -180,25 +181,36 @@ impl Robot for Blimp {
         vec![Pose::new(state.position, Vec3::z() * state.heading)]
     }
 
-    fn extras(&self) -> &dyn Extras<Self> {
-        self
+    fn capabilities(&self) -> Capabilities {
+        let (this, blimp) = (Arc::new(self.clone()), self.clone());
+        let hover = move |state: &super::State| {
+            adapter::contingency(blimp.clone(), blimp.begin_contingency(&state.native(&blimp)).without_swing())
+        };
+        Capabilities {
+            tunable: Some(this.clone()),
+            hover: Some(Arc::new(hover)),
+            cheap_model: Some(adapter::cheap_model(self.clone())),
+            guide: Some(this),
+            ..Capabilities::new()
+        }
     }
 }
 
-impl Extras<Self> for Blimp {
-    fn guide(&self, _: &State) -> Option<Box<dyn Guide<Self>>> {
-        Some(Box::new(guide::Aviator))
+impl Tunable for Blimp {
+    fn gains(&self) -> &Gains {
+        &self.gains
     }
 
-    fn stand_still(&self, state: &State) -> Option<Hold> {
-        Some(self.controller.begin_hold(state).without_swing())
+    fn with_gains(&self, gains: &Gains) -> Arc<dyn DynRobot> {
+        adapt(Self::new(self.build.clone(), gains))
     }
 
-    fn battery(&self, spread: &mut Spread) -> Option<Battery> {
-        Some(trials::battery(self, spread))
+    fn trials(&self, spread: &mut Spread) -> Option<Trials> {
+        Some(trials::trials(self, spread))
     }
 
-    fn with_gains(&self, gains: &Gains) -> Option<Self> {
-        Some(Self::new(self.build.clone(), gains))
+    fn stop_test(&self) -> Option<(super::State, String)> {
+        let drifting = State { velocity: Vec3::new(0.4, 0.3, 0.1) * self.cruise(), ..State::default() };
+        Some((super::State::of(self, &drifting), format!("a drift of {:.1} m/s", drifting.velocity.norm())))
     }
 }

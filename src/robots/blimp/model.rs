@@ -1,20 +1,7 @@
-//! The blimp's dimensions and state.
+//! The blimp's state, and the forces on it.
 
+use super::Build;
 use crate::geometry::{Vec3, direction};
-
-/// Everything about the machine, in SI units.
-#[derive(Clone, Debug)]
-pub struct Build {
-    /// Of the whole hull, from nose to tail.
-    pub length: f64,
-    pub radius: f64,
-    pub mass: f64,
-    pub yaw_inertia: f64,
-    pub drag: f64,
-    pub yaw_drag: f64,
-    /// The limits on thrust, lift and yaw torque.
-    pub max_control: [f64; 3],
-}
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct State {
@@ -25,6 +12,10 @@ pub struct State {
 }
 
 impl Build {
+    pub fn max_control(&self) -> [f64; 3] {
+        [self.max_thrust, self.max_lift, self.max_yaw_torque]
+    }
+
     /// From the centre to the centre of either cap.
     pub fn half_axis(&self) -> f64 {
         self.length / 2.0 - self.radius
@@ -32,7 +23,7 @@ impl Build {
 
     /// The most that the thrust accelerates it.
     pub fn acceleration(&self) -> f64 {
-        self.max_control[0] / self.mass
+        self.max_thrust / self.mass
     }
 
     /// The force and the yaw torque on it.

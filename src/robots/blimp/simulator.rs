@@ -1,7 +1,7 @@
 //! The blimp in Rapier: one weightless body that neither rolls nor pitches.
 
-use super::model::{Build, State};
-use super::{Blimp, TIME_STEP};
+use super::model::State;
+use super::{Blimp, Build};
 use crate::geometry::{Vec3, wrap_angle};
 use crate::physics::space::{Motion, Snapshot, Space, narrow, rigid_body, widen};
 use crate::robots::{ModelError, Simulator};
@@ -16,8 +16,11 @@ pub struct BlimpSimulator {
 impl BlimpSimulator {
     pub fn new(build: &Build, start: &State, error: &ModelError) -> Self {
         let hull = rigid_body(build.mass * error.mass_scale, Vec3::repeat(build.yaw_inertia * error.mass_scale));
-        let mut space =
-            Space::new(TIME_STEP, 0.0, [hull.enabled_rotations(false, false, true).gyroscopic_forces_enabled(false)]);
+        let mut space = Space::new(
+            build.time_step,
+            0.0,
+            [hull.enabled_rotations(false, false, true).gyroscopic_forces_enabled(false)],
+        );
         let pose = Pose::from_parts(Vector::ZERO, Rotation::from_rotation_z(start.heading as f32));
         let motion = Motion { pose, velocity: narrow(start.velocity), spin: Vector::Z * start.yaw_rate as f32 };
         space.launch(&Snapshot { origin: start.position, motions: [motion] });

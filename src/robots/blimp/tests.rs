@@ -1,16 +1,17 @@
 use super::*;
 use crate::robots::Simulator;
-use crate::world::defaults;
+use crate::world::gains::built_in;
 
 /// The states of 160 s of the contingency, and when it was first on its cycle.
 fn hold_from(velocity: Vec3, wind: Vec3) -> (Vec<State>, Option<f64>) {
-    let blimp = defaults::blimp();
+    let blimp = Blimp::new(Build::default(), &built_in(GAINS));
     let start = State { velocity, ..State::default() };
     let mut simulator = blimp.simulator(&start, &ModelError { wind, ..ModelError::default() });
     let (mut hold, mut states, mut settled) = (blimp.begin_contingency(&start), Vec::new(), None);
     for step in 0..8000 {
         let state = simulator.state();
-        settled = settled.or(blimp.settled(&hold, &state, &mut Vec::new()).then_some(f64::from(step) * TIME_STEP));
+        settled = settled
+            .or(blimp.settled(&hold, &state, &mut Vec::new()).then_some(f64::from(step) * blimp.build.time_step));
         simulator.step(&blimp.control(&state, &blimp.contingency(&mut hold, &state)));
         states.push(state);
     }
@@ -32,7 +33,7 @@ fn from_a_drift_in_any_direction_it_settles_on_its_cycle() {
 }
 
 #[test]
-fn in_a_wind_it_turns_into_the_draught_until_it_drifts_only_slowly() {
+fn in_a_light_wind_it_turns_into_the_draught_until_it_drifts_only_slowly() {
     for turn in 0..8 {
         let (states, _) = hold_from(Vec3::zeros(), (direction(f64::from(turn) * 0.4) * 0.1).push(0.0));
         let moved = (states[7999].position - states[3999].position).norm();

@@ -1,11 +1,12 @@
-//! The blimp's battery. Speeds are shares of its cruise, so it suits any build.
+//! The blimp's trials. Speeds are shares of its cruise, so it suits any build.
 
 use super::{Action, Blimp, State};
 use crate::geometry::Vec3;
-use crate::robots::battery::{Battery, Exercise, Spread, Stage, Trial};
+use crate::robots;
+use crate::robots::trials::{Exercise, Spread, Stage, Trial, Trials};
 
-pub fn battery(blimp: &Blimp, spread: &mut Spread) -> Battery {
-    Battery {
+pub fn trials(blimp: &Blimp, spread: &mut Spread) -> Trials {
+    Trials {
         stages: vec![drifts(blimp, spread), tracking(blimp, spread)],
         delay: 0.2,
         chosen: &["amplitude", "cycle_period"],
@@ -15,8 +16,12 @@ pub fn battery(blimp: &Blimp, spread: &mut Spread) -> Battery {
 fn drifts(blimp: &Blimp, spread: &mut Spread) -> Stage {
     let (speed, rise, turn) = (spread.of(0.5 * blimp.cruise()), spread.of(0.25 * blimp.cruise()), spread.of(1.0));
     let step = |name: String, [surge, climb, heading]: [f64; 3], signal, target| {
-        let exercise =
-            Exercise::Step { action: Action::SetPoints { surge, climb, heading }, seconds: 10.0, signal, target };
+        let exercise = Exercise::Step {
+            action: robots::Action::new(Action::SetPoints { surge, climb, heading }),
+            seconds: 10.0,
+            signal,
+            target,
+        };
         Trial::new(blimp, name, State::default(), exercise)
     };
     let steps = [
@@ -38,7 +43,7 @@ fn drifts(blimp: &Blimp, spread: &mut Spread) -> Stage {
         drift("upward", [0.2, 0.0, 0.4], 0.0),
         drift("aslant", [0.7, -0.3, 0.1], 0.0).delayed(),
     ]);
-    let gains = &["k_surge", "k_climb", "k_heading", "k_yaw_rate", "k_height", "amplitude", "cycle_period"];
+    let gains = vec!["k_surge", "k_climb", "k_heading", "k_yaw_rate", "k_height", "amplitude", "cycle_period"];
     Stage { name: "set-points and drifts", gains, seconds: 5.0, metres: blimp.build.length / 2.0, trials }
 }
 
@@ -46,7 +51,7 @@ fn tracking(blimp: &Blimp, spread: &mut Spread) -> Stage {
     let (cruise, turn) = (spread.of(0.8 * blimp.cruise()), spread.of(0.7));
     let legs = [(1.0, 0.0, 0.0), (1.0, 0.2, turn), (0.7, -0.2, -turn), (0.3, 0.0, 0.0)];
     let plan = legs.map(|(surge, climb, heading)| {
-        (Action::SetPoints { surge: surge * cruise, climb: climb * cruise, heading }, 5.0)
+        (robots::Action::new(Action::SetPoints { surge: surge * cruise, climb: climb * cruise, heading }), 5.0)
     });
     let slalom = Trial::new(blimp, "slalom", State::default(), Exercise::Track { plan: plan.into() });
     let trials = vec![
@@ -54,5 +59,11 @@ fn tracking(blimp: &Blimp, spread: &mut Spread) -> Stage {
         slalom.clone().pushed(3.0, Vec3::new(-1.0, 0.5, 0.5) * spread.of(0.1 * cruise * blimp.build.mass)),
         slalom.delayed().noisy(),
     ];
-    Stage { name: "tracking", gains: &["k_along", "k_across"], seconds: 5.0, metres: 0.25 * blimp.build.radius, trials }
+    Stage {
+        name: "tracking",
+        gains: vec!["k_along", "k_across"],
+        seconds: 5.0,
+        metres: 0.25 * blimp.build.radius,
+        trials,
+    }
 }

@@ -2,7 +2,7 @@
 
 use super::{Action, Car, Model, State};
 use crate::geometry::Part;
-use crate::robots::{ControlVector, Equations, EquationsOf, Goal, Robot, StateVector};
+use crate::robots::{self, ControlVector, Equations, Goal, Robot, StateVector};
 
 const FREE: f64 = f64::INFINITY;
 
@@ -54,14 +54,12 @@ impl Equations for Car {
     fn outline_at(&self, state: &StateVector, parts: &mut Vec<Part>) {
         self.outline(&State::of(state), parts);
     }
-}
 
-impl EquationsOf<Self> for Car {
-    fn vector(&self, state: &State) -> StateVector {
-        state.vector()
+    fn vector(&self, state: &robots::State) -> StateVector {
+        state.native(self).vector()
     }
 
-    fn action(&self, control: &ControlVector) -> Action {
-        Action::Controls(*control)
+    fn action(&self, control: &ControlVector) -> robots::Action {
+        robots::Action::new(Action::Controls(*control))
     }
 }

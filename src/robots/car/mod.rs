@@ -1,23 +1,27 @@
 //! Cars and unicycles: polygons that roll without slipping, integrated from their equations.
 
 mod body;
+mod build;
+mod chassis;
 mod equations;
 mod guide;
 mod itinerary;
-mod lattice;
 mod model;
 mod steering;
+mod unicycle;
 
 pub use body::Body;
+pub use build::{CarBuild, CarStart, TrailerFile};
+pub use chassis::{Integrator, Region, oblong};
+use model::CarSimulator;
 pub use model::{Model, SecondOrder, State, Trailer};
+pub use unicycle::{UnicycleBuild, UnicycleStart};
 
-use super::{
-    Actions, ControlVector, Equations, EquationsOf, Extras, Goal, Guide, ModelError, Profile, Random, Robot, Signal,
-    Solid, Steering, Unit, Violation,
-};
+use super::{Actions, Capabilities, ControlVector, Equations, Goal, ModelError, Profile, Random, Robot};
+use super::{Signal, Solid, Unit, Violation, adapter};
 use crate::geometry::arcs::PlanarPose;
 use crate::geometry::{Part, Pose, Vec2, Vec3, wrap_angle};
-use model::Integrator;
+use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Action {
@@ -53,7 +57,7 @@ impl Robot for Car {
     type Action = Action;
     type Control = [f64; 2];
     type Contingency = ();
-    type Simulator = Integrator;
+    type Simulator = CarSimulator;
 
     fn profile(&self) -> Profile {
         let (model, height) = (&self.model, self.body.z.1 - self.body.z.0);
@@ -68,8 +72,8 @@ impl Robot for Car {
         }
     }
 
-    fn simulator(&self, start: &State, error: &ModelError) -> Integrator {
-        Integrator { model: self.model.clone(), state: *start, mass_scale: error.mass_scale }
+    fn simulator(&self, start: &State, error: &ModelError) -> CarSimulator {
+        CarSimulator { model: self.model.clone(), state: *start, mass_scale: error.mass_scale }
     }
 
     fn signals(&self) -> Vec<Signal> {
@@ -111,7 +115,8 @@ impl Robot for Car {
             Some(_) => (wrap_angle(values[2] - values[3]), &values[4..]),
             None => (0.0, &values[3..]),
         };
-        State { pose: PlanarPose::new(values[0], values[1], values[2]), hitch, speed: motion[0], turn: motion[1] }
+        let [speed, turn] = [0, 1].map(|index| motion.get(index).copied().unwrap_or_default());
+        State { pose: PlanarPose::new(values[0], values[1], values[2]), hitch, speed, turn }
     }
 
     fn sample_action(&self, _: &State, kind: Actions, random: &mut Random) -> Action {
@@ -226,27 +231,23 @@ impl Robot for Car {
         headings.map(|heading| Pose::new(self.position(state), Vec3::z() * heading)).collect()
     }
 
-    fn extras(&self) -> &dyn Extras<Self> {
-        self
+    fn capabilities(&self) -> Capabilities {
+        let (this, Model { wheelbase, speed, trailer, euler, .. }) = (Arc::new(self.clone()), &self.model);
+        let drives_exactly = wheelbase.is_some() && speed.0 < 0.0 && trailer.is_none() && !euler;
+        Capabilities {
+            region: self.region,
+            cheap_model: Some(adapter::cheap_model(self.clone())),
+            arcs: Some(this.clone()),
+            steering: drives_exactly.then(|| this.clone() as _),
+            equations: Some(this),
+            ..Capabilities::new()
+        }
     }
 }
 
-impl Extras<Self> for Car {
-    fn guide(&self, start: &State) -> Option<Box<dyn Guide<Self>>> {
-        Some(Box::new(guide::Driver::new(*start)))
-    }
-
-    fn region(&self) -> Option<(Vec2, Vec2)> {
-        self.region
-    }
-
-    fn equations(&self) -> Option<&dyn EquationsOf<Self>> {
-        Some(self)
-    }
-
-    fn steering(&self) -> Option<&dyn Steering<Self>> {
-        let Model { wheelbase, speed, trailer, euler, .. } = self.model;
-        (wheelbase.is_some() && speed.0 < 0.0 && trailer.is_none() && !euler).then_some(self)
+impl adapter::Preview for Car {
+    fn preview(&self, state: &State, action: &Action, steps: u64) -> Option<State> {
+        Some((0..steps).fold(*state, |state, _| self.model.step(&state, &self.control(&state, action).into())))
     }
 }
 

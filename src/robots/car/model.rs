@@ -108,13 +108,13 @@ impl Model {
     }
 }
 
-pub struct Integrator {
+pub struct CarSimulator {
     pub model: Model,
     pub state: State,
     pub mass_scale: f64,
 }
 
-impl Simulator<super::Car> for Integrator {
+impl Simulator<super::Car> for CarSimulator {
     type Snapshot = State;
 
     fn step(&mut self, &[drive, turn]: &[f64; 2]) {

@@ -1,9 +1,11 @@
 //! Driving arcs exactly, in whole time steps. A second-order car stops to turn its wheels.
 
-use super::{Action, Car, State};
+use super::guide::Driver;
+use super::{Action, Car};
 use crate::geometry::arcs::{PlanarPose, Segment};
 use crate::geometry::{Part, Vec2};
-use crate::robots::Steering;
+use crate::robots::{self, ArcDriving, Chassis, Guide, Steering};
+use std::sync::Arc;
 
 impl Car {
     fn steps_for(&self, seconds: f64) -> u64 {
@@ -11,40 +13,66 @@ impl Car {
     }
 }
 
-impl Steering<Self> for Car {
-    fn turning_radius(&self) -> f64 {
-        self.model.turning_radius()
+impl ArcDriving for Car {
+    fn chassis(&self) -> Chassis {
+        /// A hitch angle near a right angle would ask for a circle as tight as the trailer is long.
+        const STEEPEST_HITCH: f64 = 1.5;
+        let (model, turning_radius) = (&self.model, self.model.turning_radius());
+        let towing =
+            model.trailer.map_or(0.0, |trailer| trailer.distance / trailer.max_hitch.min(STEEPEST_HITCH).sin());
+        Chassis {
+            size: self.body.size,
+            extent: self.body.extent,
+            turning_radius,
+            steady_radius: turning_radius.max(towing),
+            speed: model.speed,
+            reverses: model.speed.0 < 0.0 && model.trailer.is_none(),
+        }
     }
 
-    fn pose(&self, state: &State) -> PlanarPose {
-        state.pose
+    fn pose(&self, state: &robots::State) -> (PlanarPose, f64) {
+        let state = state.native(self);
+        (state.pose, state.speed)
     }
 
-    fn body(&self) -> Vec<Part> {
-        let mut parts = Vec::new();
-        self.body.outline(PlanarPose::default(), &mut parts);
-        parts
+    fn outline(&self, pose: PlanarPose, parts: &mut Vec<Part>) {
+        self.body.outline(pose, parts);
     }
 
-    fn halt(&self, state: &State) -> (Action, u64) {
-        (Action::Brake, self.model.second_order.map_or(0, |order| self.steps_for(state.speed.abs() / order.rates[0])))
+    fn guide_along(&self, start: PlanarPose, path: &[Segment]) -> Arc<dyn Guide> {
+        Arc::new(Driver::new(self.clone(), start, path))
+    }
+}
+
+impl Steering for Car {
+    fn halt(&self, state: &robots::State) -> (robots::Action, u64) {
+        let speed = state.native(self).speed.abs();
+        let steps = self.model.second_order.map_or(0, |order| self.steps_for(speed / order.rates[0]));
+        (robots::Action::new(Action::Brake), steps)
     }
 
-    fn follow(&self, state: &State, segment: Segment) -> Vec<(Action, u64)> {
+    fn follow(&self, state: &robots::State, segment: Segment) -> Vec<(robots::Action, u64)> {
+        let (state, erase) = (state.native(self), |action: Action| robots::Action::new(action));
         let (model, distance) = (&self.model, segment.length.abs());
         let (steer, time_step) = (model.turn_for(segment.curvature, 0.0), model.time_step);
         let top_speed = if segment.length > 0.0 { model.speed.1 } else { -model.speed.0 };
         let Some(order) = model.second_order else {
             let steps = self.steps_for(distance / top_speed);
-            return vec![(Action::Controls(Vec2::new(segment.length / (steps as f64 * time_step), steer)), steps)];
+            return vec![(
+                erase(Action::Controls(Vec2::new(segment.length / (steps as f64 * time_step), steer))),
+                steps,
+            )];
         };
         let peak = top_speed.min((distance * order.rates[0]).sqrt());
         let ramp = self.steps_for(peak / order.rates[0]);
         let cruise = self.steps_for(distance / peak).saturating_sub(ramp);
         let acceleration = segment.length / (ramp as f64 * (ramp + cruise) as f64 * time_step * time_step);
-        let accelerate = |sign: f64| Action::Controls(Vec2::new(sign * acceleration, 0.0));
+        let accelerate = |sign: f64| erase(Action::Controls(Vec2::new(sign * acceleration, 0.0)));
         vec![
-            (Action::SetPoints(Vec2::new(0.0, steer)), self.steps_for((steer - state.turn).abs() / order.rates[1])),
+            (
+                erase(Action::SetPoints(Vec2::new(0.0, steer))),
+                self.steps_for((steer - state.turn).abs() / order.rates[1]),
+            ),
             (accelerate(1.0), ramp),
             (accelerate(0.0), cruise),
             (accelerate(-1.0), ramp),

@@ -1,7 +1,7 @@
 use super::*;
 use crate::geometry::arcs::Segment;
 use crate::geometry::planar::{rectangle, signed_area, tidy_ring};
-use crate::robots::Simulator;
+use crate::robots::{self, Simulator, Steering};
 
 fn car(change: impl FnOnce(&mut Model)) -> Car {
     let mut model = Model {
@@ -52,7 +52,7 @@ fn an_euler_step_is_dynobenchs() {
     });
     let (heading, trailer_heading, speed, steer) = (0.5_f64, 0.2, 2.0, 0.3_f64);
     let start = car.state(&[1.0, 2.0, heading, trailer_heading, 0.0, 0.0]);
-    let next = crate::robots::values(&car, &after(&car, start, [(Action::Controls(Vec2::new(speed, steer)), 1)]));
+    let next = robots::State::of(&car, &after(&car, start, [(Action::Controls(Vec2::new(speed, steer)), 1)])).values;
     let expected = [
         1.0 + 0.1 * speed * heading.cos(),
         2.0 + 0.1 * speed * heading.sin(),
@@ -92,14 +92,15 @@ fn no_action_passes_a_limit_and_travel_bounds_every_corner() {
 
 #[test]
 fn both_cars_drive_any_segment_exactly() {
-    let mut random = Random::new(2);
+    let (mut random, native) = (Random::new(2), |(action, steps): (robots::Action, u64)| (*action.native(), steps));
     for car in [car(|_| {}), car(second_order)] {
         let moving = State { speed: -1.3, ..State::default() };
-        let mut state = after(&car, moving, [car.halt(&moving)]);
+        let mut state = after(&car, moving, [native(car.halt(&robots::State::of(&car, &moving)))]);
         for _ in 0..40 {
             let length = random.within(1.0).powi(5) * 20.0;
-            let segment = Segment { curvature: random.within(1.0) / car.turning_radius(), length };
-            let next = after(&car, state, car.follow(&state, segment));
+            let segment = Segment { curvature: random.within(1.0) / car.model.turning_radius(), length };
+            let next =
+                after(&car, state, car.follow(&robots::State::of(&car, &state), segment).into_iter().map(native));
             let miss = next.pose.sees(state.pose.after(segment));
             assert!(miss.position.norm() < 1e-7 && miss.heading.abs() < 1e-7, "{segment:?} missed by {miss:?}");
             state = next;

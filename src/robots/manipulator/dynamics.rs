@@ -1,6 +1,6 @@
 //! How each body moves for given joint motions, and the efforts that this takes (recursive Newton-Euler).
 
-use super::model::{Joints, OUTWARD, State, body, is_prismatic};
+use super::model::{Arm, Joints, OUTWARD, State, is_prismatic};
 use crate::geometry::{Vec2, direction, left_of};
 
 /// Of a body's centre of mass.
@@ -26,10 +26,10 @@ impl BodyMotion {
     }
 }
 
-pub fn body_motions(state: &State, accelerations: &Joints) -> [BodyMotion; 10] {
+pub fn body_motions(arm: &Arm, state: &State, accelerations: &Joints) -> [BodyMotion; 10] {
     let mut motions = [BodyMotion { along: Vec2::x(), ..BodyMotion::default() }; 10];
     for index in OUTWARD {
-        let (body, value, rate) = (body(index), state.joints[index], state.rates[index]);
+        let (body, value, rate) = (&arm.bodies[index], state.joints[index], state.rates[index]);
         let parent = motions[body.parent.unwrap_or(index)];
         let mut joint = parent.carried(parent.along * body.on_parent.x + left_of(parent.along) * body.on_parent.y);
         if is_prismatic(index) {
@@ -46,12 +46,12 @@ pub fn body_motions(state: &State, accelerations: &Joints) -> [BodyMotion; 10] {
 }
 
 /// The effort at each joint that gives these joint accelerations.
-pub fn efforts(state: &State, accelerations: &Joints) -> Joints {
-    let motions = body_motions(state, accelerations);
+pub fn efforts(arm: &Arm, state: &State, accelerations: &Joints) -> Joints {
+    let motions = body_motions(arm, state, accelerations);
     // What each body and all beyond it need: a force, and a moment about the base.
     let (mut needs, mut efforts) = ([(Vec2::zeros(), 0.0); 10], Joints::zeros());
     for index in OUTWARD.into_iter().rev() {
-        let (body, motion) = (body(index), &motions[index]);
+        let (body, motion) = (&arm.bodies[index], &motions[index]);
         let own = motion.acceleration * body.mass;
         let (force, moment) =
             (needs[index].0 + own, needs[index].1 + body.inertia * motion.spin_rate + motion.position.perp(&own));

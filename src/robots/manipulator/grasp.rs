@@ -1,6 +1,6 @@
 //! Poses in which the hand holds a cylinder, and the inverse kinematics that puts it there.
 
-use super::model::{EXTENSIONS, FINGER_RADIUS, FINGERS, HIGH, Joints, LOW, Links, SEGMENT_LENGTH, SEGMENT_RADIUS};
+use super::model::{Arm, EXTENSIONS, FINGERS, Joints};
 use crate::geometry::planar::convex_distance;
 use crate::geometry::{Vec2, bearing, direction, wrap_angle};
 use crate::robots::Random;
@@ -16,17 +16,25 @@ pub struct Grasp {
 
 impl Grasp {
     /// The shape with the most to spare between touching a cylinder of this radius and not holding it.
-    pub fn best_for(radius: f64) -> Option<Self> {
+    pub fn best_for(arm: &Arm, radius: f64) -> Option<Self> {
+        /// In metres: less would not leave a plan its margin.
         const LEAST_SLACK: f64 = 0.003;
-        let mut random = Random::new(0);
-        let (mut best, mut most) = (Self { depth: radius + 0.08, finger: [0.5, -1.0] }, f64::NEG_INFINITY);
-        for attempt in 0..3000 {
-            let spread = 0.5_f64.powi(attempt / 400);
+        /// A random search, whose steps are halved after each so many attempts.
+        const ATTEMPTS: i32 = 3000;
+        const ATTEMPTS_A_SIZE: i32 = 400;
+        /// In radians, from a joint's limits.
+        const OFF_LIMITS: f64 = 0.03;
+        let (mut random, build) = (Random::new(0), &arm.build);
+        let half_closed = Self { depth: radius + 2.0 * build.segment_radius, finger: [0.5, -1.0] };
+        let (mut best, mut most) = (half_closed, f64::NEG_INFINITY);
+        for attempt in 0..ATTEMPTS {
+            let spread = 0.5_f64.powi(attempt / ATTEMPTS_A_SIZE);
             let finger = [0, 1].map(|i| {
-                (best.finger[i] + random.within(spread)).clamp(LOW[FINGERS + i] + 0.03, HIGH[FINGERS + i] - 0.03)
+                let angle = best.finger[i] + random.within(spread);
+                angle.max(arm.low[FINGERS + i] + OFF_LIMITS).min(arm.high[FINGERS + i] - OFF_LIMITS)
             });
-            let trial = Self { depth: best.depth + random.within(0.15 * spread), finger };
-            let slack = trial.slack(radius);
+            let trial = Self { depth: best.depth + random.within(build.finger_length[1] * spread), finger };
+            let slack = trial.slack(arm, radius);
             if slack > most {
                 (best, most) = (trial, slack);
             }
@@ -34,11 +42,11 @@ impl Grasp {
         (most >= LEAST_SLACK).then_some(best)
     }
 
-    fn slack(&self, radius: f64) -> f64 {
-        let links = Links::at(&with_fingers(Joints::zeros(), self.finger));
-        let center = links.0[2][1] + Vec2::x() * self.depth;
-        let fingers = links.0[3..].iter().map(|link| convex_distance(link, &[center]) - FINGER_RADIUS);
-        let clearance = fingers.fold(self.depth - SEGMENT_RADIUS, f64::min) - radius;
+    fn slack(&self, arm: &Arm, radius: f64) -> f64 {
+        let links = arm.links(&with_fingers(Joints::zeros(), self.finger));
+        let center = links.ends[2][1] + Vec2::x() * self.depth;
+        let fingers = links.ends[3..].iter().map(|link| convex_distance(link, &[center]) - arm.build.finger_radius);
+        let clearance = fingers.fold(self.depth - arm.build.segment_radius, f64::min) - radius;
         // Clearance counts for less, so that there is more of it: plans must keep a margin.
         links.grasp_slack(center, radius).min(0.5 * clearance).min(0.5 * links.self_clearance(1.0))
     }
@@ -52,13 +60,14 @@ pub fn with_fingers(mut joints: Joints, [root, tip]: [f64; 2]) -> Joints {
 
 /// `joints` with the three arm angles changed so that the wrist is at `wrist` and points along
 /// `heading`. The extensions stay, and the elbow bends the way that it did.
-pub fn reach(mut joints: Joints, wrist: Vec2, heading: f64) -> Option<Joints> {
-    let [upper, middle, last] = [0, 1, 2].map(|segment| SEGMENT_LENGTH + joints[EXTENSIONS + segment]);
+pub fn reach(arm: &Arm, mut joints: Joints, wrist: Vec2, heading: f64) -> Option<Joints> {
+    let [upper, middle, last] =
+        [0, 1, 2].map(|segment| arm.build.segment_length[segment] + joints[EXTENSIONS + segment]);
     let target = wrist - direction(heading) * last;
     let elbow =
         ((target.norm_squared() - upper * upper - middle * middle) / (2.0 * upper * middle)).acos().copysign(joints[1]);
     joints[0] = wrap_angle(bearing(target) - (middle * elbow.sin()).atan2(upper + middle * elbow.cos()));
     (joints[1], joints[2]) = (elbow, wrap_angle(heading - joints[0] - elbow));
     // An elbow that is not a number, for a wrist out of reach, is within no range.
-    (0..3).all(|joint| (LOW[joint]..=HIGH[joint]).contains(&joints[joint])).then_some(joints)
+    (0..3).all(|joint| (arm.low[joint]..=arm.high[joint]).contains(&joints[joint])).then_some(joints)
 }

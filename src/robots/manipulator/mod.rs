@@ -1,31 +1,28 @@
 //! A planar arm of three telescopic segments with a two-fingered hand: ten joints in all.
 
+mod build;
 mod controller;
 mod dynamics;
 mod grasp;
-mod guide;
-mod joint_path;
+mod joint_space;
 mod model;
 mod simulator;
 #[cfg(test)]
 mod tests;
 mod trials;
 
+pub use build::Build;
 pub use controller::GAINS;
-pub use grasp::Grasp;
-pub use model::{HIGH, Joints, LOW, State, TOP_SPEED};
 
-use super::battery::{Battery, Spread};
-use super::{
-    Actions, Extras, Gains, Goal, Guide, ModelError, Profile, Random, Robot, Shape, Signal, Solid, Unit, Violation,
-};
+use super::trials::{Spread, Trials};
+use super::{Actions, Capabilities, DynRobot, Gains, Goal, ModelError, Profile, Random, Robot, Tunable};
+use super::{Shape, Signal, Solid, Unit, Violation, adapt, adapter};
 use crate::geometry::{Part, Pose, Vec3};
 use controller::{Controller, Held, SPEED_SHARE};
-use model::{FINGER_LENGTHS, FINGER_RADIUS, FINGERS, Links, MAX_EFFORT, PALM, SEGMENT_LENGTH, SEGMENT_RADIUS};
-use model::{duration, is_prismatic, sweep};
+use model::{Arm, FINGERS, Joints, State, is_prismatic};
 use simulator::ManipulatorSimulator;
+use std::sync::Arc;
 
-const TIME_STEP: f64 = 0.01;
 /// Rapier holds a joint that rests on its limit only to within this, in metres or radians.
 const JOINT_PLAY: f64 = 0.002;
 
@@ -45,17 +42,19 @@ pub enum Action {
 
 #[derive(Clone, Debug)]
 pub struct Manipulator {
+    arm: Arm,
     /// The first joint; its height is that of the plane which the arm works in.
     base: Vec3,
     controller: Controller,
+    gains: Gains,
 }
 
 impl Manipulator {
     /// Of the arm's plane above the floor.
     pub const HEIGHT: f64 = 0.2;
 
-    pub fn new(base: Vec3, gains: &Gains) -> Self {
-        Self { base, controller: Controller::new(gains) }
+    pub fn new(arm: Arm, base: Vec3, gains: &Gains) -> Self {
+        Self { controller: Controller::new(gains, arm.build.time_step), arm, base, gains: gains.clone() }
     }
 }
 
@@ -67,26 +66,29 @@ impl Robot for Manipulator {
     type Simulator = ManipulatorSimulator;
 
     fn profile(&self) -> Profile {
-        let profile = Profile::new("manipulator", TIME_STEP, PALM + FINGER_RADIUS, 1.0);
+        let Build { time_step, palm, finger_radius, segment_length, max_arm_speed, .. } = self.arm.build;
+        // About as fast as the last joint alone swings the hand.
+        let speed = max_arm_speed[2] * (segment_length[2] + palm + finger_radius);
+        let profile = Profile::new("manipulator", time_step, palm + finger_radius, speed);
         Profile { heights: (f64::INFINITY, f64::INFINITY), settling_time: 3.0, ..profile }
     }
 
     fn simulator(&self, start: &State, error: &ModelError) -> ManipulatorSimulator {
-        ManipulatorSimulator::new(start, error)
+        ManipulatorSimulator::new(&self.arm, start, error)
     }
 
     fn signals(&self) -> Vec<Signal> {
-        let each = |names: [&'static str; 10], units: [Unit; 2], range: fn(usize) -> (f64, f64), weight: f64| {
+        let each = |names: [&'static str; 10], units: [Unit; 2], [low, high]: [Joints; 2], weight: f64| {
             (0..10).map(move |joint| {
-                let (low, high) = range(joint);
-                Signal::limited(names[joint], units[usize::from(is_prismatic(joint))], low, high).weighted(weight)
+                Signal::limited(names[joint], units[usize::from(is_prismatic(joint))], low[joint], high[joint])
+                    .weighted(weight)
             })
         };
-        let speeds = |joint: usize| (-TOP_SPEED[joint], TOP_SPEED[joint]);
-        let efforts = |joint: usize| (-MAX_EFFORT[joint], MAX_EFFORT[joint]);
+        let Arm { low, high, top_speed, max_effort, .. } = self.arm;
+        let (speeds, efforts) = ([-top_speed, top_speed], [-max_effort, max_effort]);
         [Signal::position("grip_x", 0), Signal::position("grip_y", 1)]
             .into_iter()
-            .chain(each(joint_names!(""), [Unit::Radians, Unit::Metres], |joint| (LOW[joint], HIGH[joint]), 0.1))
+            .chain(each(joint_names!(""), [Unit::Radians, Unit::Metres], [low, high], 0.1))
             .chain(each(joint_names!("_rate"), [Unit::RadiansPerSecond, Unit::MetresPerSecond], speeds, 0.0))
             .chain(each(joint_names!("_effort"), [Unit::NewtonMetres, Unit::Newtons], efforts, 0.0))
             .collect()
@@ -105,20 +107,24 @@ impl Robot for Manipulator {
     fn sample_action(&self, state: &State, kind: Actions, random: &mut Random) -> Action {
         let vigour = SPEED_SHARE * random.between(0.1, 1.0);
         let rates =
-            Joints::from_fn(|joint, _| if random.chance(0.6) { random.within(vigour * TOP_SPEED[joint]) } else { 0.0 });
+            Joints::from_fn(
+                |joint, _| if random.chance(0.6) { random.within(vigour * self.arm.top_speed[joint]) } else { 0.0 },
+            );
         match kind {
             Actions::SetPoints => Action::Rates(rates),
             // Efforts drawn joint by joint would whip the light links past their limits within a step or two.
-            Actions::Torques => Action::Efforts(dynamics::efforts(state, &((rates - state.rates) * 2.0))),
+            Actions::Torques => Action::Efforts(dynamics::efforts(&self.arm, state, &((rates - state.rates) * 2.0))),
         }
     }
 
     fn control(&self, state: &State, action: &Action) -> [f64; 10] {
         let efforts = match action {
-            Action::Rates(rates) => dynamics::efforts(state, &self.controller.accelerations(state, rates)),
+            Action::Rates(rates) => {
+                dynamics::efforts(&self.arm, state, &self.controller.accelerations(&self.arm, state, rates))
+            }
             Action::Efforts(efforts) => *efforts,
         };
-        std::array::from_fn(|joint| efforts[joint].clamp(-MAX_EFFORT[joint], MAX_EFFORT[joint]))
+        std::array::from_fn(|joint| efforts[joint].clamp(-self.arm.max_effort[joint], self.arm.max_effort[joint]))
     }
 
     fn track(&self, action: &Action, planned: &State, observed: &State) -> Action {
@@ -129,7 +135,8 @@ impl Robot for Manipulator {
                 // The efforts are held for several steps, so the correction has to be gentle.
                 let catching_up = (planned.rates + more - observed.rates) * 2.0 * self.controller.k_track;
                 Action::Efforts(
-                    efforts + dynamics::efforts(&State { rates: Joints::zeros(), ..*observed }, &catching_up),
+                    efforts
+                        + dynamics::efforts(&self.arm, &State { rates: Joints::zeros(), ..*observed }, &catching_up),
                 )
             }
         }
@@ -140,56 +147,60 @@ impl Robot for Manipulator {
     }
 
     fn contingency(&self, held: &mut Held, state: &State) -> Action {
-        Action::Rates(self.controller.brake(held, state))
+        Action::Rates(self.controller.brake(&self.arm, held, state))
     }
 
     fn settled(&self, held: &Held, state: &State, room: &mut Vec<Part>) -> bool {
+        /// In metres: the most creep that counts as settled, and what Rapier's joints add to it.
         const STILL: f64 = 0.001;
-        let Some(creep) = self.controller.creep(held, state).map(|creep| 2.0 * sweep(&creep) + 1e-4) else {
+        const PLAY: f64 = 1e-4;
+        let Some(creep) = self.controller.creep(&self.arm, held, state).map(|creep| self.arm.sweep(&creep) + PLAY)
+        else {
             return false;
         };
-        let links = Links::at(&state.joints);
+        let links = self.arm.links(&state.joints);
         let still = creep < STILL && links.self_clearance(1.0) > 2.0 * creep;
         room.extend(links.parts(self.base.xy()).map(|part| part.grown(creep)).into_iter().filter(|_| still));
         still
     }
 
     fn position(&self, state: &State) -> Vec3 {
-        self.base + Links::at(&state.joints).grip().push(0.0)
+        self.base + self.arm.links(&state.joints).grip().push(0.0)
     }
 
     fn speed(&self, state: &State) -> f64 {
         const MOMENT: f64 = 1e-5;
-        (Links::at(&(state.joints + state.rates * MOMENT)).grip() - Links::at(&state.joints).grip()).norm() / MOMENT
+        (self.arm.links(&(state.joints + state.rates * MOMENT)).grip() - self.arm.links(&state.joints).grip()).norm()
+            / MOMENT
     }
 
     fn outline(&self, state: &State, parts: &mut Vec<Part>) {
-        parts.extend(Links::at(&state.joints).parts(self.base.xy()));
+        parts.extend(self.arm.links(&state.joints).parts(self.base.xy()));
     }
 
     fn travel(&self, from: &State, to: &State) -> f64 {
-        sweep(&(to.joints - from.joints))
+        self.arm.sweep(&(to.joints - from.joints))
     }
 
     fn violation(&self, state: &State) -> Option<Violation> {
-        if Links::at(&state.joints).self_clearance(1e-6) <= 0.0 {
+        if self.arm.links(&state.joints).self_clearance(1e-6) <= 0.0 {
             Some(Violation::Collision("hits itself"))
-        } else if !(0..10)
-            .all(|joint| (LOW[joint] - JOINT_PLAY..=HIGH[joint] + JOINT_PLAY).contains(&state.joints[joint]))
-        {
+        } else if !(0..10).all(|joint| {
+            (self.arm.low[joint] - JOINT_PLAY..=self.arm.high[joint] + JOINT_PLAY).contains(&state.joints[joint])
+        }) {
             Some(Violation::Limit("has a joint past its limit"))
         } else {
-            (duration(&state.rates) > 1.0).then_some(Violation::Limit("has a joint over its speed limit"))
+            (self.arm.duration(&state.rates) > 1.0).then_some(Violation::Limit("has a joint over its speed limit"))
         }
     }
 
     fn in_goal(&self, state: &State, goal: &Goal) -> bool {
-        Links::at(&state.joints).grasp_slack((goal.position - self.base).xy(), goal.radius) > 0.0
+        self.arm.links(&state.joints).grasp_slack((goal.position - self.base).xy(), goal.radius) > 0.0
     }
 
     /// At each joint, halfway along each segment, and at the fingertips.
     fn sensors(&self, state: &State) -> Vec<Vec3> {
-        let Links(links) = Links::at(&state.joints);
+        let links = self.arm.links(&state.joints).ends;
         let on_segments = links[..3].iter().flat_map(|&[start, end]| [start, (start + end) / 2.0]);
         on_segments.chain([2, 4, 6].map(|link| links[link][1])).map(|point| self.base + point.push(0.0)).collect()
     }
@@ -200,39 +211,60 @@ impl Robot for Manipulator {
         };
         let hub =
             |body: usize, radius: f64, length: f64| Solid::new(body, Shape::Cylinder { radius, length }, 0x23272f);
-        let mut solids = vec![hub(0, SEGMENT_RADIUS, Self::HEIGHT).at(-SEGMENT_LENGTH / 2.0, 0.0, -Self::HEIGHT / 2.0)];
-        for segment in 0..3 {
-            solids.push(link(segment, SEGMENT_RADIUS, SEGMENT_LENGTH, 0xf2711c));
-            solids.push(link(segment + 3, 0.9 * SEGMENT_RADIUS, SEGMENT_LENGTH, 0xd5dae2));
-            solids.push(hub(segment, 1.02 * SEGMENT_RADIUS, 2.6 * SEGMENT_RADIUS).at(-SEGMENT_LENGTH / 2.0, 0.0, 0.0));
+        let Build { segment_length, segment_radius, finger_length, finger_radius, .. } = self.arm.build;
+        let mut solids =
+            vec![hub(0, segment_radius, Self::HEIGHT).at(-segment_length[0] / 2.0, 0.0, -Self::HEIGHT / 2.0)];
+        for (segment, length) in segment_length.into_iter().enumerate() {
+            solids.push(link(segment, segment_radius, length, 0xf2711c));
+            solids.push(link(segment + 3, 0.9 * segment_radius, length, 0xd5dae2));
+            solids.push(hub(segment, 1.02 * segment_radius, 2.6 * segment_radius).at(-length / 2.0, 0.0, 0.0));
         }
-        solids.extend((FINGERS..10).map(|body| link(body, FINGER_RADIUS, FINGER_LENGTHS[body % 2], 0x2563eb)));
+        solids.extend((FINGERS..10).map(|body| link(body, finger_radius, finger_length[body % 2], 0x2563eb)));
         solids
     }
 
     fn poses(&self, state: &State) -> Vec<Pose> {
-        let motions = dynamics::body_motions(state, &Joints::zeros());
+        let motions = dynamics::body_motions(&self.arm, state, &Joints::zeros());
         motions
             .iter()
             .map(|motion| Pose::new(self.base + motion.position.push(0.0), Vec3::z() * motion.angle))
             .collect()
     }
 
-    fn extras(&self) -> &dyn Extras<Self> {
-        self
+    fn capabilities(&self) -> Capabilities {
+        let (this, cheap_model) = (Arc::new(self.clone()), Some(adapter::cheap_model(self.clone())));
+        Capabilities { tunable: Some(this.clone()), joints: Some(this), cheap_model, ..Capabilities::new() }
     }
 }
 
-impl Extras<Self> for Manipulator {
-    fn guide(&self, _: &State) -> Option<Box<dyn Guide<Self>>> {
-        Some(Box::new(guide::Reacher::default()))
+impl adapter::Preview for Manipulator {
+    fn preview(&self, state: &State, action: &Action, steps: u64) -> Option<State> {
+        /// Rapier takes two substeps, so this share of a step's gain in speed shows in its move.
+        const IN_EFFECT: f64 = 0.75;
+        let (Action::Rates(rates), time_step) = (action, self.arm.build.time_step) else { return None };
+        let step = |state: State, _| {
+            let gained = self.controller.accelerations(&self.arm, &state, rates) * time_step;
+            State { joints: state.joints + (state.rates + gained * IN_EFFECT) * time_step, rates: state.rates + gained }
+        };
+        Some((0..steps).fold(*state, step))
+    }
+}
+
+impl Tunable for Manipulator {
+    fn gains(&self) -> &Gains {
+        &self.gains
     }
 
-    fn battery(&self, spread: &mut Spread) -> Option<Battery> {
-        Some(trials::battery(self, spread))
+    fn with_gains(&self, gains: &Gains) -> Arc<dyn DynRobot> {
+        adapt(Self::new(self.arm.clone(), self.base, gains))
     }
 
-    fn with_gains(&self, gains: &Gains) -> Option<Self> {
-        Some(Self::new(self.base, gains))
+    fn trials(&self, spread: &mut Spread) -> Option<Trials> {
+        Some(trials::trials(self, spread))
+    }
+
+    fn stop_test(&self) -> Option<(super::State, String)> {
+        let moving = State { joints: self.arm.pose_at(trials::BENT), rates: self.arm.top_speed * 0.5 };
+        Some((super::State::of(self, &moving), "half its top speed".into()))
     }
 }

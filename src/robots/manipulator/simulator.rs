@@ -1,8 +1,8 @@
 //! The manipulator in Rapier: ten bodies on ten joints, moved by nothing but the joints' efforts.
 
+use super::Manipulator;
 use super::dynamics::body_motions;
-use super::model::{Joints, State, body, is_prismatic};
-use super::{Manipulator, TIME_STEP};
+use super::model::{Arm, Body, Joints, State, is_prismatic};
 use crate::geometry::{Vec2, Vec3, direction, left_of, wrap_angle};
 use crate::physics::plane::{Motion, Plane, narrow};
 use crate::robots::{ModelError, Simulator};
@@ -13,17 +13,17 @@ const FOREARM: usize = 5;
 
 pub struct ManipulatorSimulator {
     plane: Plane<10>,
+    bodies: [Body; 10],
     /// Worked out once a step. It also tells a shoulder at 180 degrees from one at -180.
     state: State,
 }
 
 impl ManipulatorSimulator {
-    pub fn new(start: &State, error: &ModelError) -> Self {
+    pub fn new(arm: &Arm, start: &State, error: &ModelError) -> Self {
         let scale = error.mass_scale;
         let mut plane =
-            Plane::new(TIME_STEP, std::array::from_fn(|index| (body(index).mass * scale, body(index).inertia * scale)));
-        for index in 0..10 {
-            let body = body(index);
+            Plane::new(arm.build.time_step, arm.bodies.map(|body| (body.mass * scale, body.inertia * scale)));
+        for (index, body) in arm.bodies.iter().enumerate() {
             let joint: GenericJoint = if is_prismatic(index) {
                 PrismaticJointBuilder::new(Vector::X).into()
             } else {
@@ -34,9 +34,9 @@ impl ManipulatorSimulator {
             };
             plane.join(body.parent, index, joint);
         }
-        let motions = body_motions(start, &Joints::zeros());
+        let motions = body_motions(arm, start, &Joints::zeros());
         plane.launch(&motions.map(|motion| Motion::new(motion.position, motion.angle, motion.velocity, motion.spin)));
-        let mut simulator = Self { plane, state: *start };
+        let mut simulator = Self { plane, bodies: arm.bodies, state: *start };
         simulator.measure();
         simulator
     }
@@ -44,7 +44,7 @@ impl ManipulatorSimulator {
     fn measure(&mut self) {
         let motions = self.plane.save();
         for (index, motion) in motions.iter().enumerate() {
-            let parent = body(index).parent.map_or(Motion::default(), |parent| motions[parent]);
+            let parent = self.bodies[index].parent.map_or(Motion::default(), |parent| motions[parent]);
             (self.state.joints[index], self.state.rates[index]) = if is_prismatic(index) {
                 let (along, offset) = (parent.along(), motion.position() - parent.position());
                 (
@@ -72,7 +72,7 @@ impl Simulator<Manipulator> for ManipulatorSimulator {
             } else {
                 (Vec2::zeros(), effort)
             };
-            for (body, sign) in [(Some(index), 1.0), (body(index).parent, -1.0)] {
+            for (body, sign) in [(Some(index), 1.0), (self.bodies[index].parent, -1.0)] {
                 body.into_iter()
                     .for_each(|body| loads[body] = (loads[body].0 + load.0 * sign, loads[body].1 + load.1 * sign));
             }

@@ -1,32 +1,38 @@
-//! The manipulator's battery.
+//! The manipulator's trials.
 
-use super::{Action, Joints, Manipulator, State, TOP_SPEED, dynamics};
+use super::{Action, Joints, Manipulator, State, dynamics};
 use crate::geometry::Vec3;
-use crate::robots::battery::{Battery, Exercise, Spread, Stage, Trial};
+use crate::robots;
+use crate::robots::trials::{Exercise, Spread, Stage, Trial, Trials};
 
-/// A pose with room to move every joint either way.
-const BENT: [f64; 10] = [0.0, 0.5, 0.5, 0.25, 0.25, 0.25, 0.7, -0.6, -0.7, 0.6];
-const STRETCHED: [f64; 10] = [0.0, 0.0, 0.0, 0.45, 0.45, 0.45, 0.7, -0.6, -0.7, 0.6];
+/// Poses with room to move every joint either way, as shares of the joints' ranges.
+pub const BENT: [f64; 10] = [0.5, 0.6, 0.6, 0.5, 0.5, 0.5, 0.5, 0.66, 0.5, 0.34];
+const STRETCHED: [f64; 10] = [0.5, 0.5, 0.5, 0.9, 0.9, 0.9, 0.5, 0.66, 0.5, 0.34];
 
-pub fn battery(arm: &Manipulator, spread: &mut Spread) -> Battery {
-    Battery { stages: vec![steps_and_stops(arm, spread), tracking(arm, spread)], delay: 0.01, chosen: &[] }
+pub fn trials(robot: &Manipulator, spread: &mut Spread) -> Trials {
+    Trials { stages: vec![steps_and_stops(robot, spread), tracking(robot, spread)], delay: 0.01, chosen: &[] }
 }
 
 /// Joint speeds from shares of the top speeds of the arm, the extensions and the opening fingers.
-fn rates([turn, extend, open]: [f64; 3]) -> Joints {
+fn rates(robot: &Manipulator, [turn, extend, open]: [f64; 3]) -> Joints {
     Joints::from([turn, turn, turn, extend, extend, extend, open, open, -open, -open])
-        .component_mul(&Joints::from(TOP_SPEED))
+        .component_mul(&robot.arm.top_speed)
 }
 
-fn at_rest() -> State {
-    State { joints: BENT.into(), rates: Joints::zeros() }
+fn at_rest(robot: &Manipulator) -> State {
+    State { joints: robot.arm.pose_at(BENT), rates: Joints::zeros() }
 }
 
-fn steps_and_stops(arm: &Manipulator, spread: &mut Spread) -> Stage {
+fn steps_and_stops(robot: &Manipulator, spread: &mut Spread) -> Stage {
     let mut step = |name: &str, shares: [f64; 3], joint: usize, signal| {
-        let rates = rates(shares) * spread.of(0.5);
-        let exercise = Exercise::Step { action: Action::Rates(rates), seconds: 0.3, signal, target: rates[joint] };
-        let trial = Trial::new(arm, format!("step the {name}"), at_rest(), exercise);
+        let rates = rates(robot, shares) * spread.of(0.5);
+        let exercise = Exercise::Step {
+            action: robots::Action::new(Action::Rates(rates)),
+            seconds: 0.3,
+            signal,
+            target: rates[joint],
+        };
+        let trial = Trial::new(robot, format!("step the {name}"), at_rest(robot), exercise);
         [trial.clone(), trial.delayed().noisy()]
     };
     let mut trials = [
@@ -36,8 +42,8 @@ fn steps_and_stops(arm: &Manipulator, spread: &mut Spread) -> Stage {
     ]
     .concat();
     let mut stop = |name: &str, pose: [f64; 10], shares: [f64; 3]| {
-        let start = State { joints: pose.into(), rates: rates(shares) * spread.of(0.85) };
-        Trial::new(arm, name, start, Exercise::Stop { still: &[] })
+        let start = State { joints: robot.arm.pose_at(pose), rates: rates(robot, shares) * spread.of(0.85) };
+        Trial::new(robot, name, start, Exercise::Stop { still: &[] })
     };
     trials.extend([
         stop("stop a stretched swing", STRETCHED, [1.0, 0.0, 0.0]),
@@ -47,23 +53,25 @@ fn steps_and_stops(arm: &Manipulator, spread: &mut Spread) -> Stage {
     ]);
     Stage {
         name: "steps and stops",
-        gains: &["k_arm", "k_extension", "k_finger", "k_hold"],
+        gains: vec!["k_arm", "k_extension", "k_finger", "k_hold"],
         seconds: 0.2,
         metres: 0.3,
         trials,
     }
 }
 
-fn tracking(arm: &Manipulator, spread: &mut Spread) -> Stage {
+fn tracking(robot: &Manipulator, spread: &mut Spread) -> Stage {
     let legs = [[1.0, 0.5, 0.2], [-1.0, -1.0, -0.2], [0.0, 0.0, 0.0]];
-    let plan = legs.map(|shares| (Action::Rates(rates(shares) * spread.of(0.6)), 0.4)).into();
-    let reach = Trial::new(arm, "reach and return", at_rest(), Exercise::Track { plan });
+    let plan =
+        legs.map(|shares| (robots::Action::new(Action::Rates(rates(robot, shares) * spread.of(0.6))), 0.4)).into();
+    let reach = Trial::new(robot, "reach and return", at_rest(robot), Exercise::Track { plan });
     // A planner may also choose raw efforts, which leave all the feedback to the tracking.
-    let efforts = dynamics::efforts(&at_rest(), &(rates([1.0, 0.5, 0.2]) * spread.of(1.0)));
-    let plan = [(1.0, 0.2), (-1.0, 0.2), (0.0, 0.6)].map(|(sign, seconds)| (Action::Efforts(efforts * sign), seconds));
-    let raw = Trial::new(arm, "raw efforts", at_rest(), Exercise::Track { plan: plan.into() });
+    let efforts = dynamics::efforts(&robot.arm, &at_rest(robot), &(rates(robot, [1.0, 0.5, 0.2]) * spread.of(1.0)));
+    let plan = [(1.0, 0.2), (-1.0, 0.2), (0.0, 0.6)]
+        .map(|(sign, seconds)| (robots::Action::new(Action::Efforts(efforts * sign)), seconds));
+    let raw = Trial::new(robot, "raw efforts", at_rest(robot), Exercise::Track { plan: plan.into() });
     let push = Vec3::y() * spread.of(1.0);
     let trials =
         vec![reach.clone().heavier(1.2).pushed(0.2, push), reach.delayed().noisy(), raw.heavier(1.2).delayed()];
-    Stage { name: "tracking", gains: &["k_track"], seconds: 0.2, metres: 0.01, trials }
+    Stage { name: "tracking", gains: vec!["k_track"], seconds: 0.2, metres: 0.01, trials }
 }

@@ -3,48 +3,29 @@
 //! The low level makes tilt and heading behave as two linear systems, and is what a planner's
 //! set-points drive. The high level picks the tilt that brings the speed to zero.
 
-use super::model::{Build, Pendulum, State};
-use super::{Action, TIME_STEP};
+use super::model::{Pendulum, State};
+use super::{Action, Build};
 use crate::geometry::{direction, left_of, wrap_angle};
 use crate::robots::{Gain, GainTable, Gains};
 
-pub static GAINS: GainTable = GainTable {
+pub const GAINS: GainTable = GainTable {
     robot: "segway",
     file_kind: "SegwayGains",
     gains: &[
-        Gain { name: "k_q", unit: "1/s^2", meaning: "yaw acceleration per heading error", range: (2.0, 100.0) },
-        Gain { name: "k_qv", unit: "1/s", meaning: "yaw acceleration per yaw-rate error", range: (2.0, 20.0) },
-        Gain { name: "k_a", unit: "1/s^2", meaning: "tilt acceleration per tilt error", range: (10.0, 250.0) },
-        Gain { name: "k_av", unit: "1/s", meaning: "tilt acceleration per tilt rate", range: (3.0, 28.0) },
-        Gain {
-            name: "k_r",
-            unit: "rad s/m",
-            meaning: "return of the tilt target per steady acceleration",
-            range: (0.05, 5.0),
-        },
-        Gain {
-            name: "k_v",
-            unit: "s/(m^2 rad^2)",
-            meaning: "pull of the speed on the tilt target",
-            range: (0.5, 60.0),
-        },
-        Gain {
-            name: "outer_period",
-            unit: "s",
-            meaning: "time between updates of the tilt target",
-            range: (0.01, 0.5),
-        },
-        Gain { name: "track_along", unit: "rad/m", meaning: "tilt per distance behind the plan", range: (0.02, 2.0) },
-        Gain { name: "track_speed", unit: "rad s/m", meaning: "tilt per speed below the plan", range: (0.02, 2.0) },
-        Gain {
-            name: "track_across",
-            unit: "rad/m^2",
-            meaning: "yaw rate per offset from the plan and speed",
-            range: (0.2, 10.0),
-        },
-        Gain { name: "track_heading", unit: "1/s", meaning: "yaw rate per heading off the plan", range: (0.5, 10.0) },
+        Gain::new("k_q", "1/s^2", "yaw acceleration per heading error", (2.0, 100.0)),
+        Gain::new("k_qv", "1/s", "yaw acceleration per yaw-rate error", (2.0, 20.0)),
+        Gain::new("k_a", "1/s^2", "tilt acceleration per tilt error", (10.0, 250.0)),
+        Gain::new("k_av", "1/s", "tilt acceleration per tilt rate", (3.0, 28.0)),
+        Gain::new("k_r", "rad s/m", "return of the tilt target per steady acceleration", (0.05, 5.0)),
+        Gain::new("k_v", "s/(m^2 rad^2)", "pull of the speed on the tilt target", (0.5, 60.0)),
+        Gain::new("outer_period", "s", "time between updates of the tilt target", (0.01, 0.5)),
+        Gain::new("track_along", "rad/m", "tilt per distance behind the plan", (0.02, 2.0)),
+        Gain::new("track_speed", "rad s/m", "tilt per speed below the plan", (0.02, 2.0)),
+        Gain::new("track_across", "rad/m^2", "yaw rate per offset from the plan and speed", (0.2, 10.0)),
+        Gain::new("track_heading", "1/s", "yaw rate per heading off the plan", (0.5, 10.0)),
     ],
     built_in: include_str!("../../../controllers/segway.ron"),
+    example_world: "door_1",
 };
 
 /// Faster swings or turns than these would spin the wheels.
@@ -65,12 +46,13 @@ pub struct Controller {
     k_r: f64,
     k_v: f64,
     pub outer_steps: u32,
+    time_step: f64,
     track_along: f64,
     track_speed: f64,
     track_across: f64,
     track_heading: f64,
     /// The thesis's a_m, a little inside the steepest lean that can be held.
-    max_target: f64,
+    pub max_target: f64,
     /// Swinging the body drives the wheels; the swing is held back to keep them under this speed.
     pub governed_speed: f64,
     recoil: f64,
@@ -83,15 +65,9 @@ pub struct Controller {
 /// What the stopping manoeuvre remembers.
 #[derive(Clone, Debug)]
 pub struct Stop {
-    heading: f64,
-    tilt_target: f64,
+    pub heading: f64,
+    pub tilt_target: f64,
     steps_to_update: u32,
-}
-
-impl Stop {
-    pub fn tilt_target(&self) -> f64 {
-        self.tilt_target
-    }
 }
 
 impl Controller {
@@ -103,7 +79,8 @@ impl Controller {
             k_av: gains.get("k_av"),
             k_r: gains.get("k_r"),
             k_v: gains.get("k_v"),
-            outer_steps: ((gains.get("outer_period") / TIME_STEP).round() as u32).max(1),
+            outer_steps: ((gains.get("outer_period") / build.time_step).round() as u32).max(1),
+            time_step: build.time_step,
             track_along: gains.get("track_along"),
             track_speed: gains.get("track_speed"),
             track_across: gains.get("track_across"),
@@ -180,7 +157,7 @@ impl Controller {
             let barrier = (USUAL_MAX_TARGET.powi(2) * (1.0 - (target / self.max_target).powi(2))).powi(2);
             // The thesis feeds back the axle's speed, whose dodge under a swing takes damping from this loop.
             let rate = -self.k_r * steady - self.k_v * barrier * pendulum.momentum(state) * per_tilt;
-            let moved = target + rate * f64::from(self.outer_steps) * TIME_STEP;
+            let moved = target + rate * f64::from(self.outer_steps) * self.time_step;
             stop.tilt_target = moved.clamp(-self.max_target, self.max_target);
         }
         stop.steps_to_update -= 1;

@@ -7,7 +7,7 @@
 use super::model::State;
 use super::{Action, MAX_YAW_RATE, Segway};
 use crate::geometry::wrap_angle;
-use crate::robots::{Drive, DriveLimits, Robot, Waypoint};
+use crate::robots::{self, Drive, DriveLimits, Robot, Waypoint};
 
 /// Shares of the limits that a path may use.
 const SPEED: f64 = 0.8;
@@ -27,14 +27,14 @@ impl Segway {
     }
 }
 
-impl Drive<Self> for Segway {
+impl Drive for Segway {
     fn limits(&self) -> DriveLimits {
         let (build, pendulum) = (&self.build, &self.pendulum);
         // A held lean needs the torque that accelerates it, and the grip to pass that on.
         let strength = pendulum.strongest_acceleration;
         // Swinging from one lean to the other must fit into what is left of the speed limit.
         let swing = (1.0 - SPEED) * build.max_speed / self.sway_time();
-        let along = pendulum.steady_acceleration(LEAN * build.max_tilt).min(LEAN * strength).min(swing);
+        let along = pendulum.steady_acceleration(LEAN * build.max_tilt()).min(LEAN * strength).min(swing);
         let overhang = build.mast_length * (along / pendulum.acceleration_per_tilt()).sin() + build.mast_radius;
         let half_length = build.wheel_radius.max(build.base_size[0] / 2.0);
         DriveLimits {
@@ -47,15 +47,16 @@ impl Drive<Self> for Segway {
         }
     }
 
-    fn waypoint(&self, state: &State) -> Waypoint {
+    fn waypoint(&self, state: &robots::State) -> Waypoint {
+        let state = &state.native(self);
         Waypoint { position: state.position, heading: state.heading, speed: self.pendulum.momentum(state) }
     }
 
-    fn acceleration(&self, state: &State) -> f64 {
-        self.pendulum.steady_acceleration(state.tilt)
+    fn acceleration(&self, state: &robots::State) -> f64 {
+        self.pendulum.steady_acceleration(state.native(self).tilt)
     }
 
-    fn follow(&self, state: &State, path: &dyn Fn(f64) -> Waypoint, hold: f64) -> Action {
+    fn follow(&self, state: &robots::State, path: &dyn Fn(f64) -> Waypoint, hold: f64) -> robots::Action {
         const SAMPLES: u32 = 16;
         let (now, sway, per_tilt) = (path(0.0), self.sway_time(), self.pendulum.acceleration_per_tilt());
         let [past, future] = [-sway, sway].map(|scale| {
@@ -76,6 +77,6 @@ impl Drive<Self> for Segway {
             tilt: tilt + tilt_rate * (tilt_lag + hold / 2.0),
             yaw_rate: yaw_rate_at(yaw_lag + hold / 2.0),
         };
-        self.track(&ahead, &planned, state)
+        robots::Action::new(self.track(&ahead, &planned, &state.native(self)))
     }
 }

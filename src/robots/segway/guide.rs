@@ -2,11 +2,12 @@
 //! lean for whatever hangs lower than the mast.
 
 use super::model::State;
-use super::{Action, MAX_YAW_RATE, Segway, TIME_STEP};
+use super::{Action, MAX_YAW_RATE, Segway};
 use crate::geometry::{Vec2, bearing, direction, wrap_angle};
-use crate::robots::{Guide, Nudge, Route, Task};
+use crate::robots::adapter::Preview;
+use crate::robots::{self, Guide, Perturbation, Route, Task};
 
-/// Shares of the limits that the driver uses; the rest is left for nudges and for the unexpected.
+/// Shares of the limits that the driver uses; the rest is left for perturbations and for the unexpected.
 const CRUISE: f64 = 0.9;
 const LEAN: f64 = 0.8;
 const CORNERING: f64 = 0.62;
@@ -23,34 +24,40 @@ const LEAN_TIME: f64 = 0.4;
 /// robot parts most from its model.
 const SWING_COST: f64 = 0.03;
 
-pub struct Driver;
-
-impl Guide<Segway> for Driver {
-    fn cost_to_go(&self, segway: &Segway, task: &Task, state: &State) -> f64 {
-        let (cruise, position) = (CRUISE * segway.build.max_speed, state.position.push(0.0));
+impl Guide for Segway {
+    fn cost_to_go(&self, task: &Task, state: &robots::State) -> f64 {
+        let state = &state.native(self);
+        let (cruise, position) = (CRUISE * self.build.max_speed, state.position.push(0.0));
         let alignment = task.navigation.downhill(position).xy().dot(&direction(state.heading));
-        let shortfall = cruise - segway.pendulum.momentum(state) * alignment;
-        let acceleration = segway.pendulum.steady_acceleration(LEAN * segway.pendulum.steepest_lean);
+        let shortfall = cruise - self.pendulum.momentum(state) * alignment;
+        let acceleration = self.pendulum.steady_acceleration(LEAN * self.pendulum.steepest_lean);
         task.navigation.value(position) / cruise
             + shortfall.powi(2) / (2.0 * acceleration * cruise)
             + 0.4 * (1.0 - alignment)
     }
 
-    fn toll(&self, segway: &Segway, task: &Task, from: &State, to: &State) -> f64 {
+    fn running_cost(&self, task: &Task, from: &robots::State, to: &robots::State) -> f64 {
+        let (from, to) = (from.native(self), to.native(self));
         let (distance, swing) = ((to.position - from.position).norm(), (to.tilt - from.tilt) * to.tilt_rate);
-        let cramped = task.navigation.toll(to.position.push(0.0)) * distance / (CRUISE * segway.build.max_speed);
+        let cramped = task.navigation.running_cost(to.position.push(0.0)) * distance / (CRUISE * self.build.max_speed);
         cramped + swing.abs() * if task.disturbed { 10.0 * SWING_COST } else { SWING_COST }
     }
 
-    fn steer(&self, segway: &Segway, task: &Task, state: &State, &[faster, leftward, sooner]: &Nudge) -> (Action, f64) {
-        let (build, pendulum) = (&segway.build, &segway.pendulum);
+    fn steer(
+        &self,
+        task: &Task,
+        state: &robots::State,
+        &[faster, leftward, sooner]: &Perturbation,
+    ) -> (robots::Action, f64) {
+        let state = &state.native(self);
+        let (build, pendulum) = (&self.build, &self.pendulum);
         let caution = if task.disturbed { WHEN_DISTURBED } else { 1.0 };
         let (max_lean, momentum) = (LEAN * caution * pendulum.steepest_lean, pendulum.momentum(state));
         let cornering = CORNERING * caution * pendulum.tipping_acceleration;
         let braking = BRAKING * pendulum.steady_acceleration(pendulum.steepest_lean);
-        let route = Route::downhill(task, state.position.push(0.0), segway.half_width());
+        let route = Route::downhill(task, state.position.push(0.0), self.half_width());
 
-        let aim = route.point_at(1.6 * segway.half_width() + 0.3 * momentum.max(0.0)).xy() - state.position;
+        let aim = route.point_at(1.6 * self.half_width() + 0.3 * momentum.max(0.0)).xy() - state.position;
         let off_course = wrap_angle(bearing(aim) - state.heading - 0.08 * state.yaw_rate);
         // A lean turns into speed before a turn can be let off.
         let coming_speed =
@@ -65,50 +72,53 @@ impl Guide<Segway> for Driver {
         let mut speed = route
             .speed_limit(task, cornering, braking, reaction)
             .min(top_speed * (1.25 - off_course.abs()).clamp(0.0, 1.0))
-            .min(task.speed_within_sight(1.5 * segway.half_width(), LEAN_TIME, braking));
+            .min(task.speed_within_sight(1.5 * self.half_width(), LEAN_TIME, braking));
         let mut hold = HOLD;
-        if let Some(lintel) = Lintel::ahead(segway, task, state, &route) {
-            let lead = lintel.distance_to_lean(segway, state) - 0.25 * sooner;
+        if let Some(lintel) = Lintel::ahead(self, task, state, &route) {
+            let lead = lintel.distance_to_lean(self, state) - 0.25 * sooner;
             if lead < 1.0 {
                 hold = DUCKING_HOLD;
             }
             if lead < 0.0 && faster > -0.6 {
-                return (Action::SetPoints { tilt: lintel.tilt, yaw_rate }, hold);
+                return (robots::Action::new(Action::SetPoints { tilt: lintel.tilt, yaw_rate }), hold);
             }
             let run_up = (lead - reaction).max(0.0);
-            speed = speed.min((lintel.entry_speed(segway).powi(2) + 2.0 * braking * run_up).sqrt());
+            speed = speed.min((lintel.entry_speed(self).powi(2) + 2.0 * braking * run_up).sqrt());
         }
-        let speed = Route::nudged_speed(speed, faster, 0.35 * top_speed).min(top_speed);
+        let speed = Route::perturbed_speed(speed, faster, 0.35 * top_speed).min(top_speed);
 
         // The present lean goes on accelerating until the body has swung to the new one.
         let coming = momentum + 0.15 * pendulum.steady_acceleration(state.tilt);
         let urgency = if task.disturbed { 1.8 } else { 2.6 };
         let tilt = urgency * (speed - coming) / pendulum.acceleration_per_tilt();
-        let swing = if task.disturbed { 0.4 } else { 2.0 } * build.max_tilt;
+        let swing = if task.disturbed { 0.4 } else { 2.0 } * build.max_tilt();
         let tilt = tilt.clamp(state.tilt - swing, state.tilt + swing);
-        let (least, most) = segway.controller.lean_range(momentum, max_lean);
-        (Action::SetPoints { tilt: tilt.clamp(least, most), yaw_rate }, hold)
+        let (least, most) = self.controller.lean_range(momentum, max_lean);
+        (robots::Action::new(Action::SetPoints { tilt: tilt.clamp(least, most), yaw_rate }), hold)
     }
+}
 
-    fn preview(&self, segway: &Segway, state: &State, action: &Action, steps: u64) -> Option<State> {
+impl Preview for Segway {
+    fn preview(&self, state: &State, action: &Action, steps: u64) -> Option<State> {
+        let time_step = self.build.time_step;
         let Action::SetPoints { tilt, yaw_rate } = *action else { return None };
         let (mut next, mut distance) = (*state, 0.0);
         for _ in 0..steps {
-            let (tilting, turning) = segway.controller.accelerations(&next, tilt, yaw_rate);
-            let halfway = State { tilt: next.tilt + next.tilt_rate * TIME_STEP / 2.0, ..next };
-            let forward = segway.pendulum.forward_acceleration(&halfway, tilting);
+            let (tilting, turning) = self.controller.accelerations(&next, tilt, yaw_rate);
+            let halfway = State { tilt: next.tilt + next.tilt_rate * time_step / 2.0, ..next };
+            let forward = self.pendulum.forward_acceleration(&halfway, tilting);
             for (value, rate, acceleration) in [
                 (&mut distance, &mut next.speed, forward),
                 (&mut next.tilt, &mut next.tilt_rate, tilting),
                 (&mut next.heading, &mut next.yaw_rate, turning),
             ] {
-                *value += (*rate + acceleration * TIME_STEP / 2.0) * TIME_STEP;
-                *rate += acceleration * TIME_STEP;
+                *value += (*rate + acceleration * time_step / 2.0) * time_step;
+                *rate += acceleration * time_step;
             }
         }
         next.position += direction((state.heading + next.heading) / 2.0) * distance;
         next.heading = wrap_angle(next.heading);
-        ((next.speed * next.yaw_rate).abs() < 0.8 * segway.pendulum.tipping_acceleration).then_some(next)
+        ((next.speed * next.yaw_rate).abs() < 0.8 * self.pendulum.tipping_acceleration).then_some(next)
     }
 }
 
@@ -145,7 +155,7 @@ impl Lintel {
         let (ends, headroom) = low_stretch.fold((begins, headroom), |(_, lowest), (at, here)| (at, lowest.min(here)));
         let mast_room = headroom - task.margin - build.wheel_radius - build.mast_radius;
         let needed = (mast_room / build.mast_length).clamp(-1.0, 1.0).acos();
-        Some(Self { begins, ends, tilt: (needed + 0.04).min(0.985 * build.max_tilt) })
+        Some(Self { begins, ends, tilt: (needed + 0.04).min(0.985 * build.max_tilt()) })
     }
 
     /// How much farther the segway may roll before it has to start leaning.

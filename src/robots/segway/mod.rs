@@ -1,30 +1,32 @@
 //! A balancing two-wheeler with a tall mast.
 
+mod build;
 mod controller;
 mod drive;
 mod guide;
+mod linearized;
 mod model;
-mod poles;
 mod simulator;
 #[cfg(test)]
 mod tests;
 mod trials;
 
+pub use build::Build;
 pub use controller::GAINS;
-pub use model::{Build, State};
+pub use model::State;
 
-use super::battery::{Battery, Pole, Spread};
-use super::{
-    Actions, Drive, Extras, Gains, Guide, ModelError, Profile, Random, Robot, Shape, Signal, Solid, Unit, Violation,
-};
+use super::trials::{Spread, Trials};
+use super::{Actions, Capabilities, DynRobot, Gains, ModelError, Pole, Profile, Random, Robot, Tunable};
+use super::{Shape, Signal, Solid, Unit, Violation, adapt, adapter};
 use crate::geometry::planar::rectangle;
-use crate::geometry::{Part, Pose, Vec2, Vec3, direction, wrap_angle};
+use crate::geometry::{Part, Pose, Vec2, Vec3, direction, left_of, wrap_angle};
 use controller::{Controller, Stop};
+use linearized::Creep;
 use model::{Pendulum, small_sin_cos};
 use nalgebra::UnitQuaternion;
 use simulator::SegwaySimulator;
+use std::sync::Arc;
 
-const TIME_STEP: f64 = 0.01;
 const MAX_YAW_RATE: f64 = 2.5;
 
 #[derive(Clone, Copy, Debug)]
@@ -40,16 +42,30 @@ pub struct Segway {
     floor: f64,
     pendulum: Pendulum,
     controller: Controller,
+    creep: Creep,
+    gains: Gains,
 }
 
 impl Segway {
     pub fn new(build: Build, floor: f64, gains: &Gains) -> Self {
         let pendulum = Pendulum::new(&build);
-        Self { controller: Controller::new(gains, &build, &pendulum), pendulum, build, floor }
+        let controller = Controller::new(gains, &build, &pendulum);
+        let creep = Creep::new(&controller, &pendulum, build.time_step);
+        Self { build, floor, pendulum, controller, creep, gains: gains.clone() }
     }
 
     fn half_width(&self) -> f64 {
         (self.build.half_track + self.build.wheel_width / 2.0).max(self.build.base_size[1] / 2.0)
+    }
+
+    /// The most that the base or a wheel reaches ahead of the axle, at any tilt.
+    fn half_length(&self) -> f64 {
+        self.build.wheel_radius.max(self.build.base_size[0] / 2.0 + self.build.base_size[2] / 2.0)
+    }
+
+    /// The most that any point moves for each radian of tilt.
+    fn lever(&self) -> f64 {
+        self.build.mast_length.max(self.half_length())
     }
 
     /// The height of the top of the mast above the floor.
@@ -67,8 +83,8 @@ impl Robot for Segway {
 
     fn profile(&self) -> Profile {
         Profile {
-            heights: (self.height(self.build.max_tilt), self.height(0.0)),
-            ..Profile::new("segway", TIME_STEP, self.half_width(), 0.85 * self.build.max_speed)
+            heights: (self.height(self.build.max_tilt()), self.height(0.0)),
+            ..Profile::new("segway", self.build.time_step, self.half_width(), 0.85 * self.build.max_speed)
         }
     }
 
@@ -77,7 +93,8 @@ impl Robot for Segway {
     }
 
     fn signals(&self) -> Vec<Signal> {
-        let Build { max_tilt, max_roll, max_speed, max_torque, .. } = self.build;
+        let Build { max_speed, max_torque, .. } = self.build;
+        let (max_tilt, max_roll) = (self.build.max_tilt(), self.build.max_roll());
         vec![
             Signal::position("x", 0).weighted(0.35),
             Signal::position("y", 1).weighted(0.35),
@@ -106,7 +123,10 @@ impl Robot for Segway {
         match kind {
             Actions::SetPoints => {
                 let turning = MAX_YAW_RATE.min(0.7 * self.pendulum.tipping_acceleration / state.speed.abs());
-                Action::SetPoints { tilt: random.within(0.985 * self.build.max_tilt), yaw_rate: random.within(turning) }
+                Action::SetPoints {
+                    tilt: random.within(0.985 * self.build.max_tilt()),
+                    yaw_rate: random.within(turning),
+                }
             }
             Actions::Torques => {
                 // Nearly all pairs from the whole range topple it at once, so gentle ones are favoured.
@@ -137,7 +157,7 @@ impl Robot for Segway {
         match *action {
             Action::SetPoints { tilt, yaw_rate } => {
                 let (least, most) =
-                    self.controller.lean_range(self.pendulum.momentum(observed), 0.8 * self.build.max_tilt);
+                    self.controller.lean_range(self.pendulum.momentum(observed), 0.8 * self.build.max_tilt());
                 Action::SetPoints {
                     tilt: (tilt + more_tilt).clamp(least.min(tilt), most.max(tilt)),
                     yaw_rate: yaw_rate + more_yaw_rate,
@@ -163,22 +183,31 @@ impl Robot for Segway {
     }
 
     fn settled(&self, stop: &Stop, state: &State, room: &mut Vec<Part>) -> bool {
+        /// In m/s and rad/s. Anything faster is not called settled, however much room it has.
         const STILL: f64 = 0.03;
-        /// Metres that it can still creep for each m/s or rad/s that is left.
-        const CREEP: f64 = 2.0;
-        let rates = [state.speed, state.yaw_rate, state.tilt_rate, 4.0 * state.tilt, 4.0 * stop.tilt_target()];
-        let unrest = rates.into_iter().fold(0.0, |most: f64, rate| most.max(rate.abs()));
-        if unrest < STILL {
-            let first = room.len();
-            self.outline(state, room);
-            // It has to roll forward to lean back, so with its nose to a wall it could never leave.
-            let (ahead, half_width) = (direction(state.heading), self.half_width());
-            let to_lean_away =
-                rectangle(state.position, ahead, self.build.wheel_radius + 0.25 * self.pendulum.recoil(), half_width);
-            room[first] = Part::upright(&to_lean_away, 0.0, room[first].z);
-            room[first..].iter_mut().for_each(|part| *part = part.grown(CREEP * unrest + 1e-3));
+        /// In metres, for what Rapier's contacts and rounding add to the no-slip model.
+        const PLAY: f64 = 1e-3;
+        let rates = [state.speed, state.yaw_rate, state.tilt_rate, 4.0 * state.tilt, 4.0 * stop.tilt_target];
+        if !rates.iter().all(|rate| rate.abs() < STILL) {
+            return false;
         }
-        unrest < STILL
+        let Some(left) = self.creep.remaining(&self.controller, &self.pendulum, stop, state) else { return false };
+        let (first, half_width, lever) = (room.len(), self.half_width(), self.lever());
+        self.outline(&State { tilt: 0.0, roll: 0.0, ..*state }, room);
+        // It has to roll forward to lean back, so with its nose to a wall it could never leave.
+        let half_length = self.build.wheel_radius + 0.25 * self.pendulum.recoil();
+        let to_lean_away = rectangle(state.position, direction(state.heading), half_length, half_width);
+        room[first] = Part::upright(&to_lean_away, 0.0, room[first].z);
+        let (flat, swing) = (left.distance + PLAY, left.tilt + state.roll.abs());
+        let [wheels, base, mast] = &mut room[first..] else { unreachable!("the outline has three parts") };
+        for part in [wheels, base] {
+            let [length, _, height] = self.build.base_size;
+            *part =
+                part.grown(flat + left.turn * half_width.hypot(half_length.max(length / 2.0)) + swing * height / 2.0);
+            part.z.1 += swing * length / 2.0;
+        }
+        *mast = mast.grown(flat + swing * lever);
+        true
     }
 
     fn position(&self, state: &State) -> Vec3 {
@@ -192,23 +221,30 @@ impl Robot for Segway {
     fn outline(&self, state: &State, parts: &mut Vec<Part>) {
         let Build { wheel_radius, base_size: [length, width, height], mast_length, mast_radius, .. } = self.build;
         let (ahead, (sin, cos), axle) = (direction(state.heading), small_sin_cos(state.tilt), self.position(state));
-        let wheels =
-            rectangle(state.position, ahead, wheel_radius, self.build.half_track + self.build.wheel_width / 2.0);
-        let base = rectangle(state.position, ahead, (length * cos + height * sin.abs()) / 2.0, width / 2.0);
-        let base_rise = (height * cos + length * sin.abs()) / 2.0;
+        // Rolling lifts one wheel, and the axle with it, and swings all that is above the floor sideways.
+        let (roll, half_track) = (state.roll.abs(), self.build.half_track + self.build.wheel_width / 2.0);
+        let axle = axle + Vec3::z() * (roll * self.build.half_track);
+        let wheels = rectangle(state.position, ahead, wheel_radius, half_track + roll * wheel_radius);
+        let (half_length, half_height) =
+            ((length * cos + height * sin.abs()) / 2.0, (height * cos + length * sin.abs()) / 2.0);
+        let base = rectangle(state.position, ahead, half_length, width / 2.0 + roll * half_height);
+        let base_rise = half_height + roll * width / 2.0;
+        let (roll_sin, roll_cos) = small_sin_cos(state.roll);
+        let up = (ahead * sin - left_of(ahead) * (roll_sin * cos)).push(roll_cos * cos);
         parts.extend([
-            Part::upright(&wheels, 0.0, (self.floor, axle.z + wheel_radius)),
+            Part::upright(&wheels, 0.0, (self.floor, axle.z + wheel_radius + roll * half_track)),
             Part::upright(&base, 0.0, (axle.z - base_rise, axle.z + base_rise)),
-            Part::capsule(axle, axle + (ahead * sin).push(cos) * mast_length, mast_radius),
+            Part::capsule(axle, axle + up * mast_length, mast_radius),
         ]);
     }
 
     fn travel(&self, from: &State, to: &State) -> f64 {
-        let half_length = self.build.wheel_radius.max(self.build.base_size[0] / 2.0 + self.build.base_size[2] / 2.0);
-        let overhang = self.build.mast_length * from.tilt.abs().max(to.tilt.abs());
+        let lean = (from.tilt.abs() + from.roll.abs()).max(to.tilt.abs() + to.roll.abs());
+        let turning_lever = (self.build.mast_length * lean).max(self.half_length() + self.half_width());
         (to.position - from.position).norm()
-            + wrap_angle(to.heading - from.heading).abs() * overhang.max(half_length + self.half_width())
-            + (to.tilt - from.tilt).abs() * self.build.mast_length.max(half_length)
+            + wrap_angle(to.heading - from.heading).abs() * turning_lever
+            + (to.tilt - from.tilt).abs() * self.lever()
+            + (to.roll - from.roll).abs() * (self.lever() + 2.0 * self.half_width())
     }
 
     fn violation(&self, state: &State) -> Option<Violation> {
@@ -217,9 +253,9 @@ impl Robot for Segway {
         // Written so that a state that is not a number has fallen.
         if !(state.tilt.abs() < FALLEN_TILT && state.roll.abs() < FALLEN_ROLL) {
             Some(Violation::Fell("fell over"))
-        } else if state.tilt.abs() > self.build.max_tilt {
+        } else if state.tilt.abs() > self.build.max_tilt() {
             Some(Violation::Limit("leans past its tilt limit"))
-        } else if state.roll.abs() > self.build.max_roll {
+        } else if state.roll.abs() > self.build.max_roll() {
             Some(Violation::Limit("lifts a wheel"))
         } else {
             (state.speed.abs() > self.build.max_speed).then_some(Violation::Limit("is over its speed limit"))
@@ -250,29 +286,37 @@ impl Robot for Segway {
         vec![Pose::from_parts(self.position(state).into(), rotation)]
     }
 
-    fn extras(&self) -> &dyn Extras<Self> {
-        self
+    fn capabilities(&self) -> Capabilities {
+        let this = Arc::new(self.clone());
+        Capabilities {
+            tunable: Some(this.clone()),
+            cheap_model: Some(adapter::cheap_model(self.clone())),
+            guide: Some(this.clone()),
+            drive: Some(this),
+            ..Capabilities::new()
+        }
     }
 }
 
-impl Extras<Self> for Segway {
-    fn guide(&self, _: &State) -> Option<Box<dyn Guide<Self>>> {
-        Some(Box::new(guide::Driver))
+impl Tunable for Segway {
+    fn gains(&self) -> &Gains {
+        &self.gains
     }
 
-    fn drive(&self) -> Option<&dyn Drive<Self>> {
-        Some(self)
+    fn with_gains(&self, gains: &Gains) -> Arc<dyn DynRobot> {
+        adapt(Self::new(self.build.clone(), self.floor, gains))
     }
 
-    fn battery(&self, spread: &mut Spread) -> Option<Battery> {
-        Some(trials::battery(self, spread))
+    fn trials(&self, spread: &mut Spread) -> Option<Trials> {
+        Some(trials::trials(self, spread))
     }
 
     fn poles(&self) -> Vec<Pole> {
-        poles::poles(self)
+        linearized::poles(&self.controller, &self.pendulum, self.build.time_step)
     }
 
-    fn with_gains(&self, gains: &Gains) -> Option<Self> {
-        Some(Self::new(self.build.clone(), self.floor, gains))
+    fn stop_test(&self) -> Option<(super::State, String)> {
+        let rolling = State { speed: self.build.max_speed / 3.0, ..State::default() };
+        Some((super::State::of(self, &rolling), format!("{:.1} m/s", rolling.speed)))
     }
 }

@@ -1,35 +1,11 @@
-//! The segway's dimensions, and its equations of motion when the wheels do not slip.
+//! The segway's state, and its equations of motion when the wheels do not slip.
 
+use super::Build;
 use crate::geometry::Vec2;
 
 pub const GRAVITY: f64 = 9.81;
 /// The most of its strength that a held lean may take.
 const HOLDING_SHARE: f64 = 0.7;
-
-/// Everything about the machine, in SI units.
-#[derive(Clone, Debug)]
-pub struct Build {
-    pub body_mass: f64,
-    /// Of the body's centre of mass above the axle.
-    pub mass_height: f64,
-    /// About the body's forward, left and up axes.
-    pub body_inertia: [f64; 3],
-    pub wheel_radius: f64,
-    pub wheel_width: f64,
-    /// From the middle of the axle to each wheel.
-    pub half_track: f64,
-    pub wheel_mass: f64,
-    /// About the axle, and across it.
-    pub wheel_inertia: [f64; 2],
-    pub base_size: [f64; 3],
-    pub mast_length: f64,
-    pub mast_radius: f64,
-    pub friction: f64,
-    pub max_torque: f64,
-    pub max_tilt: f64,
-    pub max_roll: f64,
-    pub max_speed: f64,
-}
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct State {
@@ -82,7 +58,7 @@ impl Pendulum {
             half_track,
             rolling_mass,
             strongest_acceleration,
-            steepest_lean: build.max_tilt.min(holding),
+            steepest_lean: build.max_tilt().min(holding),
             moment,
             pitch_inertia: body_inertia[1] + moment * mass_height,
             swing_inertia: body_inertia[0] + moment * mass_height - body_inertia[2],

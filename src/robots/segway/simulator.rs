@@ -1,7 +1,7 @@
 //! The segway in Rapier: a body and two wheels on revolute joints, standing on ground friction.
 
-use super::model::{Build, GRAVITY, State};
-use super::{Segway, TIME_STEP};
+use super::model::{GRAVITY, State};
+use super::{Build, Segway};
 use crate::geometry::Vec3;
 use crate::physics::space::{Motion, Snapshot, Space, narrow, rigid_body, widen};
 use crate::robots::{ModelError, Simulator};
@@ -22,7 +22,8 @@ impl SegwaySimulator {
             |mass: f64, inertia: [f64; 3]| rigid_body(mass * error.mass_scale, Vec3::from(inertia) * error.mass_scale);
         let [spin, wobble] = build.wheel_inertia;
         let wheel = || scaled(build.wheel_mass, [wobble, spin, wobble]);
-        let mut space = Space::new(TIME_STEP, GRAVITY, [scaled(build.body_mass, build.body_inertia), wheel(), wheel()]);
+        let mut space =
+            Space::new(build.time_step, GRAVITY, [scaled(build.body_mass, build.body_inertia), wheel(), wheel()]);
         // Balls roll truly where Rapier's cylinders do not; the outline is checked apart from the physics.
         space.add_floor(build.friction, &WHEELS.map(|(wheel, _)| wheel), build.wheel_radius);
         let mass_height = build.mass_height as f32;

@@ -1,6 +1,11 @@
 use super::*;
 use crate::robots::Simulator;
-use crate::world::defaults;
+use crate::robots::adapter::Preview;
+use crate::world::gains::built_in;
+
+fn default_segway() -> Segway {
+    Segway::new(Build::default(), 0.0, &built_in(GAINS))
+}
 
 fn simulation(segway: &Segway, start: State) -> SegwaySimulator {
     segway.simulator(&start, &ModelError::default())
@@ -8,7 +13,7 @@ fn simulation(segway: &Segway, start: State) -> SegwaySimulator {
 
 #[test]
 fn with_no_torque_it_falls() {
-    let segway = defaults::segway();
+    let segway = default_segway();
     let fell = |state: &State| matches!(segway.violation(state), Some(Violation::Fell(_)));
     let mut simulator = simulation(&segway, State { tilt: 0.001, ..State::default() });
     assert!((0..200).any(|_| {
@@ -41,7 +46,7 @@ fn no_slip_rates([_, _, heading, tilt, speed, yaw_rate, tilt_rate]: [f64; 7], [l
 
 #[test]
 fn rapier_and_the_preview_agree_with_the_no_slip_model() {
-    let segway = defaults::segway();
+    let segway = default_segway();
     let (mut simulator, mut previewed, mut model) = (simulation(&segway, State::default()), State::default(), [0.0; 7]);
     for step in 0..800 {
         let (tilt, yaw_rate) =
@@ -49,12 +54,12 @@ fn rapier_and_the_preview_agree_with_the_no_slip_model() {
                 [step / 100];
         let action = Action::SetPoints { tilt, yaw_rate };
         simulator.step(&segway.control(&simulator.state(), &action));
-        previewed = guide::Driver.preview(&segway, &previewed, &action, 1).unwrap();
+        previewed = segway.preview(&previewed, &action, 1).unwrap();
         let [x, y, heading, tilt, speed, yaw_rate, tilt_rate] = model;
         let torques = segway.control(&segway.state(&[x, y, heading, tilt, 0.0, speed, yaw_rate, tilt_rate]), &action);
         for _ in 0..20 {
             let rates = no_slip_rates(model, torques);
-            model = std::array::from_fn(|i| model[i] + rates[i] * TIME_STEP / 20.0);
+            model = std::array::from_fn(|i| model[i] + rates[i] * segway.build.time_step / 20.0);
         }
         for state in [simulator.state(), previewed] {
             assert!(
@@ -72,7 +77,7 @@ fn rapier_and_the_preview_agree_with_the_no_slip_model() {
 
 #[test]
 fn a_snapshot_taken_while_the_wheels_slip_restores_exactly() {
-    let mut segway = defaults::segway();
+    let mut segway = default_segway();
     segway.build.friction = 0.4;
     let (mut original, mut other) =
         (simulation(&segway, State::default()), simulation(&segway, State { speed: 2.0, ..State::default() }));
@@ -88,5 +93,31 @@ fn a_snapshot_taken_while_the_wheels_slip_restores_exactly() {
         original.step(&control);
         other.step(&control);
         assert_eq!(original.save(), other.save());
+    }
+}
+
+#[test]
+fn the_default_build_is_the_contracts() {
+    let Build { body_inertia, wheel_inertia, base_size, wheel_mass, wheel_width, max_torque, .. } = Build::default();
+    assert_eq!((body_inertia, wheel_inertia, base_size), ([3.5, 3.0, 1.0], [0.06, 0.032], [0.4, 0.5, 0.2]));
+    assert_eq!((wheel_mass, wheel_width, max_torque), (3.0, 0.06, 40.0));
+}
+
+#[test]
+fn the_outline_holds_the_rolled_mast_and_travel_bounds_its_move() {
+    let (segway, random) = (default_segway(), &mut Random::new(1));
+    let outline = |state: &State| {
+        let mut parts = Vec::new();
+        segway.outline(state, &mut parts);
+        parts
+    };
+    for _ in 0..200 {
+        let [heading, tilt, roll] = [3.0, 0.4, 0.3].map(|most| random.within(most));
+        let state = State { heading, tilt, roll, ..State::default() };
+        let top = segway.poses(&state)[0] * nalgebra::Point3::new(0.0, 0.0, 1.3);
+        assert!((outline(&state)[2].core()[1] - top.coords.xy()).norm() < 1e-4);
+        let later = State { roll: roll + random.within(0.01), ..state };
+        let mut moves = outline(&state).into_iter().zip(outline(&later)).map(|(from, to)| from.travel_to(&to));
+        assert!(moves.all(|moved| moved <= segway.travel(&state, &later)));
     }
 }

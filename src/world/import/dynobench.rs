@@ -4,12 +4,10 @@ use super::{Import, bounds_round, world};
 use crate::files::{Error, Places, Problem, Source, decimal_comma, limits, yaml};
 use crate::geometry::wrap_angle;
 use crate::planners::PlannerKind;
+use crate::robots::RobotFile;
+use crate::robots::car::{CarBuild, CarStart, Integrator, Region, TrailerFile, UnicycleBuild, UnicycleStart};
 use crate::world::obstacles::ObstacleFile;
 use crate::world::pose_goal::PoseGoal;
-use crate::world::robots::RobotFile;
-use crate::world::robots::car::{CarFile, CarStart, TrailerFile};
-use crate::world::robots::chassis::{Integrator, Region};
-use crate::world::robots::unicycle::{UnicycleFile, UnicycleStart};
 use crate::world::ros_map;
 use serde::Deserialize;
 use serde::de::IgnoredAny;
@@ -112,11 +110,11 @@ pub fn read(source: &Source) -> Result<Import, Error> {
 fn robot_file(model: &str, start: &[f64; 5], region: Region) -> RobotFile {
     let (x, y, heading_deg) = (start[0], start[1], start[2].to_degrees());
     let (region, integrator, time_step) = (Some(region), Integrator::Euler, 0.1);
-    let mut unicycle = UnicycleFile { region, integrator, time_step, ..UnicycleFile::default() };
+    let mut unicycle = UnicycleBuild { region, integrator, time_step, ..UnicycleBuild::default() };
     match model {
         "car1_v0" => {
             let hitch_deg = wrap_angle(start[2] - start[3]).to_degrees();
-            return RobotFile::Car(CarFile {
+            return RobotFile::Car(Box::new(CarBuild {
                 start: Some(CarStart { x, y, heading_deg, hitch_deg, ..CarStart::default() }),
                 body: unicycle.body,
                 height: unicycle.height,
@@ -128,7 +126,7 @@ fn robot_file(model: &str, start: &[f64; 5], region: Region) -> RobotFile {
                 region,
                 integrator,
                 time_step,
-            });
+            }));
         }
         "unicycle1_v1" => unicycle.speed.0 = 0.25,
         "unicycle1_v2" => (unicycle.speed.0, unicycle.yaw_rate_deg.0) = (0.25, -0.25_f64.to_degrees()),
@@ -136,7 +134,7 @@ fn robot_file(model: &str, start: &[f64; 5], region: Region) -> RobotFile {
         _ => {}
     }
     let start = UnicycleStart { x, y, heading_deg, speed: start[3], yaw_rate_deg: start[4].to_degrees() };
-    RobotFile::Unicycle(UnicycleFile { start: Some(start), ..unicycle })
+    RobotFile::Unicycle(Box::new(UnicycleBuild { start: Some(start), ..unicycle }))
 }
 
 /// Dynobench wants the distance, plus half of each angle's error, plus a quarter of each speed's, to be

@@ -6,11 +6,11 @@ mod tpcap;
 use super::file::{BoundsFile, GoalFile, RunFile, WorldFile, default_time_limit};
 use super::obstacles::ObstacleFile;
 use super::pose_goal::PoseGoal;
-use super::robots::RobotFile;
-use super::robots::chassis::Region;
 use crate::files::ron_file::FORMAT;
 use crate::files::{Error, Places, Source, xml};
 use crate::planners::PlannerKind;
+use crate::robots::RobotFile;
+use crate::robots::car::Region;
 
 pub struct Import {
     pub file: WorldFile,

@@ -4,11 +4,10 @@
 use super::{Import, bounds_round, world};
 use crate::files::{Error, Places, Problem, Source, decimal_comma, limits};
 use crate::planners::PlannerKind;
+use crate::robots::RobotFile;
+use crate::robots::car::{CarBuild, CarStart, Region, oblong};
 use crate::world::obstacles::ObstacleFile;
 use crate::world::pose_goal::PoseGoal;
-use crate::world::robots::RobotFile;
-use crate::world::robots::car::{CarFile, CarStart};
-use crate::world::robots::chassis::{Region, oblong};
 use std::ops::Range;
 
 const LAYOUT: &str = "a TPCAP case is one row: start x, y, heading; goal x, y, heading; the number of obstacles; \
@@ -48,7 +47,7 @@ pub fn read(source: &Source) -> Result<Import, Error> {
 
     let range = |a: f64, b: f64| (a.min(b) - BEYOND, a.max(b) + BEYOND);
     let region = Region { x: range(x, goal[0]), y: range(y, goal[1]) };
-    let car = CarFile {
+    let car = CarBuild {
         start: Some(CarStart { x, y, heading_deg, ..CarStart::default() }),
         body: oblong(0.929, 3.76, 1.942),
         height: 1.4,
@@ -56,10 +55,10 @@ pub fn read(source: &Source) -> Result<Import, Error> {
         max_steer_deg: 0.75_f64.to_degrees(),
         speed: (-2.5, 2.5),
         region: Some(region),
-        ..CarFile::default()
+        ..CarBuild::default()
     };
     let (bounds, goal) = (bounds_round(region, 4.0, 1.5), PoseGoal::new(goal, 0.01, 0.25));
-    Ok(Import { file: world(bounds, RobotFile::Car(car), goal, obstacles, PlannerKind::BrRrt), places })
+    Ok(Import { file: world(bounds, RobotFile::Car(car.into()), goal, obstacles, PlannerKind::BrRrt), places })
 }
 
 /// The cells of the row, as spreadsheets save it: with commas, semicolons, tabs or spaces between them,

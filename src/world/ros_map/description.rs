@@ -47,7 +47,11 @@ impl Description {
             if !holds {
                 let problem = Problem::new(format!("`{key}` must be {rule}, but is `{written}`"));
                 let has_comma = decimal_comma::within(written, 0..written.len()).is_some();
-                problems.push(yaml::at_key(source, key, if has_comma { problem.help(decimal_comma::HELP) } else { problem }));
+                problems.push(yaml::at_key(
+                    source,
+                    key,
+                    if has_comma { problem.help(decimal_comma::HELP) } else { problem },
+                ));
             }
         };
 
@@ -61,7 +65,8 @@ impl Description {
         }
         let is_finite = [x, y, yaw].iter().all(|value| value.abs() <= limits::COORDINATE);
         require(is_finite, "origin", "three finite numbers", &format!("[{}]", file.origin.join(", ")));
-        let (free_thresh, occupied_thresh, share) = (number(&file.free_thresh), number(&file.occupied_thresh), 0.0..=1.0);
+        let (free_thresh, occupied_thresh, share) =
+            (number(&file.free_thresh), number(&file.occupied_thresh), 0.0..=1.0);
         require(share.contains(&free_thresh), "free_thresh", "from 0 to 1", &file.free_thresh);
         require(share.contains(&occupied_thresh), "occupied_thresh", "from 0 to 1", &file.occupied_thresh);
         let are_swapped = share.contains(&free_thresh) && free_thresh > occupied_thresh;
@@ -72,7 +77,8 @@ impl Description {
         if !problems.is_empty() {
             return Err(Error { problems });
         }
-        let (origin, is_negated, is_raw) = (Vec2::new(x, y), truth(negate) == Some(true), mode.eq_ignore_ascii_case("raw"));
+        let (origin, is_negated, is_raw) =
+            (Vec2::new(x, y), truth(negate) == Some(true), mode.eq_ignore_ascii_case("raw"));
         Ok(Self { image: file.image, resolution, origin, yaw, is_negated, is_raw, occupied_thresh, free_thresh })
     }
 

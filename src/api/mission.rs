@@ -1,0 +1,122 @@
+//! A mission that a program steps, and the trajectory that it leaves.
+
+use crate::executive::{Outcome, RunOptions};
+use crate::files::Error;
+use crate::geometry::Vec3;
+use crate::mission::{Frame, Observer, PlannedMission, Push, Summary};
+use crate::record::{Recorder, RunFolder};
+use crate::world::World;
+
+/// A running mission. [`World::launch`] starts one.
+///
+/// ```
+/// use kinobox::{Outcome, Run, World};
+///
+/// let mut mission = World::load("door_1")?.launch(&Run::new())?;
+/// while mission.time() < 2.0 && mission.step().is_none() {}
+/// assert!(mission.value("speed").unwrap() > 0.0);
+/// let (summary, trajectory) = mission.finish()?;
+/// assert_eq!(summary.outcome, Outcome::Reached);
+/// assert_eq!(trajectory.column("t").unwrap().last(), Some(&summary.mission_s));
+/// # Ok::<(), kinobox::Error>(())
+/// ```
+pub struct Mission {
+    mission: PlannedMission,
+    trajectory: Trajectory,
+    world: World,
+    options: RunOptions,
+    folder: Option<(RunFolder, Recorder)>,
+}
+
+impl Mission {
+    pub(super) fn new(world: &World, options: RunOptions, folder: Option<RunFolder>) -> Result<Self, Error> {
+        let world = world.drawn_for(options.seed)?.unwrap_or_else(|| world.clone());
+        let (mission, folder) = match folder {
+            Some(folder) => {
+                folder.launch(&world, &options).map(|(mission, recorder)| (mission, Some((folder, recorder))))?
+            }
+            None => (world.start(&options)?, None),
+        };
+        let names = world.robot().columns().iter().map(|column| column.name.clone());
+        let columns = ["t".into()].into_iter().chain(names).map(|name| (name, Vec::new())).collect();
+        Ok(Self { mission, trajectory: Trajectory(columns), world, options, folder })
+    }
+
+    /// Takes one time step. Once the mission has ended, it returns the outcome and does nothing more.
+    pub fn step(&mut self) -> Option<Outcome> {
+        let mut observers: Vec<&mut dyn Observer> = vec![&mut self.trajectory];
+        observers.extend(self.folder.as_mut().map(|(_, recorder)| recorder as &mut dyn Observer));
+        self.mission.step(&mut observers)
+    }
+
+    /// The simulated seconds since launch.
+    pub fn time(&self) -> f64 {
+        self.mission.plant().time()
+    }
+
+    /// The present value of one of the state's signals, such as `x` or `tilt`.
+    pub fn value(&self, name: &str) -> Option<f64> {
+        self.mission.plant().state.values.get(self.world.robot().column_of(name)?).copied()
+    }
+
+    /// Pushes the robot at the next step, with an impulse in N s in the world frame. The planner is not told.
+    pub fn push(&mut self, impulse: Vec3) {
+        self.world.note_push(Push { at: self.time(), impulse: impulse.into() });
+        self.mission.push(impulse);
+    }
+
+    /// The motion so far.
+    pub fn trajectory(&self) -> &Trajectory {
+        &self.trajectory
+    }
+
+    /// How the mission has gone so far. Until it ends, its outcome is [`Outcome::Interrupted`].
+    pub fn summary(&self) -> Summary {
+        self.mission.summary()
+    }
+
+    /// Steps the mission to its end, and writes its folder if it has one.
+    pub fn finish(mut self) -> Result<(Summary, Trajectory), Error> {
+        while self.step().is_none() {}
+        let summary = self.summary();
+        if let Some((folder, recorder)) = self.folder {
+            folder.write(recorder, &self.world, &self.options, &summary)?;
+        }
+        Ok((summary, self.trajectory))
+    }
+}
+
+impl std::fmt::Debug for Mission {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter
+            .debug_struct("Mission")
+            .field("world", &self.world)
+            .field("time", &self.time())
+            .finish_non_exhaustive()
+    }
+}
+
+/// The time `t`, the state and the controls at each time step, as in `trajectory.csv`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Trajectory(Vec<(String, Vec<f64>)>);
+
+impl Trajectory {
+    /// The names of its columns.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.0.iter().map(|(name, _)| name.as_str())
+    }
+
+    /// The column of this name.
+    pub fn column(&self, name: &str) -> Option<&[f64]> {
+        self.0.iter().find(|(known, _)| known == name).map(|(_, values)| values.as_slice())
+    }
+}
+
+impl Observer for Trajectory {
+    fn frame(&mut self, frame: &Frame) {
+        self.0
+            .iter_mut()
+            .zip([frame.time].iter().chain(frame.values))
+            .for_each(|((_, column), value)| column.push(*value));
+    }
+}

@@ -1,0 +1,84 @@
+//! Tuning a robot's gains from a program.
+
+use crate::files::{Error, Problem, write_atomically};
+use crate::robots::Gains;
+use crate::robots::trials::Spread;
+use crate::tune::{Evaluator, Search, TunedParameter, Weights, report};
+use crate::world::{World, gains};
+use std::path::Path;
+
+/// How to search for gains: what the flags of `kinobox tune` choose.
+#[derive(Clone, Debug)]
+pub struct Tuning {
+    seed: u64,
+    generations: u32,
+}
+
+impl Default for Tuning {
+    fn default() -> Self {
+        Self { seed: 1, generations: 30 }
+    }
+}
+
+impl Tuning {
+    /// Seed 1, and 30 generations.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the seed of the search and of its trials.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Sets the most generations for each stage of the search; at least one is run.
+    pub fn generations(self, generations: u32) -> Self {
+        Self { generations: generations.max(1), ..self }
+    }
+}
+
+/// What tuning found.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Tuned {
+    /// The mean cost of the trials under the world's gains.
+    pub cost_before: f64,
+    /// The same under the tuned gains, which are the world's own if nothing better was found.
+    pub cost_after: f64,
+    /// The tables that `kinobox tune` prints.
+    pub text: String,
+    gains: Gains,
+}
+
+impl Tuned {
+    /// Each gain's name and tuned value.
+    pub fn gains(&self) -> impl Iterator<Item = (&str, f64)> {
+        self.gains.iter().map(|(gain, value)| (gain.name, value))
+    }
+
+    /// Writes a gains file, for [`Loader::gains`](crate::Loader::gains).
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        let heading =
+            format!("Tuned by kinobox. The cost went from {:.3} to {:.3}.", self.cost_before, self.cost_after);
+        write_atomically(path.as_ref(), gains::write(&self.gains, &heading))
+    }
+}
+
+impl World {
+    /// Searches for better gains for this world's robot. A robot of your own declares its gains with
+    /// [`Capabilities::gains`](crate::Capabilities::gains).
+    pub fn tune(&self, tuning: &Tuning) -> Result<Tuned, Error> {
+        let untunable =
+            || Problem::new(format!("the {} has no gains to tune", self.robot().name())).in_file(&self.path);
+        let given = self.gains().ok_or_else(untunable)?;
+        let evaluator = Evaluator { world: self.clone(), weights: Weights::new(&[]), mass_error: 0.0 };
+        let chosen = evaluator.trials(Spread::STANDARD).chosen;
+        let parameters = &TunedParameter::list(&[], given, chosen, self.robot().profile().time_step)?;
+        let Tuning { seed, generations } = *tuning;
+        let search = Search { evaluator: &evaluator, parameters, seed, generations, interrupt: &false.into() };
+        let (before, found) = (evaluator.assess(given), evaluator.assess(&search.run(given, |_, _, _| ())));
+        let after = if found.beats(&before) { &found } else { &before };
+        let text = report::text(&[&before, after]);
+        Ok(Tuned { cost_before: before.cost, cost_after: after.cost, text, gains: after.gains.clone() })
+    }
+}

@@ -1,0 +1,31 @@
+//! Notices when a robot is getting nowhere.
+
+use crate::geometry::Vec3;
+
+pub struct Progress {
+    /// The least cost to go so far. Penalties only raise costs, so a new low is real progress.
+    least_cost: f64,
+    /// Where and when progress was last made.
+    place: Vec3,
+    time: f64,
+}
+
+impl Progress {
+    pub fn new(place: Vec3, time: f64) -> Self {
+        Self { least_cost: f64::INFINITY, place, time }
+    }
+
+    /// Returns the seconds since the robot last lowered its cost to go by `gain`, or got `far` from
+    /// where it was, as it does on a detour.
+    pub fn stalled_for(&mut self, (place, time, cost_to_go): (Vec3, f64, f64), gain: f64, far: f64) -> f64 {
+        if cost_to_go < self.least_cost - gain || (place - self.place).norm() > far {
+            *self = Self { least_cost: cost_to_go, place, time };
+        }
+        time - self.time
+    }
+
+    /// For when costs have changed their meaning.
+    pub fn forget_costs(&mut self) {
+        self.least_cost = f64::INFINITY;
+    }
+}

@@ -1,0 +1,44 @@
+//! A mission steps a plant, which is the simulated robot, and a pilot, which gives it controls. A run's
+//! pilot is the executive, a replay's is a log, and a tuning trial's is a bare controller.
+
+mod observer;
+mod plant;
+mod run;
+mod scenario;
+mod summary;
+#[cfg(test)]
+mod tests;
+
+pub use observer::{Frame, Layout, Observer};
+pub use plant::Plant;
+pub use run::PlannedMission;
+pub use scenario::{Disturbance, Noise, Push, Scenario};
+pub use summary::Summary;
+
+use crate::executive::Pilot;
+
+pub struct Mission<P> {
+    pub plant: Plant,
+    pub pilot: P,
+}
+
+impl<P: Pilot> Mission<P> {
+    /// Takes one time step.
+    pub fn step(&mut self, observer: &mut dyn Observer) {
+        let observation = self.plant.observe(self.pilot.wants_survey(self.plant.step));
+        let control = self.plant.actuate(self.pilot.control(observation));
+        self.show(&control, observer);
+        self.plant.advance(&control);
+    }
+
+    /// Shows `observer` the pilot's news, and the present state with the `control` that acts on it.
+    fn show(&mut self, control: &[f64], observer: &mut dyn Observer) {
+        self.pilot.reports().iter().for_each(|report| observer.period(report));
+        let values = [&self.plant.state.values, control].concat();
+        observer.frame(&Frame {
+            time: self.plant.time(),
+            values: &values,
+            in_contingency: self.pilot.in_contingency(),
+        });
+    }
+}

@@ -1,0 +1,100 @@
+//! How a running mission shows itself to files, pictures and progress displays.
+
+use super::Scenario;
+use crate::executive::PeriodReport;
+use crate::geometry::{Part, Pose, Vec3};
+use crate::robots::{Column, DynRobot, Profile, Solid, State};
+use std::sync::Arc;
+
+/// A robot as pictures need it, from the values in a row of its trajectory.
+#[derive(Clone)]
+pub struct Figure(Arc<dyn DynRobot>);
+
+impl Figure {
+    pub fn solids(&self) -> Vec<Solid> {
+        self.0.solids()
+    }
+
+    pub fn poses(&self, values: &[f64]) -> Vec<Pose> {
+        self.0.poses(&State::new(values))
+    }
+
+    pub fn outline(&self, values: &[f64]) -> Vec<Part> {
+        self.0.parts(&State::new(values))
+    }
+
+    pub fn position(&self, values: &[f64]) -> Vec3 {
+        self.0.position(&State::new(values))
+    }
+
+    pub fn speed(&self, values: &[f64]) -> f64 {
+        self.0.speed(&State::new(values))
+    }
+}
+
+/// What stays the same throughout a mission.
+#[derive(Clone)]
+pub struct Layout {
+    pub profile: Profile,
+    /// The state's signals, then the control's.
+    pub signals: Vec<Column>,
+    /// How many of them are the state's.
+    pub state_size: usize,
+    pub figure: Figure,
+    pub scenario: Arc<Scenario>,
+}
+
+impl Layout {
+    pub fn new(scenario: Arc<Scenario>) -> Self {
+        let robot = scenario.placed.robot.clone();
+        let (profile, signals, state_size) = (*robot.profile(), robot.columns().to_vec(), robot.state_size());
+        Self { profile, signals, state_size, figure: Figure(robot), scenario }
+    }
+
+    /// The first row of the trajectory, with no controls.
+    pub fn start(&self) -> Vec<f64> {
+        [&self.scenario.placed.start.values[..], &self.figure.0.idle()].concat()
+    }
+
+    /// The seconds of one planning period: a whole number of time steps.
+    pub fn period(&self) -> f64 {
+        self.profile.time(self.profile.steps(self.scenario.executive.period))
+    }
+}
+
+/// The executed robot at one time step.
+pub struct Frame<'a> {
+    pub time: f64,
+    /// One for each signal. The controls act until the next frame.
+    pub values: &'a [f64],
+    pub in_contingency: bool,
+}
+
+pub trait Observer {
+    fn frame(&mut self, _frame: &Frame) {}
+
+    fn period(&mut self, _report: &PeriodReport) {}
+}
+
+/// Watches nothing.
+impl Observer for () {}
+
+impl<O: Observer> Observer for Option<O> {
+    fn frame(&mut self, frame: &Frame) {
+        self.iter_mut().for_each(|observer| observer.frame(frame));
+    }
+
+    fn period(&mut self, report: &PeriodReport) {
+        self.iter_mut().for_each(|observer| observer.period(report));
+    }
+}
+
+impl Observer for Vec<&mut dyn Observer> {
+    fn frame(&mut self, frame: &Frame) {
+        self.iter_mut().for_each(|observer| observer.frame(frame));
+    }
+
+    fn period(&mut self, report: &PeriodReport) {
+        self.iter_mut().for_each(|observer| observer.period(report));
+    }
+}

@@ -1,0 +1,169 @@
+//! The executed robot: its own simulation, with the disturbances that its pilot is not told of.
+
+use super::{Disturbance, Noise, Scenario};
+use crate::executive::{Ending, Observation, Outcome, Survey};
+use crate::geometry::{Obstacle, Piece, Scene, Vec3};
+use crate::planners::{Checker, RESOLUTION, Surroundings};
+use crate::robots::{Control, DynRobot, DynSimulator, Numbers, Placed, Random, State, Unit, Violation};
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+/// Clearances are measured up to this many metres.
+const REACH: f64 = 1.0;
+
+/// It receives controls, never states, and checks itself against all that is really there.
+pub struct Plant {
+    pub robot: Arc<dyn DynRobot>,
+    simulator: Box<dyn DynSimulator>,
+    pub step: u64,
+    pub state: State,
+    /// The first collision or fall.
+    pub harm: Option<Ending>,
+    pub least_clearance: f64,
+    pub steps_past_limits: u64,
+    /// Each push with its step, the next one last.
+    pushes: Vec<(u64, Vec3)>,
+    /// Controls on their way to the actuators.
+    delayed: VecDeque<Control>,
+    /// The standard deviation of the noise on each signal; empty if there is none.
+    noise: Vec<f64>,
+    random: Random,
+    /// Absent in open space.
+    scene: Option<Scene>,
+    checker: Checker,
+    clearance: f64,
+    /// Unmapped obstacles that no sensor has yet seen, each with its index and its pieces.
+    unseen: Vec<(usize, Arc<Obstacle>, Vec<Piece>)>,
+    sensor_range: f64,
+}
+
+impl Plant {
+    /// A robot in open space.
+    pub fn new(Placed { robot, start }: &Placed, disturbance: &Disturbance, seed: u64) -> Self {
+        let simulator = robot.simulator(start, &disturbance.model_error());
+        let whole_steps = |seconds: f64| (seconds / robot.profile().time_step).round() as u64;
+        let mut pushes: Vec<_> =
+            disturbance.pushes.iter().map(|push| (whole_steps(push.at), push.impulse.into())).collect();
+        pushes.sort_by_key(|&(step, _)| std::cmp::Reverse(step));
+        Self {
+            robot: robot.clone(),
+            state: simulator.state(),
+            simulator,
+            step: 0,
+            harm: None,
+            least_clearance: REACH,
+            steps_past_limits: 0,
+            pushes,
+            delayed: vec![robot.idle(); whole_steps(disturbance.delay) as usize].into(),
+            noise: noise_by_signal(&**robot, &disturbance.noise),
+            // The planner's sequence is another, so that noise does not depend on planning.
+            random: Random::new(!seed),
+            scene: None,
+            checker: Checker::new(REACH),
+            clearance: 0.0,
+            unseen: Vec::new(),
+            sensor_range: f64::INFINITY,
+        }
+    }
+
+    /// The same among the walls, obstacles and movers of `scenario`.
+    pub fn within(mut self, scenario: &Scenario) -> Self {
+        let scene = scenario.real_scene();
+        let unseen = |(index, obstacle): (usize, &Arc<Obstacle>)| (index, obstacle.clone(), obstacle.pieces(index));
+        Self {
+            least_clearance: self.checker.nearest(&*self.robot, &solid(&scene), &self.state, 0.0).distance,
+            scene: Some(scene),
+            unseen: scenario.unmapped.iter().enumerate().map(unseen).collect(),
+            sensor_range: scenario.sensor_range.unwrap_or(f64::INFINITY),
+            ..self
+        }
+    }
+
+    pub fn time(&self) -> f64 {
+        self.robot.profile().time(self.step)
+    }
+
+    /// What the sensors give now.
+    pub fn observe(&mut self, with_survey: bool) -> Observation {
+        let is_exact = self.noise.is_empty();
+        let noisy = |index: usize| self.state.values[index] + self.noise[index] * self.random.normal();
+        let state = if is_exact { self.state.clone() } else { State::new(&Numbers::from_fn(self.noise.len(), noisy)) };
+        let survey = || Survey { snapshot: is_exact.then(|| self.simulator.save()), discovered: self.discover() };
+        Observation { survey: with_survey.then(survey), step: self.step, state }
+    }
+
+    /// The unmapped obstacles that have newly come within range, with their indices.
+    fn discover(&mut self) -> Vec<(usize, Arc<Obstacle>)> {
+        let sensors = self.robot.sensors(&self.state);
+        let in_range = |piece: &Piece| sensors.iter().any(|at| piece.distance_to_point(at.xy()) <= self.sensor_range);
+        let seen = self.unseen.extract_if(.., |(_, _, pieces)| pieces.iter().any(in_range));
+        seen.map(|(index, obstacle, _)| (index, obstacle)).collect()
+    }
+
+    /// Adds a push, which acts at the next step.
+    pub fn push(&mut self, impulse: Vec3) {
+        self.pushes.push((self.step, impulse));
+    }
+
+    pub fn awaits_push(&self) -> bool {
+        !self.pushes.is_empty()
+    }
+
+    /// Sends a control to the actuators, and returns the one that acts now.
+    pub fn actuate(&mut self, control: Control) -> Control {
+        self.delayed.push_back(control);
+        self.delayed.pop_front().expect("a control has just been sent")
+    }
+
+    /// Takes one step.
+    pub fn advance(&mut self, control: &[f64]) {
+        while let Some((_, impulse)) = self.pushes.pop_if(|(step, _)| *step <= self.step) {
+            self.simulator.push(impulse);
+        }
+        self.simulator.step(control);
+        let (before, began) = (std::mem::replace(&mut self.state, self.simulator.state()), self.time());
+        self.step += 1;
+        let violation = self.robot.violation(&self.state);
+        self.steps_past_limits += u64::from(matches!(violation, Some(Violation::Limit(_))));
+        let harm = match violation {
+            Some(Violation::Fell(what)) => Some((Outcome::Fell, what.into())),
+            Some(Violation::Collision(what)) => Some((Outcome::Collision, what.into())),
+            _ => self.sweep((&before, began)).map(|obstacle| (Outcome::Collision, format!("hit {obstacle}"))),
+        };
+        if let Some((outcome, what)) = harm {
+            self.harm.get_or_insert((outcome, format!("the {} {what}", self.robot.name())));
+        }
+    }
+
+    /// Checks the move from `before`, and returns the name of what it hit, if anything.
+    fn sweep(&mut self, before: (&State, f64)) -> Option<String> {
+        let (scene, now) = (self.scene.as_ref()?, self.time());
+        let swept = self.checker.sweep(&*self.robot, &solid(scene), &mut self.clearance, before, (&self.state, now));
+        if let Err(blocker) = swept {
+            self.least_clearance = 0.0;
+            return Some(scene.name_of(blocker));
+        }
+        // The sweep leaves only a lower bound, which is not good enough for a record.
+        if self.clearance < self.least_clearance {
+            self.clearance = self.checker.nearest(&*self.robot, &solid(scene), &self.state, now).distance;
+            self.least_clearance = self.least_clearance.min(self.clearance);
+        }
+        None
+    }
+}
+
+fn solid(scene: &Scene) -> Surroundings<'_> {
+    Surroundings { scene, sensed: None, margin: 0.0, resolution: RESOLUTION }
+}
+
+fn noise_by_signal(robot: &dyn DynRobot, noise: &Noise) -> Vec<f64> {
+    let spread = |unit: Unit| match unit {
+        Unit::Metres => noise.position,
+        Unit::Radians => noise.angle_deg.to_radians(),
+        Unit::MetresPerSecond => noise.speed,
+        Unit::RadiansPerSecond => noise.rate_deg.to_radians(),
+        _ => 0.0,
+    };
+    let noisy = if *noise == Noise::default() { 0 } else { robot.state_size() };
+    robot.columns()[..noisy].iter().map(|column| spread(column.unit)).collect()
+}

@@ -1,0 +1,86 @@
+//! Everything about a mission, with what the planner is not told.
+
+use crate::executive::{Briefing, ExecutiveSettings};
+use crate::geometry::{Obstacle, Scene};
+use crate::navigation::NavigationSettings;
+use crate::planners::PlannerSettings;
+use crate::robots::{Goal, ModelError, Placed};
+use serde::{Deserialize, Serialize};
+use std::sync::Arc;
+
+#[derive(Clone, Debug)]
+pub struct Scenario {
+    pub placed: Placed,
+    /// What the planner knows from the start.
+    pub mapped: Scene,
+    pub unmapped: Vec<Arc<Obstacle>>,
+    pub sensor_range: Option<f64>,
+    pub goal: Goal,
+    pub disturbance: Disturbance,
+    pub time_limit: f64,
+    pub executive: ExecutiveSettings,
+    pub planner: PlannerSettings,
+    pub navigation: NavigationSettings,
+}
+
+impl Scenario {
+    /// All that is really there: the mapped obstacles, then the unmapped ones.
+    pub fn real_scene(&self) -> Scene {
+        let mut scene = self.mapped.clone();
+        self.unmapped.iter().for_each(|obstacle| scene.add(obstacle.clone()));
+        scene
+    }
+
+    pub fn briefing(&self) -> Briefing {
+        Briefing {
+            placed: self.placed.clone(),
+            mapped: self.mapped.clone(),
+            sensor_range: self.sensor_range,
+            goal: self.goal,
+            executive: self.executive.clone(),
+            planner: self.planner.clone(),
+            navigation: self.navigation.clone(),
+        }
+    }
+}
+
+/// The `disturbance` section of a world: what the planner's model lacks.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Disturbance {
+    pub mass_scale: f64,
+    pub wind: [f64; 3],
+    pub pushes: Vec<Push>,
+    pub noise: Noise,
+    /// Seconds from computing a control to its acting; rounded to whole time steps.
+    pub delay: f64,
+}
+
+impl Default for Disturbance {
+    fn default() -> Self {
+        Self { mass_scale: 1.0, wind: [0.0; 3], pushes: Vec::new(), noise: Noise::default(), delay: 0.0 }
+    }
+}
+
+impl Disturbance {
+    pub fn model_error(&self) -> ModelError {
+        ModelError { mass_scale: self.mass_scale, wind: self.wind.into() }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Push {
+    pub at: f64,
+    pub impulse: [f64; 3],
+}
+
+/// Standard deviations of what the sensors add to each kind of signal, anew at every step.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Noise {
+    pub position: f64,
+    pub angle_deg: f64,
+    pub speed: f64,
+    pub rate_deg: f64,
+}

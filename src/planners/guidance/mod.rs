@@ -1,0 +1,85 @@
+//! Where a search's guidance comes from. Some robots steer by the navigation function alone. For others
+//! it says too little, so a global planner first finds a path for their guide to follow.
+
+mod hybrid_astar;
+mod joint_guide;
+mod rrt_connect;
+
+use super::shooting::LONGEST_STRETCH;
+use super::{Guidance, PlannerKind, Problem};
+use crate::robots::{Actions, Guide, Random, State};
+use std::sync::Arc;
+
+/// What a global planner is told before each search.
+pub struct Situation<'a> {
+    /// Where the search starts.
+    pub state: &'a State,
+    pub task_changed: bool,
+    /// The seconds for which the robot has made no progress.
+    pub stalled_for: f64,
+    /// The most collision checks that it should spend now.
+    pub allowance: u64,
+}
+
+/// What a global planner did.
+#[derive(Default)]
+pub struct Revision {
+    /// A guide along a new path, if it found one.
+    pub guide: Option<Arc<dyn Guide>>,
+    pub checks: u64,
+}
+
+pub trait GlobalPlanner: Send {
+    /// Plans again, if there is a reason to.
+    fn revise(&mut self, problem: &Problem, situation: &Situation, random: &mut Random) -> Revision;
+
+    /// Whether it needs the navigation function everywhere.
+    fn needs_whole_navigation(&self) -> bool;
+}
+
+/// The guidance for a planner of this `kind`, and any global planner that keeps it up to date.
+pub fn choose(
+    kind: PlannerKind,
+    problem: &Problem,
+    start: &State,
+) -> (Option<Guidance>, Option<Box<dyn GlobalPlanner>>) {
+    let (settings, has) = (&problem.settings, problem.robot.capabilities());
+    let wanted = kind.takes_guidance() && settings.guided && settings.actions == Actions::SetPoints;
+    let Some(model) = has.cheap_model.clone().filter(|_| wanted) else { return (None, None) };
+    let (guide, global): (_, Option<Box<dyn GlobalPlanner>>) = match (&has.joints, &has.arcs) {
+        (Some(joints), _) => {
+            let guide = joint_guide::JointGuide::new(joints.clone(), &problem.profile, Vec::new());
+            (Some(Arc::new(guide) as _), Some(Box::new(rrt_connect::RrtConnect::new(joints.clone()))))
+        }
+        (_, Some(arcs)) => (
+            Some(arcs.guide_along(arcs.pose(start).0, &[])),
+            Some(Box::new(hybrid_astar::HybridAStar::new(arcs.clone()))),
+        ),
+        _ => (has.guide.clone(), None),
+    };
+    (guide.map(|guide| Guidance { model, guide }), global)
+}
+
+/// How far beyond its root a search may go, in metres.
+pub fn search_reach(problem: &Problem) -> f64 {
+    let (profile, among_movers) = (&problem.profile, !problem.task.scene.movers.is_empty());
+    profile.reach() * if among_movers { LONGEST_STRETCH as f64 } else { 1.0 }
+        + profile.speed * profile.time(problem.period_steps)
+}
+
+/// Tells when a robot has been stalled for a while since its path was last planned.
+#[derive(Default)]
+struct Patience {
+    stalled_when_planned: f64,
+}
+
+impl Patience {
+    fn has_run_out(&mut self, stalled_for: f64, seconds: f64) -> bool {
+        self.stalled_when_planned = self.stalled_when_planned.min(stalled_for);
+        stalled_for > self.stalled_when_planned + seconds
+    }
+
+    fn renew(&mut self, stalled_for: f64) {
+        self.stalled_when_planned = stalled_for;
+    }
+}

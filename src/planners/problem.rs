@@ -1,0 +1,71 @@
+//! What a planner is asked to solve. It does not change while a planner works on it.
+
+use super::{PlannerSettings, Surroundings};
+use crate::geometry::{Part, Sensed};
+use crate::robots::{CheapModel, DynRobot, Guide, Profile, State, Task};
+use std::sync::Arc;
+
+/// The finest that planned and executed motion is checked, in metres.
+pub const RESOLUTION: f64 = 0.002;
+
+pub struct Problem {
+    pub robot: Arc<dyn DynRobot>,
+    pub profile: Profile,
+    pub settings: PlannerSettings,
+    pub task: Task,
+    /// If given, everything outside it counts as solid.
+    pub sensed: Option<Sensed>,
+    /// Absent when the robot has none, or the settings or the planner do without.
+    pub guidance: Option<Guidance>,
+    pub period_steps: u64,
+    /// Whether one search has to reach the goal.
+    pub offline: bool,
+    /// How long a resting place that movers visit must stay free.
+    pub safety_horizon: f64,
+    /// Whether a plan that stops short of the goal may end in such a place.
+    pub may_rest_in_lanes: bool,
+    /// Whether planners should keep what they try, for pictures.
+    pub tracing: bool,
+}
+
+/// What lets a planner screen actions before it spends physics steps on them.
+#[derive(Clone)]
+pub struct Guidance {
+    pub model: Arc<dyn CheapModel>,
+    pub guide: Arc<dyn Guide>,
+}
+
+impl Problem {
+    /// Roughly the seconds from `state` to the goal.
+    pub fn cost_to_go(&self, state: &State) -> f64 {
+        match &self.guidance {
+            Some(Guidance { guide, .. }) => guide.cost_to_go(&self.task, state),
+            None => self.task.navigation.value(self.robot.position(state)) / self.profile.speed,
+        }
+    }
+
+    /// What a plan has to keep clear of.
+    pub fn surroundings(&self) -> Surroundings<'_> {
+        Surroundings { sensed: self.sensed.as_ref(), ..self.known_surroundings() }
+    }
+
+    /// The same, but for space that has not been sensed.
+    pub fn known_surroundings(&self) -> Surroundings<'_> {
+        Surroundings { scene: &self.task.scene, sensed: None, margin: self.task.margin, resolution: RESOLUTION }
+    }
+
+    /// The horizon for resting where movers come, if a plan that ends like this may.
+    pub fn lane_horizon(&self, in_goal: bool) -> Option<f64> {
+        (self.may_rest_in_lanes || in_goal && self.goal_is_near_a_lane()).then_some(self.safety_horizon)
+    }
+
+    fn goal_is_near_a_lane(&self) -> bool {
+        let (goal, scene) = (&self.task.goal, &self.task.scene);
+        scene.lane_clearance(&[Part::capsule(goal.position, goal.position, goal.radius + self.profile.radius)]) <= 0.0
+    }
+
+    /// The first period boundary after `step`.
+    pub fn boundary_after(&self, step: u64) -> u64 {
+        (step / self.period_steps + 1) * self.period_steps
+    }
+}

@@ -1,0 +1,223 @@
+//! One try at the way ahead on a robot's cheap model: the guide steers, changed by a row of perturbations.
+
+use super::mutation::Perturbations;
+use crate::geometry::{Blocker, Vec3};
+use crate::planners::{Guidance, Hindrance, NodeId, Problem, Rest, Search, Surroundings};
+use crate::robots::{Action, DynRobot, State};
+
+/// Previews are checked more coarsely than real motion, and kept a little farther off to allow for
+/// their error; in metres.
+const RESOLUTION: f64 = 0.03;
+const EXTRA_MARGIN: f64 = 0.002;
+
+/// Steering once costs about as much as this many steps of a cheap model.
+const STEPS_A_STEER: u64 = 16;
+
+/// The stretch of time that rollouts cover, in steps since launch.
+#[derive(Clone, Copy)]
+pub struct Horizon {
+    pub slot_steps: u64,
+    /// The plan should reach at least this far before it relies on its contingency.
+    pub commit: u64,
+    pub end: u64,
+}
+
+/// A moment of a rollout.
+#[derive(Clone)]
+pub struct Mark {
+    pub step: u64,
+    pub state: State,
+    slack: f64,
+    running_cost: f64,
+    /// Whether everything up to here lies in sensed space.
+    sensed: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Ending {
+    Horizon,
+    Goal,
+    Illegal,
+}
+
+pub struct Rollout {
+    /// Each action with the moment at which it starts.
+    pub legs: Vec<(Mark, Action)>,
+    /// The period boundaries that it passes, and the goal.
+    stops: Vec<Mark>,
+    pub last: Mark,
+    pub ending: Ending,
+    /// The cost to go from its end, plus the running costs on the way.
+    pub lookahead_cost: f64,
+    /// The step at which a plan along it could end, as the contingency from there looks safe.
+    pub safe_stop: Option<u64>,
+}
+
+impl Rollout {
+    /// One that has not yet left `node`.
+    pub fn at(search: &Search, node: NodeId) -> Self {
+        let (step, state) = (search.tree[node].step, search.tree[node].state.clone());
+        let last = Mark { step, state, slack: 0.0, running_cost: 0.0, sensed: true };
+        Self {
+            legs: Vec::new(),
+            stops: Vec::new(),
+            last,
+            ending: Ending::Illegal,
+            lookahead_cost: f64::INFINITY,
+            safe_stop: None,
+        }
+    }
+
+    /// Becomes what `other` was before any action that starts at or after `step`.
+    pub fn rewind_from(&mut self, other: &Self, step: u64) {
+        let kept = other.legs.partition_point(|(mark, _)| mark.step < step).min(other.legs.len().saturating_sub(1));
+        self.legs.clear();
+        self.legs.extend_from_slice(&other.legs[..kept]);
+        self.last = other.legs.get(kept).map_or(&other.last, |(mark, _)| mark).clone();
+        self.stops.clear();
+        self.stops.extend(other.stops.iter().filter(|stop| stop.step <= self.last.step).cloned());
+        self.safe_stop = other.safe_stop.filter(|&safe_stop| safe_stop <= self.last.step);
+    }
+
+    /// Carries on to the horizon, the goal or the first illegal move.
+    pub fn roll(&mut self, search: &mut Search, guidance: &Guidance, perturbations: &Perturbations, horizon: &Horizon) {
+        let (problem, first_step) = (search.problem, self.last.step);
+        self.ending = loop {
+            if self.last.step >= horizon.end {
+                break Ending::Horizon;
+            }
+            let perturbation = perturbations.at(self.last.step / horizon.slot_steps);
+            let (action, seconds) = guidance.guide.steer(&problem.task, &self.last.state, &perturbation);
+            self.legs.push((self.last.clone(), action.clone()));
+            let until = (self.last.step + problem.profile.steps(seconds)).min(horizon.end);
+            if let Some(ending) = self.hold(search, guidance, &action, until) {
+                break ending;
+            }
+        };
+        search.propagator.work.preview_steps += self.last.step - first_step + STEPS_A_STEER * self.legs.len() as u64;
+        let to_go = if self.ending == Ending::Goal { 0.0 } else { problem.cost_to_go(&self.last.state) };
+        self.lookahead_cost = self.last.running_cost + to_go;
+    }
+
+    fn hold(&mut self, search: &mut Search, guidance: &Guidance, action: &Action, until: u64) -> Option<Ending> {
+        let (problem, stride) = (search.problem, search.problem.profile.stride());
+        while self.last.step < until {
+            let boundary = problem.boundary_after(self.last.step);
+            let steps = until.min(boundary).min(self.last.step + stride) - self.last.step;
+            let Some(next) = guidance.model.preview(&self.last.state, action, steps) else {
+                return Some(Ending::Illegal);
+            };
+            self.last.running_cost += guidance.guide.running_cost(&problem.task, &self.last.state, &next);
+            let mut moved = self.last.move_to(search, &next, steps);
+            if moved == Err(Hindrance::Blocked(Blocker::Unsensed)) {
+                // No plan may end beyond here, but looking on is free.
+                self.last.sensed = false;
+                moved = self.last.move_to(search, &next, steps);
+            }
+            if moved.is_err() {
+                return Some(Ending::Illegal);
+            }
+            let in_goal = problem.robot.in_goal(&next, &problem.task.goal);
+            if self.last.sensed && (in_goal || self.last.step == boundary) {
+                self.stops.push(self.last.clone());
+            }
+            if in_goal {
+                return Some(Ending::Goal);
+            }
+        }
+        None
+    }
+
+    /// Whether it runs on to the horizon among movers, with nowhere to rest from its commitment on.
+    pub fn ends_in_a_lane(&self, problem: &Problem, horizon: &Horizon) -> bool {
+        let has_movers = !problem.task.scene.movers.is_empty();
+        has_movers
+            && self.ending == Ending::Horizon
+            && self.last.sensed
+            && self.safe_stop.is_none_or(|stop| stop < horizon.commit)
+    }
+
+    /// Looks for a safe stop: the goal, else the first boundary from the commitment on, else one before.
+    /// A goal that cannot be stopped at makes the rollout illegal.
+    pub fn find_safe_stop(&mut self, search: &mut Search, guidance: &Guidance, horizon: &Horizon) {
+        let mut stops = &self.stops[..];
+        if let (Ending::Goal, [before @ .., goal]) = (self.ending, stops)
+            && goal.step == self.last.step
+        {
+            if goal.stops_safely(search, guidance, true).is_some() {
+                self.safe_stop = Some(goal.step);
+                return;
+            }
+            // With a sensor the fault may lie in what is not yet seen.
+            if search.problem.sensed.is_none() {
+                self.ending = Ending::Illegal;
+            }
+            stops = before;
+        }
+        if self.safe_stop.is_some_and(|safe_stop| safe_stop >= horizon.commit) {
+            return;
+        }
+        let (early, late) = stops.split_at(stops.partition_point(|stop| stop.step < horizon.commit));
+        let spacing = (2 * horizon.slot_steps / search.problem.period_steps).max(1) as usize;
+        self.safe_stop = None;
+        for stop in late
+            .iter()
+            .step_by(spacing)
+            .chain(early.iter().rev().step_by(spacing))
+            .chain(early.first().filter(|_| spacing > 1))
+        {
+            match stop.stops_safely(search, guidance, false) {
+                Some(Rest::ForEver) => {
+                    self.safe_stop = Some(stop.step);
+                    return;
+                }
+                Some(Rest::ForHorizon) => self.safe_stop = self.safe_stop.or(Some(stop.step)),
+                None => {}
+            }
+        }
+    }
+
+    pub fn trace(&self, robot: &dyn DynRobot) -> Vec<Vec3> {
+        self.legs.iter().map(|(mark, _)| mark).chain([&self.last]).map(|mark| robot.position(&mark.state)).collect()
+    }
+}
+
+impl Mark {
+    /// Moves on to `next`, `steps` later, unless that is illegal.
+    fn move_to(&mut self, search: &mut Search, next: &State, steps: u64) -> Result<(), Hindrance> {
+        /// The extra margin must not trap a robot that already stands within it, so it has this many
+        /// strides to get out.
+        const GRACE: u64 = 10;
+        let (problem, profile) = (search.problem, &search.problem.profile);
+        let mut around = Surroundings { resolution: RESOLUTION, ..problem.surroundings() };
+        around.sensed = around.sensed.filter(|_| self.sensed);
+        if self.step > search.tree.root().step + GRACE * profile.stride() {
+            around.margin += EXTRA_MARGIN;
+        }
+        let time = |step: u64| step as f64 * profile.time_step;
+        let (from, to) = ((&self.state, time(self.step)), (next, time(self.step + steps)));
+        search.propagator.checker.check(&*problem.robot, &around, &mut self.slack, from, to)?;
+        (self.state, self.step) = (next.clone(), self.step + steps);
+        Ok(())
+    }
+
+    /// Previews the contingency from here.
+    fn stops_safely(&self, search: &mut Search, guidance: &Guidance, in_goal: bool) -> Option<Rest> {
+        let (problem, profile) = (search.problem, &search.problem.profile);
+        let (mut mark, stride, horizon) = (self.clone(), profile.stride(), problem.lane_horizon(in_goal));
+        let mut contingency = problem.robot.begin_contingency(&mark.state);
+        let around = Surroundings { resolution: RESOLUTION, ..problem.surroundings() };
+        while mark.step < self.step + profile.steps(profile.settling_time) {
+            // Each step also runs the contingency's own controller.
+            search.propagator.work.preview_steps += 2 * stride;
+            let next = guidance.model.preview_contingency(&mut *contingency, &mark.state, stride)?;
+            mark.move_to(search, &next, stride).ok()?;
+            if let Some(rest) =
+                search.propagator.checker.rest(&around, &*contingency, &next, profile.time(mark.step), horizon)
+            {
+                return rest;
+            }
+        }
+        None
+    }
+}

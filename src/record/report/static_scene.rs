@@ -1,0 +1,78 @@
+//! What stays the same throughout a mission, as the page receives it.
+
+use super::packed::Lines;
+use crate::geometry::{Obstacle, Vec3};
+use crate::record::Recording;
+use crate::record::shapes::outlines;
+use crate::robots::Goal;
+use serde_json::{Value, json};
+
+/// Mirrors `Stage` in `viewer/src/protocol.ts`. Every position is relative to `origin`.
+pub fn static_scene(recording: &Recording, origin: Vec3) -> Value {
+    let (layout, scenario) = (&recording.layout, &recording.layout.scenario);
+    let (scene, profile) = (&scenario.mapped, &layout.profile);
+    let heights =
+        |(low, high): (f64, f64)| [low.max(scene.bounds.low.z), high.min(scene.bounds.high.z)].map(|z| z - origin.z);
+    let obstacles = |obstacles: &[std::sync::Arc<Obstacle>]| -> Value {
+        let described = obstacles.iter().map(|obstacle| {
+            let rings: Vec<Vec<Vec3>> = outlines(obstacle, obstacles.len())
+                .iter()
+                .map(|ring| ring.iter().map(|corner| corner.push(origin.z)).collect())
+                .collect();
+            json!({ "z": heights(obstacle.z), "target": obstacle.is_target, "outlines": Lines::new(&rings, origin) })
+        });
+        described.collect()
+    };
+    let movers = scene.movers.iter().map(|mover| {
+        let path: Vec<_> = mover.path.iter().map(|point| relative(point.push(origin.z), origin)).collect();
+        json!({ "radius": mover.radius, "z": heights(mover.z), "speed": mover.speed, "path": path })
+    });
+    let solids = layout.figure.solids().into_iter().map(|solid| {
+        let pose = solid.body_from_shape;
+        json!({
+            "body": solid.body,
+            "shape": solid.shape,
+            "color": solid.color,
+            "position": <[f64; 3]>::from(pose.translation.vector),
+            "rotation": <[f64; 4]>::from(pose.rotation.coords),
+        })
+    });
+    let signals = layout.signals.iter().enumerate().map(|(index, signal)| {
+        let is_control = index >= layout.state_size;
+        json!({ "name": signal.name, "unit": signal.unit.symbol(), "limits": signal.limits(), "control": is_control })
+    });
+    json!({
+        "name": recording.name,
+        "origin": <[f64; 3]>::from(origin),
+        "low": relative(scene.bounds.low, origin),
+        "high": relative(scene.bounds.high, origin),
+        "obstacles": obstacles(&scene.obstacles),
+        "unmapped": obstacles(&scenario.unmapped),
+        "sensor_range": scenario.sensor_range,
+        "movers": movers.collect::<Value>(),
+        "pushes": scenario.disturbance.pushes,
+        "goal": goal(&scenario.goal, origin),
+        "period": layout.period(),
+        "robot": {
+            "name": profile.name,
+            "speed": profile.speed,
+            "flies": profile.flies,
+            "planar": profile.is_planar(),
+            "solids": solids.collect::<Value>(),
+        },
+        "signals": signals.collect::<Value>(),
+    })
+}
+
+pub fn goal(goal: &Goal, origin: Vec3) -> Value {
+    json!({
+        "position": relative(goal.position, origin),
+        "radius": goal.radius,
+        "has_height": goal.has_height,
+        "heading": goal.heading.map(|(heading, _)| heading),
+    })
+}
+
+fn relative(point: Vec3, origin: Vec3) -> [f64; 3] {
+    (point - origin).into()
+}

@@ -1,0 +1,278 @@
+//! Makes a [`DynRobot`] of any [`Robot`]. This is all that is compiled again for each kind of robot.
+
+use super::{Action, Contingency, Control, DynRobot, DynSimulator, Numbers, Placed, Snapshot, State};
+use super::{Actions, Capabilities, CheapModel, Column, Goal, ModelError, Profile, Random, Solid, Violation};
+use super::{Robot, Simulator};
+use crate::geometry::{Part, Pose, Vec3};
+use std::any::Any;
+use std::sync::Arc;
+
+/// [`Robot::values`] is promised room for at least this many numbers.
+const LEAST_ROOM: usize = 32;
+
+/// A robot with the size of its state, which is what converting its states takes.
+struct Typed<R> {
+    robot: R,
+    state_size: usize,
+}
+
+impl<R: Robot> Typed<R> {
+    fn new(robot: R) -> Self {
+        Self { state_size: state_size(&robot), robot }
+    }
+
+    fn erase(&self, native: &R::State) -> State {
+        erase(&self.robot, native, self.state_size)
+    }
+}
+
+fn state_size<R: Robot>(robot: &R) -> usize {
+    robot.signals().len().saturating_sub(R::Control::default().as_ref().len())
+}
+
+#[inline]
+fn erase<R: Robot>(robot: &R, native: &R::State, size: usize) -> State {
+    let (mut few, mut many) = ([0.0; LEAST_ROOM], Vec::new());
+    let room: &mut [f64] = if size <= LEAST_ROOM {
+        &mut few
+    } else {
+        many.resize(size, 0.0);
+        &mut many
+    };
+    robot.values(native, room);
+    let (values, says_all) = (Numbers::from(&room[..size]), robot.state(&room[..size]) == *native);
+    State { values, native: (!says_all).then(|| Arc::new(*native) as _) }
+}
+
+impl State {
+    pub fn of<R: Robot>(robot: &R, native: &R::State) -> Self {
+        erase(robot, native, state_size(robot))
+    }
+
+    /// The state as `robot` has it.
+    #[inline]
+    pub fn native<R: Robot>(&self, robot: &R) -> R::State {
+        let kept = self.native.as_ref().and_then(|native| native.downcast_ref());
+        kept.copied().unwrap_or_else(|| robot.state(&self.values))
+    }
+}
+
+impl Placed {
+    pub fn new<R: Robot>(robot: R, start: &R::State) -> Self {
+        Self { start: State::of(&robot, start), robot: adapt(robot) }
+    }
+}
+
+pub fn adapt<R: Robot>(robot: R) -> Arc<dyn DynRobot> {
+    let (profile, capabilities) = (robot.profile(), robot.capabilities());
+    let columns = robot.signals().into_iter().map(Column::from).collect();
+    Arc::new(Adapter { typed: Arc::new(Typed::new(robot)), profile, columns, capabilities })
+}
+
+struct Adapter<R> {
+    typed: Arc<Typed<R>>,
+    profile: Profile,
+    columns: Vec<Column>,
+    capabilities: Capabilities,
+}
+
+impl<R: Robot> Adapter<R> {
+    /// The robot, and `state` in its own form.
+    #[inline]
+    fn with(&self, state: &State) -> (&R, R::State) {
+        (&self.typed.robot, state.native(&self.typed.robot))
+    }
+}
+
+impl<R: Robot> DynRobot for Adapter<R> {
+    fn name(&self) -> &str {
+        self.profile.name
+    }
+
+    fn profile(&self) -> &Profile {
+        &self.profile
+    }
+
+    fn columns(&self) -> &[Column] {
+        &self.columns
+    }
+
+    fn state_size(&self) -> usize {
+        self.typed.state_size
+    }
+
+    fn capabilities(&self) -> &Capabilities {
+        &self.capabilities
+    }
+
+    fn simulator(&self, start: &State, error: &ModelError) -> Box<dyn DynSimulator> {
+        let ((robot, start), typed) = (self.with(start), self.typed.clone());
+        let simulator = robot.simulator(&start, error);
+        Box::new(Simulation { state: typed.erase(&simulator.state()), simulator, typed, start, error: *error })
+    }
+
+    fn sample_action(&self, state: &State, kind: Actions, random: &mut Random) -> Action {
+        let (robot, state) = self.with(state);
+        Action::new(robot.sample_action(&state, kind, random))
+    }
+
+    fn control(&self, state: &State, action: &Action) -> Control {
+        let (robot, state) = self.with(state);
+        robot.control(&state, action.native()).as_ref().into()
+    }
+
+    fn track(&self, action: &Action, planned: &State, observed: &State) -> Action {
+        let (robot, planned) = self.with(planned);
+        Action::new(robot.track(action.native(), &planned, &observed.native(robot)))
+    }
+
+    fn begin_contingency(&self, state: &State) -> Box<dyn Contingency> {
+        let (robot, state) = self.with(state);
+        Box::new(Manoeuvre { memory: robot.begin_contingency(&state), typed: self.typed.clone() })
+    }
+
+    fn position(&self, state: &State) -> Vec3 {
+        let (robot, state) = self.with(state);
+        robot.position(&state)
+    }
+
+    fn speed(&self, state: &State) -> f64 {
+        let (robot, state) = self.with(state);
+        robot.speed(&state)
+    }
+
+    fn outline(&self, state: &State, parts: &mut Vec<Part>) {
+        let (robot, state) = self.with(state);
+        robot.outline(&state, parts);
+    }
+
+    fn travel(&self, from: &State, to: &State) -> f64 {
+        let (robot, from) = self.with(from);
+        robot.travel(&from, &to.native(robot))
+    }
+
+    fn violation(&self, state: &State) -> Option<Violation> {
+        if has_diverged(state) {
+            return Some(Violation::Fell("left what its simulator can compute: its state is no longer finite"));
+        }
+        let (robot, state) = self.with(state);
+        robot.violation(&state)
+    }
+
+    fn in_goal(&self, state: &State, goal: &Goal) -> bool {
+        let (robot, state) = self.with(state);
+        robot.in_goal(&state, goal)
+    }
+
+    fn sensors(&self, state: &State) -> Vec<Vec3> {
+        let (robot, state) = self.with(state);
+        robot.sensors(&state)
+    }
+
+    fn solids(&self) -> Vec<Solid> {
+        self.typed.robot.solids()
+    }
+
+    fn poses(&self, state: &State) -> Vec<Pose> {
+        let (robot, state) = self.with(state);
+        robot.poses(&state)
+    }
+}
+
+#[inline]
+fn has_diverged(state: &State) -> bool {
+    !state.values.iter().sum::<f64>().is_finite()
+}
+
+struct Simulation<R: Robot> {
+    typed: Arc<Typed<R>>,
+    simulator: R::Simulator,
+    state: State,
+    start: R::State,
+    error: ModelError,
+}
+
+impl<R: Robot> Simulation<R> {
+    fn measure(&mut self) {
+        self.state = self.typed.erase(&self.simulator.state());
+    }
+}
+
+impl<R: Robot> DynSimulator for Simulation<R> {
+    fn step(&mut self, control: &[f64]) {
+        let mut native = R::Control::default();
+        native.as_mut().copy_from_slice(control);
+        self.simulator.step(&native);
+        self.measure();
+    }
+
+    fn state(&self) -> State {
+        self.state.clone()
+    }
+
+    fn save(&self) -> Snapshot {
+        Box::new(self.simulator.save())
+    }
+
+    fn restore(&mut self, snapshot: &Snapshot) {
+        // Rapier disables a body that is not finite, and no snapshot undoes that.
+        if has_diverged(&self.state) {
+            self.simulator = self.typed.robot.simulator(&self.start, &self.error);
+        }
+        self.simulator.restore(snapshot.downcast_ref().expect("a snapshot goes back to the robot that made it"));
+        self.measure();
+    }
+
+    fn push(&mut self, impulse: Vec3) {
+        self.simulator.push(impulse);
+        self.measure();
+    }
+}
+
+/// A robot's own contingency.
+struct Manoeuvre<R: Robot> {
+    typed: Arc<Typed<R>>,
+    memory: R::Contingency,
+}
+
+/// The contingency of `robot` that starts from `memory`.
+pub fn contingency<R: Robot>(robot: R, memory: R::Contingency) -> Box<dyn Contingency> {
+    Box::new(Manoeuvre { typed: Arc::new(Typed::new(robot)), memory })
+}
+
+impl<R: Robot> Contingency for Manoeuvre<R> {
+    fn control(&mut self, state: &State) -> Control {
+        let (robot, state) = (&self.typed.robot, state.native(&self.typed.robot));
+        robot.control(&state, &robot.contingency(&mut self.memory, &state)).as_ref().into()
+    }
+
+    fn settled(&self, state: &State, room: &mut Vec<Part>) -> bool {
+        self.typed.robot.settled(&self.memory, &state.native(&self.typed.robot), room)
+    }
+
+    fn fork(&self) -> Box<dyn Contingency> {
+        Box::new(Self { typed: self.typed.clone(), memory: self.memory.clone() })
+    }
+}
+
+/// A robot that has a cheap model in its own types.
+pub trait Preview: Robot {
+    /// As [`CheapModel::preview`].
+    fn preview(&self, state: &Self::State, action: &Self::Action, steps: u64) -> Option<Self::State>;
+}
+
+pub fn cheap_model<R: Preview>(robot: R) -> Arc<dyn CheapModel> {
+    Arc::new(Typed::new(robot))
+}
+
+impl<R: Preview> CheapModel for Typed<R> {
+    fn preview(&self, state: &State, action: &Action, steps: u64) -> Option<State> {
+        Some(self.erase(&self.robot.preview(&state.native(&self.robot), action.native(), steps)?))
+    }
+
+    fn preview_contingency(&self, contingency: &mut dyn Contingency, state: &State, steps: u64) -> Option<State> {
+        let Manoeuvre::<R> { memory, .. } = (contingency as &mut dyn Any).downcast_mut()?;
+        let step = |state, _| self.robot.preview(&state, &self.robot.contingency(memory, &state), 1);
+        Some(self.erase(&(0..steps).try_fold(state.native(&self.robot), step)?))
+    }
+}

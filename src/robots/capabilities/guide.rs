@@ -1,0 +1,68 @@
+//! What a robot can tell a planner about where to look, without running its physics.
+
+use crate::geometry::Scene;
+use crate::navigation::Navigation;
+use crate::robots::{Action, Contingency, Goal, State};
+
+/// The problem as the planner knows it.
+pub struct Task {
+    pub scene: Scene,
+    pub navigation: Navigation,
+    pub goal: Goal,
+    /// The clearance that plans must keep, in metres.
+    pub margin: f64,
+    /// Whether the robot has been seen to stray from its plans, and so should keep off its limits.
+    pub disturbed: bool,
+    pub sight: Option<Sight>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Sight {
+    pub range: f64,
+    /// The time from sensing to the earliest that a contingency planned on it can begin.
+    pub lag: f64,
+}
+
+impl Task {
+    /// The speed from which a robot that sticks out `length` beyond its sensor can stop within what
+    /// it has sensed, if it takes `reaction` seconds to reach its `braking` deceleration.
+    pub fn speed_within_sight(&self, length: f64, reaction: f64, braking: f64) -> f64 {
+        let Some(sight) = self.sight else { return f64::INFINITY };
+        let (room, lag) = ((sight.range - length - self.margin).max(0.01), sight.lag + reaction);
+        braking * ((lag * lag + 2.0 * room / braking).sqrt() - lag)
+    }
+}
+
+/// A stand-in for the simulator that is far quicker. Planners use it only to choose which actions are
+/// worth propagating; no tree edge or safety proof comes from it.
+pub trait CheapModel: Send + Sync {
+    /// The state after holding `action` for `steps` time steps; `None` if the physics would likely
+    /// break a limit in a way that the state does not show.
+    fn preview(&self, state: &State, action: &Action, steps: u64) -> Option<State>;
+
+    /// The same under the contingency.
+    fn preview_contingency(&self, contingency: &mut dyn Contingency, state: &State, steps: u64) -> Option<State>;
+}
+
+/// A departure from the way a guide would steer: zero for none, each number within -1 and 1. A
+/// negative first number means slower; the rest mean what the guide likes.
+pub type Perturbation = [f64; 3];
+
+/// A feedback policy that leads to the goal, and its estimate of what that costs.
+pub trait Guide: Send + Sync {
+    /// Roughly the seconds from `state` to the goal; infinite if there is no way.
+    fn cost_to_go(&self, task: &Task, state: &State) -> f64;
+
+    /// The seconds that [`Guide::cost_to_go`] charges for a short move beyond the time that it takes.
+    fn running_cost(&self, _task: &Task, _from: &State, _to: &State) -> f64 {
+        0.0
+    }
+
+    /// An action that leads towards the goal, and the seconds to hold it.
+    fn steer(&self, task: &Task, state: &State, perturbation: &Perturbation) -> (Action, f64);
+
+    /// Whether `state` is beyond the help of the path that it follows, if it follows one.
+    fn is_lost(&self, _task: &Task, _state: &State) -> bool {
+        false
+    }
+}

@@ -1,0 +1,68 @@
+//! What a robot can offer beyond what every robot must. Each planner asks for the ones that it needs.
+
+mod arcs;
+mod drive;
+mod equations;
+mod gains;
+mod guide;
+mod joints;
+mod route;
+pub(crate) mod trials;
+
+pub(crate) use arcs::{ArcDriving, Chassis, Steering};
+pub(crate) use drive::{Drive, DriveLimits, Waypoint};
+pub(crate) use equations::{ControlVector, Equations, StateVector};
+pub use gains::Gain;
+pub(crate) use gains::{GainTable, Gains, Pole, Tunable};
+pub(crate) use guide::{CheapModel, Guide, Perturbation, Sight, Task};
+pub(crate) use joints::{GoalSampler, Joint, JointSpace};
+pub(crate) use route::Route;
+
+use super::{Contingency, Robot, State};
+use crate::geometry::Vec2;
+use std::sync::Arc;
+
+type Hover = dyn Fn(&State) -> Box<dyn Contingency> + Send + Sync;
+
+/// What [`Robot::capabilities`] declares. Start from [`Capabilities::new`] and add to it.
+#[derive(Clone, Default)]
+pub struct Capabilities {
+    pub(crate) tunable: Option<Arc<dyn Tunable>>,
+    /// The lowest and highest corner of a box that the reference point must stay in.
+    pub(crate) region: Option<(Vec2, Vec2)>,
+    /// A contingency that needs no room, for a start at rest where the usual one would hit something.
+    pub(crate) hover: Option<Arc<Hover>>,
+    pub(crate) cheap_model: Option<Arc<dyn CheapModel>>,
+    pub(crate) guide: Option<Arc<dyn Guide>>,
+    pub(crate) joints: Option<Arc<dyn JointSpace>>,
+    pub(crate) arcs: Option<Arc<dyn ArcDriving>>,
+    pub(crate) steering: Option<Arc<dyn Steering>>,
+    pub(crate) drive: Option<Arc<dyn Drive>>,
+    pub(crate) equations: Option<Arc<dyn Equations>>,
+}
+
+impl Capabilities {
+    /// None at all.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Declares controller gains, which world files, gains files and [`World::tune`](crate::World::tune)
+    /// can then change. `values` has the present value of each gain, and `rebuild` makes the same robot
+    /// with others.
+    ///
+    /// # Panics
+    ///
+    /// If there are not as many values as gains.
+    pub fn gains<R: Robot>(
+        self,
+        gains: &'static [Gain],
+        values: &[f64],
+        rebuild: impl Fn(&[f64]) -> R + Send + Sync + 'static,
+    ) -> Self {
+        assert_eq!(gains.len(), values.len(), "each gain needs one value");
+        let table = GainTable { robot: "robot", file_kind: "Gains", gains, built_in: "", example_world: "" };
+        let gains = Gains { table, values: values.to_vec() };
+        Self { tunable: Some(Arc::new(gains::Declared { gains, rebuild })), ..self }
+    }
+}

@@ -1,0 +1,78 @@
+//! The next few metres of the way down the navigation function, for guides to steer along.
+
+use super::Task;
+use crate::geometry::Vec3;
+
+const POINTS: usize = 13;
+
+pub struct Route {
+    points: [Vec3; POINTS],
+    count: usize,
+    spacing: f64,
+    reaches_goal: bool,
+}
+
+impl Route {
+    /// The way from `start`, as points `spacing` apart.
+    pub fn downhill(task: &Task, start: Vec3, spacing: f64) -> Self {
+        let mut route = Self { points: [start; POINTS], count: 1, spacing, reaches_goal: false };
+        let mut slope = task.navigation.downhill(start);
+        while route.count < POINTS && !route.reaches_goal {
+            let last = route.points[route.count - 1];
+            let mut to_goal = task.goal.position - last;
+            if !task.goal.has_height {
+                to_goal.z = 0.0;
+            }
+            route.reaches_goal = to_goal.norm() <= spacing;
+            // Looking half a step ahead keeps the route from zigzagging across a narrow valley.
+            slope = task.navigation.downhill(last + slope * (spacing / 2.0)) + slope * 0.3;
+            slope = slope.try_normalize(1e-9).unwrap_or_default();
+            route.points[route.count] = last + if route.reaches_goal { to_goal } else { slope * spacing };
+            route.count += 1;
+        }
+        route
+    }
+
+    pub fn length(&self) -> f64 {
+        (self.count - 1) as f64 * self.spacing
+    }
+
+    /// The point `distance` along the route, or its end.
+    pub fn point_at(&self, distance: f64) -> Vec3 {
+        let along = distance.clamp(0.0, self.length()) / self.spacing;
+        let before = (along as usize).min(self.count - 2);
+        self.points[before] + (self.points[before + 1] - self.points[before]) * (along - before as f64)
+    }
+
+    /// The speed from which a robot that covers `reaction` metres before it starts `braking` can take
+    /// every bend within its `cornering` acceleration, and enter the goal as it should.
+    pub fn speed_limit(&self, task: &Task, cornering: f64, braking: f64, reaction: f64) -> f64 {
+        const SPAN: usize = 2;
+        let from_afar =
+            |squared_speed: f64, distance: f64| squared_speed + 2.0 * braking * (distance - reaction).max(0.0);
+        let mut squared_limit = f64::INFINITY;
+        for middle in SPAN..self.count.saturating_sub(SPAN + 1) {
+            let bend = self.points[middle - SPAN] + self.points[middle + SPAN] - self.points[middle] * 2.0;
+            let radius = (SPAN as f64 * self.spacing).powi(2) / bend.xy().norm();
+            squared_limit = squared_limit.min(from_afar(cornering * radius, (middle - 1) as f64 * self.spacing));
+        }
+        if self.reaches_goal {
+            // The contingency from the edge of the goal needs room to stop in.
+            let goal = &task.goal;
+            let run_out = goal.radius + (task.navigation.clearance(goal.position) - self.spacing).max(0.0);
+            let entry = (1.2 * braking * run_out).min((0.7 * goal.max_speed).powi(2));
+            squared_limit = squared_limit.min(from_afar(entry, goal.distance(self.points[0]) - goal.radius));
+        }
+        squared_limit.sqrt()
+    }
+
+    /// `speed` changed by the first number of a perturbation: up by 40% at 1, to a halt from -0.6 to -0.8, and
+    /// to `reverse` backward at -1.
+    pub fn perturbed_speed(speed: f64, faster: f64, reverse: f64) -> f64 {
+        if faster >= 0.0 {
+            speed * (1.0 + 0.4 * faster) + 0.2 * reverse * faster
+        } else {
+            speed * (1.0 + faster / 0.6).max(0.0) + reverse * (faster + 0.8).min(0.0) / 0.2
+        }
+    }
+}

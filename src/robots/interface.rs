@@ -1,0 +1,141 @@
+//! The one interface through which planners and the executive see a robot.
+//!
+//! It is object-safe, and its sizes and names are known only at run time. So everything above it is
+//! compiled once, and a robot can come from a file as well as from a Rust type.
+
+use super::{Actions, Capabilities, Column, Gains, Goal, ModelError, Numbers, Profile, Random, Solid, Violation};
+use crate::geometry::{Part, Pose, Vec3};
+use std::any::Any;
+use std::sync::Arc;
+
+/// What the controllers can observe.
+#[derive(Clone, Debug)]
+pub struct State {
+    /// One for each of the state's signals.
+    pub values: Numbers,
+    /// The robot's own form of it, where the signals do not say everything.
+    pub(super) native: Option<Arc<dyn Any + Send + Sync>>,
+}
+
+impl State {
+    pub fn new(values: &[f64]) -> Self {
+        Self { values: Numbers::from(values), native: None }
+    }
+}
+
+impl PartialEq for State {
+    fn eq(&self, other: &Self) -> bool {
+        *self.values == *other.values
+    }
+}
+
+/// What a planner chooses. Only its robot knows what is inside.
+#[derive(Clone)]
+pub struct Action(Arc<dyn Any + Send + Sync>);
+
+impl Action {
+    pub fn new(native: impl Any + Send + Sync) -> Self {
+        Self(Arc::new(native))
+    }
+
+    pub fn native<A: Any>(&self) -> &A {
+        self.0.downcast_ref().expect("an action goes back to the robot that made it")
+    }
+}
+
+/// The forces and torques of one time step.
+pub type Control = Numbers;
+
+/// Everything that a simulator's next step depends on.
+pub type Snapshot = Box<dyn Any + Send>;
+
+/// The methods mean what those of [`Robot`](super::Robot) do.
+pub trait DynRobot: Send + Sync {
+    fn name(&self) -> &str;
+    fn profile(&self) -> &Profile;
+    /// The state's signals, then the control's.
+    fn columns(&self) -> &[Column];
+    /// How many of the columns are the state's.
+    fn state_size(&self) -> usize;
+    fn capabilities(&self) -> &Capabilities;
+
+    fn simulator(&self, start: &State, error: &ModelError) -> Box<dyn DynSimulator>;
+    fn sample_action(&self, state: &State, kind: Actions, random: &mut Random) -> Action;
+    fn control(&self, state: &State, action: &Action) -> Control;
+    fn track(&self, action: &Action, planned: &State, observed: &State) -> Action;
+    fn begin_contingency(&self, state: &State) -> Box<dyn Contingency>;
+
+    fn position(&self, state: &State) -> Vec3;
+    fn speed(&self, state: &State) -> f64;
+    fn outline(&self, state: &State, parts: &mut Vec<Part>);
+    fn travel(&self, from: &State, to: &State) -> f64;
+    fn violation(&self, state: &State) -> Option<Violation>;
+    fn in_goal(&self, state: &State, goal: &Goal) -> bool;
+    fn sensors(&self, state: &State) -> Vec<Vec3>;
+    fn solids(&self) -> Vec<Solid>;
+    fn poses(&self, state: &State) -> Vec<Pose>;
+}
+
+impl dyn DynRobot + '_ {
+    pub fn control_columns(&self) -> &[Column] {
+        &self.columns()[self.state_size()..]
+    }
+
+    /// No force and no torque.
+    pub fn idle(&self) -> Control {
+        Numbers::zeros(self.control_columns().len())
+    }
+
+    pub fn column_of(&self, name: &str) -> Option<usize> {
+        self.columns().iter().position(|column| column.name == name)
+    }
+
+    pub fn parts(&self, state: &State) -> Vec<Part> {
+        let mut parts = Vec::new();
+        self.outline(state, &mut parts);
+        parts
+    }
+}
+
+/// A running simulation.
+pub trait DynSimulator: Send {
+    fn step(&mut self, control: &[f64]);
+    fn state(&self) -> State;
+    fn save(&self) -> Snapshot;
+    fn restore(&mut self, snapshot: &Snapshot);
+    fn push(&mut self, impulse: Vec3);
+}
+
+/// A contingency under way.
+pub trait Contingency: Any + Send {
+    /// The control for one time step.
+    fn control(&mut self, state: &State) -> Control;
+
+    /// Whether it has settled. If so, appends all the room that the robot will ever need to `room`.
+    fn settled(&self, state: &State, room: &mut Vec<Part>) -> bool;
+
+    /// A copy that goes on as this one would.
+    fn fork(&self) -> Box<dyn Contingency>;
+}
+
+/// A robot at its start.
+#[derive(Clone)]
+pub struct Placed {
+    pub robot: Arc<dyn DynRobot>,
+    pub start: State,
+}
+
+impl Placed {
+    /// The same under `gains`, if it has gains.
+    pub fn with_gains(&self, gains: Option<&Gains>) -> Self {
+        let changed =
+            self.robot.capabilities().tunable.as_ref().zip(gains).map(|(tunable, gains)| tunable.with_gains(gains));
+        Self { robot: changed.unwrap_or_else(|| self.robot.clone()), start: self.start.clone() }
+    }
+}
+
+impl std::fmt::Debug for Placed {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(formatter, "{} at {:?}", self.robot.name(), self.start.values)
+    }
+}

@@ -1,0 +1,201 @@
+//! The ideal robot of the path-planning papers: a disc of unit mass that can accelerate in any
+//! direction, within a friction ellipse that turns with its velocity.
+
+mod build;
+
+pub use build::Build;
+
+use super::{Actions, Capabilities, Drive, DriveLimits, ModelError, Profile, Random, Robot, Simulator};
+use super::{Shape, Signal, Solid, Unit, Waypoint};
+use crate::geometry::{Part, Pose, Vec2, Vec3, bearing, direction};
+
+/// The last of its speed dies away at this rate, in 1/s.
+const DAMPING: f64 = 10.0;
+
+#[derive(Clone, Debug)]
+pub struct Planar {
+    pub radius: f64,
+    pub max_speed: f64,
+    /// The half axes of the friction ellipse, in m/s².
+    pub along: f64,
+    pub across: f64,
+    /// The height of the ground.
+    pub floor: f64,
+    pub time_step: f64,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct State {
+    pub position: Vec2,
+    pub velocity: Vec2,
+}
+
+impl Planar {
+    fn height(&self) -> f64 {
+        self.radius.min(0.5)
+    }
+
+    fn strongest(&self) -> f64 {
+        self.along.max(self.across)
+    }
+}
+
+impl Robot for Planar {
+    type State = State;
+    /// The acceleration that is asked for.
+    type Action = Vec2;
+    type Control = [f64; 2];
+    type Contingency = ();
+    type Simulator = PointMass;
+
+    fn profile(&self) -> Profile {
+        Profile {
+            heights: (self.height(), self.height()),
+            settling_time: self.max_speed / self.along + 2.0,
+            ..Profile::new("planar robot", self.time_step, self.radius, self.max_speed)
+        }
+    }
+
+    fn simulator(&self, start: &State, error: &ModelError) -> PointMass {
+        PointMass { state: *start, mass: error.mass_scale, time_step: self.time_step }
+    }
+
+    fn signals(&self) -> Vec<Signal> {
+        // A velocity counts for as much as the distance in which it can be changed.
+        let weight = (self.max_speed / (2.0 * self.along)).powi(2);
+        let velocity =
+            |name| Signal::new(name, Unit::MetresPerSecond, -self.max_speed, self.max_speed).weighted(weight);
+        let push = |name| Signal::limited(name, Unit::MetresPerSecondSquared, -self.strongest(), self.strongest());
+        vec![Signal::position("x", 0), Signal::position("y", 1), velocity("vx"), velocity("vy"), push("ax"), push("ay")]
+    }
+
+    fn values(&self, &State { position, velocity }: &State, values: &mut [f64]) {
+        values[..4].copy_from_slice(&[position.x, position.y, velocity.x, velocity.y]);
+    }
+
+    fn state(&self, values: &[f64]) -> State {
+        State { position: Vec2::new(values[0], values[1]), velocity: Vec2::new(values[2], values[3]) }
+    }
+
+    fn sample_action(&self, _: &State, _: Actions, random: &mut Random) -> Vec2 {
+        direction(random.within(std::f64::consts::PI)) * self.strongest() * random.between(0.0, 1.0).sqrt()
+    }
+
+    fn control(&self, state: &State, wanted: &Vec2) -> [f64; 2] {
+        let governed = (state.velocity + wanted * self.time_step).cap_magnitude(self.max_speed);
+        let wanted = (governed - state.velocity) / self.time_step;
+        let ahead = state.velocity.try_normalize(1e-9).or(wanted.try_normalize(1e-9)).unwrap_or_default();
+        let load = (ahead.dot(&wanted) / self.along).hypot(ahead.perp(&wanted) / self.across);
+        (wanted / load.max(1.0)).into()
+    }
+
+    fn track(&self, action: &Vec2, planned: &State, observed: &State) -> Vec2 {
+        /// Of the critically damped return to the plan, in rad/s.
+        const FREQUENCY: f64 = 4.0;
+        let (offset, slip) = (planned.position - observed.position, planned.velocity - observed.velocity);
+        action + (offset * FREQUENCY + slip * 2.0) * FREQUENCY
+    }
+
+    fn begin_contingency(&self, _: &State) {}
+
+    fn contingency(&self, (): &mut (), state: &State) -> Vec2 {
+        -state.velocity * DAMPING
+    }
+
+    fn settled(&self, (): &(), state: &State, room: &mut Vec<Part>) -> bool {
+        let speed = state.velocity.norm();
+        let still = speed * DAMPING < 0.1 * self.along;
+        if still {
+            let reach = self.radius + 2.0 * speed / DAMPING;
+            room.push(Part::cylinder(state.position, reach, (self.floor, self.floor + self.height())));
+        }
+        still
+    }
+
+    fn position(&self, state: &State) -> Vec3 {
+        state.position.push(self.floor + self.height() / 2.0)
+    }
+
+    fn speed(&self, state: &State) -> f64 {
+        state.velocity.norm()
+    }
+
+    fn outline(&self, state: &State, parts: &mut Vec<Part>) {
+        parts.push(Part::cylinder(state.position, self.radius, (self.floor, self.floor + self.height())));
+    }
+
+    fn travel(&self, from: &State, to: &State) -> f64 {
+        (to.position - from.position).norm()
+    }
+
+    fn solids(&self) -> Vec<Solid> {
+        vec![Solid::new(0, Shape::Cylinder { radius: self.radius, length: self.height() }, 0xf2711c)]
+    }
+
+    fn poses(&self, state: &State) -> Vec<Pose> {
+        vec![self.position(state).into()]
+    }
+
+    fn capabilities(&self) -> Capabilities {
+        Capabilities { drive: Some(std::sync::Arc::new(self.clone())), ..Capabilities::new() }
+    }
+}
+
+impl Drive for Planar {
+    fn limits(&self) -> DriveLimits {
+        /// The rest makes up for controls that are held while the path's acceleration changes.
+        const SHARE: f64 = 0.98;
+        DriveLimits {
+            speed: SHARE * self.max_speed,
+            along: SHARE * self.along,
+            across: SHARE * self.across,
+            turn_rate: f64::INFINITY,
+            radius: self.radius + 0.005 * self.strongest(),
+            notice: 0.0,
+        }
+    }
+
+    fn waypoint(&self, state: &super::State) -> Waypoint {
+        let state = state.native(self);
+        Waypoint { position: state.position, heading: bearing(state.velocity), speed: state.velocity.norm() }
+    }
+
+    fn follow(&self, state: &super::State, path: &dyn Fn(f64) -> Waypoint, hold: f64) -> super::Action {
+        let now = path(0.0);
+        let planned = State { position: now.position, velocity: now.velocity() };
+        let acceleration = (path(hold).velocity() - planned.velocity) / hold;
+        super::Action::new(self.track(&acceleration, &planned, &state.native(self)))
+    }
+}
+
+pub struct PointMass {
+    state: State,
+    mass: f64,
+    time_step: f64,
+}
+
+impl Simulator<Planar> for PointMass {
+    type Snapshot = State;
+
+    fn step(&mut self, &force: &[f64; 2]) {
+        let gain = Vec2::from(force) * (self.time_step / self.mass);
+        self.state.position += (self.state.velocity + gain / 2.0) * self.time_step;
+        self.state.velocity += gain;
+    }
+
+    fn state(&self) -> State {
+        self.state
+    }
+
+    fn save(&self) -> State {
+        self.state
+    }
+
+    fn restore(&mut self, snapshot: &State) {
+        self.state = *snapshot;
+    }
+
+    fn push(&mut self, impulse: Vec3) {
+        self.state.velocity += impulse.xy() / self.mass;
+    }
+}

@@ -1,0 +1,148 @@
+//! Runs a robot's trials and scores them.
+
+use super::Weights;
+use super::trial::{self, Failure, Response};
+use crate::executive::failure_to_stop;
+use crate::robots::trials::{Spread, Stage, Trial, Trials};
+use crate::robots::{DynRobot, Gains, Pole, Tunable};
+use crate::world::World;
+use rayon::prelude::*;
+use std::sync::Arc;
+
+/// A world's robot, and the rules by which its gains are judged.
+pub struct Evaluator {
+    pub world: World,
+    pub weights: Weights,
+    /// Each trial counts at its worst with the masses this share lighter, as modelled, and this share heavier.
+    pub mass_error: f64,
+}
+
+pub struct Scored {
+    pub name: String,
+    pub stage: &'static str,
+    pub cost: f64,
+    /// That of its worst case.
+    pub mass_scale: f64,
+    pub response: Response,
+}
+
+/// How gains do in the standard trials.
+pub struct Assessment {
+    pub gains: Gains,
+    /// The mean over the trials.
+    pub cost: f64,
+    pub trials: Vec<Scored>,
+    pub poles: Vec<Pole>,
+    /// Why `kinobox run` would refuse them, if it would.
+    pub refusal: Option<String>,
+}
+
+impl Evaluator {
+    fn tunable(&self) -> &dyn Tunable {
+        self.world.robot().capabilities().tunable.as_deref().expect("only a robot with gains is tuned")
+    }
+
+    /// The robot's trials. A world's own delay replaces a shorter one.
+    pub fn trials(&self, mut spread: Spread) -> Trials {
+        let own = self.tunable().trials(&mut spread);
+        let trials = own
+            .unwrap_or_else(|| trial::for_any_robot(&self.world.scenario.placed, self.tunable().gains(), &mut spread));
+        Trials { delay: trials.delay.max(self.world.scenario.disturbance.delay), ..trials }
+    }
+
+    fn score(&self, robot: &Arc<dyn DynRobot>, trial: &Trial, stage: &Stage, delay: f64) -> Scored {
+        let mut scales = vec![1.0, 1.0 - self.mass_error, 1.0 + self.mass_error];
+        scales.dedup();
+        let score = |mass_scale| {
+            let response = trial::run(robot, trial, mass_scale, delay);
+            let cost = self.weights.cost(&response, stage);
+            Scored { name: trial.name.clone(), stage: stage.name, cost, mass_scale, response }
+        };
+        scales.into_iter().map(score).max_by(|a, b| a.cost.total_cmp(&b.cost)).expect("there is at least one scale")
+    }
+
+    pub fn score_all(&self, gains: &Gains, stages: &[Stage], delay: f64) -> Vec<Scored> {
+        let trials: Vec<_> =
+            stages.iter().flat_map(|stage| stage.trials.iter().map(move |trial| (trial, stage))).collect();
+        let robot = self.tunable().with_gains(gains);
+        trials.into_par_iter().map(|(trial, stage)| self.score(&robot, trial, stage, delay)).collect()
+    }
+
+    pub fn assess(&self, gains: &Gains) -> Assessment {
+        let (Trials { stages, delay, .. }, robot) = (self.trials(Spread::STANDARD), self.tunable().with_gains(gains));
+        let trials = self.score_all(gains, &stages, delay);
+        let poles = robot.capabilities().tunable.iter().flat_map(|tunable| tunable.poles()).collect();
+        let refusal = failure_to_stop(&*robot);
+        Assessment { gains: gains.clone(), cost: mean_cost(&trials), trials, poles, refusal }
+    }
+}
+
+pub fn mean_cost(trials: &[Scored]) -> f64 {
+    trials.iter().map(|trial| trial.cost).sum::<f64>() / trials.len() as f64
+}
+
+impl Assessment {
+    /// The fastest-growing pole, if any grows.
+    pub fn unstable_pole(&self) -> Option<&Pole> {
+        self.poles.iter().filter(|pole| pole.re >= 0.0).max_by(|a, b| a.re.total_cmp(&b.re))
+    }
+
+    pub fn failures(&self, failure: Failure) -> usize {
+        self.trials.iter().filter(|trial| trial.response.measures.failure == Some(failure)).count()
+    }
+
+    /// Whether the loop is stable and a mission would accept the gains.
+    pub fn is_usable(&self) -> bool {
+        self.unstable_pole().is_none() && self.refusal.is_none()
+    }
+
+    /// A low cost does not make up for gains that cannot be used.
+    pub fn beats(&self, other: &Self) -> bool {
+        self.cost < other.cost && self.is_usable() >= other.is_usable()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::world::LoadOptions;
+
+    fn evaluators() -> [(Evaluator, Gains); 3] {
+        ["door_1", "blimp_window", "arm_grasp"].map(|name| {
+            let world = World::load_with(name.as_ref(), &LoadOptions::default()).unwrap();
+            let gains = world.gains().cloned().unwrap();
+            (Evaluator { world, weights: Weights::new(&[]), mass_error: 0.0 }, gains)
+        })
+    }
+
+    #[test]
+    fn every_gain_is_in_one_stage_and_moves_its_cost() {
+        for (evaluator, gains) in evaluators() {
+            let Trials { stages, delay, .. } = evaluator.trials(Spread::STANDARD);
+            let mut staged: Vec<_> = stages.iter().flat_map(|stage| &stage.gains).copied().collect();
+            staged.sort_by_key(|name| gains.table.index_of(name));
+            assert_eq!(staged, gains.iter().map(|(gain, _)| gain.name).collect::<Vec<_>>());
+            for stage in stages.chunks(1) {
+                let cost = mean_cost(&evaluator.score_all(&gains, stage, delay));
+                for name in &stage[0].gains {
+                    let mut doubled = gains.clone();
+                    doubled.values[gains.table.index_of(name).unwrap()] *= 2.0;
+                    assert_ne!(mean_cost(&evaluator.score_all(&doubled, stage, delay)), cost, "{name}");
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn a_search_sees_none_of_the_standard_trials() {
+        for (evaluator, gains) in evaluators() {
+            let [standard, seen] = [Spread::STANDARD, Spread::seeded(1)].map(|spread| {
+                let trials = evaluator.trials(spread);
+                evaluator.score_all(&gains, &trials.stages, trials.delay)
+            });
+            for (standard, seen) in standard.iter().zip(&seen) {
+                assert_ne!(standard.response.curves[0].values, seen.response.curves[0].values, "{}", standard.name);
+            }
+        }
+    }
+}
