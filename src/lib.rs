@@ -19,6 +19,8 @@ mod navigation;
 
 mod robots;
 
+mod cma_es;
+
 mod planners;
 
 mod executive;
@@ -46,7 +48,7 @@ pub mod internals;
 pub use api::{Loader, Mission, Regression, Run, Trajectory, Tuned, Tuning};
 #[doc(hidden)]
 pub use cli::main as cli_main;
-pub use executive::Outcome;
+pub use executive::{MotionSeconds, Outcome, Stuck};
 pub use files::Error;
 pub use geometry::{Part, Pose, Vec2, Vec3, wrap_angle};
 pub use mission::Summary;
@@ -59,3 +61,10 @@ pub use world::World;
 #[cfg(doctest)]
 #[doc = include_str!("../docs/own-robot.md")]
 struct Manual;
+
+pub(crate) fn knob(name: &'static str, default: f64) -> f64 {
+    static KNOBS: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
+        std::env::vars().filter_map(|(name, value)| Some((name.strip_prefix("K_")?.into(), value.parse().ok()?))).collect()
+    });
+    KNOBS.iter().find(|(known, _)| known == name).map_or(default, |(_, value)| *value)
+}

@@ -57,6 +57,7 @@ type Verdict = Result<bool, Error>;
 pub fn main() -> ExitCode {
     let arguments = Arguments::parse();
     terminal::start_logging(arguments.verbose);
+    crate::planners::learning::keep_on_disk();
     let verdict = match arguments.command {
         Command::New(command) => command.execute(),
         Command::Completions(command) => command.execute(),

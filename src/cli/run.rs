@@ -2,7 +2,7 @@
 
 use super::outputs::{ensure_no_input_kind, ensure_outputs};
 use super::{Verdict, terminal};
-use crate::executive::{Outcome, WallClock};
+use crate::executive::{MotionSeconds, Outcome, WallClock};
 use crate::mission::{Frame, Layout, Observer, Summary};
 use crate::planners::PlannerKind;
 use crate::record::{McapWriter, RunFolder};
@@ -126,6 +126,8 @@ fn describe(summary: &Summary) -> String {
         format!("  periods   {periods}, {contingency_periods} with the contingency, {late_periods} late"),
         format!("  cost      {cpu_s:.2} s of CPU, {physics_steps} physics steps"),
     ];
+    let MotionSeconds { steered, sampled, contingency } = summary.motion_s;
+    lines.push(format!("  motion    {steered:.1} s steered, {sampled:.1} s sampled, {contingency:.1} s of the contingency"));
     if let Some(path) = &summary.planned_path {
         let cut_short = if path.bounded_searches > 0 { "; the bound on the work cut the search short" } else { "" };
         lines.push(format!(

@@ -3,7 +3,45 @@
 use super::{Ending, Outcome};
 use crate::geometry::{Part, Vec3};
 use crate::navigation::{Navigation, Passage};
-use crate::planners::Problem;
+use crate::planners::{Hindrance, Problem, Setback, Setbacks};
+use serde::{Deserialize, Serialize};
+
+/// Where a robot has been getting nowhere, and why.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Stuck {
+    /// Of the reference point.
+    pub position: [f64; 3],
+    /// The time of its last progress, in seconds from launch.
+    pub since_s: f64,
+    /// The obstacle, the limit or the failed proof that most often stopped it.
+    pub reason: String,
+}
+
+impl Stuck {
+    pub(super) fn new(problem: &Problem, position: Vec3, since_s: f64, setbacks: &Setbacks) -> Option<Self> {
+        let (setback, count) = setbacks.commonest()?;
+        let phrase = |hindrance| match hindrance {
+            Hindrance::Blocked(blocker) => format!("comes too close to {}", problem.task.scene.name_of(blocker)),
+            Hindrance::Violated(violation) => violation.text().into(),
+        };
+        let what = match setback {
+            Setback::Moving(hindrance) => format!("it {}", phrase(hindrance)),
+            Setback::Stopping(hindrance) => format!("it cannot stop safely: it {}", phrase(hindrance)),
+            Setback::Unsettled => format!("its contingency does not settle within {} s", problem.profile.settling_time),
+            Setback::InALane => "it could stop only where a mover will come".into(),
+        };
+        let reason = format!("in {count} of {} failed tries {what}", setbacks.total());
+        Some(Self { position: position.into(), since_s, reason })
+    }
+}
+
+impl std::fmt::Display for Stuck {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let Self { position: [x, y, _], since_s, reason } = self;
+        write!(formatter, "stuck at x: {x:.2}, y: {y:.2} since {since_s:.1} s; {reason}")
+    }
+}
 
 /// The ending of a mission whose robot at `position` has no way to the goal.
 pub fn no_route(problem: &Problem, position: Vec3) -> Ending {

@@ -1,6 +1,6 @@
 //! What the executive is told and tells, and what it exchanges with its planner once a period.
 
-use super::Ending;
+use super::{Ending, Stuck};
 use super::plan::{Plan, Playback};
 use crate::geometry::Obstacle;
 use crate::planners::{PathReport, SearchTrace, Work};
@@ -70,6 +70,7 @@ pub struct Reply {
     pub plan: Option<Arc<Plan>>,
     /// Why no more plans will come, if none will.
     pub giving_up: Option<Ending>,
+    pub stuck: Option<Stuck>,
     pub work: Work,
     pub path_report: Option<PathReport>,
     pub tree_bytes: usize,

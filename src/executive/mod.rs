@@ -14,16 +14,20 @@ mod period;
 mod pilot;
 mod plan;
 mod progress;
+mod refuge;
 mod safety;
 mod selection;
+mod takeover;
 mod worker;
 
 pub use briefing::{Briefing, ExecutiveSettings, RunOptions};
 pub use clock::{Clock, SimulatedClock, WallClock};
+pub use diagnosis::Stuck;
 pub use messages::{Observation, PeriodReport, Survey};
 #[cfg(feature = "internals")]
 pub use operations::{Operation, operations};
 pub use outcome::{Ending, Outcome};
 pub use pilot::{Executive, Pilot};
+pub use plan::MotionSeconds;
 pub use safety::failure_to_stop;
 pub use worker::panic_message;

@@ -6,7 +6,8 @@ use super::plan::{Plan, Playback};
 use super::progress::Progress;
 use super::safety::simulate_contingency;
 use super::selection::{Choice, Failure, choose_offline, choose_online};
-use super::{Briefing, Ending, ExecutiveSettings, Outcome, RunOptions, diagnosis};
+use super::takeover::Takeover;
+use super::{Stuck, refuge, Briefing, Ending, ExecutiveSettings, Outcome, RunOptions, diagnosis};
 use crate::geometry::{Sensed, Vec3};
 use crate::navigation::{Navigation, Passage};
 use crate::planners::guidance::{self, GlobalPlanner, Situation};
@@ -14,6 +15,7 @@ use crate::planners::{Budget, NodeId, Planner, PlannerKind, Problem, Proof, Prop
 use crate::planners::{SearchTrace, Tree, Work};
 use crate::robots::{ModelError, Placed, Random, Sight, Snapshot, State, Task};
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 /// Makes a mission's planner, or gives the reason why it cannot plan for this search.
 pub type CreatePlanner<'a> = dyn Fn(&mut Search) -> Result<Option<Box<dyn Planner>>, String> + 'a;
@@ -40,6 +42,11 @@ pub struct Replanner {
     held: Option<Held>,
     margin: MarginPolicy,
     progress: Progress,
+    takeover: Takeover,
+    /// The mission's own task, while the problem's is to reach a refuge.
+    put_aside: Option<Task>,
+    /// When the robot was last given a plan.
+    planned_at: f64,
     contingency_trace: Vec<Vec3>,
     cells_when_traced: u64,
 }
@@ -49,7 +56,7 @@ impl Replanner {
     const MOST_RETAINED: usize = 8000;
 
     pub fn new(briefing: Briefing, options: &RunOptions, create: &CreatePlanner) -> Result<Self, String> {
-        let Briefing { placed: Placed { robot, start }, mapped, sensor_range, goal, executive, planner, navigation } =
+        let Briefing { placed: Placed { robot, start, identity }, mapped, sensor_range, goal, executive, planner, navigation } =
             briefing;
         let (profile, propagator) = (*robot.profile(), Propagator::new(&*robot, &start));
         let (period_steps, inflation) =
@@ -69,6 +76,7 @@ impl Replanner {
             progress: Progress::new(robot.position(&start), 0.0),
             problem: Problem {
                 robot,
+                identity,
                 profile,
                 settings: planner,
                 task,
@@ -78,6 +86,7 @@ impl Replanner {
                 offline: options.offline,
                 safety_horizon: executive.safety_horizon,
                 may_rest_in_lanes: false,
+seeks_refuge: false,
                 tracing: options.tracing,
             },
             propagator,
@@ -89,10 +98,16 @@ impl Replanner {
             settings: executive,
             penalty: navigation.penalty,
             held: None,
+            takeover: Takeover::default(),
+            put_aside: None,
+            planned_at: 0.0,
             contingency_trace: Vec::new(),
             cells_when_traced: 0,
         };
-        replanner.choose_guidance();
+        // A launch that is only a check needs nothing learnt.
+        if !options.interrupt.load(Ordering::Relaxed) {
+            replanner.choose_guidance();
+        }
         replanner.cover_root();
         replanner.planner = create(&mut replanner.search())?;
         Ok(replanner)
@@ -145,7 +160,12 @@ impl Replanner {
         self.problem.task.navigation.complete();
         while self.consult_global_planner(false, 0.0) && !self.search().should_stop() {}
         self.tree.reappraise(&self.problem);
-        let choice = self.with_planner(choose_offline);
+        // Half of the budget is kept for the plain planner, in case the guide misleads.
+        let share = if self.problem.guidance.is_some() { 0.5 } else { 1.0 };
+        let mut choice = self.with_planner(|planner, search| choose_offline(planner, search, share));
+        if share < 1.0 && matches!(choice, Err(Failure::NothingSafe)) {
+            choice = self.without_guidance(|planner, search| choose_offline(planner, search, 1.0));
+        }
         let mut reply = self.reply(choice);
         if reply.plan.is_none() && reply.giving_up.is_none() {
             reply.giving_up = Some(self.out_of_means());
@@ -170,22 +190,97 @@ impl Replanner {
         let heads_for_goal = plan.reaches_goal && step < plan.end_step && news.goal.is_none();
         self.problem.may_rest_in_lanes = plan.rest != Some(Rest::ForEver) && !heads_for_goal;
         self.note_surprise(step, &observed);
+        let has_refuge = plan.reaches_goal && plan.end_step > step && plan.end_step <= step + self.problem.period_steps;
         self.move_root(step, &observed, snapshot, playback);
+        if has_refuge || news.goal.is_some() || !news.discovered.is_empty() {
+            self.resume_task();
+        }
         self.sense(&observed);
         let task_changed = self.take_in(news);
         let stalled_for = self.learn(step, &observed, task_changed);
         self.set_margin(stalled_for);
+        self.consider_refuge(stalled_for);
         if task_changed && !self.has_route() {
             return self.reply(Err(Failure::NoRoute));
         }
         self.consult_global_planner(task_changed, stalled_for);
         let budget = if racing { f64::INFINITY } else { self.settings.budget(&self.problem.profile) as f64 };
         self.allow(budget, time_used);
+        let (time, position) = (self.problem.profile.time(step), self.problem.robot.position(&observed));
+        let explores = self.problem.guidance.is_some() && self.takeover.explores(&self.problem, (position, time), stalled_for);
+        let choose = |planner: &mut dyn Planner, search: &mut Search| choose_online(planner, search, stalled_for, racing);
         let choice = match self.held.as_ref().is_some_and(|held| held.satisfying) {
             true => Err(Failure::NothingSafe),
-            false => self.with_planner(|planner, search| choose_online(planner, search, stalled_for, racing)),
+            false if explores => self.without_guidance(choose),
+            false => self.with_planner(choose),
         };
-        self.reply(choice)
+        let mut reply = self.reply(choice);
+        self.diagnose(&mut reply, (position, time), stalled_for);
+        reply
+    }
+
+    /// Adds why the robot is stuck, if it is. One that cannot move at all gives up, as nothing will change.
+    fn diagnose(&mut self, reply: &mut Reply, (position, time): (Vec3, f64), stalled_for: f64) {
+        /// In lookaheads, which leaves time for steering and then for exploring.
+        const HOPELESS: f64 = 3.5;
+        const FEWEST_TRIES: u64 = 200;
+        let (problem, setbacks) = (&self.problem, &mut self.propagator.setbacks);
+        if stalled_for == 0.0 {
+            setbacks.clear();
+        }
+        if self.held.is_some() {
+            self.planned_at = time;
+        }
+        let is_stuck = stalled_for >= problem.profile.lookahead();
+        reply.stuck = is_stuck.then(|| Stuck::new(problem, position, time - stalled_for, setbacks)).flatten();
+        let cannot_move = (time - self.planned_at).min(stalled_for) > HOPELESS * problem.profile.lookahead();
+        let may_change = problem.task.disturbed || !problem.task.scene.movers.is_empty();
+        if let Some(stuck) = reply.stuck.as_ref().filter(|_| cannot_move && !may_change && setbacks.total() >= FEWEST_TRIES) {
+            reply.giving_up.get_or_insert((Outcome::NoRoute, format!("no move is safe: {stuck}")));
+        }
+    }
+
+    /// A robot that is held up among movers makes for a refuge, and gives that up if it is held up again.
+    fn consider_refuge(&mut self, stalled_for: f64) {
+        let is_held_up = stalled_for >= self.problem.profile.lookahead() / 2.0 && !self.held.as_ref().is_some_and(|held| held.satisfying);
+        let can_steer = self.problem.guidance.is_some() && self.global_planner.is_none();
+        if is_held_up && self.problem.seeks_refuge {
+            self.resume_task();
+        } else if is_held_up && can_steer && !self.problem.task.scene.movers.is_empty()
+            && let Some(task) = refuge::task(&self.problem, &self.tree.root().state)
+        {
+            tracing::info!(x = task.goal.position.x, y = task.goal.position.y, "making for a refuge");
+            self.put_aside = Some(self.switch_task(task));
+        }
+    }
+
+    fn resume_task(&mut self) {
+        if let Some(task) = self.put_aside.take() {
+            self.switch_task(task);
+        }
+    }
+
+    /// Between the mission's task and a refuge's. Returns the one that it had.
+    fn switch_task(&mut self, task: Task) -> Task {
+        let Task { margin, disturbed, .. } = self.problem.task;
+        let before = std::mem::replace(&mut self.problem.task, Task { margin, disturbed, ..task });
+        self.problem.seeks_refuge ^= true;
+        self.tree.retain(ROOT, |_| false);
+        (self.held, self.tree[ROOT].in_goal) = (None, false);
+        self.progress.forget_costs();
+        before
+    }
+
+    fn without_guidance(
+        &mut self,
+        choose: impl FnOnce(&mut dyn Planner, &mut Search) -> Result<Choice, Failure>,
+    ) -> Result<Choice, Failure> {
+        let guidance = self.problem.guidance.take();
+        self.tree.reappraise(&self.problem);
+        let choice = self.with_planner(choose);
+        self.problem.guidance = guidance;
+        self.tree.reappraise(&self.problem);
+        choice
     }
 
     fn with_planner(
@@ -202,6 +297,7 @@ impl Replanner {
             step: self.tree.root().step,
             giving_up: has_no_route.then(|| diagnosis::no_route(&self.problem, self.root_position())),
             plan: choice.ok().map(|choice| self.hold(choice)),
+            stuck: None,
             work: self.work(),
             path_report: self.planner.as_ref().and_then(|planner| planner.path_report()),
             tree_bytes: self.tree.bytes(),

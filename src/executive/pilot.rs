@@ -4,7 +4,7 @@ use super::messages::{News, Reply, Request};
 use super::period::{CreatePlanner, Replanner};
 use super::plan::Playback;
 use super::worker::{Worker, contained};
-use super::{Briefing, Ending, Observation, Outcome, PeriodReport, RunOptions, Survey};
+use super::{Briefing, Ending, MotionSeconds, Stuck, Observation, Outcome, PeriodReport, RunOptions, Survey};
 use crate::geometry::Vec3;
 use crate::planners::{self, PathReport, PlannerKind, Rest, Work};
 use crate::robots::{Control, DynRobot, Goal, Profile, State};
@@ -50,6 +50,8 @@ pub struct Tally {
     pub cpu_s: f64,
     pub peak_tree_bytes: usize,
     pub work: Work,
+    pub motion: MotionSeconds,
+    pub stuck: Option<Stuck>,
     pub planned_path: Option<PathReport>,
     pub planner_panic: Option<String>,
 }
@@ -160,6 +162,8 @@ impl Executive {
             "; no planner was running".into()
         } else if late_periods > 0 {
             format!("; the planner was late in {late_periods} of {periods} periods")
+        } else if let Some(stuck) = &self.tally.stuck {
+            format!("; {stuck}")
         } else if contingency_periods > 1 {
             format!("; the planner had no safe plan in {contingency_periods} of {periods} periods")
         } else {
@@ -222,6 +226,7 @@ impl Executive {
             Ok(reply) => {
                 (self.tally.work, self.tally.planned_path) = (reply.work, reply.path_report);
                 self.tally.peak_tree_bytes = self.tally.peak_tree_bytes.max(reply.tree_bytes);
+                self.tally.stuck = reply.stuck;
                 report.trace = reply.trace.filter(|_| !report.late);
                 if let Some(plan) = reply.plan.filter(|_| !report.late) {
                     tracing::debug!(time = report.time, until = self.profile.time(plan.end_step), "new plan");
@@ -261,6 +266,7 @@ impl Pilot for Executive {
             self.begin_period(step, &state, survey.unwrap_or_default());
         }
         let control = self.playback.control(step, &state);
+        self.playback.count(&mut self.tally.motion);
         if self.in_contingency() && !std::mem::replace(&mut self.contingency_counted, true) {
             self.tally.contingency_periods += 1;
         }

@@ -3,6 +3,7 @@
 use crate::geometry::Vec3;
 use crate::planners::{NodeId, Rest, Search};
 use crate::robots::{Action, Contingency, Control, DynRobot, State};
+use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
 struct Leg {
@@ -12,6 +13,19 @@ struct Leg {
     /// What its tracking error is measured from.
     position: Vec3,
     action: Action,
+    sampled: bool,
+}
+
+/// The seconds of a mission's executed motion, by where they came from.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct MotionSeconds {
+    /// From the shooting optimiser, or from a planner of paths.
+    pub steered: f64,
+    /// From the random actions of PDST or RRT.
+    pub sampled: f64,
+    /// From the contingency.
+    pub contingency: f64,
 }
 
 /// Actions up to a step, and the contingency from then on.
@@ -36,7 +50,7 @@ impl Plan {
                 first_step: from.step,
                 state: from.state.clone(),
                 position,
-                action: tree[pair[1]].action.clone()?,
+                sampled: tree[pair[1]].sampled, action: tree[pair[1]].action.clone()?,
             })
         };
         let legs = tree.path_to(last).windows(2).filter_map(leg).collect();
@@ -91,6 +105,17 @@ impl Playback {
 
     pub fn in_contingency(&self) -> bool {
         self.contingency.is_some()
+    }
+
+    /// Adds the step that was last asked for to `motion`.
+    pub fn count(&self, motion: &mut MotionSeconds) {
+        let seconds = match self.plan.legs[..self.next_leg].last().filter(|_| !self.in_contingency()) {
+            None => &mut motion.contingency,
+            Some(Leg { sampled: true, .. }) => &mut motion.sampled,
+            Some(_) => &mut motion.steered,
+        };
+        let profile = self.plan.robot.profile();
+        *seconds = profile.time((*seconds / profile.time_step).round() as u64 + 1);
     }
 
     pub fn has_settled(&self, state: &State) -> bool {

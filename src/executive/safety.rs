@@ -3,8 +3,8 @@
 //! A node is safe if the contingency from it, simulated by the physics, stays legal until it has
 //! settled with room to spare. That makes the path to it safe too, but only as a whole.
 
-use crate::geometry::Vec3;
-use crate::planners::{NodeId, Proof, Rest, Search};
+use crate::geometry::{Blocker, Vec3};
+use crate::planners::{Hindrance, NodeId, Proof, Rest, Search, Setback};
 use crate::robots::{Contingency, DynRobot, ModelError};
 
 /// Simulates the contingency from `node`, unless its verdict is known. It gives up, leaving the node
@@ -36,6 +36,9 @@ pub fn simulate_contingency(
             trace.extend(problem.tracing.then(|| problem.robot.position(&state)));
             let time = profile.time(step);
             if let Some(rest) = propagator.checker.rest(&problem.surroundings(), &*contingency, &state, time, horizon) {
+                if rest.is_none() {
+propagator.setbacks.note(Setback::InALane);
+}
                 return rest.map_or(Proof::Unsafe, Proof::Safe);
             }
             if propagator.spent() >= 1.0 {
@@ -43,11 +46,22 @@ pub fn simulate_contingency(
             }
         }
         propagator.work.proof_steps += 1;
-        let Ok(next) = propagator.advance(problem, (&state, step), &contingency.control(&state), &mut slack) else {
-            break;
-        };
-        state = next;
+        match propagator.advance(problem, (&state, step), &contingency.control(&state), &mut slack) {
+            Ok(next) => state = next,
+            Err(hindrance) => {
+                propagator.setbacks.note(Setback::Stopping(hindrance));
+                return Proof::Unsafe;
+            }
+        }
     }
+    let mut room = Vec::new();
+    let setback = if contingency.settled(&state, &mut room) {
+        let nearest = problem.task.scene.nearest(&room, profile.radius);
+        Setback::Stopping(Hindrance::Blocked(if nearest.distance <= problem.task.margin { nearest.blocker } else { Blocker::Unsensed }))
+    } else {
+        Setback::Unsettled
+    };
+    propagator.setbacks.note(setback);
     Proof::Unsafe
 }
 

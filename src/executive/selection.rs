@@ -38,10 +38,10 @@ fn grow(planner: &mut dyn Planner, search: &mut Search) -> (Vec<NodeId>, Found) 
     ((first_new..search.tree.len()).filter(|&node| search.tree[node].in_goal).collect(), found)
 }
 
-/// Grows the tree until a node in the goal proves safe.
-pub fn choose_offline(planner: &mut dyn Planner, search: &mut Search) -> Result<Choice, Failure> {
+/// Grows the tree until a node in the goal proves safe, or a `share` of the budget has gone.
+pub fn choose_offline(planner: &mut dyn Planner, search: &mut Search, share: f64) -> Result<Choice, Failure> {
     planner.begin(search);
-    while !search.should_stop() {
+    while !search.should_stop() && search.propagator.spent() < share {
         let (arrivals, found) = grow(planner, search);
         match (arrivals.into_iter().find_map(|node| if_safe(search, node, true)), found) {
             (Some(choice), _) => return Ok(choice),

@@ -39,7 +39,7 @@ pub struct Plant {
 
 impl Plant {
     /// A robot in open space.
-    pub fn new(Placed { robot, start }: &Placed, disturbance: &Disturbance, seed: u64) -> Self {
+    pub fn new(Placed { robot, start, .. }: &Placed, disturbance: &Disturbance, seed: u64) -> Self {
         let simulator = robot.simulator(start, &disturbance.model_error());
         let whole_steps = |seconds: f64| (seconds / robot.profile().time_step).round() as u64;
         let mut pushes: Vec<_> =

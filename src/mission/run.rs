@@ -111,6 +111,8 @@ impl PlannedMission {
             outcome,
             cause: (outcome != Outcome::Reached).then_some(cause),
             planner_panic: tally.planner_panic,
+            stuck: tally.stuck.filter(|_| outcome != Outcome::Reached),
+            motion_s: tally.motion,
             mission_s: plant.time(),
             cpu_s: tally.cpu_s + ThreadTime::now().as_duration().saturating_sub(self.began).as_secs_f64(),
             physics_steps: work.physics_steps(),

@@ -1,6 +1,6 @@
 //! How a mission went.
 
-use crate::executive::Outcome;
+use crate::executive::{MotionSeconds, Outcome, Stuck};
 use crate::planners::{PathReport, PlannerKind, Work};
 use serde::{Deserialize, Serialize};
 
@@ -20,6 +20,9 @@ pub struct Summary {
     /// The message of a panic that ended the planner. The robot may have arrived on the plan that it had.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub planner_panic: Option<String>,
+    /// Where and why, if the mission ended short of its goal with the robot getting nowhere.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub stuck: Option<Stuck>,
     /// The robot's name.
     pub robot: String,
     /// The seed of all its random numbers.
@@ -30,6 +33,9 @@ pub struct Summary {
     pub offline: bool,
     /// Simulated seconds from launch to the end.
     pub mission_s: f64,
+    /// Where that motion came from.
+    #[serde(default)]
+    pub motion_s: MotionSeconds,
     /// CPU seconds of the robot's and the planner's threads.
     pub cpu_s: f64,
     /// Physics steps of every kind.
@@ -79,6 +85,8 @@ impl Summary {
             outcome: Outcome::Timeout,
             cause: None,
             planner_panic: None,
+stuck: None,
+motion_s: MotionSeconds::default(),
             robot: robot.into(),
             seed,
             planner,

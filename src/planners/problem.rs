@@ -2,7 +2,7 @@
 
 use super::{PlannerSettings, Surroundings};
 use crate::geometry::{Part, Sensed};
-use crate::robots::{CheapModel, DynRobot, Guide, Profile, State, Task};
+use crate::robots::{CheapModel, DynRobot, Guide, Identity, Profile, State, Task};
 use std::sync::Arc;
 
 /// The finest that planned and executed motion is checked, in metres.
@@ -10,6 +10,7 @@ pub const RESOLUTION: f64 = 0.002;
 
 pub struct Problem {
     pub robot: Arc<dyn DynRobot>,
+    pub identity: Identity,
     pub profile: Profile,
     pub settings: PlannerSettings,
     pub task: Task,
@@ -24,6 +25,8 @@ pub struct Problem {
     pub safety_horizon: f64,
     /// Whether a plan that stops short of the goal may end in such a place.
     pub may_rest_in_lanes: bool,
+    /// Whether the task's goal is only a place to wait in on the way to the mission's.
+    pub seeks_refuge: bool,
     /// Whether planners should keep what they try, for pictures.
     pub tracing: bool,
 }
@@ -56,7 +59,7 @@ impl Problem {
 
     /// The horizon for resting where movers come, if a plan that ends like this may.
     pub fn lane_horizon(&self, in_goal: bool) -> Option<f64> {
-        (self.may_rest_in_lanes || in_goal && self.goal_is_near_a_lane()).then_some(self.safety_horizon)
+        (self.may_rest_in_lanes || in_goal && !self.seeks_refuge && self.goal_is_near_a_lane()).then_some(self.safety_horizon)
     }
 
     fn goal_is_near_a_lane(&self) -> bool {

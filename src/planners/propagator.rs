@@ -1,6 +1,6 @@
 //! The planner's own simulation of the robot, with the checks on its motion and the count of its work.
 
-use super::{Checker, Problem, Work};
+use super::{Checker, Problem, Setbacks, Work};
 use crate::geometry::Blocker;
 use crate::robots::{DynRobot, DynSimulator, ModelError, Snapshot, State, Violation};
 
@@ -31,6 +31,7 @@ pub struct Propagator {
     pub checker: Checker,
     /// The counters, to add to. The checker keeps its own.
     pub work: Work,
+    pub setbacks: Setbacks,
     budget: Budget,
     cost_before: u64,
 }
@@ -43,6 +44,7 @@ impl Propagator {
             simulator: robot.simulator(start, &ModelError::default()),
             checker: Checker::new((3.0 * robot.profile().radius).max(LEAST_REACH)),
             work: Work::default(),
+            setbacks: Setbacks::default(),
             budget: Budget::unlimited(),
             cost_before: 0,
         }

@@ -1,7 +1,7 @@
 //! A planner's access to one search: the problem, the tree, and the physics that extends it.
 
 use super::tree::Node;
-use super::{NodeId, Problem, Propagator, Tree};
+use super::{NodeId, Problem, Propagator, Setback, Tree};
 use crate::geometry::Vec3;
 use crate::robots::{Action, Random};
 
@@ -42,7 +42,8 @@ impl Search<'_> {
         for step in first_step + 1..=first_step + steps {
             self.propagator.work.tree_steps += 1;
             let control = problem.robot.control(&state, action);
-            state = self.propagator.advance(problem, (&state, step - 1), &control, &mut slack).ok()?;
+            let next = self.propagator.advance(problem, (&state, step - 1), &control, &mut slack);
+            state = next.map_err(|hindrance| self.propagator.setbacks.note(Setback::Moving(hindrance))).ok()?;
             let in_goal = problem.robot.in_goal(&state, &problem.task.goal);
             let on_boundary = step % problem.period_steps == 0;
             if in_goal || on_boundary || step % stride == 0 || step == first_step + steps {
@@ -55,6 +56,13 @@ impl Search<'_> {
             }
         }
         Some(parent)
+    }
+
+    /// As [`Search::extend`], for an action that was drawn at random.
+    pub fn explore(&mut self, from: NodeId, action: &Action, steps: u64) {
+        let first_new = self.tree.len();
+        self.extend(from, action, steps);
+        (first_new..self.tree.len()).for_each(|node| self.tree[node].sampled = true);
     }
 
     /// Whether the edge into `node` is still clear of what is now known, judged from its two ends.

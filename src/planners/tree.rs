@@ -23,6 +23,8 @@ pub struct Node {
     pub action: Option<Action>,
     /// Whether the parent lies within the same trajectory segment.
     pub continues: bool,
+    /// Whether that action was drawn at random, and not steered.
+    pub sampled: bool,
     /// Time steps since launch.
     pub step: u64,
     pub state: State,
@@ -44,6 +46,7 @@ impl Node {
             parent: 0,
             action: None,
             continues: false,
+            sampled: false,
             step,
             state,
             snapshot,

@@ -1,6 +1,6 @@
 //! Makes a [`DynRobot`] of any [`Robot`]. This is all that is compiled again for each kind of robot.
 
-use super::{Action, Contingency, Control, DynRobot, DynSimulator, Numbers, Placed, Snapshot, State};
+use super::{Action, Contingency, Control, DynRobot, DynSimulator, Identity, Numbers, Placed, Snapshot, State};
 use super::{Actions, Capabilities, CheapModel, Column, Goal, ModelError, Profile, Random, Solid, Violation};
 use super::{Robot, Simulator};
 use crate::geometry::{Part, Pose, Vec3};
@@ -59,7 +59,7 @@ impl State {
 
 impl Placed {
     pub fn new<R: Robot>(robot: R, start: &R::State) -> Self {
-        Self { start: State::of(&robot, start), robot: adapt(robot) }
+        Self { start: State::of(&robot, start), robot: adapt(robot), identity: Identity::unique() }
     }
 }
 

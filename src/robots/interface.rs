@@ -7,6 +7,7 @@ use super::{Actions, Capabilities, Column, Gains, Goal, ModelError, Numbers, Pro
 use crate::geometry::{Part, Pose, Vec3};
 use std::any::Any;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 /// What the controllers can observe.
 #[derive(Clone, Debug)]
@@ -90,6 +91,13 @@ impl dyn DynRobot + '_ {
         self.columns().iter().position(|column| column.name == name)
     }
 
+    /// How far the outline's shadow extends from the reference point.
+    pub fn circumradius(&self, state: &State) -> f64 {
+        let center = self.position(state).xy();
+        let farthest = |part: &Part| part.core().iter().map(|corner| (corner - center).norm()).fold(0.0, f64::max) + part.radius;
+        self.parts(state).iter().map(farthest).fold(self.profile().radius, f64::max)
+    }
+
     pub fn parts(&self, state: &State) -> Vec<Part> {
         let mut parts = Vec::new();
         self.outline(state, &mut parts);
@@ -123,6 +131,23 @@ pub trait Contingency: Any + Send {
 pub struct Placed {
     pub robot: Arc<dyn DynRobot>,
     pub start: State,
+    pub identity: Identity,
+}
+
+/// Tells robots apart, gains aside, so that what is learnt about one is never used for another.
+#[derive(Clone, Debug)]
+pub enum Identity {
+    /// All its parameters, which mean the same in another process.
+    Described(String),
+    /// A robot of which nothing is known but its code, with a number that no other in this process has.
+    Unique(u64),
+}
+
+impl Identity {
+    pub fn unique() -> Self {
+        static COUNT: AtomicU64 = AtomicU64::new(0);
+        Self::Unique(COUNT.fetch_add(1, Ordering::Relaxed))
+    }
 }
 
 impl Placed {
@@ -130,7 +155,7 @@ impl Placed {
     pub fn with_gains(&self, gains: Option<&Gains>) -> Self {
         let changed =
             self.robot.capabilities().tunable.as_ref().zip(gains).map(|(tunable, gains)| tunable.with_gains(gains));
-        Self { robot: changed.unwrap_or_else(|| self.robot.clone()), start: self.start.clone() }
+        Self { robot: changed.unwrap_or_else(|| self.robot.clone()), ..self.clone() }
     }
 }
 

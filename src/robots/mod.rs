@@ -27,7 +27,7 @@ pub use capabilities::{Capabilities, Gain};
 pub(crate) use description::Description;
 pub use goal::Goal;
 pub(crate) use goal::{Arrival, GoalKind};
-pub(crate) use interface::{Action, Contingency, Control, DynRobot, DynSimulator, Placed, Snapshot, State};
+pub(crate) use interface::{Action, Contingency, Control, DynRobot, DynSimulator, Identity, Placed, Snapshot, State};
 pub(crate) use numbers::Numbers;
 pub use profile::Profile;
 pub use random::Random;

@@ -10,7 +10,7 @@ use crate::files::{Error, Problem, Review, Source, limits, ron_file, ron_spans};
 use crate::geometry::{Footprint, Obstacle, Scene};
 use crate::mission::Layout;
 use crate::mission::Scenario;
-use crate::robots::{Description, Gains, GoalKind, Placed};
+use crate::robots::{Description, Gains, GoalKind, Identity, Placed};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -83,7 +83,7 @@ impl World {
         }
         let placed = (review.count() == before).then(|| match &options.robot {
             Some(own) => Some(own.with_gains(gains.as_ref())),
-            None => description.map(|description| description.build(bounds.low.z, gains.as_ref())),
+            None => description.map(|description| Placed { identity: identity(&file), ..description.build(bounds.low.z, gains.as_ref()) }),
         });
 
         let mut mapped = obstacles::review_all(&file.obstacles, "obstacles", &bounds, review);
@@ -138,6 +138,14 @@ impl World {
     }
 }
 
+/// A built-in robot is the same wherever on its floor it starts.
+fn identity(file: &WorldFile) -> Identity {
+    let mut robot = serde_json::json!(file.robot);
+    let kinds = robot.as_object_mut().into_iter().flat_map(|kinds| kinds.values_mut());
+    kinds.filter_map(|parameters| parameters.get_mut("start")).for_each(|start| drop(start.take()));
+    Identity::Described(format!("{robot} on {}", file.bounds.z.0))
+}
+
 /// Parses the text after each override, so that a mistake is laid at the door of the one that made it.
 fn parse(source: &Source, overrides: &[String]) -> Result<WorldFile, Error> {
     let (mut file, mut text) = (ron_file::read(source, "World")?, source.text().to_string());
@@ -189,7 +197,7 @@ fn resolve_gains(
 }
 
 fn review_robot(
-    Placed { robot, start }: &Placed,
+    Placed { robot, start, .. }: &Placed,
     description: Option<&dyn Description>,
     default_gains: Option<Gains>,
     options: &LoadOptions,

@@ -76,7 +76,7 @@ impl Guide for JointGuide {
         self.remaining[edge + 1] + self.metric.duration(&on_path, &self.path[edge + 1]) + detour
     }
 
-    fn steer(&self, task: &Task, state: &State, &[faster, looser, _]: &Perturbation) -> (Action, f64) {
+    fn steer(&self, task: &Task, state: &State, &[faster, looser, _, ..]: &Perturbation) -> (Action, f64) {
         /// Shares of top speed.
         const CRUISE: f64 = 0.85;
         const FASTEST: f64 = 0.93;

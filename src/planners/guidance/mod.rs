@@ -6,7 +6,7 @@ mod joint_guide;
 mod rrt_connect;
 
 use super::shooting::LONGEST_STRETCH;
-use super::{Guidance, PlannerKind, Problem};
+use super::{Guidance, PlannerKind, Problem, learning};
 use crate::robots::{Actions, Guide, Random, State};
 use std::sync::Arc;
 
@@ -45,6 +45,9 @@ pub fn choose(
 ) -> (Option<Guidance>, Option<Box<dyn GlobalPlanner>>) {
     let (settings, has) = (&problem.settings, problem.robot.capabilities());
     let wanted = kind.takes_guidance() && settings.guided && settings.actions == Actions::SetPoints;
+    if wanted && has.joints.is_none() && !(settings.hints && has.cheap_model.is_some()) {
+        return (learning::guidance(problem, start), None);
+    }
     let Some(model) = has.cheap_model.clone().filter(|_| wanted) else { return (None, None) };
     let (guide, global): (_, Option<Box<dyn GlobalPlanner>>) = match (&has.joints, &has.arcs) {
         (Some(joints), _) => {

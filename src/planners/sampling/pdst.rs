@@ -90,7 +90,7 @@ impl Planner for Pdst {
 
         let from = branch_point(search);
         let (action, steps) = random_action(search, from);
-        search.extend(from, &action, steps);
+        search.explore(from, &action, steps);
         let from = search.random.chance(search.problem.settings.goal_bias.unwrap_or(1.0)).then(|| branch_point(search));
         let branch = from.and_then(|from| self.shooting.branch(search, from));
 

@@ -108,7 +108,7 @@ impl Rrt {
                 (best, least) = ((action, steps), distance);
             }
         }
-        search.extend(from, &best.0, best.1);
+        search.explore(from, &best.0, best.1);
     }
 
     fn head_for_goal(&mut self, search: &mut Search) -> Option<Branch> {

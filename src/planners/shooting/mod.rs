@@ -90,8 +90,13 @@ impl ShootingOptimizer {
         let mut polishing = problem.settings.rollouts;
         for attempt in 0..2 + PERSISTENCE * problem.settings.rollouts.max(FEWEST_ROLLOUTS) {
             let mut perturbations = if attempt == 1 { inherited.over(&slots) } else { best_perturbations.clone() };
-            let changed =
-                if attempt < 2 { *slots.start() } else { perturbations.mutate(&best, horizon, search.random) };
+            let changed = if attempt < 2 {
+                *slots.start()
+            } else if best.fails_near_a_lintel(problem) && search.random.chance(crate::knob("DUCKMUT", 0.5)) {
+                perturbations.mutate_ducking(search.random)
+            } else {
+                perturbations.mutate(&best, horizon, search.random)
+            };
             trial.rewind_from(&best, changed * horizon.slot_steps);
             trial.roll(search, guidance, &perturbations, horizon);
             if problem.tracing && self.traces.len() < MOST_TRACES {
@@ -145,7 +150,9 @@ fn propagate(search: &mut Search, from: NodeId, rollout: &Rollout) -> Option<Nod
     let ends = rollout.legs.iter().skip(1).map(|(mark, _)| mark.step).chain([until]);
     let mut node = from;
     for ((mark, action), end) in rollout.legs.iter().zip(ends).take_while(|((mark, _), _)| mark.step < until) {
-        node = search.extend(node, action, end.min(until) - mark.step)?;
+        // The physics parts a little from the cheap model, which the robot's tracking makes up for.
+        let tracked = (crate::knob("TRACK", 0.0) > 0.0).then(|| search.problem.robot.track(action, &mark.state, &search.tree[node].state));
+        node = search.extend(node, tracked.as_ref().unwrap_or(action), end.min(until) - mark.step)?;
         if search.tree[node].in_goal {
             return Some(node);
         }

@@ -16,9 +16,14 @@ impl Perturbations {
         slot.checked_sub(self.first_slot).and_then(|i| self.values.get(i as usize)).copied().unwrap_or_default()
     }
 
-    /// The same, stored for exactly these slots.
+    /// The same, stored for exactly these slots. A way of ducking carries on into new ones.
     pub fn over(&self, slots: &RangeInclusive<u64>) -> Self {
-        Self { first_slot: *slots.start(), values: slots.clone().map(|slot| self.at(slot)).collect() }
+        let mut ducking = Perturbation::default();
+        if let Some(last) = self.values.last().filter(|last| last[3..] != [0.0; 2]) {
+            ducking[2..].copy_from_slice(&last[2..]);
+        }
+        let value = |slot: u64| if slot < self.first_slot + self.values.len() as u64 { self.at(slot) } else { ducking };
+        Self { first_slot: *slots.start(), values: slots.clone().map(value).collect() }
     }
 
     /// Appends what `other` has for later slots.
@@ -56,6 +61,18 @@ impl Perturbations {
             *value = std::array::from_fn(|i| (kept * value[i] + change[i]).clamp(-1.0, 1.0));
         }
         self.first_slot + first as u64
+    }
+
+    /// Changes how the robot ducks, at all times alike, since a guide ducks by place and not by time.
+    pub fn mutate_ducking(&mut self, random: &mut Random) -> u64 {
+        const AFRESH: f64 = 0.5;
+        const NEARBY: f64 = 0.25;
+        let (afresh, last) = (random.chance(AFRESH), self.values[self.values.len() - 1]);
+        for component in 2..last.len() {
+            let value = if afresh { random.within(1.0) } else { (last[component] + random.within(NEARBY)).clamp(-1.0, 1.0) };
+            self.values.iter_mut().for_each(|slot| slot[component] = value);
+        }
+        self.first_slot
     }
 
     fn window_start(&self, best: &Rollout, horizon: &Horizon, random: &mut Random) -> usize {

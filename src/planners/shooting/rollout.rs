@@ -2,7 +2,7 @@
 
 use super::mutation::Perturbations;
 use crate::geometry::{Blocker, Vec3};
-use crate::planners::{Guidance, Hindrance, NodeId, Problem, Rest, Search, Surroundings};
+use crate::planners::{Guidance, Hindrance, NodeId, Problem, Rest, Search, Setback, Surroundings};
 use crate::robots::{Action, DynRobot, State};
 
 /// Previews are checked more coarsely than real motion, and kept a little farther off to allow for
@@ -114,7 +114,8 @@ impl Rollout {
                 self.last.sensed = false;
                 moved = self.last.move_to(search, &next, steps);
             }
-            if moved.is_err() {
+            if let Err(hindrance) = moved {
+                search.propagator.setbacks.note(Setback::Moving(hindrance));
                 return Some(Ending::Illegal);
             }
             let in_goal = problem.robot.in_goal(&next, &problem.task.goal);
@@ -126,6 +127,17 @@ impl Rollout {
             }
         }
         None
+    }
+
+    /// Whether it fails within the robot's own height of something to duck under.
+    pub fn fails_near_a_lintel(&self, problem: &Problem) -> bool {
+        const SAMPLES: u32 = 16;
+        let (navigation, position) = (&problem.task.navigation, problem.robot.position(&self.last.state));
+        let is_low = |i: u32| {
+            let share = f64::from(i) / f64::from(SAMPLES) * 1.5 - 0.5;
+            navigation.headroom(position + navigation.downhill(position) * share * problem.profile.heights.1).is_finite()
+        };
+        self.ending == Ending::Illegal && navigation.has_low_ceilings() && (0..=SAMPLES).any(is_low)
     }
 
     /// Whether it runs on to the horizon among movers, with nowhere to rest from its commitment on.

@@ -20,7 +20,7 @@ pub fn draw(recording: &Recording, summary: &Summary) -> String {
     let top_speed = speeds.fold(0.1, f64::max);
     draw_heading(&mut svg, recording, summary);
 
-    let mut y = 84.0;
+    let mut y = if summary.cause.is_some() { 102.0 } else { 84.0 };
     let scene = &layout.scenario.mapped;
     let hangs =
         scene.obstacles.iter().chain(&layout.scenario.unmapped).any(|obstacle| obstacle.z.0 > scene.bounds.low.z);
@@ -65,11 +65,7 @@ fn draw_heading(svg: &mut Svg, recording: &Recording, summary: &Summary) {
         "{robot} · {planner}{mode} · seed {seed} · {path_m:.1} m · contingency in {contingency_periods} of {periods} periods"
     );
     svg.text([MARGIN, 62.0], &facts, format_args!(r#"font-size="13" fill="{MUTED}""#));
-    svg.text(
-        [WIDTH - MARGIN, 62.0],
-        summary.cause.as_deref().unwrap_or_default(),
-        format_args!(r#"text-anchor="end" fill="{color}""#),
-    );
+    summary.cause.iter().for_each(|cause| svg.text([MARGIN, 82.0], cause, format_args!(r#"fill="{color}""#)));
 }
 
 fn draw_legend(svg: &mut Svg, recording: &Recording, summary: &Summary, y: f64, top_speed: f64) {

@@ -1,7 +1,7 @@
 //! The world and the mission, seen from above or from the side.
 
 use super::colors::{CONTINGENCY, DISCOVERED, MOVER, OBSTACLE, PLAN, TREE, field_pixels, speed_color};
-use crate::executive::Outcome;
+use crate::executive::{Outcome, Stuck};
 use crate::geometry::{Bounds, Footprint, Obstacle, Part, Vec2, Vec3, planar};
 use crate::mission::Summary;
 use crate::record::Recording;
@@ -60,6 +60,7 @@ impl<'a> View<'a> {
             self.draw_goal(svg);
             self.draw_poses(svg);
             self.draw_path(svg, summary, top_speed);
+            summary.stuck.iter().for_each(|stuck| self.draw_stuck(svg, stuck));
         });
         svg.rect(self.corner, self.size, format_args!(r#"fill="none" stroke="{OBSTACLE}" stroke-width="2""#));
         let label = |anchor: &str| format!(r#"text-anchor="{anchor}" font-size="11" fill="{MUTED}""#);
@@ -163,6 +164,15 @@ impl<'a> View<'a> {
             let style = r##"fill="#10b981" fill-opacity="0.25" stroke="#0f9d76" stroke-width="2""##;
             svg.circle(self.at(goal.position), (goal.radius * self.scale).max(4.0), style);
         }
+    }
+
+    fn draw_stuck(&self, svg: &mut Svg, stuck: &Stuck) {
+        let (center, radius) = (self.at(stuck.position.into()), (2.0 * self.recording.layout.profile.radius * self.scale).max(16.0));
+        svg.circle(center, radius, format_args!(r#"fill="none" stroke="{CONTINGENCY}" stroke-width="2" stroke-dasharray="6 4""#));
+        // The label goes on the side that has more room.
+        let above = center[1] > self.corner[1] + self.size[1] / 2.0;
+        let y = center[1] + if above { -radius - 6.0 } else { radius + 16.0 };
+        svg.text([center[0], y], "stuck", format_args!(r#"text-anchor="middle" font-weight="600" fill="{CONTINGENCY}""#));
     }
 
     /// A strobe of the robot's outline, darker as time goes on.

@@ -33,7 +33,7 @@ impl Guide for Blimp {
         &self,
         task: &Task,
         state: &robots::State,
-        &[faster, leftward, upward]: &Perturbation,
+        &[faster, leftward, upward, ..]: &Perturbation,
     ) -> (robots::Action, f64) {
         let state = state.native(self);
         let (build, speed_now) = (&self.build, state.velocity.norm());

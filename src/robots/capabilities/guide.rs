@@ -5,6 +5,7 @@ use crate::navigation::Navigation;
 use crate::robots::{Action, Contingency, Goal, State};
 
 /// The problem as the planner knows it.
+#[derive(Clone)]
 pub struct Task {
     pub scene: Scene,
     pub navigation: Navigation,
@@ -44,9 +45,10 @@ pub trait CheapModel: Send + Sync {
     fn preview_contingency(&self, contingency: &mut dyn Contingency, state: &State, steps: u64) -> Option<State>;
 }
 
-/// A departure from the way a guide would steer: zero for none, each number within -1 and 1. A
-/// negative first number means slower; the rest mean what the guide likes.
-pub type Perturbation = [f64; 3];
+/// A departure from the way a guide would steer: zero for none, each number within -1 and 1. They ask it to
+/// go faster, leftward and upward, and to duck deeper and come faster where it has to duck. A robot that
+/// ducks takes the third number to mean sooner.
+pub type Perturbation = [f64; 5];
 
 /// A feedback policy that leads to the goal, and its estimate of what that costs.
 pub trait Guide: Send + Sync {

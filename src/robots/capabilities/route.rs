@@ -1,7 +1,8 @@
 //! The next few metres of the way down the navigation function, for guides to steer along.
 
 use super::Task;
-use crate::geometry::Vec3;
+use crate::geometry::{Vec2, Vec3};
+use crate::robots::Profile;
 
 const POINTS: usize = 13;
 
@@ -13,6 +14,15 @@ pub struct Route {
 }
 
 impl Route {
+    /// A perturbation of the speed that brings a robot to a halt, and one below which it backs up.
+    pub const HALT: f64 = -0.6;
+    const REVERSE: f64 = -0.8;
+
+    /// Fine enough for the robot's gaps, and long enough to cover half its lookahead.
+    pub fn spacing_for(profile: &Profile) -> f64 {
+        profile.radius.max(profile.reach() / (2 * POINTS) as f64)
+    }
+
     /// The way from `start`, as points `spacing` apart.
     pub fn downhill(task: &Task, start: Vec3, spacing: f64) -> Self {
         let mut route = Self { points: [start; POINTS], count: 1, spacing, reaches_goal: false };
@@ -44,6 +54,16 @@ impl Route {
         self.points[before] + (self.points[before + 1] - self.points[before]) * (along - before as f64)
     }
 
+    /// The first stretch with a low ceiling from the distance `from` on: where it begins, and its headroom. A
+    /// negative distance is behind a robot that faces `ahead`.
+    pub fn low_stretch(&self, task: &Task, ahead: Vec2, from: f64) -> Option<(f64, f64)> {
+        let place = |distance: f64| self.point_at(distance) + ahead.push(0.0) * distance.min(0.0);
+        let distances = (0..).map(|i| from + f64::from(i) * task.navigation.cell() / 2.0);
+        let headrooms = distances.take_while(|&distance| distance < self.length()).map(|at| (at, task.navigation.headroom(place(at))));
+        let low = headrooms.skip_while(|(_, headroom)| headroom.is_infinite()).take_while(|(_, headroom)| headroom.is_finite());
+        low.reduce(|(begins, lowest), (_, here)| (begins, lowest.min(here)))
+    }
+
     /// The speed from which a robot that covers `reaction` metres before it starts `braking` can take
     /// every bend within its `cornering` acceleration, and enter the goal as it should.
     pub fn speed_limit(&self, task: &Task, cornering: f64, braking: f64, reaction: f64) -> f64 {
@@ -66,13 +86,15 @@ impl Route {
         squared_limit.sqrt()
     }
 
-    /// `speed` changed by the first number of a perturbation: up by 40% at 1, to a halt from -0.6 to -0.8, and
-    /// to `reverse` backward at -1.
+    /// `speed` changed by the first number of a perturbation: faster above zero, and `reverse` backward at -1.
     pub fn perturbed_speed(speed: f64, faster: f64, reverse: f64) -> f64 {
+        /// At 1 it goes this share faster, and adds this share of `reverse` so as to leave a standstill.
+        const HASTE: f64 = 0.4;
+        const CREEP: f64 = 0.2;
         if faster >= 0.0 {
-            speed * (1.0 + 0.4 * faster) + 0.2 * reverse * faster
+            speed * (1.0 + HASTE * faster) + CREEP * reverse * faster
         } else {
-            speed * (1.0 + faster / 0.6).max(0.0) + reverse * (faster + 0.8).min(0.0) / 0.2
+            speed * (1.0 - faster / Self::HALT).max(0.0) + reverse * (faster - Self::REVERSE).min(0.0) / (1.0 + Self::REVERSE)
         }
     }
 }

@@ -56,7 +56,7 @@ impl Guide for Driver {
         &self,
         task: &Task,
         state: &robots::State,
-        &[faster, leftward, _]: &Perturbation,
+        &[faster, leftward, _, ..]: &Perturbation,
     ) -> (robots::Action, f64) {
         let (car, state) = (&self.car, &state.native(&self.car));
         let (model, profile) = (&car.model, car.profile());

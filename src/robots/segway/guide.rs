@@ -47,7 +47,7 @@ impl Guide for Segway {
         &self,
         task: &Task,
         state: &robots::State,
-        &[faster, leftward, sooner]: &Perturbation,
+        &[faster, leftward, sooner, deeper, entry]: &Perturbation,
     ) -> (robots::Action, f64) {
         let state = &state.native(self);
         let (build, pendulum) = (&self.build, &self.pendulum);
@@ -74,8 +74,8 @@ impl Guide for Segway {
             .min(top_speed * (1.25 - off_course.abs()).clamp(0.0, 1.0))
             .min(task.speed_within_sight(1.5 * self.half_width(), LEAN_TIME, braking));
         let mut hold = HOLD;
-        if let Some(lintel) = Lintel::ahead(self, task, state, &route) {
-            let lead = lintel.distance_to_lean(self, state) - 0.25 * sooner;
+        if let Some(lintel) = Lintel::ahead(self, task, state, &route, deeper) {
+            let lead = lintel.distance_to_lean(self, state) - crate::knob("SOONER", 0.25) * sooner;
             if lead < 1.0 {
                 hold = DUCKING_HOLD;
             }
@@ -83,7 +83,7 @@ impl Guide for Segway {
                 return (robots::Action::new(Action::SetPoints { tilt: lintel.tilt, yaw_rate }), hold);
             }
             let run_up = (lead - reaction).max(0.0);
-            speed = speed.min((lintel.entry_speed(self).powi(2) + 2.0 * braking * run_up).sqrt());
+            speed = speed.min(((lintel.entry_speed(self) * 4_f64.powf(entry)).powi(2) + 2.0 * braking * run_up).sqrt());
         }
         let speed = Route::perturbed_speed(speed, faster, 0.35 * top_speed).min(top_speed);
 
@@ -132,7 +132,7 @@ struct Lintel {
 
 impl Lintel {
     /// The first one that the top of the mast has not yet passed.
-    fn ahead(segway: &Segway, task: &Task, state: &State, route: &Route) -> Option<Self> {
+    fn ahead(segway: &Segway, task: &Task, state: &State, route: &Route, deeper: f64) -> Option<Self> {
         if !task.navigation.has_low_ceilings() {
             return None;
         }
@@ -155,7 +155,7 @@ impl Lintel {
         let (ends, headroom) = low_stretch.fold((begins, headroom), |(_, lowest), (at, here)| (at, lowest.min(here)));
         let mast_room = headroom - task.margin - build.wheel_radius - build.mast_radius;
         let needed = (mast_room / build.mast_length).clamp(-1.0, 1.0).acos();
-        Some(Self { begins, ends, tilt: (needed + 0.04).min(0.985 * build.max_tilt()) })
+        Some(Self { begins, ends, tilt: (needed + 0.04 + deeper * if deeper > 0.0 { build.max_tilt() - needed } else { 0.04 }).min(0.985 * build.max_tilt()) })
     }
 
     /// How much farther the segway may roll before it has to start leaning.

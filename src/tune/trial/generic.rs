@@ -4,7 +4,7 @@ use crate::robots::trials::{Exercise, Spread, Stage, Trial, Trials};
 use crate::robots::{Action, Actions, DynRobot, Gains, ModelError, Placed, Random, State};
 
 /// It has to keep to a few random motions though it is heavier, and to stop from where they end.
-pub fn for_any_robot(Placed { robot, start }: &Placed, gains: &Gains, spread: &mut Spread) -> Trials {
+pub fn for_any_robot(Placed { robot, start, .. }: &Placed, gains: &Gains, spread: &mut Spread) -> Trials {
     const MOTIONS: u64 = 3;
     const HEAVIER: f64 = 1.2;
     let (profile, mut trials) = (robot.profile(), Vec::new());

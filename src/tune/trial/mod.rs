@@ -11,7 +11,7 @@ use crate::executive::{Observation, Pilot};
 use crate::geometry::Vec3;
 use crate::mission::{Disturbance, Noise, Plant, Push};
 use crate::robots::trials::{Exercise, Trial};
-use crate::robots::{Action, Contingency, Control, DynRobot, ModelError, Placed, State, Unit};
+use crate::robots::{Action, Contingency, Control, DynRobot, Identity, ModelError, Placed, State, Unit};
 use instruments::Instrumented;
 use response::Curve;
 use std::sync::Arc;
@@ -38,7 +38,7 @@ pub fn run(
         noise: if conditions.noisy { LIGHT_NOISE } else { Noise::default() },
         delay: if conditions.delayed { delay } else { 0.0 },
     };
-    let plant = Plant::new(&Placed { robot: robot.clone(), start: start.clone() }, &disturbance, 0);
+    let plant = Plant::new(&Placed { robot: robot.clone(), start: start.clone(), identity: Identity::unique() }, &disturbance, 0);
     let (robot, profile) = (&**robot, robot.profile());
     match exercise {
         Exercise::Stop { still } => stop(robot, plant, still),

@@ -1,0 +1,28 @@
+//! When steering gets a robot nowhere, the tree planner takes over for a spell and explores with no guide.
+//! Each spell near the same place is twice as long, so the plain planner gets all the time that it needs.
+
+use crate::geometry::Vec3;
+use crate::planners::Problem;
+
+#[derive(Default)]
+pub struct Takeover {
+    /// The last spell: where it began, its seconds, and when it ends.
+    spell: Option<(Vec3, f64, f64)>,
+}
+
+impl Takeover {
+    /// Whether the search at `time` should do without its guide.
+    pub fn explores(&mut self, problem: &Problem, (position, time): (Vec3, f64), stalled_for: f64) -> bool {
+        let profile = &problem.profile;
+        // To wait for a mover to pass is no failure.
+        let waiting = if problem.task.scene.movers.is_empty() { 0.0 } else { 2.0 * problem.safety_horizon };
+        let patience = crate::knob("PATIENCE", 2.0) * profile.lookahead() + waiting;
+        if stalled_for.min(self.spell.map_or(f64::INFINITY, |(_, _, end)| time - end)) > patience {
+            let nearby = self.spell.filter(|(place, ..)| (place - position).norm() < profile.reach());
+            let seconds = nearby.map_or(profile.lookahead(), |(_, seconds, _)| 2.0 * seconds);
+            tracing::info!(time, seconds, "steering has stalled; exploring");
+            self.spell = Some((position, seconds, time + seconds));
+        }
+        self.spell.is_some_and(|(_, _, end)| time < end)
+    }
+}

@@ -1,0 +1,54 @@
+//! Guidance for any mobile robot, learnt from its simulator alone.
+//!
+//! Three things are learnt, each from the one before. Random motion in the simulator is fitted by a sparse
+//! polynomial [`Model`] (as in SINDy, Brunton and colleagues 2016). Probing that model shows which actions
+//! drive, turn and climb: the [`Channels`]. A [`Policy`] that follows the navigation function through those
+//! channels is then tuned by CMA-ES, on a practice course that is scaled to the robot. The shooting optimiser
+//! uses the model and the policy as it would a robot's own; no tree edge or proof comes from them.
+
+mod body_frame;
+mod cache;
+mod channels;
+mod ducking;
+mod model;
+mod policy;
+mod practice;
+mod regression;
+#[cfg(test)]
+mod tests;
+
+pub use cache::keep_on_disk;
+
+use super::{Guidance, Problem};
+use crate::robots::{DynRobot, Random, State};
+use channels::Channels;
+use model::{Dynamics, Model};
+use policy::Policy;
+use serde::{Deserialize, Serialize};
+use std::sync::Arc;
+
+/// All that is learnt about a robot.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+struct Learnt {
+    dynamics: Dynamics,
+    channels: Channels,
+    parameters: Vec<f64>,
+}
+
+/// The guidance for the problem's robot, unless it cannot be learnt to get anywhere.
+pub fn guidance(problem: &Problem, start: &State) -> Option<Guidance> {
+    let (robot, rest) = (&problem.robot, body_frame::at_origin(&*problem.robot, start)?);
+    let Learnt { dynamics, channels, parameters } = cache::get_or_learn(problem, &rest, || learn(robot, &rest))?;
+    let model = Arc::new(Model { robot: robot.clone(), dynamics });
+    Some(Guidance { guide: Arc::new(Policy::new(model.clone(), channels, &parameters)), model })
+}
+
+fn learn(robot: &Arc<dyn DynRobot>, rest: &State) -> Option<Learnt> {
+    /// Not the mission's seed, so that all missions can share the result.
+    const SEED: u64 = 1;
+    tracing::info!(robot = robot.name(), "learning to steer");
+    let model = Arc::new(Model { robot: robot.clone(), dynamics: Dynamics::fit(&**robot, rest, &mut Random::new(SEED))? });
+    let channels = Channels::probe(&model, rest)?;
+    let parameters = practice::train(&model, &channels, rest, SEED)?;
+    Some(Learnt { dynamics: model.dynamics.clone(), channels, parameters })
+}

@@ -1,0 +1,169 @@
+//! A guide that suits any robot. It picks a velocity along the navigation function, slower for bends and for
+//! the goal, and a linear law on each channel then asks for that velocity. All its numbers are learnt.
+
+use super::channels::{Channel, Channels, Motion};
+use super::ducking::Ducking;
+use super::model::Model;
+use crate::geometry::{Vec2, Vec3, bearing, left_of, wrap_angle};
+use crate::robots::{Action, Guide, Perturbation, Route, State, Task};
+use crate::knob;
+use std::sync::Arc;
+
+/// In strides.
+const HOLD: f64 = 3.0;
+/// The share of its learnt pace that a robot keeps to once it has been seen to stray.
+const WHEN_DISTURBED: f64 = 0.85;
+
+/// How the velocity is picked.
+struct Pace {
+    cruise: f64,
+    cornering: f64,
+    braking: f64,
+    /// The seconds before a change in speed takes hold.
+    lag: f64,
+    /// It aims this many metres along the route, and the distance of so many seconds beyond that.
+    aim: (f64, f64),
+    /// It slows down from the first of these angles off course, and stands at the sum of both.
+    off_course: (f64, f64),
+    /// The strongest command to go ahead.
+    authority: f64,
+}
+
+pub struct Policy {
+    model: Arc<Model>,
+    channels: Channels,
+    pace: Pace,
+    /// Those of each channel's features, one channel after another.
+    weights: Vec<f64>,
+    ducking: Option<Ducking>,
+}
+
+impl Policy {
+    const PACE_PARAMETERS: usize = 9;
+    /// Besides the signals that a channel moves.
+    const FEATURES: usize = 3;
+
+    /// The parameters that training starts from: each channel only opposes its own error.
+    pub fn untrained(channels: &Channels) -> Vec<f64> {
+        let weights = |channel: &Channel| (0..Self::FEATURES + channel.signals.len()).map(|index| f64::from(index == 0));
+        [0.0; Self::PACE_PARAMETERS].into_iter().chain(channels.0.iter().flat_map(weights)).collect()
+    }
+
+    /// One that does not duck, which is all that training needs.
+    pub fn upright(model: Arc<Model>, channels: Channels, parameters: &[f64]) -> Self {
+        let (profile, (logarithms, weights)) = (model.robot.profile(), parameters.split_at(Self::PACE_PARAMETERS));
+        // Each is the logarithm of its ratio to a first guess from the profile.
+        let [cruise, cornering, braking, lag, aim, preview, on_course, off_course, authority] = std::array::from_fn(|i| logarithms[i].exp());
+        let acceleration = knob("ACC", 1.2) * profile.speed / profile.lookahead();
+        let pace = Pace {
+            cruise: (knob("CRUISE", 0.7) * cruise).min(1.15) * profile.speed,
+            cornering: cornering * acceleration,
+            braking: braking * acceleration / 2.0,
+            lag: knob("LAG", 1.5) * lag * profile.response_time,
+            aim: (aim * 2.0 * profile.radius, preview * profile.response_time),
+            off_course: (on_course / 4.0, off_course),
+            authority: (knob("AUTH", 0.7) * authority).min(1.0),
+        };
+        Self { model, channels, pace, weights: weights.into(), ducking: None }
+    }
+
+    pub fn new(model: Arc<Model>, channels: Channels, parameters: &[f64]) -> Self {
+        Self { ducking: Ducking::probe(&model, &channels), ..Self::upright(model, channels, parameters) }
+    }
+
+    /// The command on each channel for a `wanted` velocity and an angle `off_course`, in the body frame.
+    fn commands(&self, relative: &[f64], velocity: Vec3, wanted: Vec3, off_course: f64) -> [f64; 4] {
+        let usual = self.model.robot.profile().speed;
+        let (missing, wanted) = ((wanted - velocity) / usual, wanted / usual);
+        let (mut commands, mut weights) = ([0.0; 4], self.weights.iter());
+        for (command, channel) in commands.iter_mut().zip(&self.channels.0) {
+            let features: [f64; Self::FEATURES] = match channel.motion {
+                Motion::Ahead => [2.0 * missing.x, wanted.x, 0.2],
+                // A robot that drifts has to turn its thrust against the drift, one way to speed up and the other to brake.
+                Motion::Turn => [off_course, 2.0 * missing.y, 4.0 * missing.y * missing.x],
+                Motion::Climb => [2.0 * missing.z, wanted.z, 0.2],
+                Motion::Sideways => [2.0 * missing.y, wanted.y, 0.2],
+            };
+            let signals = channel.signals.iter().map(|&(signal, scale)| relative[signal] * scale);
+            let sum: f64 = features.into_iter().chain(signals).zip(&mut weights).map(|(feature, weight)| feature * weight).sum();
+            let most = if channel.motion == Motion::Ahead { self.pace.authority } else { 1.0 };
+            *command = sum.clamp(-most, most);
+        }
+        commands
+    }
+
+    fn turns(&self) -> bool {
+        self.channels.0.iter().any(|channel| channel.motion == Motion::Turn)
+    }
+
+    /// The heading as a unit vector, the state in the body frame, and the velocity there.
+    fn perceive(&self, state: &State) -> (Vec2, crate::robots::Numbers, Vec3) {
+        let frame = &self.model.dynamics.frame;
+        let ahead = frame.ahead(&state.values);
+        let relative = frame.relative(&state.values, ahead);
+        let velocity = self.model.velocity(&relative);
+        (ahead, relative, velocity)
+    }
+}
+
+fn seen_along(ahead: Vec2, vector: Vec3) -> Vec3 {
+    Vec3::new(vector.xy().dot(&ahead), vector.xy().dot(&left_of(ahead)), vector.z)
+}
+
+impl Guide for Policy {
+    fn cost_to_go(&self, task: &Task, state: &State) -> f64 {
+        let (robot, &Pace { cruise, braking, .. }) = (&self.model.robot, &self.pace);
+        let ((ahead, _, velocity), position) = (self.perceive(state), robot.position(state));
+        let (distance, downhill) = (task.navigation.value(position), seen_along(ahead, task.navigation.downhill(position)));
+        let arrival = task.goal.max_speed.powi(2) + 2.0 * braking * (distance - task.goal.radius).max(0.0);
+        let missing = downhill * cruise.min(arrival.sqrt()) - velocity;
+        let turning = if self.turns() { knob("TURNCOST", 2.0) * robot.profile().response_time * (downhill.xy().norm() - downhill.x) } else { 0.0 };
+        distance / cruise + missing.norm_squared() / (knob("TERM", 4.0) * braking * cruise) + turning
+    }
+
+    fn running_cost(&self, task: &Task, from: &State, to: &State) -> f64 {
+        let [from, to] = [from, to].map(|state| self.model.robot.position(state));
+        task.navigation.running_cost(to) * (to - from).norm() / self.pace.cruise
+    }
+
+    fn steer(&self, task: &Task, state: &State, &[faster, leftward, third, deeper, entry]: &Perturbation) -> (Action, f64) {
+        /// What a full perturbation does: a turn in radians, and shares of the cruising speed.
+        const LEFTWARD: f64 = 0.8;
+        const UPWARD: f64 = 0.3;
+        const BACKWARD: f64 = 0.4;
+        let (robot, profile, pace) = (&*self.model.robot, self.model.robot.profile(), &self.pace);
+        let ((ahead, relative, velocity), position) = (self.perceive(state), robot.position(state));
+        let caution = if task.disturbed { WHEN_DISTURBED } else { 1.0 };
+        let (cruise, reaction) = (caution * pace.cruise, pace.lag * velocity.norm());
+        let route = Route::downhill(task, position, Route::spacing_for(profile));
+
+        let aim = seen_along(ahead, route.point_at(pace.aim.0 + pace.aim.1 * velocity.norm()) - position);
+        let aim = aim.try_normalize(1e-9).unwrap_or_default();
+        let off_course = if self.turns() { bearing(aim.xy()) } else { 0.0 };
+        let on_course = (1.0 - (off_course.abs() - pace.off_course.0) / pace.off_course.1).clamp(0.0, 1.0);
+        let mut speed = route
+            .speed_limit(task, caution * pace.cornering, pace.braking, reaction)
+            .min(cruise * on_course)
+            .min(task.speed_within_sight(2.0 * profile.radius, pace.lag, pace.braking));
+        let lintel = self.ducking.as_ref().and_then(|ducking| ducking.lintel(task, state, &route, ahead, deeper));
+        if let Some(lintel) = &lintel {
+            speed = speed.min(lintel.speed_limit(profile, entry, pace.braking, reaction));
+        }
+        let speed = Route::perturbed_speed(speed, faster, BACKWARD * cruise);
+
+        // Backing up is for getting room to turn in, so it goes straight.
+        let backs_up = speed < 0.0 && self.turns();
+        let course = wrap_angle(if backs_up { 0.0 } else { bearing(aim.xy()) } + LEFTWARD * leftward);
+        let flat = crate::geometry::direction(course) * aim.xy().norm();
+        let wanted = (flat * speed).push(aim.z * speed + UPWARD * cruise * third);
+        let mut commands = self.commands(&relative, velocity, wanted, course);
+        let mut strides = knob("HOLD", HOLD) as u64;
+        if let Some(lintel) = lintel.filter(|lintel| lintel.is_near(profile, velocity.x)) {
+            strides = 1;
+            if faster > Route::HALT {
+                lintel.duck_if_due(&self.model, &self.channels, state, third, &mut commands);
+            }
+        }
+        (self.channels.action(robot, state, &commands), profile.time(strides * profile.stride()))
+    }
+}

@@ -1,0 +1,122 @@
+//! Tunes a policy on the cheap model, by runs through a course that is scaled to the robot.
+
+use super::channels::Channels;
+use super::model::Model;
+use super::policy::Policy;
+use crate::cma_es::Optimizer;
+use crate::geometry::{Bounds, Footprint, Obstacle, Scene, Vec2, Vec3, bearing, planar};
+use crate::navigation::{Navigation, Passage};
+use crate::robots::{CheapModel, Goal, Guide, Random, State, Task, Violation};
+use crate::knob;
+use std::sync::Arc;
+
+/// The parameters of the best policy found, unless even that gets nowhere.
+pub fn train(model: &Arc<Model>, channels: &Channels, rest: &State, seed: u64) -> Option<Vec<f64>> {
+    const POPULATION: usize = 12;
+    const GENERATIONS: u32 = 60;
+    /// The cost of straying from the first guess, which keeps what the course does not test in bounds.
+    const RESTRAINT: f64 = 0.002;
+    /// A robot that stands still has a cost of 1, and one at its usual speed of 0.
+    const USEFUL: f64 = 0.95;
+    let (course, first_guess) = (Course::new(model, rest, &mut Random::new(seed + knob("SEED", 0.0) as u64)), Policy::untrained(channels));
+    let cost = |parameters: &[f64]| {
+        let policy = Policy::upright(model.clone(), channels.clone(), parameters);
+        let strayed: f64 = parameters.iter().zip(&first_guess).map(|(value, guess)| (value - guess).powi(2)).sum();
+        course.starts.iter().map(|start| course.run(model, &policy, start)).sum::<f64>() / course.starts.len() as f64 + knob("RESTRAINT", RESTRAINT) * strayed
+    };
+    let optimizer = Optimizer { seed: seed + knob("SEED", 0.0) as u64, spread: knob("SPREAD", 0.25), generations: knob("GEN", GENERATIONS as f64) as u32, population: knob("POP", POPULATION as f64) as usize };
+    let (parameters, cost) = optimizer.minimize(first_guess.clone(), cost, |_| true)?;
+    tracing::info!(cost, ?parameters, "learnt to steer");
+    let policy = Policy::upright(model.clone(), channels.clone(), &parameters);
+    tracing::info!(runs = ?course.starts.iter().map(|start| (100.0 * course.run(model, &policy, start)) as i32).collect::<Vec<_>>());
+    (cost < knob("USEFUL", USEFUL)).then_some(parameters)
+}
+
+/// A hall with walls across it, each with one door, and at its end a goal to arrive slowly in.
+struct Course {
+    task: Task,
+    starts: Vec<State>,
+}
+
+impl Course {
+    /// In radii of the circle that the robot turns round in: each wall's distance from the one before, and
+    /// its door's distance from the middle of the hall and, for a robot that flies, from half its height.
+    const WALLS: [[f64; 3]; 8] = [
+        [6.0, 0.0, 0.0],
+        [5.0, 3.0, 1.0],
+        [3.4, -3.0, -1.0],
+        [3.4, 1.0, 0.0],
+        [12.0, -2.0, 1.0],
+        [5.0, -1.0, -1.0],
+        [3.4, 3.0, 0.0],
+        [7.0, -3.0, 0.0],
+    ];
+    /// In the same radii: half the hall's width and height, and the way from the last wall to the goal.
+    const HALL: [f64; 3] = [4.4, 2.0, 5.0];
+    /// In the robot's widths.
+    const DOOR: f64 = 1.7;
+
+    fn new(model: &Model, rest: &State, random: &mut Random) -> Self {
+        let (robot, profile) = (&*model.robot, *model.robot.profile());
+        let (origin, parts) = (robot.position(rest), robot.parts(rest));
+        let unit = robot.circumradius(rest);
+        let ([half_width, half_height, run_out], half_door) = (Self::HALL.map(|size| size * unit), knob("DOOR", Self::DOOR) * profile.radius);
+        let floor = parts.iter().map(|part| part.height_range().0).fold(origin.z, f64::min);
+        let (floor, ceiling) = if profile.flies { (origin.z - half_height, origin.z + half_height) } else { (floor, floor + 1e3 * unit) };
+        let (mut x, mut obstacles, mut places) = (0.0, Vec::new(), Vec::new());
+        for [gap, y, z] in Self::WALLS.map(|wall| wall.map(|size| size * unit)) {
+            let z = origin.z + if profile.flies { z } else { 0.0 };
+            places.push(Vec3::new(x + gap / 2.0, random.within(half_width / 2.0), origin.z));
+            x += gap;
+            let mut sides = vec![(y - half_door - half_width, half_width, (floor, ceiling)), (y + half_door + half_width, half_width, (floor, ceiling))];
+            sides.extend([(floor, z - half_door), (z + half_door, ceiling)].map(|z| (y, half_door, z)).iter().filter(|_| profile.flies));
+            obstacles.extend(sides.into_iter().map(|(y, half_length, z)| {
+                let corners = planar::rectangle(Vec2::new(x, y), Vec2::x(), profile.radius / 3.0, half_length);
+                Arc::new(Obstacle::new("wall", Footprint::Polygon(corners.to_vec()), z))
+            }));
+        }
+        let goal = Goal::new(Vec3::new(x + run_out, 0.0, origin.z), profile.radius);
+        let goal = Goal { has_height: profile.flies, max_speed: profile.speed / 8.0, ..goal };
+        let bounds = Bounds { low: Vec3::new(0.0, -half_width, floor), high: Vec3::new(x + 2.0 * run_out, half_width, ceiling) };
+        let scene = Scene::new(bounds, obstacles, Vec::new(), profile.flies);
+        let passage = Passage { radius: profile.radius, inflation: profile.radius, heights: profile.heights, flies: profile.flies };
+        let mut navigation = Navigation::new(&scene, passage, profile.cell().max(unit / 12.0), goal.position, goal.radius);
+        navigation.complete();
+        let start = |place: Vec3| model.dynamics.frame.placed(rest, place, bearing(navigation.downhill(place).xy()) + random.within(1.0));
+        let starts = places.into_iter().map(start).collect();
+        Self { task: Task { scene, navigation, goal, margin: 0.0, disturbed: false, sight: None }, starts }
+    }
+
+    /// The share of a run's time that is lost against the robot's usual speed, with penalties.
+    fn run(&self, model: &Model, policy: &Policy, start: &State) -> f64 {
+        /// Each second counts for so many more when touching a wall or past a limit.
+        const PENALTY: f64 = 2.0;
+        /// In half widths: the penalty for a wall sets in at this clearance.
+        const CLOSE: f64 = 0.5;
+        let (robot, profile, task) = (&*model.robot, model.robot.profile(), &self.task);
+        let (duration, close) = (knob("DUR", 2.0) * profile.lookahead(), knob("CLOSE", CLOSE) * profile.radius);
+        let to_go = |state: &State| task.navigation.value(robot.position(state)) / profile.speed;
+        let (mut state, mut parts, mut time, mut penalty) = (start.clone(), Vec::new(), 0.0, 0.0);
+        while time < duration {
+            if task.goal.admits(robot.position(&state), robot.speed(&state)) {
+                return (time + penalty - to_go(start)) / duration;
+            }
+            let (action, seconds) = policy.steer(task, &state, &[0.0; 5]);
+            let next = model.preview(&state, &action, profile.steps(seconds)).filter(|next| {
+                let halfway = robot.position(&state).lerp(&robot.position(next), 0.5);
+                let is_clear = |position: Vec3| task.scene.bounds.contains(position) && task.navigation.clearance(position) > 0.4 * profile.radius;
+                is_clear(halfway) && is_clear(robot.position(next)) && matches!(robot.violation(next), None | Some(Violation::Limit(_)))
+            });
+            let Some(next) = next else {
+                penalty += knob("CRASH", 0.2) * duration + knob("PENALTY", 2.0) * (duration - time);
+                break;
+            };
+            parts.clear();
+            robot.outline(&next, &mut parts);
+            let closeness = (1.0 - task.scene.clearance(&parts, close) / close).clamp(0.0, 1.0);
+            penalty += knob("PENALTY", PENALTY) * seconds * (closeness * closeness + knob("VIOL", 2.0) * f64::from(robot.violation(&next).is_some()));
+            (state, time) = (next, time + seconds);
+        }
+        (duration + penalty + to_go(&state) - to_go(start)) / duration
+    }
+}
