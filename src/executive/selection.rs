@@ -68,6 +68,10 @@ pub fn choose_online(
     let problem = search.problem;
     search.tree[ROOT].cost_to_go = problem.cost_to_go(&search.tree.root().state);
     planner.begin(search);
+    // Finding that there is no route can take the whole budget.
+    if search.should_stop() && matches!(planner.grow(search), Found::NoRoute) {
+        return Err(Failure::NoRoute);
+    }
     let patience = if racing { 1.0 } else { PATIENCE + MORE_PATIENCE * stalled_for / problem.profile.lookahead() };
     let mut best: Option<Choice> = None;
     while !search.should_stop() && (best.is_none() || racing) {

@@ -16,7 +16,8 @@ pub struct Sensitivity {
 
 impl Sensitivity {
     pub fn new(blessed_runs: usize, runs: usize, bar: Bar) -> Self {
-        const POWER: f64 = 0.8;
+        /// Less a little, for rounding.
+        const POWER: f64 = 0.8 - 1e-9;
         let is_caught = |&lost: &usize| {
             let failures =
                 Failures([Counts { events: 0, trials: blessed_runs }, Counts { events: lost, trials: runs }]);

@@ -120,13 +120,13 @@ pub fn rank_test(groups: &[[&Sample; 2]]) -> f64 {
 /// Welch's t-test on the logarithms. A few runs may agree by chance, so each side is taken to have a
 /// standard deviation of at least `least_deviation`.
 pub fn welch_on_logarithms(before: &Sample, after: &Sample, least_deviation: f64) -> f64 {
-    let [(mean_a, error_a, freedom_a), (mean_b, error_b, freedom_b)] = [before, after].map(|sample| {
+    let [(mean_a, error_a, degrees_a), (mean_b, error_b, degrees_b)] = [before, after].map(|sample| {
         let (logarithms, count) = (sample.0.iter().map(|value| value.max(1e-3).ln()), sample.0.len() as f64);
         (logarithms.clone().mean(), logarithms.variance().max(least_deviation.powi(2)) / count, count - 1.0)
     });
-    let parameter = (error_a + error_b).powi(2) / (error_a.powi(2) / freedom_a + error_b.powi(2) / freedom_b);
+    let degrees = (error_a + error_b).powi(2) / (error_a.powi(2) / degrees_a + error_b.powi(2) / degrees_b);
     let t = (mean_b - mean_a) / (error_a + error_b).sqrt();
-    StudentsT::new(0.0, 1.0, parameter).ok().filter(|_| t.is_finite()).map_or(1.0, |student| student.sf(t))
+    StudentsT::new(0.0, 1.0, degrees).ok().filter(|_| t.is_finite()).map_or(1.0, |student| student.sf(t))
 }
 
 #[cfg(test)]

@@ -11,8 +11,9 @@ pub struct Optimizer {
     pub generations: u32,
 }
 
-/// The search has converged once no coordinate's standard deviation is above this.
-const RESOLUTION: f64 = 2e-3;
+/// The search has converged once no coordinate's standard deviation is above this. In a narrow valley the
+/// cloud first shrinks to the valley's width, and a coarser bound would end the search before it finds the length.
+const RESOLUTION: f64 = 1e-8;
 
 impl Optimizer {
     /// The best point found from `start`, and its cost. Each generation is evaluated in parallel; the
@@ -159,12 +160,12 @@ impl Cloud {
 mod tests {
     use super::*;
 
-    /// The best point, and how many generations it took.
+    /// The best point, and how many generations it took to bring the cost all but to zero, or to give up.
     fn minimize(seed: u64, start: &[f64], cost: fn(&[f64]) -> f64) -> (Vec<f64>, u32) {
         let mut generations = 0;
-        let found = Optimizer { seed, spread: 0.5, generations: 10_000 }.minimize(start.into(), cost, |_| {
+        let found = Optimizer { seed, spread: 0.5, generations: 10_000 }.minimize(start.into(), cost, |best| {
             generations += 1;
-            true
+            best > 1e-5
         });
         (found.unwrap().0, generations)
     }

@@ -46,7 +46,9 @@ fn every_format_gives_the_same_cells_and_is_refused_when_cut_off() {
         assert_eq!((output.code, &*output.stderr), (0, ""), "{name}");
         let expected = if name.starts_with("bilevel") { &two_kinds } else { &three_kinds };
         assert!(cells(&sandbox) == *expected, "{name}: {}", output.stdout);
-        let cut = check(&sandbox, &image[..image.len() - if name.contains(".tif") { 300 } else { 30 }], &yaml);
+        // A TIFF ends in notes that nothing needs.
+        let lost = if name.contains(".tif") { (image.len() / 2).min(300) } else { 30 };
+        let cut = check(&sandbox, &image[..image.len() - lost], &yaml);
         assert!(cut.code == 2 && cut.stderr.contains("cut off"), "{name}: {}", cut.stderr);
     }
     check(&sandbox, b"RIFF....WEBP", &yaml).assert_refused(&["map.yaml:1:", "not a PGM, PNG, BMP, JPEG, TIFF or GIF"]);

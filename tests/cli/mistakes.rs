@@ -75,7 +75,7 @@ fn check_reports_every_mistake_of_every_file_in_one_pass() {
 fn check_refuses_what_run_would() {
     let sandbox = Sandbox::new();
     sandbox.write("hall.ron", WORLD.replace("format: 1,", r#"format: 1, run: (planner: "br-rrt"),"#));
-    sandbox.kinobox(&["check", "hall.ron"]).assert_refused(&["br-rrt needs a car"]);
+    sandbox.kinobox(&["check", "hall.ron"]).assert_refused(&["`br-rrt` cannot plan for this segway: it needs a car"]);
 }
 
 #[test]

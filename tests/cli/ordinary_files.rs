@@ -118,10 +118,12 @@ fn a_maps_first_row_is_its_top_and_its_yaw_counts() {
     let sandbox = sandbox();
     sandbox.write("world.ron", WORLD);
     let goal_at = |x: &str, y: &str| sandbox.kinobox(&["run", "world.ron", "--no-report", "--set", x, "--set", y]);
-    goal_at("goal.x=5.25", "goal.y=2.75").assert_refused(&["the goal is inside obstacles[1]"]);
+    // A goal that is only partly covered would be accepted.
+    let point_at = |x, y| sandbox.kinobox(&["run", "world.ron", "--set", x, "--set", y, "--set", "goal.radius=0.1"]);
+    point_at("goal.x=5.25", "goal.y=2.75").assert_refused(&["the goal is inside obstacles[1]"]);
     assert_eq!(goal_at("goal.x=5.25", "goal.y=2.1").code, 0);
     sandbox.write("maps/room.yaml", MAP.replace("2.0, 0.0]", "2.0, 1.5708]"));
-    goal_at("goal.x=4.25", "goal.y=2.25").assert_refused(&["the goal is inside obstacles[1]"]);
+    point_at("goal.x=4.25", "goal.y=2.25").assert_refused(&["the goal is inside obstacles[1]"]);
 }
 
 #[test]

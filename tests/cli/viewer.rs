@@ -168,7 +168,7 @@ fn new_gains_wait_for_a_proof_and_can_be_saved() {
 #[test]
 fn the_robot_turns_to_a_moved_goal() {
     let sandbox = Sandbox::new();
-    let viewer = Viewer::live(&sandbox, &["door_1"]);
+    let viewer = Viewer::live(&sandbox, &["door_1", "--set", "obstacles[0].size=(2.0, 3.4)"]);
     let mission = viewer.step_to(0.5)["mission"].take();
     viewer.refuses(json!({ "do": "move_goal", "x": 8.0, "y": 1.0 }), "the goal is inside obstacles[0]");
     viewer.obey(json!({ "do": "move_goal", "x": 4.0, "y": 5.0 }));
@@ -254,4 +254,16 @@ fn a_world_far_from_the_origin_is_drawn_near_it() {
     let arguments: Vec<_> = far.into_iter().flat_map(|change| ["--set", change]).chain(["door_1"]).collect();
     let stage = report(&sandbox, &arguments)["stage"].take();
     assert_eq!([&stage["origin"][0], &stage["low"][0], &stage["goal"]["position"][0]], [1e10 + 2.0, -2.0, 3.25]);
+}
+
+#[test]
+fn the_menu_offers_only_planners_that_suit_the_robot() {
+    let sandbox = Sandbox::new();
+    sandbox.write("world.ron", door());
+    let viewer = Viewer::live(&sandbox, &["world.ron"]);
+    let offers = |planner: &str| viewer.update("")["planners"].as_array().unwrap().contains(&json!(planner));
+    assert_eq!(["dkp", "br-rrt", "ilqr"].map(offers), [true, false, false]);
+    viewer.refuses(json!({ "do": "restart", "planner": "br-rrt" }), "it needs a car");
+    sandbox.write("world.ron", std::fs::read(shipped("worlds/car_street.ron")).unwrap());
+    assert_eq!(["dkp", "br-rrt"].map(offers), [false, true]);
 }

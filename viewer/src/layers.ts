@@ -1,7 +1,7 @@
 // What can be shown or hidden in the scene.
 
 import type { Mission } from "./mission";
-import type { Lines, Sketch } from "./protocol";
+import type { Lines, SearchTrace } from "./protocol";
 
 export type Layer =
   "plan" | "contingency" | "tree" | "explored" | "earlier" | "regions" | "field" | "path" | "planned" | "poses";
@@ -13,36 +13,36 @@ interface Description {
   applies: (mission: Mission) => boolean;
 }
 
-function sketched(lines: (sketch: Sketch) => Lines): (mission: Mission) => boolean {
-  return (mission) => mission.sketches.some((sketch) => lines(sketch).points.text !== "");
+function traced(lines: (trace: SearchTrace) => Lines): (mission: Mission) => boolean {
+  return (mission) => mission.traces.some((trace) => lines(trace).points.text !== "");
 }
 
 export const LAYERS: Record<Layer, Description> = {
-  plan: { label: "Plan", hint: "The plan that the robot holds", applies: sketched((sketch) => sketch.plan) },
+  plan: { label: "Plan", hint: "The plan that the robot holds", applies: traced((trace) => trace.plan) },
   contingency: {
     label: "Contingency",
     hint: "The proven way to rest from the end of the plan",
-    applies: sketched((sketch) => sketch.contingency),
+    applies: traced((trace) => trace.contingency),
   },
   tree: {
     label: "Tree",
     hint: "This period's tree of simulated motions; a large one is thinned",
-    applies: sketched((sketch) => sketch.tree),
+    applies: traced((trace) => trace.tree),
   },
   explored: {
     label: "Explored",
     hint: "A sample of what the planner tried outside the tree",
-    applies: sketched((sketch) => sketch.explored),
+    applies: traced((trace) => trace.explored),
   },
   earlier: {
     label: "Earlier",
     hint: "What the periods before this one searched",
-    applies: (mission) => mission.sketches.length > 1,
+    applies: (mission) => mission.traces.length > 1,
   },
   regions: {
     label: "Regions",
     hint: "The cells that the planner worked with",
-    applies: sketched((sketch) => sketch.regions),
+    applies: traced((trace) => trace.regions),
   },
   field: {
     label: "Navigation",
@@ -53,7 +53,7 @@ export const LAYERS: Record<Layer, Description> = {
   planned: {
     label: "Planned",
     hint: "Where each period's plan meant the robot to go",
-    applies: sketched((sketch) => sketch.plan),
+    applies: traced((trace) => trace.plan),
   },
   poses: { label: "Poses", hint: "Earlier poses of the robot", applies: () => true },
 };

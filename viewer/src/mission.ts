@@ -1,7 +1,7 @@
 // All that is known of a mission so far, and how it stands at any moment.
 
 import { unpack } from "./packed";
-import type { Field, Goal, Point, Range, Sketch, Stage, Summary, Take } from "./protocol";
+import type { Chunk, Field, Goal, Point, Range, SearchTrace, StaticScene, Summary } from "./protocol";
 
 /** Where things are in a frame. */
 export const TIME = 0;
@@ -38,41 +38,41 @@ export function isWithin(stretches: Range[], time: number): boolean {
 
 export class Mission {
   frames: number[][] = [];
-  sketches: Sketch[] = [];
+  traces: SearchTrace[] = [];
   fields: Field[] = [];
   /** The latest take, whose short lists are whole. */
-  latest: Take;
+  latest: Chunk;
   summary: Summary | null = null;
   goals: [time: number, goal: Goal][] = [];
   gainChanges: number[] = [];
 
   constructor(
-    readonly stage: Stage,
-    take: Take,
+    readonly stage: StaticScene,
+    take: Chunk,
   ) {
     this.latest = take;
     this.append(take);
   }
 
-  append(take: Take): void {
+  append(take: Chunk): void {
     const numbers = unpack(take.frames);
     for (let at = 0; at < numbers.length; at += take.frames.width) {
       this.frames.push(numbers.slice(at, at + take.frames.width));
     }
-    for (const sketch of take.sketches) {
+    for (const trace of take.sketches) {
       // A period that finds nothing new leaves the robot with the plan that it had, and the regions round it.
-      const earlier = this.sketches.at(-1) ?? sketch;
+      const earlier = this.traces.at(-1) ?? trace;
       const [plan, regions] = (["plan", "regions"] as const).map(
-        (part) => (sketch[part].points.text ? sketch : earlier)[part],
+        (part) => (trace[part].points.text ? trace : earlier)[part],
       );
-      this.sketches.push({ ...sketch, plan, regions });
+      this.traces.push({ ...trace, plan, regions });
     }
     this.fields.push(...take.fields);
     this.latest = take;
   }
 
-  replace(take: Take): void {
-    [this.frames, this.sketches, this.fields] = [[], [], []];
+  replace(take: Chunk): void {
+    [this.frames, this.traces, this.fields] = [[], [], []];
     this.append(take);
   }
 
@@ -106,8 +106,8 @@ export class Mission {
     return { time, before, after, share: length > 0 ? Math.max(time - before[TIME], 0) / length : 0 };
   }
 
-  sketchAt(time: number): Sketch | undefined {
-    return this.sketches[indexAt(this.sketches, time, (sketch) => sketch.time)];
+  traceAt(time: number): SearchTrace | undefined {
+    return this.traces[indexAt(this.traces, time, (trace) => trace.time)];
   }
 
   /** The first field is shown from launch, since it was worked out before the first plan. */

@@ -1,4 +1,4 @@
-// What the program gives the page. Positions are metres from `Stage.origin`, with z up.
+// What the program gives the page. Positions are metres from `StaticScene.origin`, with z up.
 
 export type Point = [x: number, y: number, z: number];
 export type Range = [low: number, high: number];
@@ -56,7 +56,7 @@ export interface Signal {
   control: boolean;
 }
 
-export interface Stage {
+export interface StaticScene {
   name: string;
   origin: Point;
   low: Point;
@@ -73,7 +73,7 @@ export interface Stage {
   signals: Signal[];
 }
 
-export interface Sketch {
+export interface SearchTrace {
   time: number;
   tree: Lines;
   explored: Lines;
@@ -91,15 +91,15 @@ export interface Field {
   penalties: Table;
 }
 
-export interface Take {
+export interface Chunk {
   /** A row: time, the reference point, its speed, the signals, then each body's position and quaternion. */
   frames: Table;
-  sketches: Sketch[];
+  sketches: SearchTrace[];
   fields: Field[];
   discoveries: [time: number, obstacle: number][];
   contingencies: Range[];
   late: Range[];
-  /** One in so many is kept; `points` is the most that a layer of a sketch keeps. */
+  /** One in so many is kept; `points` is the most that a layer of a trace keeps. */
   thinning: { frames: number; sketches: number; fields: number; points: number | null };
 }
 
@@ -119,15 +119,15 @@ export interface Summary {
 }
 
 export interface Report {
-  stage: Stage;
-  take: Take;
+  stage: StaticScene;
+  take: Chunk;
   summary: Summary;
   /** As text, because a number here cannot hold every seed. */
   seed: string;
 }
 
 export interface Progress {
-  take: Take;
+  take: Chunk;
   /** The time of the last frame; null before launch, when the only frame is the start. */
   until: number | null;
   summary: Summary | null;
@@ -148,7 +148,7 @@ export interface Gain {
 export interface Update {
   mission: string;
   /** Only when the page does not yet have this mission. */
-  stage: Stage | null;
+  stage: StaticScene | null;
   progress: Progress;
   paused: boolean;
   speed: number;

@@ -47,6 +47,19 @@ test("untouched, the live mission is the run; a slider changes it", async (t) =>
   });
 });
 
+test("the planner menu follows the robot of the saved world", async (t) => {
+  const folder = scratchFolder(t);
+  writeFileSync(join(folder, "world.ron"), DOOR);
+  await withPage(await view(t, folder, "world.ron", "--paused"), 900, async (page) => {
+    const option = (name: string) => page.locator("#planner option", { hasText: name });
+    await option("dkp").waitFor({ state: "attached" });
+    assert.equal(await option("br-rrt").count(), 0);
+    writeFileSync(join(folder, "world.ron"), readFileSync("../worlds/car_street.ron"));
+    await option("br-rrt").waitFor({ state: "attached" });
+    assert.equal(await option("dkp").count(), 0);
+  });
+});
+
 test("a click moves the goal, and a mistake in the saved world shows as text", async (t) => {
   const folder = scratchFolder(t);
   writeFileSync(join(folder, "door.ron"), DOOR);

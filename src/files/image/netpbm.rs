@@ -102,19 +102,21 @@ impl<'a> Text<'a> {
     }
 
     /// The binary pixels, which follow the header and one blank. A pixel can look like `#` or a line end, so
-    /// further comments and line ends are skipped only while there are bytes to spare.
+    /// further comments and line ends are skipped only while there are bytes to spare. Where that leaves a
+    /// choice, the pixels are those after which only comments follow.
     fn raster(&self, length: usize) -> Result<&'a [u8], Fault> {
         let past_line_end = |mut text: Self| {
             text.skip_comment();
             let is_crlf = text.0.starts_with(b"\r\n") && text.0.len() >= length + 2;
             text.0.get(1 + usize::from(is_crlf)..).filter(|rest| rest.len() >= length)
         };
-        let mut rest = past_line_end(Self(self.0)).ok_or_else(Fault::cut_off)?;
-        while let comment @ [b'#', ..] = rest.trim_ascii_start()
-            && let Some(after) = past_line_end(Self(comment))
-        {
-            rest = after;
-        }
-        Ok(&rest[..length])
+        let past_comment = |rest: &&'a [u8]| match rest.trim_ascii_start() {
+            comment @ [b'#', ..] => past_line_end(Self(comment)),
+            _ => None,
+        };
+        let starts: Vec<_> = std::iter::successors(past_line_end(Self(self.0)), past_comment).collect();
+        // Looking at the last few keeps a file of nothing but comments from taking quadratic time.
+        let ends_well = starts.iter().rev().take(16).find(|rest| Self(&rest[length..]).word().is_empty());
+        Ok(&ends_well.or(starts.last()).ok_or_else(Fault::cut_off)?[..length])
     }
 }

@@ -8,6 +8,7 @@ use tiff::{ColorType, TiffError};
 
 pub fn read(mut bytes: Vec<u8>) -> Result<Image, Fault> {
     let has_palette = pass_palette_off_as_grey(&mut bytes).is_some();
+    put_high_bits_first(&mut bytes);
     let mut decoder = Decoder::new(Cursor::new(bytes)).map_err(fault)?;
     let ((width, height), color) = (decoder.dimensions()?, decoder.colortype().map_err(fault)?);
     let size = Size::new(width as usize, height as usize)?;
@@ -73,5 +74,22 @@ fn pass_palette_off_as_grey(bytes: &mut [u8]) -> Option<()> {
     };
     let mut entries = bytes.get_mut(directory as usize..)?.get_mut(2..)?.chunks_exact_mut(12);
     entries.find(|found| found[..2] == entry[..2]).filter(|found| found.starts_with(&entry))?[value_at] = 1;
+    Some(())
+}
+
+/// The decoder ignores `FillOrder`, by which fax images may have the bits of each byte reversed.
+fn put_high_bits_first(bytes: &mut [u8]) -> Option<()> {
+    const LOW_BITS_FIRST: u32 = 2;
+    let mut decoder = Decoder::new(Cursor::new(bytes.to_vec())).ok()?;
+    decoder.get_tag_u32(Tag::FillOrder).ok().filter(|&order| order == LOW_BITS_FIRST)?;
+    let mut list = |strips, tiles| decoder.get_tag_u32_vec(strips).or_else(|_| decoder.get_tag_u32_vec(tiles)).ok();
+    let starts = list(Tag::StripOffsets, Tag::TileOffsets)?;
+    // Chunks that overlap are damage, and could make this take quadratic time.
+    let mut left = bytes.len();
+    for (start, length) in starts.into_iter().zip(list(Tag::StripByteCounts, Tag::TileByteCounts)?) {
+        left = left.checked_sub(length as usize)?;
+        let chunk = bytes.get_mut(start as usize..)?.get_mut(..length as usize)?;
+        chunk.iter_mut().for_each(|byte| *byte = byte.reverse_bits());
+    }
     Some(())
 }

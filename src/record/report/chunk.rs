@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 use std::ops::RangeBounds;
 use std::slice::from_ref;
 
-/// Mirrors `Take` in `viewer/src/protocol.ts`. Frames, traces and fields are those of `times`; the
+/// Mirrors `Chunk` in `viewer/src/protocol.ts`. Frames, traces and fields are those of `times`; the
 /// short lists are always whole.
 pub fn chunk(recording: &Recording, origin: Vec3, times: impl RangeBounds<f64>) -> Value {
     let traces = recording.traces.all().filter(|(time, _)| times.contains(time));

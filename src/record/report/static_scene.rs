@@ -7,7 +7,7 @@ use crate::record::shapes::outlines;
 use crate::robots::Goal;
 use serde_json::{Value, json};
 
-/// Mirrors `Stage` in `viewer/src/protocol.ts`. Every position is relative to `origin`.
+/// Mirrors `StaticScene` in `viewer/src/protocol.ts`. Every position is relative to `origin`.
 pub fn static_scene(recording: &Recording, origin: Vec3) -> Value {
     let (layout, scenario) = (&recording.layout, &recording.layout.scenario);
     let (scene, profile) = (&scenario.mapped, &layout.profile);

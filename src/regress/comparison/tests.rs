@@ -44,11 +44,15 @@ fn changes(cases: &[Case]) -> Vec<Change> {
 }
 
 /// How many of 1,000 suites have a case that comes to `change`. Their missions took 10 s, and now take `time`.
+/// A total loss is left out: it fails by a rule of its own, however likely it was.
 fn tally(change: Change, (cases, seeds): (usize, u64), time: f64, [old_rate, new_rate]: [f64; 2]) -> usize {
     let random = &mut Random::new(1);
     let comes_to_it = |_: &u32| {
         let case = |_| [runs(random, seeds, 10.0, old_rate), runs(random, seeds, time, new_rate)];
-        changes(&(0..cases).map(case).collect::<Vec<_>>()).contains(&change)
+        let cases: Vec<_> = (0..cases).map(case).collect();
+        let reached = |runs: &[BlessedRun]| runs.iter().filter(|run| run.outcome == Outcome::Reached).count();
+        let is_total_loss = |[before, after]: &Case| reached(before) == before.len() && reached(after) == 0;
+        changes(&cases).iter().zip(&cases).any(|(&found, case)| found == change && !is_total_loss(case))
     };
     (0..1000).filter(comes_to_it).count()
 }
@@ -58,7 +62,6 @@ fn luck_is_called_worse_less_often_than_the_significance() {
     for size in [(1, 3), (1, 5), (1, 10), (1, 50), (10, 5), (10, 10), (3, 50)] {
         for rate in [1.0, 0.97, 0.8, 0.5] {
             let alarms = tally(Worse, size, 10.0, [rate; 2]);
-            println!("ALARM {size:?} {rate} {alarms}");
             assert!(alarms <= 20, "{alarms} for {size:?} at {rate}");
         }
     }
@@ -73,13 +76,9 @@ fn real_changes_are_caught_in_either_direction() {
 
 #[test]
 fn the_losses_that_the_manual_states_are_caught_four_times_in_five() {
-    for size in [(1, 10), (10, 10)] {
-        for t in [10.7, 11.0, 11.5, 12.0, 12.5, 13.0, 14.0, 15.0, 17.0, 20.0, 25.0, 30.0] {
-            println!("TIME {size:?} {t} {}", tally(Worse, size, t, [1.0; 2]));
-        }
-        for r in [0.95, 0.93, 0.92, 0.9, 0.88, 0.85, 0.5, 0.45, 0.42, 0.4] {
-            println!("RATE {size:?} {r} {}", tally(Worse, size, 10.0, [1.0, r]));
-        }
+    for (size, time, rate) in [((1, 10), 20.0, 0.4), ((10, 10), 10.7, 0.9)] {
+        assert!(tally(Worse, size, time, [1.0; 2]) >= 800, "{size:?}");
+        assert!(tally(Worse, size, 10.0, [1.0, rate]) >= 800, "{size:?}");
     }
 }
 

@@ -51,6 +51,12 @@ pub struct Remaining {
 impl Creep {
     pub fn new(controller: &Controller, pendulum: &Pendulum, time_step: f64) -> Self {
         let ([k_q, k_qv, ..], (step, update)) = (controller.inner_gains(), balance(controller, pendulum, time_step));
+        /// In seconds. No segway stops with so slow an outer loop, and to bound one would take long.
+        const SLOWEST: f64 = 10.0;
+        let heading = Servo::new(k_q, k_qv, time_step);
+        if f64::from(controller.outer_steps) * time_step > SLOWEST {
+            return Self { balance: None, heading };
+        }
         // The next update may be any number of steps away, and peaks may fall between two updates.
         let powers = std::iter::successors(Some(Matrix5::identity()), |power| Some(step * power));
         let between =
@@ -60,7 +66,7 @@ impl Creep {
             1 => peaks,
             _ => between * update.abs().sup(&Matrix5::identity()) * peaks * between,
         });
-        Self { balance, heading: Servo::new(k_q, k_qv, time_step) }
+        Self { balance, heading }
     }
 
     /// `None` unless the loop is stable and will stay where it is as good as linear.

@@ -69,7 +69,10 @@ export class Controls {
 
   show({ seed, planner, planners, gains, progress }: Update): void {
     if (this.seed.defaultValue !== seed) this.seed.value = this.seed.defaultValue = seed;
-    if (this.planner.length === 0) this.planner.append(...planners.map((name) => element("option", {}, name)));
+    // A reloaded world may have another robot, which other planners suit.
+    if (Array.from(this.planner.options, ({ value }) => value).join() !== planners.join()) {
+      this.planner.replaceChildren(...planners.map((name) => element("option", {}, name)));
+    }
     if (this.planner.value !== planner) this.planner.value = planner;
     const names = gains.map(({ name }) => name).join();
     if (names !== this.gainNames) {

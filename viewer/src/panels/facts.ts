@@ -2,7 +2,7 @@
 
 import { announce, byId, element, setText } from "../dom";
 import { isWithin, type Mission, positionIn } from "../mission";
-import type { Summary, Take } from "../protocol";
+import type { Chunk, Summary } from "../protocol";
 import { brief } from "../scale";
 
 function capitalised(text: string): string {
@@ -44,7 +44,7 @@ function totals(summary: Summary): [name: string, value: string][] {
   ];
 }
 
-export function describeThinning({ frames, sketches, fields, points }: Take["thinning"]): string | null {
+export function describeThinning({ frames, sketches, fields, points }: Chunk["thinning"]): string | null {
   const parts = [
     points !== null && `trees keep about ${points.toLocaleString("en")} points a period`,
     sketches > 1 && `1 period in ${sketches} shows its search`,

@@ -15,7 +15,7 @@ import {
 } from "three";
 import { unpack } from "../packed";
 import { COLORS } from "../palette";
-import type { Field, Point, Stage } from "../protocol";
+import type { Field, Point, StaticScene } from "../protocol";
 import { roundStep } from "../scale";
 import type { Prism } from "./prisms";
 import { closed, Strokes } from "./strokes";
@@ -71,7 +71,7 @@ export class Floor extends Group {
   };
   private shown?: Field;
 
-  constructor({ low, high, origin, robot }: Stage, obstacles: Prism[], robotSize: number) {
+  constructor({ low, high, origin, robot }: StaticScene, obstacles: Prism[], robotSize: number) {
     super();
     const size = new Vector2(high[0] - low[0], high[1] - low[1]);
     const [x, y] = [low[0] + size.x / 2, low[1] + size.y / 2];

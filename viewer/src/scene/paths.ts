@@ -4,7 +4,7 @@ import { Color, Group, Vector3 } from "three";
 import { indexAt, type Mission, positionIn, SPEED, TIME } from "../mission";
 import { unpackLines } from "../packed";
 import { COLORS, SPEED_RAMP } from "../palette";
-import type { Point, Sketch } from "../protocol";
+import type { Point, SearchTrace } from "../protocol";
 import { Strokes } from "./strokes";
 
 const RAMP = SPEED_RAMP.map((color) => new Color(color));
@@ -54,27 +54,27 @@ export class ExecutedPath extends Group {
 
 export class PlannedPath extends Strokes {
   /** For each period, the part of its plan up to where the robot was when the next one began. */
-  private parts: { sketch: Sketch; line: Point[]; segmentsSoFar: number }[] = [];
+  private parts: { trace: SearchTrace; line: Point[]; segmentsSoFar: number }[] = [];
 
   constructor(private readonly mission: Mission) {
     super({ color: COLORS.planned, pixels: 1.3, opacity: 0.85, order: 2 });
   }
 
   refresh(): void {
-    const { sketches } = this.mission;
-    this.parts = this.parts.filter(({ sketch }, index) => sketch === sketches[index]).slice(0, -1);
-    for (const sketch of sketches.slice(this.parts.length)) {
-      const next = sketches[this.parts.length + 1];
-      const [plan] = unpackLines(sketch.plan);
+    const { traces } = this.mission;
+    this.parts = this.parts.filter(({ trace }, index) => trace === traces[index]).slice(0, -1);
+    for (const trace of traces.slice(this.parts.length)) {
+      const next = traces[this.parts.length + 1];
+      const [plan] = unpackLines(trace.plan);
       const line = next ? upTo(plan, positionIn(this.mission.at(next.time).before)) : plan;
       const segmentsSoFar = (this.parts.at(-1)?.segmentsSoFar ?? 0) + Math.max(line.length - 1, 0);
-      this.parts.push({ sketch, line, segmentsSoFar });
+      this.parts.push({ trace, line, segmentsSoFar });
     }
     this.set(this.parts.map(({ line }) => line));
   }
 
   show(time: number): void {
-    this.showFirst(this.parts[indexAt(this.parts, time, ({ sketch }) => sketch.time)]?.segmentsSoFar ?? 0);
+    this.showFirst(this.parts[indexAt(this.parts, time, ({ trace }) => trace.time)]?.segmentsSoFar ?? 0);
   }
 }
 

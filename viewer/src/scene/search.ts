@@ -13,7 +13,7 @@ import {
 import { indexAt, type Mission } from "../mission";
 import { unpackLines } from "../packed";
 import { COLORS } from "../palette";
-import type { Sketch } from "../protocol";
+import type { SearchTrace } from "../protocol";
 import { closed, Strokes, segmentEnds } from "./strokes";
 
 export class Search extends Group {
@@ -26,7 +26,7 @@ export class Search extends Group {
   };
   /** Where the contingency comes to rest. */
   private readonly rest: Mesh;
-  private shown?: Sketch | null = null;
+  private shown?: SearchTrace | null = null;
 
   constructor(robotSize: number) {
     super();
@@ -38,14 +38,14 @@ export class Search extends Group {
     this.add(...Object.values(this.parts));
   }
 
-  show(sketch: Sketch | undefined): void {
-    if (sketch === this.shown) return;
-    this.shown = sketch;
-    this.visible = sketch !== undefined;
-    if (!sketch) return;
-    for (const layer of ["explored", "tree", "plan"] as const) this.parts[layer].set(unpackLines(sketch[layer]));
-    this.parts.regions.set(unpackLines(sketch.regions).map(closed));
-    const [contingency] = unpackLines(sketch.contingency);
+  show(trace: SearchTrace | undefined): void {
+    if (trace === this.shown) return;
+    this.shown = trace;
+    this.visible = trace !== undefined;
+    if (!trace) return;
+    for (const layer of ["explored", "tree", "plan"] as const) this.parts[layer].set(unpackLines(trace[layer]));
+    this.parts.regions.set(unpackLines(trace.regions).map(closed));
+    const [contingency] = unpackLines(trace.contingency);
     this.parts.contingency.set([contingency]);
     this.rest.visible = contingency.length > 0;
     this.rest.position.set(...(contingency.at(-1) ?? [0, 0, 0]));
@@ -54,7 +54,7 @@ export class Search extends Group {
 
 /** What all the periods before this one searched, as faint hairlines. */
 export class EarlierSearches extends LineSegments {
-  private parts: { sketch: Sketch; ends: Float32Array; first: number }[] = [];
+  private parts: { trace: SearchTrace; ends: Float32Array; first: number }[] = [];
 
   constructor(private readonly mission: Mission) {
     super(
@@ -65,14 +65,14 @@ export class EarlierSearches extends LineSegments {
   }
 
   refresh(): void {
-    const { sketches } = this.mission;
-    if (this.parts.at(-1)?.sketch === sketches.at(-1)) return;
+    const { traces } = this.mission;
+    if (this.parts.at(-1)?.trace === traces.at(-1)) return;
     let length = 0;
-    this.parts = sketches.map((sketch, index) => {
-      const known = this.parts[index]?.sketch === sketch ? this.parts[index].ends : undefined;
-      const ends = known ?? Float32Array.from(segmentEnds([sketch.tree, sketch.explored].flatMap(unpackLines)));
+    this.parts = traces.map((trace, index) => {
+      const known = this.parts[index]?.trace === trace ? this.parts[index].ends : undefined;
+      const ends = known ?? Float32Array.from(segmentEnds([trace.tree, trace.explored].flatMap(unpackLines)));
       length += ends.length;
-      return { sketch, ends, first: length - ends.length };
+      return { trace, ends, first: length - ends.length };
     });
     const all = new Float32Array(length);
     for (const { ends, first } of this.parts) all.set(ends, first);
@@ -81,6 +81,6 @@ export class EarlierSearches extends LineSegments {
   }
 
   show(time: number): void {
-    this.geometry.setDrawRange(0, (this.parts[indexAt(this.parts, time, ({ sketch }) => sketch.time)]?.first ?? 0) / 3);
+    this.geometry.setDrawRange(0, (this.parts[indexAt(this.parts, time, ({ trace }) => trace.time)]?.first ?? 0) / 3);
   }
 }

@@ -4,7 +4,7 @@ import { Box3, Group, ShapeUtils, Vector3 } from "three";
 import type { Layer } from "../layers";
 import { type Mission, positionIn } from "../mission";
 import { COLORS } from "../palette";
-import type { Stage } from "../protocol";
+import type { StaticScene } from "../protocol";
 import { brief } from "../scale";
 import { Floor } from "./floor";
 import { GoalMarker, Target } from "./goal";
@@ -29,7 +29,7 @@ const PIN_LIFE = 2.5;
  * The heights at which to draw an obstacle. Round a robot on the ground, walls are cut off well above it,
  * and lower still where their height means nothing: for a planar robot, or in a map.
  */
-function cutaway({ robot: { flies, planar } }: Stage, { top, size }: Robot): Heights {
+function cutaway({ robot: { flies, planar } }: StaticScene, { top, size }: Robot): Heights {
   return ([low, high], isMap = false) => {
     if (flies) return [low, high];
     if (planar) return [0, Math.min(high, Math.max(1.15 * top, 0.16 * size))];
@@ -134,7 +134,7 @@ export class World extends Group {
     this.floor.show(layers.has("field") ? this.mission.fieldAt(time) : undefined);
     this.movers.show(time);
     this.goal.show(this.mission.goalAt(time));
-    this.search.show(this.mission.sketchAt(time));
+    this.search.show(this.mission.traceAt(time));
     for (const part of Object.values(this.history)) part.show(time);
     for (const [layer, part] of Object.entries({ ...this.search.parts, ...this.history }))
       part.visible = layers.has(layer as Layer);
