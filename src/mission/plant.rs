@@ -94,9 +94,8 @@ impl Plant {
 
     /// The unmapped obstacles that have newly come within range, with their indices.
     fn discover(&mut self) -> Vec<(usize, Arc<Obstacle>)> {
-        let sensors = self.robot.sensors(&self.state);
-        let in_range = |piece: &Piece| sensors.iter().any(|at| piece.distance_to_point(at.xy()) <= self.sensor_range);
-        let seen = self.unseen.extract_if(.., |(_, _, pieces)| pieces.iter().any(in_range));
+        let sees = Scenario::sees(&*self.robot, &self.state, self.sensor_range);
+        let seen = self.unseen.extract_if(.., |(_, _, pieces)| sees(pieces));
         seen.map(|(index, obstacle, _)| (index, obstacle)).collect()
     }
 

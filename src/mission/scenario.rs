@@ -1,10 +1,10 @@
 //! Everything about a mission, with what the planner is not told.
 
 use crate::executive::{Briefing, ExecutiveSettings};
-use crate::geometry::{Obstacle, Scene};
+use crate::geometry::{Obstacle, Piece, Scene};
 use crate::navigation::NavigationSettings;
 use crate::planners::PlannerSettings;
-use crate::robots::{Goal, ModelError, Placed};
+use crate::robots::{DynRobot, Goal, ModelError, Placed, State};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
@@ -31,10 +31,20 @@ impl Scenario {
         scene
     }
 
+    /// Whether the sensors of a robot in `state` reach an obstacle, given its pieces.
+    pub fn sees(robot: &dyn DynRobot, state: &State, range: f64) -> impl Fn(&[Piece]) -> bool + use<> {
+        let sensors = robot.sensors(state);
+        move |pieces| pieces.iter().any(|piece| sensors.iter().any(|at| piece.distance_to_point(at.xy()) <= range))
+    }
+
     pub fn briefing(&self) -> Briefing {
+        // The first proof takes the space round the start as sensed, so it has to know what is there.
+        let sees = Self::sees(&*self.placed.robot, &self.placed.start, self.sensor_range.unwrap_or(f64::INFINITY));
+        let mut mapped = self.mapped.clone();
+        self.unmapped.iter().filter(|obstacle| sees(&obstacle.pieces(0))).for_each(|seen| mapped.add(seen.clone()));
         Briefing {
             placed: self.placed.clone(),
-            mapped: self.mapped.clone(),
+            mapped,
             sensor_range: self.sensor_range,
             goal: self.goal,
             executive: self.executive.clone(),

@@ -11,6 +11,7 @@ mod missions;
 mod mistakes;
 mod mutations;
 mod ordinary_files;
+mod random_worlds;
 mod regress;
 mod safety;
 mod starting;

@@ -1,109 +1,134 @@
-//! The guarantee: in a known, static, undisturbed world no robot collides, falls or passes a limit.
+//! The guarantee: in an undisturbed world, no robot with a safe start collides, falls or passes a limit.
 //! `KINOBOX_MISSIONS` sets how many random missions are flown.
 
-use kinobox::{Outcome, PlannerKind, Random, Run, Summary, World};
+use crate::random_worlds::{Kind, world};
+use crate::support::shipped;
+use kinobox::{Loader, Outcome, PlannerKind, Random, Run, Summary, World};
 use rayon::prelude::*;
 use std::collections::BTreeMap;
 
-fn obstacle(random: &mut Random, size: f64) -> String {
-    let (x, y, scale) = (random.within(size), random.within(size), size / 4.0);
-    let low = random.between(0.0, 2.0);
-    let z =
-        if random.chance(0.3) { format!(", z: ({low}, {})", low + random.between(0.02, 2.0)) } else { String::new() };
-    let mut length = || random.between(0.02, scale);
-    let (a, b) = (length(), length());
-    match random.below(4) {
-        0 => format!("Cylinder(center: ({x}, {y}), radius: {}{z})", a / 2.0),
-        1 => format!(
-            "Polygon(points: [({x}, {y}), ({}, {y}), ({}, {}), ({x}, {})]{z})",
-            x + a,
-            x + a / 4.0,
-            y + b / 4.0,
-            y + b
-        ),
-        2 => format!("Box(center: ({x}, {y}), size: (0.02, {}), yaw_deg: {}{z})", 2.0 * a, random.within(180.0)),
-        _ => format!("Box(center: ({x}, {y}), size: ({a}, {b}), yaw_deg: {}{z})", random.within(180.0)),
-    }
+fn wanted() -> usize {
+    std::env::var("KINOBOX_MISSIONS").map_or(150, |count| count.parse().unwrap())
 }
 
-fn world(index: u64, random: &mut Random) -> String {
-    let size = [5.0, 6.0, 2.8][index as usize % 3];
-    let [x, y, goal_x, goal_y] = [(); 4].map(|()| random.within(size));
-    let (heading, moving) = (random.within(180.0), f64::from(u8::from(random.chance(0.4))));
-    let [a, b, c] = [(); 3].map(|()| random.within(1.0));
-    let (robot, goal, time_limit) = match index % 3 {
-        0 => (
-            format!(
-                "Segway(start: (x: {x}, y: {y}, heading_deg: {heading}, speed: {}, tilt_deg: {}))",
-                2.0 * a * moving,
-                12.0 * b * moving
-            ),
-            format!("Reach(x: {goal_x}, y: {goal_y}, radius: 0.4)"),
-            10,
-        ),
-        1 => (
-            format!(
-                "Blimp(start: (x: {x}, y: {y}, z: {}, heading_deg: {heading}, velocity: ({}, {}, 0)))",
-                2.0 + c,
-                0.5 * a * moving,
-                0.5 * b * moving
-            ),
-            format!("Reach(x: {goal_x}, y: {goal_y}, z: {}, radius: 0.5)", 2.0 - c),
-            40,
-        ),
-        _ => (
-            format!(
-                "Manipulator(base: (0, 0), start: (arm_deg: ({heading}, {}, {}), extension: (0, {}, 0.5)))",
-                150.0 * a,
-                150.0 * b,
-                c.abs() / 2.0
-            ),
-            format!("Grasp(x: {}, y: {}, radius: 0.07)", 0.8 * goal_x, 0.8 * goal_y),
-            8,
-        ),
-    };
-    let obstacles: Vec<_> = (0..random.below(16)).map(|_| obstacle(random, size)).collect();
-    // From too little for any plan, through about one proof, to a few times that.
-    let budget = (10_f64.powf(random.between(-0.5, 0.7)) * [350.0, 500.0, 400.0][index as usize % 3]) as u64;
-    let period = [0.1, 0.25, 0.5, 1.3][random.below(4)] * if index % 3 == 1 { 3.0 } else { 1.0 };
-    let time_limit = f64::from(time_limit).min(20.0 * period + 2.0);
-    let (guided, actions) = (random.chance(0.6), ["SetPoints", "SetPoints", "Torques"][random.below(3)]);
-    format!(
-        "World(format: 1, bounds: (x: (-{size}, {size}), y: (-{size}, {size}), z: (0, 4)), robot: {robot}, goal: {goal},
-            obstacles: [{}], time_limit: {time_limit}, executive: (budget: {budget}, period: {period}),
-            planner: (guided: {guided}, actions: {actions}))",
-        obstacles.join(", ")
-    )
+/// What `trial` gives for the indices from 0 on.
+fn trials<T: Send>(trial: fn(u64) -> Option<T>) -> impl Iterator<Item = T> {
+    (0..).flat_map(move |batch| (60 * batch..60 * (batch + 1)).into_par_iter().filter_map(trial).collect::<Vec<_>>())
 }
 
-/// Mission `index`, unless its start or goal is inside an obstacle, as many random ones are.
-fn fly(index: u64) -> Option<Summary> {
-    let mut random = Random::new(index);
-    let text = world(index, &mut random);
-    let planner = if random.chance(0.7) { PlannerKind::Pdst } else { PlannerKind::Rrt };
-    let summary = World::parse("random.ron", &text).ok()?.run(&Run::new().seed(index).planner(planner)).unwrap();
-    let unharmed = !matches!(summary.outcome, Outcome::Collision | Outcome::Fell) && summary.steps_past_limits == 0;
-    assert!(!summary.safe_at_start || unharmed && summary.tracking_error_m == 0.0, "{summary:?}\n{text}");
-    Some(summary)
+fn breaks_the_guarantee(summary: &Summary) -> bool {
+    let run_down = summary.tau_safe_periods > 0 && summary.cause.as_ref().is_some_and(|cause| cause.contains("movers"));
+    let harmed = matches!(summary.outcome, Outcome::Collision | Outcome::Fell) && !run_down;
+    // The tracking error of the others is from their timed path, and not from their plan.
+    let strayed = matches!(summary.planner, PlannerKind::Pdst | PlannerKind::Rrt) && summary.tracking_error_m > 0.0;
+    summary.planner_panic.is_some() || summary.safe_at_start && (harmed || strayed || summary.steps_past_limits > 0)
+}
+
+/// Mission `index` and its world, unless that is refused, as many random ones are.
+fn fly(index: u64) -> Option<(Summary, String)> {
+    use PlannerKind::{Channel, Dkp, Pdst, Rrt};
+    let (kind, random) = (Kind::of(index), &mut Random::new(index));
+    let planners = [Pdst, Pdst, Pdst, Rrt, PlannerKind::None, Dkp, Channel];
+    let planner = planners[random.below(if kind == Kind::Segway { 7 } else { 5 })];
+    let text = world(kind, planner == PlannerKind::None, random);
+    Some((World::parse("random.ron", &text).ok()?.run(&Run::new().seed(index).planner(planner)).ok()?, text))
 }
 
 #[test]
-fn no_robot_comes_to_harm_however_small_its_budget() {
-    let wanted: usize = std::env::var("KINOBOX_MISSIONS").map_or(150, |count| count.parse().unwrap());
-    let batches =
-        (0..).flat_map(|batch| (60 * batch..60 * (batch + 1)).into_par_iter().filter_map(fly).collect::<Vec<_>>());
-    let (mut outcomes, mut unproven, mut resumed) = (BTreeMap::<(String, Outcome), usize>::new(), 0, 0);
-    for summary in batches
-        .inspect(|summary| unproven += usize::from(!summary.safe_at_start))
-        .filter(|summary| summary.safe_at_start)
-        .take(wanted)
-    {
-        resumed += usize::from((2..summary.periods).contains(&summary.contingency_periods));
-        *outcomes.entry((summary.robot, summary.outcome)).or_default() += 1;
+fn no_robot_comes_to_harm_whatever_its_build_gains_planner_and_budget() {
+    let (mut counts, mut faults) = (BTreeMap::<String, usize>::new(), Vec::new());
+    for (summary, text) in trials(fly) {
+        let mut count = |what: String, holds: bool| *counts.entry(what).or_default() += usize::from(holds);
+        let is_safe = summary.safe_at_start;
+        count("no safe start".into(), !is_safe);
+        count("safe start".into(), is_safe);
+        count(format!("{} {}", summary.robot, summary.outcome), is_safe);
+        count(summary.planner.to_string(), is_safe);
+        count("plans and contingency".into(), is_safe && (2..summary.periods).contains(&summary.contingency_periods));
+        count("discoveries".into(), is_safe && summary.discoveries > 0);
+        count("movers".into(), is_safe && !text.contains("movers: []"));
+        faults.extend(breaks_the_guarantee(&summary).then(|| format!("{summary:?}\n{text}")));
+        if counts["safe start"] == wanted() {
+            break;
+        }
     }
-    println!("{outcomes:?}; {resumed} ran both plans and the contingency; {unproven} more had no safe start");
-    assert!(unproven < wanted / 3 && resumed > wanted / 10);
-    for robot in ["segway", "blimp", "manipulator"] {
-        assert!(outcomes.contains_key(&(robot.into(), Outcome::Reached)), "no {robot} ever arrived");
+    println!("{counts:?}");
+    assert!(faults.is_empty(), "{}", faults.join("\n\n"));
+    assert!(counts["no safe start"] < wanted() / 3 && counts["plans and contingency"] > wanted() / 10);
+    for what in ["segway reached", "blimp reached", "manipulator reached", "dkp", "channel", "discoveries", "movers"] {
+        assert!(counts.get(what) > Some(&0), "{what}");
+    }
+}
+
+/// Leaves a robot that is hardly moving alone for minutes, and then again with a wall or an overhang just within
+/// where it got to. Returns whether it hit that, and the second world if that was wrongly called safe.
+fn creep(index: u64) -> Option<(bool, Option<String>)> {
+    let (kind, random) = ([Kind::Segway, Kind::Blimp][index as usize % 2], &mut Random::new(index));
+    let robot = kind.robot([0.0, 0.0], 10_f64.powf(random.between(-2.5, -1.0)), random);
+    let (seconds, gap) = if kind == Kind::Segway { (60, 0.9) } else { (300, 2.0) };
+    let low = [0.0, 0.0, 0.8][random.below(3)];
+    let run = |gap: f64| {
+        let text = format!(
+            "World(format: 1, bounds: (x: (-20, 20), y: (-20, 20), z: (0, 6)), {robot}, time_limit: {seconds},
+                goal: Reach(x: -15, y: 0, radius: 1), obstacles: [Box(center: ({}, 0), size: (2, 9), z: ({low}, 6))])",
+            gap + 1.0
+        );
+        Some((World::parse("creep.ron", &text).ok()?.run(&Run::new().planner(PlannerKind::None)).unwrap(), text))
+    };
+    let (first, _) = run(gap).filter(|(first, _)| first.safe_at_start)?;
+    let (second, text) = run(gap - first.least_clearance_m - 0.001)?;
+    let is_wrong = breaks_the_guarantee(&first) || breaks_the_guarantee(&second);
+    Some((second.outcome == Outcome::Collision, is_wrong.then_some(text)))
+}
+
+#[test]
+fn no_robot_creeps_out_of_the_room_that_it_claimed() {
+    let (hits, faults): (Vec<_>, Vec<_>) = trials(creep).take(wanted() / 4).unzip();
+    let (hits, faults) = (hits.iter().filter(|&&hit| hit).count(), Vec::from_iter(faults.into_iter().flatten()));
+    println!("{hits} of {} crept into the wall", wanted() / 4);
+    assert!(faults.is_empty() && hits > wanted() / 16, "{}", faults.join("\n\n"));
+}
+
+fn case(name: &str, loader: Loader, run: Run) -> Summary {
+    loader.load(shipped(&format!("tests/cases/{name}.ron"))).unwrap().run(&run).unwrap()
+}
+
+#[test]
+fn a_stop_that_creeps_into_an_overhang_is_not_called_safe() {
+    let alone = |loader| case("creeping_stop", loader, Run::new().planner(PlannerKind::None));
+    let (near, far) = (alone(Loader::new()), alone(Loader::new().set("obstacles[0].center", "(5.0, 4)")));
+    assert_eq!((near.safe_at_start, near.outcome), (false, Outcome::Collision));
+    assert_eq!((far.safe_at_start, far.outcome), (true, Outcome::Timeout));
+}
+
+#[test]
+fn the_first_proof_knows_the_unmapped_obstacles_that_are_in_sight() {
+    let alone = |speed: f64| {
+        let loader = Loader::new().set("robot.start", format!("(x: 2, y: 2, speed: {speed})")).set("sensor_range", 5);
+        let loader = loader.set("unmapped", "[Cylinder(center: (3, 2), radius: 0.2)]").set("time_limit", 5);
+        let summary = loader.load("door_1").unwrap().run(&Run::new().planner(PlannerKind::None)).unwrap();
+        (summary.safe_at_start, summary.outcome, summary.discoveries)
+    };
+    assert_eq!([2.0, 0.1].map(alone), [(false, Outcome::Collision, 1), (true, Outcome::Timeout, 1)]);
+}
+
+#[test]
+fn wheels_may_spin_faster_than_rapiers_default_cap() {
+    let summary = case("fast_wheels", Loader::new().set("time_limit", 20), Run::new().planner(PlannerKind::None));
+    assert!(summary.outcome == Outcome::Timeout && summary.settled_s.is_some(), "{summary:?}");
+}
+
+#[test]
+fn a_robot_that_waits_for_a_walker_is_never_run_down() {
+    (1..=4).into_par_iter().for_each(|seed| {
+        let summary = case("passing_bay", Loader::new().set("time_limit", 80), Run::new().seed(seed));
+        assert!(summary.outcome != Outcome::Collision && summary.tau_safe_periods == 0, "{summary:?}");
+    });
+}
+
+#[test]
+fn a_hobby_balancer_and_a_goal_round_a_post_are_accepted_and_reached() {
+    for name in ["hobby_balancer", "goal_round_a_post"] {
+        assert_eq!(case(name, Loader::new(), Run::new()).outcome, Outcome::Reached, "{name}");
     }
 }

@@ -1,0 +1,171 @@
+//! Seeded worlds with a robot of a random build, under random gains.
+
+use kinobox::Random;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Kind {
+    Segway,
+    Blimp,
+    Manipulator,
+}
+
+/// A name, and the least and the most to draw for it.
+type Range = (&'static str, f64, f64);
+
+impl Kind {
+    pub fn of(index: u64) -> Self {
+        [Self::Segway, Self::Blimp, Self::Manipulator][index as usize % 3]
+    }
+
+    fn parameters(self) -> &'static [Range] {
+        match self {
+            Self::Segway => &[
+                ("body_mass", 3.0, 150.0),
+                ("wheel_radius", 0.06, 0.35),
+                ("half_track", 0.12, 0.5),
+                ("mast_length", 0.3, 2.0),
+                ("friction", 0.3, 1.5),
+                ("max_torque", 8.0, 120.0),
+                ("max_speed", 0.7, 5.0),
+                ("max_tilt_deg", 10.0, 35.0),
+                ("max_roll_deg", 0.5, 8.0),
+                ("time_step", 0.005, 0.02),
+            ],
+            Self::Blimp => &[
+                ("length", 0.8, 3.0),
+                ("mass", 1.0, 8.0),
+                ("drag", 0.15, 1.2),
+                ("max_thrust", 0.4, 3.0),
+                ("max_lift", 0.2, 2.0),
+                ("max_yaw_torque", 0.1, 1.0),
+            ],
+            Self::Manipulator => &[
+                ("segment_mass", 0.3, 10.0),
+                ("segment_radius", 0.025, 0.05),
+                ("max_finger_speed", 1.0, 5.0),
+                ("time_step", 0.005, 0.015),
+            ],
+        }
+    }
+
+    /// These go far below what tuning would choose, as slow loops are the ones that creep.
+    fn gains(self) -> &'static [Range] {
+        match self {
+            Self::Segway => &[
+                ("k_q", 1.0, 100.0),
+                ("k_qv", 2.0, 20.0),
+                ("k_a", 30.0, 250.0),
+                ("k_av", 8.0, 28.0),
+                ("k_r", 1.0, 8.0),
+                ("k_v", 8.0, 80.0),
+                ("outer_period", 0.01, 0.1),
+            ],
+            Self::Blimp => &[
+                ("k_surge", 0.2, 4.0),
+                ("k_climb", 0.2, 4.0),
+                ("k_heading", 0.2, 3.0),
+                ("k_yaw_rate", 0.5, 6.0),
+                ("k_along", 0.02, 2.0),
+                ("k_height", 0.02, 2.0),
+                ("amplitude", 0.1, 0.6),
+                ("cycle_period", 12.0, 60.0),
+            ],
+            Self::Manipulator => {
+                &[("k_arm", 3.0, 45.0), ("k_extension", 3.0, 45.0), ("k_finger", 3.0, 45.0), ("k_hold", 0.1, 15.0)]
+            }
+        }
+    }
+
+    /// The `robot` and `gains` fields. It starts at `[x, y]` with up to `haste` times a brisk speed.
+    pub fn robot(self, [x, y]: [f64; 2], haste: f64, random: &mut Random) -> String {
+        let (mut build, gains) = (some_of(self.parameters(), random), some_of(self.gains(), random));
+        let (heading, [a, b, c]) = (random.within(180.0), [(); 3].map(|()| random.within(1.0)));
+        let place = format!("x: {x}, y: {y}, heading_deg: {heading}");
+        let (name, start) = match self {
+            Self::Segway => ("Segway", format!("{place}, speed: {}, tilt_deg: {}", 2.0 * a * haste, 12.0 * b * haste)),
+            Self::Blimp => {
+                let [vx, vy, vz] = [0.5 * a, 0.5 * b, -0.1 * c].map(|speed| speed * haste);
+                ("Blimp", format!("{place}, z: {}, velocity: ({vx}, {vy}, {vz})", 2.0 + c))
+            }
+            Self::Manipulator => {
+                let [length, speed] = [random.between(0.4, 0.8), random.between(0.5, 3.0)];
+                let varied = format!("segment_length: (0.6, {length}, 0.5), max_arm_speed: ({speed}, 1.5, {speed}), ");
+                build.extend(random.chance(0.5).then_some(varied));
+                build += "base: (0, 0), ";
+                let (arm, reach) = (format!("{heading}, {}, {}", 150.0 * a, 150.0 * b), 0.3 * c.abs());
+                ("Manipulator", format!("arm_deg: ({arm}), extension: (0, {reach}, 0.4)"))
+            }
+        };
+        format!("robot: {name}({build}start: ({start})), gains: ({gains})")
+    }
+}
+
+/// Fields for some of `ranges`, each drawn evenly on a logarithmic scale. A quarter of the time there are none.
+fn some_of(ranges: &[Range], random: &mut Random) -> String {
+    let share = [0.0, 0.3, 0.5, 0.9][random.below(4)];
+    let field = |&(name, least, most): &Range| {
+        let value = random.between(least.ln(), most.ln()).exp();
+        random.chance(share).then(|| format!("{name}: {value:.4}, "))
+    };
+    ranges.iter().filter_map(field).collect()
+}
+
+fn obstacle(random: &mut Random, size: f64) -> String {
+    let (x, y, scale) = (random.within(size), random.within(size), size / 4.0);
+    let low = random.between(0.0, 2.0);
+    let z =
+        if random.chance(0.3) { format!(", z: ({low}, {})", low + random.between(0.02, 2.0)) } else { String::new() };
+    let mut length = || random.between(0.02, scale);
+    let (a, b) = (length(), length());
+    match random.below(4) {
+        0 => format!("Cylinder(center: ({x}, {y}), radius: {}{z})", a / 2.0),
+        1 => format!(
+            "Polygon(points: [({x}, {y}), ({}, {y}), ({}, {}), ({x}, {})]{z})",
+            x + a,
+            x + a / 4.0,
+            y + b / 4.0,
+            y + b
+        ),
+        2 => format!("Box(center: ({x}, {y}), size: (0.02, {}), yaw_deg: {}{z})", 2.0 * a, random.within(180.0)),
+        _ => format!("Box(center: ({x}, {y}), size: ({a}, {b}), yaw_deg: {}{z})", random.within(180.0)),
+    }
+}
+
+fn mover(random: &mut Random, size: f64) -> String {
+    let [radius, speed] = [random.between(0.02, 0.08) * size, random.between(0.1, 1.5)];
+    let [a, b, c, d] = [(); 4].map(|()| random.within(0.9 * size));
+    format!("(radius: {radius}, height: 4, speed: {speed}, path: [({a}, {b}), ({c}, {d})])")
+}
+
+/// A cluttered room. If the robot is `left_alone`, with no planner, it is watched for a minute or more.
+pub fn world(kind: Kind, left_alone: bool, random: &mut Random) -> String {
+    let (size, seconds, proof_steps, slowness) = match kind {
+        Kind::Segway => (5.0, 10.0, 350.0, 1.0),
+        Kind::Blimp => (6.0, 40.0, 500.0, 3.0),
+        Kind::Manipulator => (2.8, 8.0, 400.0, 1.0),
+    };
+    let [x, y, goal_x, goal_y] = [(); 4].map(|()| random.within(size));
+    let robot = kind.robot([x, y], f64::from(u8::from(left_alone || random.chance(0.4))), random);
+    let goal = match kind {
+        Kind::Segway => format!("Reach(x: {goal_x}, y: {goal_y}, radius: 0.4)"),
+        Kind::Blimp => format!("Reach(x: {goal_x}, y: {goal_y}, z: {}, radius: 0.5)", random.between(1.0, 3.0)),
+        Kind::Manipulator => format!("Grasp(x: {}, y: {}, radius: 0.07)", 0.8 * goal_x, 0.8 * goal_y),
+    };
+    let mut list = |chance: f64, most: usize, item: fn(&mut Random, f64) -> String| {
+        let count = if random.chance(chance) { 1 + random.below(most) } else { 0 };
+        (0..count).map(|_| item(random, size)).collect::<Vec<_>>().join(", ")
+    };
+    let (obstacles, unmapped, movers) = (list(0.95, 15, obstacle), list(0.3, 5, obstacle), list(0.3, 2, mover));
+    let sensor =
+        if unmapped.is_empty() { String::new() } else { format!("sensor_range: {},", random.between(1.5, 6.0)) };
+    // From too little for any plan, through about one proof, to a few times that.
+    let budget = (10_f64.powf(random.between(-0.5, 0.7)) * proof_steps) as u64;
+    let period: f64 = [0.1, 0.25, 0.5, 1.3][random.below(4)] * slowness;
+    let time_limit = if left_alone { 8.0 * seconds } else { (20.0 * period + 2.0).min(seconds) };
+    let (guided, actions) = (random.chance(0.6), ["SetPoints", "SetPoints", "Torques"][random.below(3)]);
+    format!(
+        "World(format: 1, bounds: (x: (-{size}, {size}), y: (-{size}, {size}), z: (0, 4)), {robot}, goal: {goal},
+            obstacles: [{obstacles}], unmapped: [{unmapped}], {sensor} movers: [{movers}], time_limit: {time_limit},
+            executive: (budget: {budget}, period: {period}), planner: (guided: {guided}, actions: {actions}))"
+    )
+}
