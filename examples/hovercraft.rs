@@ -1,10 +1,11 @@
 //! A robot of your own: a hovercraft that slides freely, pushed by one fan and turned by a rudder.
-//! Run it with `cargo run --release --example hovercraft -- runs/hovercraft`.
+//! It has a contingency of its own, and gains to tune.
+//! Run it with `cargo run --example hovercraft -- runs/hovercraft`.
 
-use kinobox::{Actions, ModelError, Part, Pose, Profile, Random, Robot, Run, Shape, Signal, Simulator, Solid};
-use kinobox::{Unit, Vec2, Vec3, World, wrap_angle};
+use kinobox::{Actions, Capabilities, Gain, ModelError, Part, Pose, Profile, Random, Robot, Run, Shape, Signal, Solid};
+use kinobox::{Stepper, Unit, Vec2, Vec3, World, wrap_angle};
 
-const WORLD: &str = "World(
+pub const WORLD: &str = "World(
     format: 1,
     bounds: (x: (0, 14), y: (0, 8)),
     goal: Reach(x: 12, y: 6, radius: 0.6),
@@ -20,42 +21,26 @@ const DRAG: f64 = 4.0;
 const MAX_THRUST: f64 = 8.0;
 const MAX_TORQUE: f64 = 1.5;
 
-struct Hovercraft;
+const GAINS: &[Gain] = &[
+    Gain::new("k_yaw", "N m s", "torque per yaw-rate error", (0.5, 10.0)),
+    Gain::new("k_brake", "N s/m", "reverse thrust per speed, when stopping", (2.0, 100.0)),
+];
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-struct State {
+pub struct Hovercraft {
+    pub k_yaw: f64,
+    pub k_brake: f64,
+}
+
+pub const HOVERCRAFT: Hovercraft = Hovercraft { k_yaw: 3.0, k_brake: 20.0 };
+pub const START: State =
+    State { position: Vec2::new(2.0, 2.0), heading: 0.0, velocity: Vec2::new(0.0, 0.0), yaw_rate: 0.0 };
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct State {
     position: Vec2,
     heading: f64,
     velocity: Vec2,
     yaw_rate: f64,
-}
-
-/// The equations of motion. A physics engine would do as well, if it can be restored exactly.
-struct Slide(State, ModelError);
-
-impl Simulator<Hovercraft> for Slide {
-    type Snapshot = State;
-
-    fn step(&mut self, &[thrust, torque]: &[f64; 2]) {
-        let Self(state, error) = self;
-        let force = ahead(state) * thrust - (state.velocity - error.wind.xy()) * DRAG;
-        state.velocity += force * TIME_STEP / (MASS * error.mass_scale);
-        state.yaw_rate += torque * TIME_STEP / (INERTIA * error.mass_scale);
-        state.position += state.velocity * TIME_STEP;
-        state.heading = wrap_angle(state.heading + state.yaw_rate * TIME_STEP);
-    }
-    fn state(&self) -> State {
-        self.0
-    }
-    fn save(&self) -> State {
-        self.0
-    }
-    fn restore(&mut self, snapshot: &State) {
-        self.0 = *snapshot;
-    }
-    fn push(&mut self, impulse: Vec3) {
-        self.0.velocity += impulse.xy() / (MASS * self.1.mass_scale);
-    }
 }
 
 fn ahead(state: &State) -> Vec2 {
@@ -68,13 +53,21 @@ impl Robot for Hovercraft {
     type Action = (f64, f64);
     type Control = [f64; 2];
     type Contingency = ();
-    type Simulator = Slide;
+    type Simulator = Stepper<Self>;
 
     fn profile(&self) -> Profile {
         Profile::new("hovercraft", TIME_STEP, RADIUS, 1.5)
     }
-    fn simulator(&self, start: &State, error: &ModelError) -> Slide {
-        Slide(*start, *error)
+    // The equations of motion. For a physics engine, implement `Simulator` instead.
+    fn simulator(&self, start: &State, &ModelError { mass_scale, wind, .. }: &ModelError) -> Stepper<Self> {
+        let step = move |state: &mut State, [thrust, torque]: [f64; 2]| {
+            let force = ahead(state) * thrust - (state.velocity - wind.xy()) * DRAG;
+            state.velocity += force * TIME_STEP / (MASS * mass_scale);
+            state.yaw_rate += torque * TIME_STEP / (INERTIA * mass_scale);
+            state.position += state.velocity * TIME_STEP;
+            state.heading = wrap_angle(state.heading + state.yaw_rate * TIME_STEP);
+        };
+        Stepper::<Self>::new(*start, step, move |state, impulse| state.velocity += impulse.xy() / (MASS * mass_scale))
     }
     fn signals(&self) -> Vec<Signal> {
         vec![
@@ -98,13 +91,15 @@ impl Robot for Hovercraft {
         (random.between(-0.3, 1.0) * MAX_THRUST, random.within(2.0))
     }
     fn control(&self, state: &State, &(thrust, yaw_rate): &(f64, f64)) -> [f64; 2] {
-        [thrust.clamp(-MAX_THRUST, MAX_THRUST), (3.0 * (yaw_rate - state.yaw_rate)).clamp(-MAX_TORQUE, MAX_TORQUE)]
+        let torque = self.k_yaw * (yaw_rate - state.yaw_rate);
+        [thrust.clamp(-MAX_THRUST, MAX_THRUST), torque.clamp(-MAX_TORQUE, MAX_TORQUE)]
     }
 
     // The contingency: reverse the fan against the motion, and let drag end the sideways slide.
     fn begin_contingency(&self, _: &State) {}
     fn contingency(&self, (): &mut (), state: &State) -> (f64, f64) {
-        (-20.0 * state.velocity.dot(&ahead(state)), 0.0)
+        // A higher gain would overshoot within one step, and `settled` would not hold.
+        (-self.k_brake.min(MASS / TIME_STEP / 2.0) * state.velocity.dot(&ahead(state)), 0.0)
     }
     fn settled(&self, (): &(), state: &State, room: &mut Vec<Part>) -> bool {
         let coasting = state.velocity.norm() * MASS / DRAG;
@@ -128,23 +123,15 @@ impl Robot for Hovercraft {
     fn poses(&self, state: &State) -> Vec<Pose> {
         vec![Pose::new(self.position(state), Vec3::z() * state.heading)]
     }
-}
-
-fn world() -> Result<World, kinobox::Error> {
-    World::with_robot("hovercraft", WORLD, Hovercraft, State { position: Vec2::new(2.0, 2.0), ..State::default() })
+    fn capabilities(&self) -> Capabilities {
+        Capabilities::new().gains(GAINS, &[self.k_yaw, self.k_brake], |k| Self { k_yaw: k[0], k_brake: k[1] })
+    }
 }
 
 fn main() {
     let run = std::env::args_os().nth(1).map_or(Run::new(), |folder| Run::new().out(folder));
-    match world().and_then(|world| world.run(&run)) {
+    match World::with_robot("hovercraft", WORLD, HOVERCRAFT, START).and_then(|world| world.run(&run)) {
         Ok(summary) => println!("{} after {:.1} s", summary.outcome, summary.mission_s),
         Err(error) => eprintln!("{error}"),
-    }
-}
-
-#[test]
-fn the_hovercraft_reaches_its_goal() {
-    for planner in [kinobox::PlannerKind::Pdst, kinobox::PlannerKind::Rrt] {
-        assert_eq!(world().unwrap().run(&Run::new().planner(planner)).unwrap().outcome, kinobox::Outcome::Reached);
     }
 }

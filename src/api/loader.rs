@@ -39,7 +39,12 @@ impl Loader {
     pub fn robot<R: Robot>(self, robot: R, start: R::State) -> Result<Self, Error> {
         let (profile, signals, controls) = (robot.profile(), robot.signals(), R::Control::default().as_ref().len());
         let scales = [profile.time_step, profile.radius, profile.speed, profile.response_time, profile.settling_time];
+        let gains = robot.capabilities().tunable.map(|tunable| tunable.gains().clone());
         let rules = [
+            (
+                gains.iter().flat_map(|gains| gains.iter()).all(|(gain, value)| gain.is_sound(value)),
+                "each gain needs a name that can be a field, and a value and a rising range that are above zero",
+            ),
             (
                 scales.iter().all(|scale| scale.is_finite() && *scale > 0.0),
                 "every size and time in its profile must be above zero",
@@ -50,7 +55,11 @@ impl Loader {
         if let Some((_, rule)) = rules.iter().find(|(holds, _)| !holds) {
             return Err(Problem::new(format!("the robot `{}` cannot be planned for: {rule}", profile.name)).into());
         }
-        Ok(Self(LoadOptions { robot: Some(Placed::new(robot, &start)), ..self.0 }))
+        let placed = Placed::new(robot, &start);
+        if let Some(Err(reason)) = &placed.robot.capabilities().stabiliser {
+            return Err(Problem::new(format!("the robot `{}` cannot be stabilised: {reason}", profile.name)).into());
+        }
+        Ok(Self(LoadOptions { robot: Some(placed), ..self.0 }))
     }
 
     /// As [`World::load`].

@@ -2,7 +2,9 @@
 
 use super::{Verdict, terminal};
 use crate::files::{Problem, ensure_writable, write_atomically};
+use crate::robots::RobotFile;
 use crate::world::starter::{self, StarterRobot};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use std::path::{Component, Path, PathBuf};
 
 /// Write a commented world to start from
@@ -14,11 +16,19 @@ pub struct New {
     /// The file to write; .ron is added if it is missing
     name: PathBuf,
     /// The robot in it
-    #[arg(long, value_enum, ignore_case = true, default_value = "segway")]
+    #[arg(long, value_parser = robots(), ignore_case = true, default_value = "segway")]
     robot: StarterRobot,
     /// Build the world round this ROS map
     #[arg(long, value_name = "YAML")]
     map: Option<PathBuf>,
+}
+
+fn robots() -> impl TypedValueParser<Value = StarterRobot> {
+    // Clap wants names that live for ever.
+    let names = RobotFile::STARTERS.iter().map(|(name, _)| &*name.to_lowercase().leak());
+    PossibleValuesParser::new(names).try_map(|given| {
+        RobotFile::STARTERS.iter().copied().find(|(name, _)| name.eq_ignore_ascii_case(&given)).ok_or("no such robot")
+    })
 }
 
 impl New {

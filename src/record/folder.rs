@@ -3,11 +3,9 @@
 use super::solution::Solution;
 use super::trajectory::TrajectoryWriter;
 use super::{Recording, mission_svg, report};
-use crate::executive::PeriodReport;
-use crate::executive::RunOptions;
-use crate::files::{Error, Problem, Source, is_unfinished, write_atomically};
-use crate::mission::{Frame, PlannedMission};
-use crate::mission::{Observer, Summary};
+use crate::executive::{PeriodReport, RunOptions};
+use crate::files::{Error, Problem, Source, is_unfinished, ron_spans, write_atomically};
+use crate::mission::{Frame, Observer, PlannedMission, Summary};
 use crate::robots::Placed;
 use crate::world::{LoadOptions, World};
 use std::fs::{File, TryLockError};
@@ -147,9 +145,20 @@ impl Observer for Recorder {
 
 /// The summary and the world of the run in `folder`, with the `robot` that a program brought, if one did.
 pub fn read_run(folder: &Path, robot: Option<Placed>) -> Result<(Summary, World), Error> {
+    let summary = read_summary(folder)?;
+    if let Some(given) = robot.as_ref().map(|placed| placed.robot.name()).filter(|name| *name != summary.robot) {
+        return Err(Problem::new(format!("this run is of the {}, not the {given}", summary.robot))
+            .in_file(folder)
+            .into());
+    }
+    let path = folder.join("world.ron");
+    if robot.is_none() && Source::read(&path).is_ok_and(|world| ron_spans::find(world.text(), &["robot"]).1 == 0) {
+        let problem = Problem::new(format!("a program brought its own {} to this run", summary.robot));
+        return Err(problem.help("that program can replay it with `Loader::replay`").in_file(folder).into());
+    }
     // Gains that flew once must open for good, whatever a later version makes of them.
     let options = LoadOptions { any_gains: true, robot, ..LoadOptions::default() };
-    Ok((read_summary(folder)?, World::load_with(&folder.join("world.ron"), &options)?))
+    Ok((summary, World::load_with(&path, &options)?))
 }
 
 /// Reads the `summary.json` of the run in `folder`.

@@ -2,7 +2,7 @@
 
 use super::{read_run, trajectory};
 use crate::executive::{Observation, Pilot};
-use crate::files::{Error, Problem};
+use crate::files::Error;
 use crate::geometry::wrap_angle;
 use crate::mission::{Disturbance, Mission, Noise, Plant};
 use crate::robots::{Control, Placed, Span};
@@ -58,10 +58,6 @@ pub fn replay(folder: &Path, robot: Option<Placed>) -> Result<Replay, Error> {
     const FIRST_VERSION: &str = "0.1.0";
     let (summary, world) = read_run(folder, robot)?;
     let (layout, scenario) = (world.layout(), &world.scenario);
-    if summary.robot != world.robot().name() {
-        let problem = Problem::new(format!("this run is of the {}, not the {}", summary.robot, world.robot().name()));
-        return Err(problem.in_file(folder).into());
-    }
     // The log holds the controls as they acted, so the delay is in it already and noise plays no part.
     let disturbance = Disturbance { delay: 0.0, noise: Noise::default(), ..scenario.disturbance.clone() };
     let plant = Plant::new(&scenario.placed, &disturbance, 0).within(scenario);

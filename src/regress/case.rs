@@ -34,8 +34,11 @@ impl Case {
         world.options(Some(seed), self.planner, self.offline)
     }
 
-    /// The shell command that repeats one run.
+    /// The shell command that repeats one run or, for a robot that a program brought, what would.
     pub fn command(&self, seed: u64) -> String {
+        if self.load.robot.is_some() {
+            return format!("{} with seed {seed}", self.world.display());
+        }
         let path = |path: &Path| match path.to_string_lossy() {
             path if path.starts_with('-') => quote(&format!("./{path}")),
             path => quote(&path),

@@ -2,7 +2,7 @@
 
 use super::{Action, Contingency, Control, DynRobot, DynSimulator, Numbers, Placed, Snapshot, State};
 use super::{Actions, Capabilities, CheapModel, Column, Goal, ModelError, Profile, Random, Solid, Violation};
-use super::{Robot, Simulator};
+use super::{Robot, Simulator, Stabiliser};
 use crate::geometry::{Part, Pose, Vec3};
 use std::any::Any;
 use std::sync::Arc;
@@ -64,9 +64,14 @@ impl Placed {
 }
 
 pub fn adapt<R: Robot>(robot: R) -> Arc<dyn DynRobot> {
-    let (profile, capabilities) = (robot.profile(), robot.capabilities());
-    let columns = robot.signals().into_iter().map(Column::from).collect();
-    Arc::new(Adapter { typed: Arc::new(Typed::new(robot)), profile, columns, capabilities })
+    let (profile, mut capabilities) = (robot.profile(), robot.capabilities());
+    let columns: Vec<_> = robot.signals().into_iter().map(Column::from).collect();
+    let typed = Arc::new(Typed::new(robot));
+    let with =
+        |capabilities| Arc::new(Adapter { typed: typed.clone(), profile, columns: columns.clone(), capabilities });
+    capabilities.stabiliser =
+        capabilities.resting_state.as_ref().map(|rest| Stabiliser::new(with(Capabilities::new()), rest));
+    with(capabilities)
 }
 
 struct Adapter<R> {
@@ -127,6 +132,9 @@ impl<R: Robot> DynRobot for Adapter<R> {
     }
 
     fn begin_contingency(&self, state: &State) -> Box<dyn Contingency> {
+        if let Some(Ok(stabiliser)) = &self.capabilities.stabiliser {
+            return stabiliser.begin();
+        }
         let (robot, state) = self.with(state);
         Box::new(Manoeuvre { memory: robot.begin_contingency(&state), typed: self.typed.clone() })
     }

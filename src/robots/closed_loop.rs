@@ -1,29 +1,35 @@
 //! How far a feedback loop can still move a robot that is almost at rest. This bounds the room that a
 //! settled contingency needs, whatever the build and the gains.
 
-use nalgebra::{Matrix2, SMatrix};
+use nalgebra::allocator::Allocator;
+use nalgebra::{DefaultAllocator, Dim, Matrix2, OMatrix};
 
 /// The real loop is only nearly linear, and the peaks are sampled.
 const ALLOWANCE: f64 = 1.2;
 
 /// For a linear loop that takes `x` to `transition * x` at each step: entry `(i, j)` bounds the size of
 /// `x[i]` at all later times, for each unit of `x[j]` now. It is `None` if the loop is unstable.
-pub fn peak_response<const N: usize>(transition: SMatrix<f64, N, N>) -> Option<SMatrix<f64, N, N>> {
+pub fn peak_response<D: Dim>(transition: OMatrix<f64, D, D>) -> Option<OMatrix<f64, D, D>>
+where
+    DefaultAllocator: Allocator<D, D>,
+{
     /// The time between samples doubles after each so many, since only slow modes are left by then.
     const SAMPLES: usize = 48;
     /// That follows the loop for 2e8 steps: longer than any mission.
     const DOUBLINGS: usize = 22;
     const UNSTABLE: f64 = 1e6;
-    let (mut leap, mut response, mut peaks) = (transition, SMatrix::identity(), SMatrix::<f64, N, N>::identity());
+    let (size, _) = transition.shape_generic();
+    let (mut leap, mut peaks) = (transition, OMatrix::<f64, D, D>::identity_generic(size, size));
+    let mut response = peaks.clone();
     for _ in 0..DOUBLINGS {
         for _ in 0..SAMPLES {
-            response = leap * response;
+            response = &leap * response;
             peaks = peaks.sup(&response.abs());
         }
         if !peaks.iter().all(|peak| *peak < UNSTABLE) {
             return None;
         }
-        leap *= leap;
+        leap = &leap * &leap;
     }
     Some(peaks * ALLOWANCE)
 }

@@ -14,6 +14,9 @@ mod random;
 mod robot;
 mod signal;
 mod solid;
+mod stabiliser;
+mod starter;
+mod stepper;
 
 pub(crate) mod blimp;
 pub(crate) mod car;
@@ -35,9 +38,12 @@ pub use robot::{Actions, ModelError, Robot, Simulator, Violation};
 pub(crate) use signal::{Column, Span};
 pub use signal::{Signal, Unit};
 pub use solid::{Shape, Solid};
+pub(crate) use stabiliser::Stabiliser;
+pub(crate) use starter::Starter;
+pub use stepper::Stepper;
 
 macro_rules! built_in_robots {
-    ($($name:ident($description:ty),)*) => {
+    ($($name:ident($description:ty) $(=> $starter:expr)?,)*) => {
         /// The `robot` field of a world.
         #[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
         pub(crate) enum RobotFile {
@@ -45,6 +51,9 @@ macro_rules! built_in_robots {
         }
 
         impl RobotFile {
+            /// The kinds that `kinobox new` can write a world for.
+            pub const STARTERS: &[(&str, Starter)] = &[$($((stringify!($name), $starter),)?)*];
+
             pub fn description(&self) -> &dyn Description {
                 match self {
                     $(Self::$name(description) => &**description,)*
@@ -61,10 +70,10 @@ macro_rules! built_in_robots {
 
 // A new robot needs its folder and a line here.
 built_in_robots! {
-    Segway(segway::Build),
-    Blimp(blimp::Build),
-    Manipulator(manipulator::Build),
-    Planar(planar::Build),
-    Car(car::CarBuild),
+    Segway(segway::Build) => Starter::ROLLING,
+    Blimp(blimp::Build) => Starter::FLYING,
+    Manipulator(manipulator::Build) => Starter::GRASPING,
+    Planar(planar::Build) => Starter::SLIDING,
+    Car(car::CarBuild) => Starter::PARKING,
     Unicycle(car::UnicycleBuild),
 }

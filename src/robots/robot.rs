@@ -1,6 +1,6 @@
 //! The two traits that make a robot, and the small types that their methods take.
 
-use super::{Capabilities, Goal, Profile, Random, Signal, Solid};
+use super::{Capabilities, Goal, Profile, Random, Shape, Signal, Solid};
 use crate::geometry::{Part, Pose, Vec3};
 use serde::{Deserialize, Serialize};
 use std::fmt::Debug;
@@ -51,12 +51,17 @@ pub trait Robot: Sized + Send + Sync + 'static {
     /// Starts the contingency: the manoeuvre that ends in a state the robot can keep for ever.
     fn begin_contingency(&self, state: &Self::State) -> Self::Contingency;
 
-    /// The contingency's action for one time step.
-    fn contingency(&self, memory: &mut Self::Contingency, state: &Self::State) -> Self::Action;
+    /// The contingency's action for one time step. A robot needs either this and [`Robot::settled`], or a
+    /// [resting state](Capabilities::resting_state).
+    fn contingency(&self, _memory: &mut Self::Contingency, _state: &Self::State) -> Self::Action {
+        panic!("the {} needs `Robot::contingency`, or `Capabilities::resting_state`", self.profile().name)
+    }
 
     /// Whether the contingency has settled. If so, appends all the room that the robot will ever need
     /// from here on to `room`.
-    fn settled(&self, memory: &Self::Contingency, state: &Self::State, room: &mut Vec<Part>) -> bool;
+    fn settled(&self, _memory: &Self::Contingency, _state: &Self::State, _room: &mut Vec<Part>) -> bool {
+        false
+    }
 
     /// The reference point, which the navigation function guides to the goal.
     fn position(&self, state: &Self::State) -> Vec3;
@@ -88,13 +93,17 @@ pub trait Robot: Sized + Send + Sync + 'static {
         vec![self.position(state)]
     }
 
-    /// What it looks like.
-    fn solids(&self) -> Vec<Solid>;
+    /// What it looks like; by default, a ball.
+    fn solids(&self) -> Vec<Solid> {
+        vec![Solid::new(0, Shape::Capsule { radius: self.profile().radius, length: 0.0 }, 0xf2711c)]
+    }
 
-    /// The pose of each body that [`Robot::solids`] refers to.
-    fn poses(&self, state: &Self::State) -> Vec<Pose>;
+    /// The pose of each body that [`Robot::solids`] refers to; by default, one at the reference point.
+    fn poses(&self, state: &Self::State) -> Vec<Pose> {
+        vec![Pose::new(self.position(state), Vec3::zeros())]
+    }
 
-    /// What it offers beyond all this, such as gains to tune.
+    /// What it offers beyond all this, such as gains to tune or a resting state.
     fn capabilities(&self) -> Capabilities {
         Capabilities::new()
     }

@@ -3,10 +3,12 @@
 use super::{LoadOptions, World, built_in};
 use crate::executive::Outcome;
 use crate::geometry::planar::{convex_distance, rectangle};
-use crate::geometry::{Bounds, Footprint, Obstacle, Part, Scene, Vec2};
+use crate::geometry::{Bounds, Footprint, Obstacle, Part, Scene, Vec2, Vec3};
 use crate::mission::{Frame, Observer, Plant, Scenario};
 use crate::planners::{Checker, RESOLUTION, Surroundings};
-use crate::robots::{Actions, Control, DynRobot, DynSimulator, ModelError, Placed, Random, State};
+use crate::robots::{
+    Actions, Contingency, Control, DynRobot, DynSimulator, ModelError, Placed, Random, Span, Stabiliser, State,
+};
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
@@ -18,6 +20,7 @@ fn every_robot_conforms() {
         if robots.insert(world.robot().profile().name) {
             println!("{name}");
             restores_exactly(&world.scenario.placed);
+            recovers_from_a_state_that_is_not_finite(&world.scenario.placed);
             settles_within_its_room(&world.scenario.placed);
             does_not_tunnel(&world.scenario, replays_exactly(&world));
         }
@@ -81,6 +84,24 @@ fn restores_exactly(placed: &Placed) {
     }
 }
 
+/// Rapier disables a body that is not finite, and a snapshot alone does not bring it back.
+fn recovers_from_a_state_that_is_not_finite(placed: &Placed) {
+    let (robot, random) = (&*placed.robot, &mut Random::new(4));
+    let mut simulator = robot.simulator(&placed.start, &ModelError::default());
+    let saved = simulator.save();
+    let motion = wander(robot, &mut *simulator, Actions::SetPoints, random);
+    for (impulse, effort) in [(0.0, f64::NAN), (f64::INFINITY, 0.0), (1e38, 0.0), (0.0, 1e38)] {
+        simulator.push(Vec3::repeat(impulse));
+        (0..3).for_each(|_| simulator.step(&vec![effort; robot.control_columns().len()]));
+        assert!(!effort.is_nan() || robot.violation(&simulator.state()).is_some(), "{:?}", simulator.state());
+        simulator.restore(&saved);
+        for (state, control) in &motion {
+            simulator.step(control);
+            assert_eq!(simulator.state(), *state, "after {impulse} N s and an effort of {effort}");
+        }
+    }
+}
+
 struct Log(Vec<Vec<f64>>);
 
 impl Observer for Log {
@@ -110,29 +131,53 @@ fn holds(room: &Part, part: &Part) -> bool {
     part.core().iter().all(within) && bottom >= floor - 0.01 && top <= ceiling + 0.01
 }
 
-/// From random states the contingency settles, and the robot then never leaves the room that it claimed.
+/// The contingency settles, and the robot then never leaves the room that it claimed, which is returned.
+fn stop(robot: &dyn DynRobot, simulator: &mut dyn DynSimulator, mut contingency: Box<dyn Contingency>) -> Vec<Part> {
+    let (start, longest, mut room) =
+        (simulator.state(), robot.profile().steps(robot.profile().settling_time), Vec::new());
+    for step in 0..3 * longest {
+        let state = simulator.state();
+        if room.is_empty() && !contingency.settled(&state, &mut room) {
+            assert!(step < longest, "from {start:?} it does not settle, but is at {state:?}");
+            room.clear();
+        } else {
+            let is_within = robot.parts(&state).iter().all(|part| room.iter().any(|room| holds(room, part)));
+            assert!(is_within, "from {start:?}, at step {step}: {state:?} is not within {room:?}");
+        }
+        simulator.step(&contingency.control(&state));
+    }
+    room
+}
+
 fn settles_within_its_room(placed: &Placed) {
-    let (robot, random, profile) = (&*placed.robot, &mut Random::new(2), placed.robot.profile());
-    let longest = profile.steps(profile.settling_time);
+    let (robot, random) = (&*placed.robot, &mut Random::new(2));
     for trial in 0..12 {
         let mut simulator = robot.simulator(&placed.start, &ModelError::default());
         for _ in 0..trial / 2 {
             wander_legally(robot, &mut *simulator, random, |_| 0.0);
         }
-        let (mut contingency, mut room) = (robot.begin_contingency(&simulator.state()), Vec::new());
-        for step in 0..3 * longest {
-            let (state, mut parts) = (simulator.state(), Vec::new());
-            if room.is_empty() && !contingency.settled(&state, &mut room) {
-                assert!(step < longest, "trial {trial} does not settle");
-                room.clear();
-            } else {
-                robot.outline(&state, &mut parts);
-                assert!(
-                    parts.iter().all(|part| room.iter().any(|room| holds(room, part))),
-                    "trial {trial}, step {step}"
-                );
+        let contingency = robot.begin_contingency(&simulator.state());
+        stop(robot, &mut *simulator, contingency);
+    }
+}
+
+/// Neither can move sideways at will. One has its speed along its heading, and the other in the world's frame.
+#[test]
+fn a_stabiliser_stops_the_segway_and_the_blimp_anywhere_and_at_any_heading() {
+    for (name, most_room) in [("door_1", 0.2), ("blimp_window", 1.2)] {
+        let Placed { robot, start } = World::load(name).unwrap().scenario.placed.clone();
+        let (stabiliser, random) = (Stabiliser::new(robot.clone(), &start).unwrap(), &mut Random::new(5));
+        for _ in 0..20 {
+            let mut state = State::new(&start.values);
+            for (value, column) in state.values.iter_mut().zip(robot.columns()) {
+                *value += match column.span {
+                    Span::Position(_) => random.within(100.0),
+                    Span::Heading => random.within(3.0),
+                    Span::Range(_, high) => random.within(0.3 * high),
+                };
             }
-            simulator.step(&contingency.control(&state));
+            let room = stop(&*robot, &mut *robot.simulator(&state, &ModelError::default()), stabiliser.begin());
+            assert!(room.iter().all(|part| part.radius < most_room), "{room:?}");
         }
     }
 }

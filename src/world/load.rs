@@ -8,8 +8,7 @@ use super::{World, bays, built_in, obstacles, placement, pose_goal, settings};
 use crate::executive::failure_to_stop;
 use crate::files::{Error, Problem, Review, Source, limits, ron_file, ron_spans};
 use crate::geometry::{Footprint, Obstacle, Scene};
-use crate::mission::Layout;
-use crate::mission::Scenario;
+use crate::mission::{Layout, Scenario};
 use crate::robots::{Description, Gains, GoalKind, Placed};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -138,7 +137,7 @@ impl World {
     }
 }
 
-/// Parses the text after each override, so that a mistake is laid at the door of the one that made it.
+/// Parses the text after each override, so that a mistake is reported at the override that made it.
 fn parse(source: &Source, overrides: &[String]) -> Result<WorldFile, Error> {
     let (mut file, mut text) = (ron_file::read(source, "World")?, source.text().to_string());
     for argument in overrides {

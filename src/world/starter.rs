@@ -3,57 +3,18 @@
 use super::ros_map;
 use crate::files::ron_file::FORMAT;
 use crate::files::{Error, Problem};
-use crate::geometry::{Bounds, Footprint, Obstacle, OccupancyGrid, Part, Scene, Vec2, bearing};
+use crate::geometry::{Bounds, Footprint, Obstacle, OccupancyGrid, Part, Scene, Vec2};
 use crate::navigation::{Navigation, Passage};
+use crate::robots::Starter;
 use std::path::Path;
 use std::sync::Arc;
 
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-pub enum StarterRobot {
-    Segway,
-    Blimp,
-    Manipulator,
-    Car,
-    Planar,
-}
-
-impl StarterRobot {
-    /// Its half width, and the radius of a circle that it can stand and turn in.
-    fn size(self) -> (f64, f64) {
-        match self {
-            Self::Segway | Self::Planar | Self::Manipulator => (0.31, 0.55),
-            Self::Blimp => (0.4, 1.6),
-            Self::Car => (1.2, 4.0),
-        }
-    }
-
-    /// The `robot` and `goal` fields.
-    fn fields(self, start: Vec2, goal: Vec2) -> (String, String) {
-        let [from, to] = [start, goal].map(|point| format!("x: {:.2}, y: {:.2}", point.x, point.y));
-        let heading = format!("heading_deg: {:.1}", bearing(goal - start).to_degrees().round());
-        match self {
-            Self::Segway => (format!("Segway(start: ({from}, {heading}))"), format!("Reach({to}, radius: 0.5)")),
-            Self::Planar => (format!("Planar(start: ({from}))"), format!("Reach({to}, radius: 0.5)")),
-            Self::Car => (format!("Car(start: ({from}, {heading}))"), format!("Pose({to}, {heading})")),
-            Self::Blimp => (
-                format!("Blimp(start: ({from}, z: 1.5, {heading}))"),
-                format!("Reach({to}, z: 1.5, radius: 0.5, max_speed: 0.2)"),
-            ),
-            Self::Manipulator => (
-                format!("Manipulator(base: ({:.2}, {:.2}), start: (arm_deg: (120.0, -30.0, -30.0)))", start.x, start.y),
-                format!("Grasp({to}, radius: 0.08)"),
-            ),
-        }
-    }
-}
+/// A robot's name in world files, and how to set it up.
+pub type StarterRobot = (&'static str, Starter);
 
 /// A room with one obstacle of each plain kind.
 pub fn room(robot: StarterRobot) -> String {
-    let (scale, start, goal) = match robot {
-        StarterRobot::Manipulator => (0.4, Vec2::new(1.0, 1.2), Vec2::new(3.7, 1.6)),
-        StarterRobot::Car => (4.0, Vec2::new(6.0, 6.0), Vec2::new(54.0, 32.0)),
-        _ => (1.0, Vec2::new(2.0, 2.0), Vec2::new(14.0, 8.0)),
-    };
+    let Starter { scale, ends: [start, goal], .. } = robot.1;
     let pair = |x: f64, y: f64| format!("({:.2}, {:.2})", x * scale, y * scale);
     let obstacles = [
         format!("Box(center: {}, size: {}, yaw_deg: 0.0),", pair(7.0, 1.5), pair(0.4, 3.0)),
@@ -71,15 +32,15 @@ pub fn round_map(
     written: &str,
     warnings: &mut Vec<Problem>,
 ) -> Result<String, Error> {
-    if robot == StarterRobot::Manipulator {
+    if !robot.1.travels {
         return Err(Problem::new("--map places a robot that travels")
-            .help("leave it out, and add the map to the manipulator's `obstacles`")
+            .help(format!("leave it out, and add the map to the {}'s `obstacles`", robot.0.to_lowercase()))
             .into());
     }
     let grid = Arc::new(ros_map::load(path, warnings)?);
     let (low, high) = grid.extent();
     let no_room = || {
-        Problem::new(format!("the map has no two connected places with {} m free all round", robot.size().1))
+        Problem::new(format!("the map has no two connected places with {} m free all round", robot.1.room))
             .in_file(path)
     };
     let ends = far_apart(robot, grid, (low, high)).ok_or_else(no_room)?;
@@ -89,7 +50,7 @@ pub fn round_map(
 fn far_apart(robot: StarterRobot, grid: Arc<OccupancyGrid>, (low, high): (Vec2, Vec2)) -> Option<(Vec2, Vec2)> {
     const PLACES_A_SIDE: usize = 80;
     const AREAS_TRIED: usize = 8;
-    let (radius, room) = robot.size();
+    let Starter { radius, room, .. } = robot.1;
     let map = Obstacle::new("map", Footprint::Map(grid), (0.0, 3.0));
     let scene = Scene::new(Bounds { low: low.push(0.0), high: high.push(3.0) }, vec![Arc::new(map)], Vec::new(), false);
     let share = |index: usize| (index as f64 + 0.5) / PLACES_A_SIDE as f64;
@@ -123,8 +84,8 @@ fn far_apart(robot: StarterRobot, grid: Arc<OccupancyGrid>, (low, high): (Vec2, 
 }
 
 fn text(robot: StarterRobot, (low, high): (Vec2, Vec2), (start, goal): (Vec2, Vec2), obstacles: &[String]) -> String {
-    let sensor_range = (3.0 * robot.size().1).max(4.0);
-    let ((robot, goal), obstacles) = (robot.fields(start, goal), obstacles.join("\n        "));
+    let sensor_range = (3.0 * robot.1.room).max(4.0);
+    let (name, [robot, goal], obstacles) = (robot.0, (robot.1.fields)([start, goal]), obstacles.join("\n        "));
     let place = |share: [f64; 2]| low + (high - low).component_mul(&Vec2::from(share));
     let [hidden, lane_start, lane_end] =
         [[0.62, 0.85], [0.85, 0.1], [0.85, 0.5]].map(place).map(|at| format!("({:.1}, {:.1})", at.x, at.y));
@@ -137,7 +98,7 @@ World(
     // Solid walls, floor and ceiling.
     bounds: (x: {x}, y: {y}, z: (0.0, 3.0)),
     // A run's world.ron lists every parameter of the robot and every setting, with its default.
-    robot: {robot},
+    robot: {name}({robot}),
     goal: {goal},
     // Upright prisms, from floor to ceiling unless they have `z: (low, high)`.
     obstacles: [

@@ -4,6 +4,7 @@ mod cars;
 mod causes;
 mod compatibility;
 mod imports;
+mod library;
 mod manual;
 mod maps;
 mod mcap;
@@ -14,9 +15,20 @@ mod ordinary_files;
 mod random_worlds;
 mod regress;
 mod safety;
+mod stabiliser;
 mod starting;
 mod support;
 mod surprises;
 mod timed_paths;
 mod tune;
 mod viewer;
+
+#[path = "../../examples/hovercraft.rs"]
+#[expect(dead_code, reason = "its `main` is not called")]
+mod hovercraft;
+#[path = "../compat/hovercraft.rs"]
+#[expect(dead_code, reason = "its `main` is not called")]
+mod hovercraft_of_version_0_1;
+#[path = "../../examples/rotor.rs"]
+#[expect(dead_code, reason = "its `main` is not called")]
+mod rotor;

@@ -106,7 +106,7 @@ pub fn compare(pairs: &[Pair], noise: Noise) -> (Vec<Comparison>, Vec<PooledShif
 }
 
 /// Tests one measure in each case that `has_values`, and then pooled. Cases that cannot tell take no share of
-/// the level, and do not dilute the pool. A pooled loss is laid at the door of each case that added to it.
+/// the level, and do not dilute the pool. A pooled loss counts against each case that added to it.
 fn judge<E: Evidence>(
     measure: &'static str,
     cases: &[E],

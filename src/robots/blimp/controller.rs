@@ -31,6 +31,10 @@ pub const GAINS: GainTable = GainTable {
 /// Sideways speeds, in m/s, below which braking ends and above which it starts again, as in a wind.
 const NO_DRIFT: f64 = 0.006;
 pub const DRIFTING: f64 = 0.04;
+/// In metres: braking also goes on until drag alone would end the sideways drift within this.
+const COAST: f64 = 0.061;
+/// The most of its thrust that the cycle may take.
+const CYCLE_SHARE: f64 = 0.5;
 
 #[derive(Clone, Debug)]
 pub struct Controller {
@@ -44,6 +48,9 @@ pub struct Controller {
     k_across: f64,
     amplitude: f64,
     cycle_period: f64,
+    /// What the cycle takes at its peak, for each metre of amplitude.
+    thrust_per_metre: f64,
+    no_drift: f64,
     /// The loops that hold it on its cycle: along its axis, in height and in heading.
     servos: [Servo; 3],
 }
@@ -68,7 +75,11 @@ impl Hold {
 impl Controller {
     pub fn new(gains: &Gains, build: &Build) -> Self {
         let servo = |(outer, inner)| Servo::new(gains.get(outer) * gains.get(inner), gains.get(inner), build.time_step);
+        let rate = TAU / gains.get("cycle_period");
+        let thrust_per_metre = rate * (build.mass * rate).hypot(build.drag);
         Self {
+            thrust_per_metre,
+            no_drift: NO_DRIFT.min(COAST * build.drag / build.mass),
             servos: [("k_along", "k_surge"), ("k_height", "k_climb"), ("k_heading", "k_yaw_rate")].map(servo),
             build: build.clone(),
             k_surge: gains.get("k_surge"),
@@ -78,7 +89,7 @@ impl Controller {
             k_along: gains.get("k_along"),
             k_height: gains.get("k_height"),
             k_across: gains.get("k_across"),
-            amplitude: gains.get("amplitude"),
+            amplitude: gains.get("amplitude").min(CYCLE_SHARE * build.max_thrust / thrust_per_metre),
             cycle_period: gains.get("cycle_period"),
         }
     }
@@ -111,7 +122,11 @@ impl Controller {
         let (speed, sideways) = (drift.dot(&axis), drift.dot(&left_of(axis)).abs());
         if sideways > DRIFTING {
             hold.cycle = None;
-        } else if hold.cycle.is_none() && sideways < NO_DRIFT && speed.abs() < DRIFTING && state.yaw_rate.abs() < 0.05 {
+        } else if hold.cycle.is_none()
+            && sideways < self.no_drift
+            && speed.abs() < DRIFTING
+            && state.yaw_rate.abs() < 0.05
+        {
             // The cycle starts at one end and goes back the way that the blimp came, which was free.
             hold.cycle = Some((state.position.xy() - axis * hold.swing, 0));
             hold.heading = state.heading;
@@ -121,7 +136,7 @@ impl Controller {
             let (offset, speed, acceleration) = self.on_cycle(hold.swing, *steps);
             speed + acceleration / self.k_surge + self.k_along * (offset - (state.position.xy() - *center).dot(&axis))
         } else {
-            if drift.norm() > NO_DRIFT {
+            if drift.norm() > self.no_drift {
                 hold.heading = state.heading + wrap_angle(2.0 * (bearing(drift) - state.heading)) / 2.0;
             }
             // Braking before the axis has turned would leave a drift that is purely sideways.
@@ -149,7 +164,7 @@ impl Controller {
         const PLAY: f64 = 0.003;
         let (build, (center, steps)) = (&self.build, hold.cycle?);
         let (rate, axis) = (TAU / self.cycle_period, direction(hold.heading));
-        let thrust_needed = hold.swing.abs() * rate * (build.mass * rate).hypot(build.drag);
+        let thrust_needed = hold.swing.abs() * self.thrust_per_metre;
         let (offset, speed, _) = self.on_cycle(hold.swing, steps);
         let (from_center, drift) = (state.position.xy() - center, state.velocity.xy());
         let (spare_thrust, [surging, climbing, turning]) = (build.max_thrust - thrust_needed, &self.servos);
@@ -166,7 +181,7 @@ impl Controller {
         let reach = build.half_axis() + hold.swing.abs();
         let spread = along + across + height + turn * (reach + hold.swing.abs()) + PLAY;
         let (middle, half) = (center.push(hold.height), (axis * reach).push(0.0));
-        (spread < ON_CYCLE && height < LEVEL && thrust_needed < 0.9 * build.max_thrust)
+        (spread < ON_CYCLE && height < LEVEL)
             .then(|| Part::capsule(middle - half, middle + half, build.radius + spread))
     }
 

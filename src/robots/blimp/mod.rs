@@ -59,7 +59,9 @@ impl Robot for Blimp {
 
     fn profile(&self) -> Profile {
         let profile = Profile::new("blimp", self.build.time_step, self.build.radius, self.cruise());
-        Profile { flies: true, response_time: 1.0, settling_time: 60.0, ..profile }
+        // The time to stop goes with the root of the acceleration, which is 0.25 m/s² by default.
+        let slowness = (0.25 / self.build.acceleration()).sqrt().clamp(1.0, 10.0);
+        Profile { flies: true, response_time: 1.0, settling_time: 60.0 * slowness, ..profile }
     }
 
     fn simulator(&self, start: &State, error: &ModelError) -> BlimpSimulator {
@@ -211,6 +213,6 @@ impl Tunable for Blimp {
 
     fn stop_test(&self) -> Option<(super::State, String)> {
         let drifting = State { velocity: Vec3::new(0.4, 0.3, 0.1) * self.cruise(), ..State::default() };
-        Some((super::State::of(self, &drifting), format!("a drift of {:.1} m/s", drifting.velocity.norm())))
+        Some((super::State::of(self, &drifting), format!("a drift of {:.2} m/s", drifting.velocity.norm())))
     }
 }

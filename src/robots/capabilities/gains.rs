@@ -18,6 +18,14 @@ impl Gain {
     pub const fn new(name: &'static str, unit: &'static str, meaning: &'static str, range: (f64, f64)) -> Self {
         Self { name, unit, meaning, range }
     }
+
+    /// Whether files can hold it with this value, and tuning can search its range.
+    pub(crate) fn is_sound(&self, value: f64) -> bool {
+        let is_name = self.name.starts_with(|letter: char| letter.is_ascii_alphabetic())
+            && self.name.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '_');
+        let (low, high) = self.range;
+        is_name && self.name != "format" && low < high && [low, high, value].iter().all(|x| x.is_finite() && *x > 0.0)
+    }
 }
 
 /// All the gains of one kind of robot.

@@ -18,7 +18,7 @@ pub(crate) use guide::{CheapModel, Guide, Perturbation, Sight, Task};
 pub(crate) use joints::{GoalSampler, Joint, JointSpace};
 pub(crate) use route::Route;
 
-use super::{Contingency, Robot, State};
+use super::{Contingency, Robot, Stabiliser, State};
 use crate::geometry::Vec2;
 use std::sync::Arc;
 
@@ -28,6 +28,9 @@ type Hover = dyn Fn(&State) -> Box<dyn Contingency> + Send + Sync;
 #[derive(Clone, Default)]
 pub struct Capabilities {
     pub(crate) tunable: Option<Arc<dyn Tunable>>,
+    pub(crate) resting_state: Option<State>,
+    /// What the adapter has made of the resting state.
+    pub(crate) stabiliser: Option<Result<Arc<Stabiliser>, String>>,
     /// The lowest and highest corner of a box that the reference point must stay in.
     pub(crate) region: Option<(Vec2, Vec2)>,
     /// A contingency that needs no room, for a start at rest where the usual one would hit something.
@@ -45,6 +48,16 @@ impl Capabilities {
     /// None at all.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// Names a state in which `robot` can stay for ever, and leaves [`Robot::contingency`] and
+    /// [`Robot::settled`] to a stabiliser that is designed from its simulator.
+    ///
+    /// The robot then stops wherever it is and at any heading, so it must move the same at all of them. Its
+    /// other signals return to their values in `state`. The signals must hold the whole state, and their ranges
+    /// tell the stabiliser what is large. It sets the controls itself, anywhere within their ranges.
+    pub fn resting_state<R: Robot>(self, robot: &R, state: &R::State) -> Self {
+        Self { resting_state: Some(State::of(robot, state)), ..self }
     }
 
     /// Declares controller gains, which world files, gains files and [`World::tune`](crate::World::tune)
