@@ -11,25 +11,26 @@ pub struct Optimizer {
     pub population: usize,
 }
 
-/// The search has converged once no coordinate's standard deviation is above this.
-const RESOLUTION: f64 = 2e-3;
+/// The search has converged once no coordinate's standard deviation is above this. In a narrow valley the
+/// cloud first shrinks to the valley's width, and a coarser bound would end the search before it finds the length.
+const RESOLUTION: f64 = 1e-8;
 
 impl Optimizer {
-    /// The best point found from `start`, and its cost. Each generation is evaluated in parallel; the
-    /// search ends early once it has converged, or when `go_on`, which is told the best cost, says no.
+    /// The best point found from `start`, and its cost. `costs` evaluates a whole generation. The search
+    /// ends early once it has converged, or when `go_on`, which is told the best cost, says no.
     pub fn minimize(
         &self,
         start: Vec<f64>,
-        cost: impl Fn(&[f64]) -> f64,
+        costs: impl Fn(&[&[f64]]) -> Vec<f64>,
         mut go_on: impl FnMut(f64) -> bool,
     ) -> Option<(Vec<f64>, f64)> {
         let (rates, random) = (Rates::new(start.len(), self.population), &mut Random::new(self.seed));
         let (mut cloud, mut best) = (Cloud::new(start, self.spread), None::<(Vec<f64>, f64)>);
         for _ in 0..self.generations {
             let draws: Vec<_> = rates.weights.iter().map(|_| cloud.draw(random)).collect();
+            let costs = costs(&Vec::from_iter(draws.iter().map(|draw| draw.point.as_slice())));
             // The least of NaN and infinity is infinity, so that a broken trial ranks last.
-            let costs: Vec<_> = draws.iter().map(|draw| cost(draw.point.as_slice()).min(f64::INFINITY)).collect();
-            let mut ranked: Vec<_> = costs.into_iter().zip(draws).collect();
+            let mut ranked: Vec<_> = costs.into_iter().map(|cost| cost.min(f64::INFINITY)).zip(draws).collect();
             ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
             let (least, winner) = &ranked[0];
             best.take_if(|(_, so_far)| least < so_far);
@@ -155,3 +156,51 @@ impl Cloud {
     }
 }
 
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The best point, and how many generations it took to bring the cost all but to zero, or to give up.
+    fn minimize(seed: u64, start: &[f64], cost: fn(&[f64]) -> f64) -> (Vec<f64>, u32) {
+        let mut generations = 0;
+        let optimizer = Optimizer { seed, spread: 0.5, generations: 10_000, population: 4 + 2 * start.len() };
+        let found = optimizer.minimize(start.into(), |points| points.iter().map(|point| cost(point)).collect(), |best| {
+            generations += 1;
+            best > 1e-5
+        });
+        (found.unwrap().0, generations)
+    }
+
+    fn sphere(point: &[f64]) -> f64 {
+        point.iter().map(|x| (x - 1.0).powi(2)).sum()
+    }
+
+    #[test]
+    fn known_minima_are_found_in_few_generations() {
+        let rosenbrock =
+            |x: &[f64]| x.windows(2).map(|x| 100.0 * (x[1] - x[0] * x[0]).powi(2) + (1.0 - x[0]).powi(2)).sum();
+        // A thousand times longer than it is wide, and along no axis.
+        let needle = |x: &[f64]| sphere(x) + 1e6 * x.windows(2).map(|x| (x[1] - x[0]).powi(2)).sum::<f64>();
+        let broken_nearby = |x: &[f64]| if x[0] < 0.0 { -f64::NAN } else { sphere(x) };
+        for (cost, start, most) in [
+            (sphere as fn(&[f64]) -> f64, &[0.0][..], 40),
+            (sphere, &[-30.0; 5], 120),
+            (rosenbrock, &[0.0; 3], 200),
+            (needle, &[0.0; 4], 200),
+            (broken_nearby, &[0.0; 2], 60),
+        ] {
+            for seed in 1..=10 {
+                let (point, generations) = minimize(seed, start, cost);
+                assert!(sphere(&point) < 1e-3 && generations <= most, "seed {seed}: {point:?} after {generations}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_seed_gives_one_search_and_a_plateau_ends_it() {
+        assert_eq!(minimize(1, &[0.0; 3], sphere), minimize(1, &[0.0; 3], sphere));
+        assert_ne!(minimize(1, &[0.0; 3], sphere), minimize(2, &[0.0; 3], sphere));
+        let (point, generations) = minimize(1, &[0.0; 3], |_| 1.0);
+        assert!(point.iter().all(|x| x.is_finite()) && generations < 10_000);
+    }
+}

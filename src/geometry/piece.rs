@@ -55,6 +55,26 @@ impl Piece {
         }
     }
 
+    /// How far along the line from `from` in the unit `direction` its footprint begins and ends.
+    pub fn chord(&self, from: Vec2, direction: Vec2) -> Option<(f64, f64)> {
+        if let [center] = self.core[..] {
+            let (along, half) = (direction.dot(&(center - from)), self.radius.powi(2) - direction.perp(&(center - from)).powi(2));
+            return (half >= 0.0).then(|| (along - half.sqrt(), along + half.sqrt()));
+        }
+        let (mut begins, mut ends) = (f64::NEG_INFINITY, f64::INFINITY);
+        for (corner, next) in self.core.iter().zip(self.core.iter().cycle().skip(1)) {
+            let side = next - corner;
+            let (inside, inward) = (side.perp(&(from - corner)) + self.radius * side.norm(), side.perp(&direction));
+            match inward {
+                0.0 if inside < 0.0 => return None,
+                0.0 => {}
+                ..0.0 => ends = ends.min(-inside / inward),
+                _ => begins = begins.max(-inside / inward),
+            }
+        }
+        (begins <= ends).then_some((begins, ends))
+    }
+
     pub fn distance_to(&self, part: &Part) -> f64 {
         prism_distance(&self.core, self.radius, self.z, part)
     }

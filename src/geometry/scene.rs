@@ -84,7 +84,7 @@ impl Scene {
     }
 
     /// Visits the pieces whose boxes meet the box between `low` and `high`.
-    fn visit_pieces<'a>(&'a self, low: Vec2, high: Vec2, mut visit: impl FnMut(&'a Piece)) {
+    pub(crate) fn visit_pieces<'a>(&'a self, low: Vec2, high: Vec2, mut visit: impl FnMut(&'a Piece)) {
         let _ = self.pieces.locate_in_envelope_intersecting_int(AABB::from_corners(low.into(), high.into()), |piece| {
             visit(piece);
             ControlFlow::<()>::Continue(())

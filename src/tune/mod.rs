@@ -2,7 +2,6 @@
 
 mod cost;
 mod evaluator;
-mod optimizer;
 mod parameter;
 pub mod picture;
 pub mod report;

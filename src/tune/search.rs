@@ -1,10 +1,11 @@
 //! The search for better gains: one stage of the trials after another, on trials of its own.
 
 use super::evaluator::mean_cost;
-use super::optimizer::Optimizer;
 use super::{Evaluator, TunedParameter};
+use crate::cma_es::Optimizer;
 use crate::robots::Gains;
 use crate::robots::trials::{Spread, Stage, Trials};
+use rayon::prelude::*;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 pub struct Search<'a> {
@@ -66,9 +67,10 @@ impl Search<'_> {
         let cost =
             |gains: &Gains| mean_cost(&self.evaluator.score_all(gains, std::slice::from_ref(stage), trials.delay));
         let (origin, start_cost) = (free.iter().map(|free| free.coordinate(start.values[free.index])), cost(&start));
-        let found = Optimizer { seed: self.seed, spread: 0.2, generations: self.generations }.minimize(
+        let population = 4 + 2 * free.len();
+        let found = Optimizer { seed: self.seed, spread: 0.2, generations: self.generations, population }.minimize(
             origin.collect(),
-            |point| if interrupted() { f64::MAX } else { cost(&gains_at(point)) },
+            |points| points.par_iter().map(|point| if interrupted() { f64::MAX } else { cost(&gains_at(point)) }).collect(),
             |best| {
                 on_generation(best.min(start_cost));
                 !interrupted()

@@ -2,10 +2,10 @@
 //! the goal, and a linear law on each channel then asks for that velocity. All its numbers are learnt.
 
 use super::channels::{Channel, Channels, Motion};
-use super::ducking::Ducking;
+use super::ducking::DuckingChannel;
 use super::model::Model;
 use crate::geometry::{Vec2, Vec3, bearing, left_of, wrap_angle};
-use crate::robots::{Action, Guide, Perturbation, Route, State, Task};
+use crate::robots::{Action, Approach, Ducking, Guide, Numbers, Perturbation, Route, State, Task};
 use crate::knob;
 use std::sync::Arc;
 
@@ -30,12 +30,12 @@ struct Pace {
 }
 
 pub struct Policy {
-    model: Arc<Model>,
-    channels: Channels,
+    pub model: Arc<Model>,
+    pub channels: Channels,
     pace: Pace,
     /// Those of each channel's features, one channel after another.
     weights: Vec<f64>,
-    ducking: Option<Ducking>,
+    ducking: Option<(DuckingChannel, Ducking)>,
 }
 
 impl Policy {
@@ -68,7 +68,7 @@ impl Policy {
     }
 
     pub fn new(model: Arc<Model>, channels: Channels, parameters: &[f64]) -> Self {
-        Self { ducking: Ducking::probe(&model, &channels), ..Self::upright(model, channels, parameters) }
+        Self { ducking: DuckingChannel::find(&model, &channels).map(|channel| (channel, Ducking::default())), ..Self::upright(model, channels, parameters) }
     }
 
     /// The command on each channel for a `wanted` velocity and an angle `off_course`, in the body frame.
@@ -92,12 +92,18 @@ impl Policy {
         commands
     }
 
+    /// The action that asks for this speed along the heading.
+    pub fn straight_on(&self, state: &State, speed: f64) -> Action {
+        let (_, relative, velocity) = self.perceive(state);
+        self.channels.action(&*self.model.robot, state, &self.commands(&relative, velocity, Vec3::x() * speed, 0.0))
+    }
+
     fn turns(&self) -> bool {
         self.channels.0.iter().any(|channel| channel.motion == Motion::Turn)
     }
 
     /// The heading as a unit vector, the state in the body frame, and the velocity there.
-    fn perceive(&self, state: &State) -> (Vec2, crate::robots::Numbers, Vec3) {
+    fn perceive(&self, state: &State) -> (Vec2, Numbers, Vec3) {
         let frame = &self.model.dynamics.frame;
         let ahead = frame.ahead(&state.values);
         let relative = frame.relative(&state.values, ahead);
@@ -126,11 +132,12 @@ impl Guide for Policy {
         task.navigation.running_cost(to) * (to - from).norm() / self.pace.cruise
     }
 
-    fn steer(&self, task: &Task, state: &State, &[faster, leftward, third, deeper, entry]: &Perturbation) -> (Action, f64) {
+    fn steer(&self, task: &Task, state: &State, perturbation: &Perturbation) -> (Action, f64) {
         /// What a full perturbation does: a turn in radians, and shares of the cruising speed.
         const LEFTWARD: f64 = 0.8;
         const UPWARD: f64 = 0.3;
         const BACKWARD: f64 = 0.4;
+        let &[faster, leftward, upward, ..] = perturbation;
         let (robot, profile, pace) = (&*self.model.robot, self.model.robot.profile(), &self.pace);
         let ((ahead, relative, velocity), position) = (self.perceive(state), robot.position(state));
         let caution = if task.disturbed { WHEN_DISTURBED } else { 1.0 };
@@ -145,9 +152,17 @@ impl Guide for Policy {
             .speed_limit(task, caution * pace.cornering, pace.braking, reaction)
             .min(cruise * on_course)
             .min(task.speed_within_sight(2.0 * profile.radius, pace.lag, pace.braking));
-        let lintel = self.ducking.as_ref().and_then(|ducking| ducking.lintel(task, state, &route, ahead, deeper));
-        if let Some(lintel) = &lintel {
-            speed = speed.min(lintel.speed_limit(profile, entry, pace.braking, reaction));
+        let (mut steps, mut ducked) = (knob("HOLD", HOLD) as u64 * profile.stride(), None);
+        if let Some((channel, ducking)) = &self.ducking {
+            match ducking.approach(&(self, *channel), (task, &route), (state, ahead, velocity.x), perturbation) {
+                Some(Approach::Drive { entry, distance, most_steps }) => {
+                    speed = speed.min(Route::speed_before(entry, distance - knob("DREACT", 1.0) * reaction, pace.braking));
+                    steps = steps.min(most_steps);
+                }
+                Some(Approach::BackOff) => speed = -BACKWARD * cruise,
+                Some(Approach::Duck { strength, steps: held }) => (steps, ducked) = (held, Some((channel, strength))),
+                None => {}
+            }
         }
         let speed = Route::perturbed_speed(speed, faster, BACKWARD * cruise);
 
@@ -155,15 +170,9 @@ impl Guide for Policy {
         let backs_up = speed < 0.0 && self.turns();
         let course = wrap_angle(if backs_up { 0.0 } else { bearing(aim.xy()) } + LEFTWARD * leftward);
         let flat = crate::geometry::direction(course) * aim.xy().norm();
-        let wanted = (flat * speed).push(aim.z * speed + UPWARD * cruise * third);
-        let mut commands = self.commands(&relative, velocity, wanted, course);
-        let mut strides = knob("HOLD", HOLD) as u64;
-        if let Some(lintel) = lintel.filter(|lintel| lintel.is_near(profile, velocity.x)) {
-            strides = 1;
-            if faster > Route::HALT {
-                lintel.duck_if_due(&self.model, &self.channels, state, third, &mut commands);
-            }
-        }
-        (self.channels.action(robot, state, &commands), profile.time(strides * profile.stride()))
+        let wanted = (flat * speed).push(aim.z * speed + UPWARD * cruise * upward);
+        let commands = self.commands(&relative, velocity, wanted, course);
+        let commands = ducked.map_or(commands, |(channel, strength)| channel.commands(commands, strength));
+        (self.channels.action(robot, state, &commands), profile.time(steps))
     }
 }

@@ -24,8 +24,9 @@ pub fn train(model: &Arc<Model>, channels: &Channels, rest: &State, seed: u64) -
         let strayed: f64 = parameters.iter().zip(&first_guess).map(|(value, guess)| (value - guess).powi(2)).sum();
         course.starts.iter().map(|start| course.run(model, &policy, start)).sum::<f64>() / course.starts.len() as f64 + knob("RESTRAINT", RESTRAINT) * strayed
     };
+    // On one thread: a suite's other runs may be waiting for this, and would block a shared pool.
     let optimizer = Optimizer { seed: seed + knob("SEED", 0.0) as u64, spread: knob("SPREAD", 0.25), generations: knob("GEN", GENERATIONS as f64) as u32, population: knob("POP", POPULATION as f64) as usize };
-    let (parameters, cost) = optimizer.minimize(first_guess.clone(), cost, |_| true)?;
+    let (parameters, cost) = optimizer.minimize(first_guess.clone(), |points| points.iter().map(|point| cost(point)).collect(), |_| true)?;
     tracing::info!(cost, ?parameters, "learnt to steer");
     let policy = Policy::upright(model.clone(), channels.clone(), &parameters);
     tracing::info!(runs = ?course.starts.iter().map(|start| (100.0 * course.run(model, &policy, start)) as i32).collect::<Vec<_>>());

@@ -14,6 +14,21 @@ const BRAKING: f64 = 0.5;
 /// Seconds in which to make up a missing velocity, and to hold a set-point.
 const CATCH_UP: f64 = 2.2;
 const HOLD: f64 = 0.6;
+/// The share of its cruising speed that a blimp keeps to once it has been seen to stray.
+const WHEN_DISTURBED: f64 = 0.8;
+/// What a full perturbation does: a turn in radians, and shares of the cruising speed.
+const LEFTWARD: f64 = 0.7;
+const UPWARD: f64 = 0.3;
+const BACKWARD: f64 = 0.5;
+/// In hull radii: the route's points lie this far apart.
+const SPACING: f64 = 1.25;
+/// It aims this many hull radii along the route, and so many seconds' travel beyond that.
+const AIM: (f64, f64) = (1.5, 1.5);
+/// The least share of its thrust that it reckons along the route, and the share of that from which it brakes.
+const LEAST_ALONG: f64 = 0.75;
+const BRAKES_FROM: f64 = 0.25;
+/// For a longer turn than this, thrust in reverse is quicker. It is over a right angle so that the nose leads.
+const LONGEST_TURN: f64 = 0.6 * PI;
 
 impl Guide for Blimp {
     fn cost_to_go(&self, task: &Task, state: &robots::State) -> f64 {
@@ -38,30 +53,30 @@ impl Guide for Blimp {
         let state = state.native(self);
         let (build, speed_now) = (&self.build, state.velocity.norm());
         let (cornering, braking) = (CORNERING * build.acceleration(), BRAKING * build.acceleration());
-        let route = Route::downhill(task, state.position, 1.25 * build.radius);
+        let route = Route::downhill(task, state.position, SPACING * build.radius);
         let speed = route
             .speed_limit(task, cornering, braking, speed_now * CATCH_UP)
-            .min(self.cruise() * if task.disturbed { 0.8 } else { 1.0 })
+            .min(self.cruise() * if task.disturbed { WHEN_DISTURBED } else { 1.0 })
             .min(task.speed_within_sight(build.length / 2.0 + build.radius / 2.0, CATCH_UP, braking));
-        let speed = Route::perturbed_speed(speed, faster, 0.5 * self.cruise());
+        let speed = Route::perturbed_speed(speed, faster, BACKWARD * self.cruise());
 
-        let aim = route.point_at(1.5 * build.radius + 1.5 * speed_now) - state.position;
+        let aim = route.point_at(AIM.0 * build.radius + AIM.1 * speed_now) - state.position;
         let aim = aim.try_normalize(1e-9).unwrap_or_default();
-        let ahead = direction(bearing(aim.xy()) + 0.7 * leftward);
+        let ahead = direction(bearing(aim.xy()) + LEFTWARD * leftward);
         let wanted = ahead * speed * aim.xy().norm();
         let push = (wanted - state.velocity.xy()) / CATCH_UP + state.velocity.xy() * build.drag / build.mass;
 
         // While little force is needed along the route, a small one across it must not swing the hull round.
-        let (along, least) = (push.dot(&ahead), 0.75 * build.acceleration());
-        let along = if along > -0.25 * least { along.max(least) } else { along.min(-least) };
+        let (along, least) = (push.dot(&ahead), LEAST_ALONG * build.acceleration());
+        let along = if along > -BRAKES_FROM * least { along.max(least) } else { along.min(-least) };
         let mut turn = wrap_angle(bearing(ahead) + (push.dot(&left_of(ahead)) / along).atan() - state.heading);
-        if turn.abs() > 0.6 * PI {
+        if turn.abs() > LONGEST_TURN {
             turn -= PI.copysign(turn);
         }
-        let axis = direction(state.heading + 0.5 * HOLD * state.yaw_rate);
+        let axis = direction(state.heading + state.yaw_rate * HOLD / 2.0);
         let acceleration = (push - state.velocity.xy() * build.drag / build.mass).dot(&axis);
         let surge = state.velocity.xy().dot(&axis) + acceleration * (1.0 / self.controller.k_surge + HOLD / 2.0);
-        let climb = speed * aim.z + 0.3 * self.cruise() * upward;
+        let climb = speed * aim.z + UPWARD * self.cruise() * upward;
         (robots::Action::new(Action::SetPoints { surge, climb, heading: state.heading + turn }), HOLD)
     }
 }

@@ -2,7 +2,9 @@
 
 mod arcs;
 mod drive;
+mod ducking;
 mod equations;
+mod lintel;
 mod gains;
 mod guide;
 mod joints;
@@ -11,6 +13,7 @@ pub(crate) mod trials;
 
 pub(crate) use arcs::{ArcDriving, Chassis, Steering};
 pub(crate) use drive::{Drive, DriveLimits, Waypoint};
+pub(crate) use ducking::{Approach, Ducking, Ducks};
 pub(crate) use equations::{ControlVector, Equations, StateVector};
 pub use gains::Gain;
 pub(crate) use gains::{GainTable, Gains, Pole, Tunable};

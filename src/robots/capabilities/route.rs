@@ -1,7 +1,7 @@
 //! The next few metres of the way down the navigation function, for guides to steer along.
 
 use super::Task;
-use crate::geometry::{Vec2, Vec3};
+use crate::geometry::Vec3;
 use crate::robots::Profile;
 
 const POINTS: usize = 13;
@@ -16,7 +16,7 @@ pub struct Route {
 impl Route {
     /// A perturbation of the speed that brings a robot to a halt, and one below which it backs up.
     pub const HALT: f64 = -0.6;
-    const REVERSE: f64 = -0.8;
+    pub const REVERSE: f64 = -0.8;
 
     /// Fine enough for the robot's gaps, and long enough to cover half its lookahead.
     pub fn spacing_for(profile: &Profile) -> f64 {
@@ -25,6 +25,8 @@ impl Route {
 
     /// The way from `start`, as points `spacing` apart.
     pub fn downhill(task: &Task, start: Vec3, spacing: f64) -> Self {
+        /// The weight of the last direction in the next, which smooths the grid's steps.
+        const INERTIA: f64 = 0.3;
         let mut route = Self { points: [start; POINTS], count: 1, spacing, reaches_goal: false };
         let mut slope = task.navigation.downhill(start);
         while route.count < POINTS && !route.reaches_goal {
@@ -35,7 +37,7 @@ impl Route {
             }
             route.reaches_goal = to_goal.norm() <= spacing;
             // Looking half a step ahead keeps the route from zigzagging across a narrow valley.
-            slope = task.navigation.downhill(last + slope * (spacing / 2.0)) + slope * 0.3;
+            slope = task.navigation.downhill(last + slope * (spacing / 2.0)) + slope * INERTIA;
             slope = slope.try_normalize(1e-9).unwrap_or_default();
             route.points[route.count] = last + if route.reaches_goal { to_goal } else { slope * spacing };
             route.count += 1;
@@ -54,20 +56,18 @@ impl Route {
         self.points[before] + (self.points[before + 1] - self.points[before]) * (along - before as f64)
     }
 
-    /// The first stretch with a low ceiling from the distance `from` on: where it begins, and its headroom. A
-    /// negative distance is behind a robot that faces `ahead`.
-    pub fn low_stretch(&self, task: &Task, ahead: Vec2, from: f64) -> Option<(f64, f64)> {
-        let place = |distance: f64| self.point_at(distance) + ahead.push(0.0) * distance.min(0.0);
-        let distances = (0..).map(|i| from + f64::from(i) * task.navigation.cell() / 2.0);
-        let headrooms = distances.take_while(|&distance| distance < self.length()).map(|at| (at, task.navigation.headroom(place(at))));
-        let low = headrooms.skip_while(|(_, headroom)| headroom.is_infinite()).take_while(|(_, headroom)| headroom.is_finite());
-        low.reduce(|(begins, lowest), (_, here)| (begins, lowest.min(here)))
+    pub fn points(&self) -> &[Vec3] {
+        &self.points[..self.count]
     }
 
     /// The speed from which a robot that covers `reaction` metres before it starts `braking` can take
     /// every bend within its `cornering` acceleration, and enter the goal as it should.
     pub fn speed_limit(&self, task: &Task, cornering: f64, braking: f64, reaction: f64) -> f64 {
+        /// A bend is measured between points this many apart.
         const SPAN: usize = 2;
+        /// The share of `braking` that a contingency is counted on for, and of the goal's speed limit that is used.
+        const STOPPING: f64 = 0.6;
+        const ARRIVING: f64 = 0.7;
         let from_afar =
             |squared_speed: f64, distance: f64| squared_speed + 2.0 * braking * (distance - reaction).max(0.0);
         let mut squared_limit = f64::INFINITY;
@@ -80,10 +80,15 @@ impl Route {
             // The contingency from the edge of the goal needs room to stop in.
             let goal = &task.goal;
             let run_out = goal.radius + (task.navigation.clearance(goal.position) - self.spacing).max(0.0);
-            let entry = (1.2 * braking * run_out).min((0.7 * goal.max_speed).powi(2));
+            let entry = (2.0 * STOPPING * braking * run_out).min((ARRIVING * goal.max_speed).powi(2));
             squared_limit = squared_limit.min(from_afar(entry, goal.distance(self.points[0]) - goal.radius));
         }
         squared_limit.sqrt()
+    }
+
+    /// The speed from which `braking` over `distance` leaves the speed `then`.
+    pub fn speed_before(then: f64, distance: f64, braking: f64) -> f64 {
+        (then * then + 2.0 * braking * distance.max(0.0)).sqrt()
     }
 
     /// `speed` changed by the first number of a perturbation: faster above zero, and `reverse` backward at -1.

@@ -1,31 +1,81 @@
 //! Drives the no-slip model down the navigation function: slower for bends and the goal, and with a
 //! lean for whatever hangs lower than the mast.
 
-use super::model::State;
-use super::{Action, MAX_YAW_RATE, Segway};
-use crate::geometry::{Vec2, bearing, direction, wrap_angle};
+use super::model::{State, small_sin_cos};
+use super::{Action, DEEPEST, MAX_YAW_RATE, Segway};
+use crate::geometry::{Vec2, Vec3, bearing, direction, wrap_angle};
 use crate::robots::adapter::Preview;
-use crate::robots::{self, Guide, Perturbation, Route, Task};
+use crate::robots::{self, Approach, Ducks, Guide, Perturbation, Profile, Robot, Route, Task};
 
 /// Shares of the limits that the driver uses; the rest is left for perturbations and for the unexpected.
 const CRUISE: f64 = 0.9;
 const LEAN: f64 = 0.8;
 const CORNERING: f64 = 0.62;
 const BRAKING: f64 = 0.55;
-const WHEN_DISTURBED: f64 = 0.88;
-
-/// Seconds to hold a set-point, in the open and when ducking.
+const REVERSING: f64 = 0.35;
+/// Seconds to hold a set-point, and that the body takes to reach a new tilt.
 const HOLD: f64 = 0.2;
-const DUCKING_HOLD: f64 = 0.05;
-/// Seconds that the body takes to reach a new tilt.
 const LEAN_TIME: f64 = 0.4;
 
-/// In seconds, on the integral of the squared tilt rate. Swings jolt the wheels, and are where a real
-/// robot parts most from its model.
-const SWING_COST: f64 = 0.03;
+/// How hard it drives. Swings jolt the wheels, and are where a real robot parts most from its model, so one that
+/// has been seen to stray is driven more gently.
+struct Style {
+    /// Multiplies the shares above, and the fastest turn.
+    pace: f64,
+    turning: f64,
+    /// The rate at which a missing speed is made up, in 1/s.
+    urgency: f64,
+    /// The largest change of tilt that one set-point asks for, in tilt limits.
+    swing: f64,
+    /// In seconds, on the integral of the squared tilt rate.
+    swing_cost: f64,
+}
+
+impl Style {
+    fn of(task: &Task) -> Self {
+        match task.disturbed {
+            false => Self { pace: 1.0, turning: 1.0, urgency: 2.6, swing: 2.0, swing_cost: 0.03 },
+            true => Self { pace: 0.88, turning: 0.7, urgency: 1.8, swing: 0.4, swing_cost: 0.3 },
+        }
+    }
+}
+
+impl Segway {
+    /// The yaw rate that turns onto the route, and the angle by which the heading is off it.
+    fn turn(&self, style: &Style, state: &State, route: &Route, [faster, leftward, ..]: &Perturbation) -> (f64, f64) {
+        /// It aims this many half widths along the route, and so many seconds' travel beyond that.
+        const AIM: (f64, f64) = (1.6, 0.3);
+        /// The rate at which it turns off an error in heading, in 1/s, and what a full perturbation adds to that error.
+        const GAIN: f64 = 3.0;
+        const LEFTWARD: f64 = 0.8;
+        /// In m/s for each radian: a lean turns into speed before a turn can be let off.
+        const SPEED_OF_A_LEAN: f64 = 2.0;
+        let momentum = self.pendulum.momentum(state);
+        let aim = route.point_at(AIM.0 * self.half_width() + AIM.1 * momentum.max(0.0)).xy() - state.position;
+        let off_course = wrap_angle(bearing(aim) - state.heading - self.controller.lags().1 * state.yaw_rate);
+        let gaining = SPEED_OF_A_LEAN * state.tilt.abs() * f64::from(state.tilt * momentum >= 0.0);
+        let cornering = CORNERING * style.pace * self.pendulum.tipping_acceleration;
+        let most = (MAX_YAW_RATE * style.turning).min(cornering / state.speed.abs().max(momentum.abs() + gaining));
+        // Backing up is for getting room to turn in, so it goes straight.
+        let turn = if *faster < Route::REVERSE { 0.0 } else { off_course };
+        ((GAIN * (turn + LEFTWARD * leftward)).clamp(-most, most), off_course)
+    }
+
+    /// The tilt that makes for `speed`.
+    fn lean(&self, style: &Style, state: &State, speed: f64) -> f64 {
+        let (pendulum, momentum, swing) = (&self.pendulum, self.pendulum.momentum(state), style.swing * self.build.max_tilt());
+        // The present lean goes on accelerating until the body has swung to the new one.
+        let coming = momentum + self.controller.lags().0 * pendulum.steady_acceleration(state.tilt);
+        let tilt = style.urgency * (speed - coming) / pendulum.acceleration_per_tilt();
+        let (least, most) = self.controller.lean_range(momentum, LEAN * style.pace * pendulum.steepest_lean);
+        tilt.clamp(state.tilt - swing, state.tilt + swing).clamp(least, most)
+    }
+}
 
 impl Guide for Segway {
     fn cost_to_go(&self, task: &Task, state: &robots::State) -> f64 {
+        /// The seconds that a quarter turn on the spot costs.
+        const TURNING: f64 = 0.4;
         let state = &state.native(self);
         let (cruise, position) = (CRUISE * self.build.max_speed, state.position.push(0.0));
         let alignment = task.navigation.downhill(position).xy().dot(&direction(state.heading));
@@ -33,73 +83,74 @@ impl Guide for Segway {
         let acceleration = self.pendulum.steady_acceleration(LEAN * self.pendulum.steepest_lean);
         task.navigation.value(position) / cruise
             + shortfall.powi(2) / (2.0 * acceleration * cruise)
-            + 0.4 * (1.0 - alignment)
+            + TURNING * (1.0 - alignment)
     }
 
     fn running_cost(&self, task: &Task, from: &robots::State, to: &robots::State) -> f64 {
         let (from, to) = (from.native(self), to.native(self));
         let (distance, swing) = ((to.position - from.position).norm(), (to.tilt - from.tilt) * to.tilt_rate);
         let cramped = task.navigation.running_cost(to.position.push(0.0)) * distance / (CRUISE * self.build.max_speed);
-        cramped + swing.abs() * if task.disturbed { 10.0 * SWING_COST } else { SWING_COST }
+        cramped + swing.abs() * Style::of(task).swing_cost
     }
 
-    fn steer(
-        &self,
-        task: &Task,
-        state: &robots::State,
-        &[faster, leftward, sooner, deeper, entry]: &Perturbation,
-    ) -> (robots::Action, f64) {
-        let state = &state.native(self);
-        let (build, pendulum) = (&self.build, &self.pendulum);
-        let caution = if task.disturbed { WHEN_DISTURBED } else { 1.0 };
-        let (max_lean, momentum) = (LEAN * caution * pendulum.steepest_lean, pendulum.momentum(state));
-        let cornering = CORNERING * caution * pendulum.tipping_acceleration;
-        let braking = BRAKING * pendulum.steady_acceleration(pendulum.steepest_lean);
+    fn steer(&self, task: &Task, state: &robots::State, perturbation: &Perturbation) -> (robots::Action, f64) {
+        /// In radians off course: it stands from here on, and slows down from one radian less.
+        const STANDING: f64 = 1.25;
+        let (state, style, pendulum) = (&state.native(self), Style::of(task), &self.pendulum);
         let route = Route::downhill(task, state.position.push(0.0), self.half_width());
+        let (yaw_rate, off_course) = self.turn(&style, state, &route, perturbation);
+        let set_points = |tilt| robots::Action::new(Action::SetPoints { tilt, yaw_rate });
 
-        let aim = route.point_at(1.6 * self.half_width() + 0.3 * momentum.max(0.0)).xy() - state.position;
-        let off_course = wrap_angle(bearing(aim) - state.heading - 0.08 * state.yaw_rate);
-        // A lean turns into speed before a turn can be let off.
-        let coming_speed =
-            state.speed.abs().max(momentum.abs() + 2.0 * state.tilt.abs() * f64::from(state.tilt * momentum >= 0.0));
-        let max_yaw_rate = (MAX_YAW_RATE * if task.disturbed { 0.7 } else { 1.0 }).min(cornering / coming_speed);
-        // Backing up is for getting room to turn in, so it goes straight.
-        let turn = if faster < -0.8 { 0.0 } else { off_course };
-        let yaw_rate = (3.0 * (turn + 0.8 * leftward)).clamp(-max_yaw_rate, max_yaw_rate);
-
-        let top_speed = CRUISE * caution * build.max_speed;
-        let reaction = momentum.max(0.0) * LEAN_TIME;
+        let (top_speed, momentum) = (CRUISE * style.pace * self.build.max_speed, pendulum.momentum(state));
+        let (braking, reaction) = (BRAKING * pendulum.steady_acceleration(pendulum.steepest_lean), momentum.max(0.0) * LEAN_TIME);
         let mut speed = route
-            .speed_limit(task, cornering, braking, reaction)
-            .min(top_speed * (1.25 - off_course.abs()).clamp(0.0, 1.0))
-            .min(task.speed_within_sight(1.5 * self.half_width(), LEAN_TIME, braking));
-        let mut hold = HOLD;
-        if let Some(lintel) = Lintel::ahead(self, task, state, &route, deeper) {
-            let lead = lintel.distance_to_lean(self, state) - crate::knob("SOONER", 0.25) * sooner;
-            if lead < 1.0 {
-                hold = DUCKING_HOLD;
+            .speed_limit(task, CORNERING * style.pace * pendulum.tipping_acceleration, braking, reaction)
+            .min(top_speed * (STANDING - off_course.abs()).clamp(0.0, 1.0))
+            .min(task.speed_within_sight(self.half_width() + self.half_length() / 2.0, LEAN_TIME, braking));
+        let (mut hold, seconds) = (HOLD, |steps: u64| steps as f64 * self.build.time_step);
+        match self.ducking.approach(self, (task, &route), (state, direction(state.heading), momentum), perturbation) {
+            Some(Approach::Duck { strength, steps }) => return (set_points(strength * DEEPEST * self.build.max_tilt()), seconds(steps)),
+            Some(Approach::Drive { entry, distance, most_steps }) => {
+                speed = speed.min(Route::speed_before(entry, distance - crate::knob("DREACT", 1.0) * reaction, braking));
+                hold = hold.min(seconds(most_steps));
             }
-            if lead < 0.0 && faster > -0.6 {
-                return (robots::Action::new(Action::SetPoints { tilt: lintel.tilt, yaw_rate }), hold);
-            }
-            let run_up = (lead - reaction).max(0.0);
-            speed = speed.min(((lintel.entry_speed(self) * 4_f64.powf(entry)).powi(2) + 2.0 * braking * run_up).sqrt());
+            Some(Approach::BackOff) => speed = -REVERSING * top_speed,
+            None => {}
         }
-        let speed = Route::perturbed_speed(speed, faster, 0.35 * top_speed).min(top_speed);
+        let speed = Route::perturbed_speed(speed, perturbation[0], REVERSING * top_speed).min(top_speed);
+        (set_points(self.lean(&style, state, speed)), hold)
+    }
+}
 
-        // The present lean goes on accelerating until the body has swung to the new one.
-        let coming = momentum + 0.15 * pendulum.steady_acceleration(state.tilt);
-        let urgency = if task.disturbed { 1.8 } else { 2.6 };
-        let tilt = urgency * (speed - coming) / pendulum.acceleration_per_tilt();
-        let swing = if task.disturbed { 0.4 } else { 2.0 } * build.max_tilt();
-        let tilt = tilt.clamp(state.tilt - swing, state.tilt + swing);
-        let (least, most) = self.controller.lean_range(momentum, max_lean);
-        (robots::Action::new(Action::SetPoints { tilt: tilt.clamp(least, most), yaw_rate }), hold)
+impl Ducks for Segway {
+    type State = State;
+
+    fn scale(&self) -> Profile {
+        self.profile()
+    }
+
+    fn cruising(&self, speed: f64) -> Option<State> {
+        Some(State { speed, ..State::default() })
+    }
+
+    fn duck(&self, state: &State, strength: f64, steps: u64) -> Option<State> {
+        self.preview(state, &Action::SetPoints { tilt: strength * DEEPEST * self.build.max_tilt(), yaw_rate: 0.0 }, steps)
+    }
+
+    fn is_legal(&self, state: &State) -> bool {
+        self.violation(state).is_none()
+    }
+
+    fn foot_and_top(&self, state: &State) -> (Vec2, Vec3) {
+        let top = state.position + direction(state.heading) * self.build.mast_length * small_sin_cos(state.tilt).0;
+        (state.position, top.push(self.height(state.tilt)))
     }
 }
 
 impl Preview for Segway {
     fn preview(&self, state: &State, action: &Action, steps: u64) -> Option<State> {
+        /// Beyond this share of the tipping acceleration, a swing is apt to lift a wheel.
+        const LIFTING: f64 = 0.8;
         let time_step = self.build.time_step;
         let Action::SetPoints { tilt, yaw_rate } = *action else { return None };
         let (mut next, mut distance) = (*state, 0.0);
@@ -118,61 +169,6 @@ impl Preview for Segway {
         }
         next.position += direction((state.heading + next.heading) / 2.0) * distance;
         next.heading = wrap_angle(next.heading);
-        ((next.speed * next.yaw_rate).abs() < 0.8 * self.pendulum.tipping_acceleration).then_some(next)
-    }
-}
-
-/// A stretch of the route that the mast passes only when leaning.
-struct Lintel {
-    /// Distances along the route from the axle.
-    begins: f64,
-    ends: f64,
-    tilt: f64,
-}
-
-impl Lintel {
-    /// The first one that the top of the mast has not yet passed.
-    fn ahead(segway: &Segway, task: &Task, state: &State, route: &Route, deeper: f64) -> Option<Self> {
-        if !task.navigation.has_low_ceilings() {
-            return None;
-        }
-        let (build, step) = (&segway.build, task.navigation.cell() / 2.0);
-        let top = build.mast_length * state.tilt.sin() + 0.05 * state.speed;
-        let place = |distance: f64| -> Vec2 {
-            if distance < 0.0 {
-                state.position + direction(state.heading) * distance
-            } else {
-                route.point_at(distance).xy()
-            }
-        };
-        let mut low_stretch = (0..)
-            .map(|i| top + f64::from(i) * step)
-            .take_while(|&distance| distance < route.length())
-            .map(|distance| (distance, task.navigation.headroom(place(distance).push(0.0))))
-            .skip_while(|(_, headroom)| headroom.is_infinite())
-            .take_while(|(_, headroom)| headroom.is_finite());
-        let (begins, headroom) = low_stretch.next()?;
-        let (ends, headroom) = low_stretch.fold((begins, headroom), |(_, lowest), (at, here)| (at, lowest.min(here)));
-        let mast_room = headroom - task.margin - build.wheel_radius - build.mast_radius;
-        let needed = (mast_room / build.mast_length).clamp(-1.0, 1.0).acos();
-        Some(Self { begins, ends, tilt: (needed + 0.04 + deeper * if deeper > 0.0 { build.max_tilt() - needed } else { 0.04 }).min(0.985 * build.max_tilt()) })
-    }
-
-    /// How much farther the segway may roll before it has to start leaning.
-    fn distance_to_lean(&self, segway: &Segway, state: &State) -> f64 {
-        let (pendulum, to_go) = (&segway.pendulum, (self.tilt - state.tilt).max(0.0));
-        let time = LEAN_TIME * (to_go / self.tilt).sqrt().min(1.2) + DUCKING_HOLD;
-        let rolled = pendulum.momentum(state) * time + pendulum.steady_acceleration(self.tilt) * time * time / 4.0;
-        let lead = self.begins - rolled + pendulum.recoil() * to_go - segway.build.mast_length * self.tilt.sin();
-        // Once leaning, carry on.
-        if state.tilt > 0.6 * self.tilt && lead < 0.4 { lead - 0.4 } else { lead }
-    }
-
-    /// The speed at which to start leaning, so as to be upright again before top speed.
-    fn entry_speed(&self, segway: &Segway) -> f64 {
-        let acceleration = segway.pendulum.steady_acceleration(self.tilt);
-        let exit = segway.controller.governed_speed - 2.0 * self.tilt;
-        let leaning = exit.powi(2) - 2.0 * acceleration * (self.ends - self.begins + 0.1);
-        (leaning.max(0.0).sqrt() - 0.25 * acceleration).max(0.25)
+        ((next.speed * next.yaw_rate).abs() < LIFTING * self.pendulum.tipping_acceleration).then_some(next)
     }
 }

@@ -16,7 +16,7 @@ pub use controller::GAINS;
 pub use model::State;
 
 use super::trials::{Spread, Trials};
-use super::{Actions, Capabilities, DynRobot, Gains, ModelError, Pole, Profile, Random, Robot, Tunable};
+use super::{Actions, Capabilities, Ducking, DynRobot, Gains, ModelError, Pole, Profile, Random, Robot, Tunable};
 use super::{Shape, Signal, Solid, Unit, Violation, adapt, adapter};
 use crate::geometry::planar::rectangle;
 use crate::geometry::{Part, Pose, Vec2, Vec3, direction, left_of, wrap_angle};
@@ -28,6 +28,8 @@ use simulator::SegwaySimulator;
 use std::sync::Arc;
 
 const MAX_YAW_RATE: f64 = 2.5;
+/// The share of the tilt limit that a set-point may ask for.
+const DEEPEST: f64 = 0.985;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Action {
@@ -43,6 +45,7 @@ pub struct Segway {
     pendulum: Pendulum,
     controller: Controller,
     creep: Creep,
+    ducking: Ducking,
     gains: Gains,
 }
 
@@ -51,7 +54,7 @@ impl Segway {
         let pendulum = Pendulum::new(&build);
         let controller = Controller::new(gains, &build, &pendulum);
         let creep = Creep::new(&controller, &pendulum, build.time_step);
-        Self { build, floor, pendulum, controller, creep, gains: gains.clone() }
+        Self { build, floor, pendulum, controller, creep, ducking: Ducking::default(), gains: gains.clone() }
     }
 
     fn half_width(&self) -> f64 {
@@ -124,7 +127,7 @@ impl Robot for Segway {
             Actions::SetPoints => {
                 let turning = MAX_YAW_RATE.min(0.7 * self.pendulum.tipping_acceleration / state.speed.abs());
                 Action::SetPoints {
-                    tilt: random.within(0.985 * self.build.max_tilt()),
+                    tilt: random.within(DEEPEST * self.build.max_tilt()),
                     yaw_rate: random.within(turning),
                 }
             }
