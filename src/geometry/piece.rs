@@ -158,6 +158,17 @@ mod tests {
     }
 
     #[test]
+    fn a_chord_begins_and_ends_on_the_footprint() {
+        let wall = Piece::new(rectangle(Vec2::new(3.0, 0.0), Vec2::x(), 0.5, 2.0).to_vec(), 0.0, (0.0, 1.0), 0);
+        assert_eq!(wall.chord(Vec2::zeros(), Vec2::x()), Some((2.5, 3.5)));
+        assert_eq!(wall.chord(Vec2::new(3.0, 0.0), Vec2::y()), Some((-2.0, 2.0)));
+        assert_eq!(wall.chord(Vec2::zeros(), Vec2::y()), None);
+        assert_eq!(wall.chord(Vec2::zeros(), Vec2::new(0.6, 0.8)), None);
+        let post = Piece::new(vec![Vec2::new(9.0, 3.0)], 5.0, (0.0, 1.0), 0);
+        assert_eq!((post.chord(Vec2::zeros(), Vec2::x()), post.chord(Vec2::zeros(), Vec2::y())), (Some((5.0, 13.0)), None));
+    }
+
+    #[test]
     fn a_tilted_capsule_agrees_with_dense_sampling() {
         let table = Piece::new(rectangle(Vec2::zeros(), Vec2::x(), 0.5, 0.3).to_vec(), 0.0, (-0.1, 0.2), 0);
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);

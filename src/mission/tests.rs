@@ -1,5 +1,5 @@
 use super::*;
-use crate::executive::{Clock, Executive, Outcome, RunOptions};
+use crate::executive::{Clock, Executive, MotionSeconds, Outcome, RunOptions};
 use crate::planners::{self, Found, Planner, PlannerKind, Search, SearchTrace};
 use crate::world::{LoadOptions, World};
 use crossbeam_channel::{Receiver, bounded};
@@ -189,4 +189,27 @@ fn a_panic_before_launch_is_reported_as_one() {
         run_wrapped(&scenario("door_1", &[]), &RunOptions::new(1, PlannerKind::Pdst, true), &mut (), |_| Broken);
     assert_eq!((summary.outcome, summary.planner_panic.as_deref()), (Outcome::PlannerPanic, Some("no root")));
     assert_eq!((summary.periods, summary.contingency_periods), (0, 0));
+}
+
+#[test]
+fn the_plain_planner_takes_over_from_steering_that_gets_nowhere() {
+    struct Misled(Box<dyn Planner>);
+    impl Planner for Misled {
+        fn begin(&mut self, search: &mut Search) {
+            self.0.begin(search);
+        }
+
+        fn trace(&mut self, _: &mut SearchTrace) {}
+
+        fn grow(&mut self, search: &mut Search) -> Found {
+            if search.problem.guidance.is_some() { Found::Exhausted } else { self.0.grow(search) }
+        }
+    }
+    for offline in [false, true] {
+        let options = RunOptions::new(1, PlannerKind::Pdst, offline);
+        let summary = run_wrapped(&scenario("door_1", &["time_limit=120"]), &options, &mut (), Misled);
+        let MotionSeconds { steered, sampled, contingency } = summary.motion_s;
+        assert_eq!((summary.outcome, steered), (Outcome::Reached, 0.0));
+        assert!(sampled > 3.0 && (sampled + contingency - summary.mission_s).abs() < 1e-6, "{summary:?}");
+    }
 }

@@ -2,7 +2,7 @@
 //! `KINOBOX_MISSIONS` sets how many random missions are flown.
 
 use crate::random_worlds::{Kind, world};
-use crate::support::shipped;
+use crate::support::case;
 use kinobox::{Loader, Outcome, PlannerKind, Random, Run, Summary, World};
 use rayon::prelude::*;
 use std::collections::BTreeMap;
@@ -87,10 +87,6 @@ fn no_robot_creeps_out_of_the_room_that_it_claimed() {
     let (hits, faults) = (hits.iter().filter(|&&hit| hit).count(), Vec::from_iter(faults.into_iter().flatten()));
     println!("{hits} of {} crept into the wall", wanted() / 4);
     assert!(faults.is_empty() && hits > wanted() / 16, "{}", faults.join("\n\n"));
-}
-
-fn case(name: &str, loader: Loader, run: Run) -> Summary {
-    loader.load(shipped(&format!("tests/cases/{name}.ron"))).unwrap().run(&run).unwrap()
 }
 
 #[test]

@@ -1,3 +1,4 @@
+use kinobox::{Loader, Run, Summary};
 use serde_json::Value;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -5,6 +6,11 @@ use std::process::Command;
 /// A path within the repository.
 pub fn shipped(path: &str) -> String {
     format!("{}/{path}", env!("CARGO_MANIFEST_DIR"))
+}
+
+/// Runs a world of `tests/cases`.
+pub fn case(name: &str, loader: Loader, run: Run) -> Summary {
+    loader.load(shipped(&format!("tests/cases/{name}.ron"))).unwrap().run(&run).unwrap()
 }
 
 /// Sends a signal such as `-INT` to a program that is still running.
@@ -42,7 +48,7 @@ impl Sandbox {
 
     pub fn command(&self, arguments: &[&str]) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_kinobox"));
-        command.args(arguments).current_dir(self.0.path()).env_remove("RUST_LOG");
+        command.args(arguments).current_dir(self.0.path()).env_remove("RUST_LOG").env("KINOBOX_CACHE", self.path(".cache"));
         command
     }
 

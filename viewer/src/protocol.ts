@@ -106,6 +106,8 @@ export interface Chunk {
 export interface Summary {
   outcome: string;
   cause: string | null;
+  /** Its position is in the world's own coordinates. */
+  stuck?: { position: Point; since_s: number };
   planner: string;
   offline: boolean;
   mission_s: number;

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { copyFileSync, readFileSync } from "node:fs";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { test } from "node:test";
 import { pathToFileURL } from "node:url";
 import { run, scenePixels, scratchFolder, scrubTo, withPage } from "./support";
@@ -67,5 +67,13 @@ test("a failed run opens at the failure, and its name stays text", async (t) => 
     assert.equal((await page.innerText("#cause")).toLowerCase(), `${summary.cause}.`);
     assert.equal(await page.textContent("#name"), name);
     assert.equal(await page.locator("#bold").count(), 0);
+  });
+});
+
+test("a stuck robot is marked", async (t) => {
+  const folder = scratchFolder(t);
+  run(folder, resolve("../tests/cases/nose_to_wall.ron"), "--set", "robot.start.y=0.204");
+  await withPage(reportIn(folder), 900, async (page) => {
+    assert.match(await page.innerText(".pin"), /^stuck since \d/);
   });
 });

@@ -21,6 +21,8 @@ pub struct Channel {
     pub motion: Motion,
     /// The point of the cube, from its centre, that gives the most of this motion and none of the others.
     pub direction: Vec<f64>,
+    /// The multiple of the direction that gives none of this motion. It is -1 for a robot that cannot reverse.
+    pub trim: f64,
     /// The signals that it moves, as in [`Dynamics::signals`](super::model::Dynamics::signals).
     pub signals: Vec<(usize, f64)>,
 }
@@ -36,9 +38,9 @@ fn action_at(robot: &dyn DynRobot, state: &State, point: &[f64]) -> Action {
 }
 
 impl Channels {
-    /// The action for a command on each channel, of which 1 is the strongest.
+    /// The action for a command on each channel, of which 0 is neutral and 1 the strongest.
     pub fn action(&self, robot: &dyn DynRobot, state: &State, commands: &[f64]) -> Action {
-        let coordinate = |axis: usize| self.0.iter().zip(commands).map(|(channel, command)| channel.direction[axis] * command).sum();
+        let coordinate = |axis: usize| self.0.iter().zip(commands).map(|(channel, command)| channel.direction[axis] * (channel.trim + command - channel.trim * command.abs())).sum();
         action_at(robot, state, &Numbers::from_fn(self.0[0].direction.len(), coordinate))
     }
 
@@ -74,7 +76,8 @@ impl Channels {
             let direction = direction / direction.amax();
             let effect = probe.effect(&under_way, &direction)?;
             let moved = model.dynamics.signals.iter().filter(|(signal, scale)| (effect[*signal] * scale).abs() > COUPLED);
-            Some(Channel { motion: Probe::MOTIONS[index], direction: direction.as_slice().into(), signals: moved.copied().collect() })
+            let trim = probe.trim(index, &(&under_way * f64::from(index > 0)), &direction);
+            Some(Channel { trim, motion: Probe::MOTIONS[index], direction: direction.as_slice().into(), signals: moved.copied().collect() })
         });
         channels.collect::<Option<_>>().map(Self)
     }
@@ -92,19 +95,26 @@ impl Probe<'_> {
     /// In response times: long enough for a balancer, which first rolls the wrong way.
     const DURATION: f64 = 5.0;
 
-    /// What a unit of `direction` changes in the state that holding `base` from rest leads to.
-    fn effect(&self, base: &DVector<f64>, direction: &DVector<f64>) -> Option<Numbers> {
+    /// The state, in its own frame, that holding a point of the cube from rest leads to.
+    fn hold(&self, point: &DVector<f64>) -> Option<Numbers> {
         let (robot, frame, profile) = (&*self.model.robot, &self.model.dynamics.frame, self.model.robot.profile());
-        let hold = |state: &State, point: &DVector<f64>| {
-            let action = action_at(robot, state, point.as_slice());
-            self.model.preview(state, &action, profile.steps(Self::DURATION * profile.response_time))
-        };
-        let [less, more] = [-Self::SIZE, Self::SIZE].map(|size| {
-            let end = hold(self.rest, &(base + direction * size))?;
-            Some(frame.relative(&end.values, frame.ahead(&end.values)))
-        });
-        let (less, more) = (less?, more?);
+        let action = action_at(robot, self.rest, point.as_slice());
+        let end = self.model.preview(self.rest, &action, profile.steps(Self::DURATION * profile.response_time))?;
+        Some(frame.relative(&end.values, frame.ahead(&end.values)))
+    }
+
+    /// What a unit of `direction` changes in the state that holding `base` leads to.
+    fn effect(&self, base: &DVector<f64>, direction: &DVector<f64>) -> Option<Numbers> {
+        let (less, more) = (self.hold(&(base - direction * Self::SIZE))?, self.hold(&(base + direction * Self::SIZE))?);
         Some(Numbers::from_fn(less.len(), |index| (more[index] - less[index]) / (2.0 * Self::SIZE)))
+    }
+
+    /// The multiple of `direction` from `base` at which a motion changes its sign, by bisection.
+    fn trim(&self, motion: usize, base: &DVector<f64>, direction: &DVector<f64>) -> f64 {
+        (1..=16).fold(0.0, |trim: f64, halvings| {
+            let moved = self.hold(&(base + direction * trim)).map(|end| Numbers::from_fn(end.len(), |index| end[index] - self.rest.values[index]));
+            trim - 0.5_f64.powi(halvings).copysign(moved.map_or(trim, |moved| self.motions(&moved)[motion]))
+        })
     }
 
     /// An effect as each of the motions, in shares of what is usual.

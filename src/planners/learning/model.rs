@@ -132,6 +132,13 @@ impl Model {
         Vec3::from(frame.position.map(change)) / self.robot.profile().time_step
     }
 
+    /// The squared jump in the controls when one action gives way to another, in shares of the most that they were.
+    pub fn jolt(&self, state: &State, before: &Action, after: &Action) -> f64 {
+        let [before, after] = [before, after].map(|action| self.robot.control(state, action));
+        let scales = &self.dynamics.control_scales;
+        (0..scales.len()).map(|index| ((after[index] - before[index]) * scales[index]).powi(2)).sum::<f64>() / scales.len() as f64
+    }
+
     fn run(&self, state: &State, steps: u64, mut control: impl FnMut(&State) -> Control) -> Option<State> {
         let mut state = State::new(&state.values);
         for _ in 0..steps {

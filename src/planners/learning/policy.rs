@@ -5,12 +5,12 @@ use super::channels::{Channel, Channels, Motion};
 use super::ducking::DuckingChannel;
 use super::model::Model;
 use crate::geometry::{Vec2, Vec3, bearing, left_of, wrap_angle};
-use crate::robots::{Action, Approach, Ducking, Guide, Numbers, Perturbation, Route, State, Task};
+use crate::robots::{Action, Approach, CheapModel, Ducking, Guide, Numbers, Perturbation, Route, State, Task};
 use crate::knob;
 use std::sync::Arc;
 
 /// In strides.
-const HOLD: f64 = 3.0;
+const HOLD: f64 = 2.0;
 /// The share of its learnt pace that a robot keeps to once it has been seen to stray.
 const WHEN_DISTURBED: f64 = 0.85;
 
@@ -40,12 +40,10 @@ pub struct Policy {
 
 impl Policy {
     const PACE_PARAMETERS: usize = 9;
-    /// Besides the signals that a channel moves.
-    const FEATURES: usize = 3;
 
     /// The parameters that training starts from: each channel only opposes its own error.
     pub fn untrained(channels: &Channels) -> Vec<f64> {
-        let weights = |channel: &Channel| (0..Self::FEATURES + channel.signals.len()).map(|index| f64::from(index == 0));
+        let weights = |channel: &Channel| (0..features(channel.motion, Vec3::zeros(), Vec3::zeros(), 0.0).count() + channel.signals.len()).map(|index| f64::from(index == 0));
         [0.0; Self::PACE_PARAMETERS].into_iter().chain(channels.0.iter().flat_map(weights)).collect()
     }
 
@@ -62,7 +60,7 @@ impl Policy {
             lag: knob("LAG", 1.5) * lag * profile.response_time,
             aim: (aim * 2.0 * profile.radius, preview * profile.response_time),
             off_course: (on_course / 4.0, off_course),
-            authority: (knob("AUTH", 0.7) * authority).min(1.0),
+            authority: (knob("AUTH", 0.85) * authority).min(1.0),
         };
         Self { model, channels, pace, weights: weights.into(), ducking: None }
     }
@@ -77,15 +75,8 @@ impl Policy {
         let (missing, wanted) = ((wanted - velocity) / usual, wanted / usual);
         let (mut commands, mut weights) = ([0.0; 4], self.weights.iter());
         for (command, channel) in commands.iter_mut().zip(&self.channels.0) {
-            let features: [f64; Self::FEATURES] = match channel.motion {
-                Motion::Ahead => [2.0 * missing.x, wanted.x, 0.2],
-                // A robot that drifts has to turn its thrust against the drift, one way to speed up and the other to brake.
-                Motion::Turn => [off_course, 2.0 * missing.y, 4.0 * missing.y * missing.x],
-                Motion::Climb => [2.0 * missing.z, wanted.z, 0.2],
-                Motion::Sideways => [2.0 * missing.y, wanted.y, 0.2],
-            };
             let signals = channel.signals.iter().map(|&(signal, scale)| relative[signal] * scale);
-            let sum: f64 = features.into_iter().chain(signals).zip(&mut weights).map(|(feature, weight)| feature * weight).sum();
+            let sum: f64 = features(channel.motion, wanted, missing, off_course).chain(signals).zip(&mut weights).map(|(feature, weight)| feature * weight).sum();
             let most = if channel.motion == Motion::Ahead { self.pace.authority } else { 1.0 };
             *command = sum.clamp(-most, most);
         }
@@ -96,6 +87,21 @@ impl Policy {
     pub fn straight_on(&self, state: &State, speed: f64) -> Action {
         let (_, relative, velocity) = self.perceive(state);
         self.channels.action(&*self.model.robot, state, &self.commands(&relative, velocity, Vec3::x() * speed, 0.0))
+    }
+
+    /// The mean share of the usual speed by which it misses a few steady speeds, once it has had time to reach each.
+    pub fn speed_error(&self) -> f64 {
+        /// Shares of its cruising speed, each asked for during one lookahead.
+        const SPEEDS: [f64; 4] = [1.0, 0.4, 0.0, 0.7];
+        let (profile, mut state) = (self.model.robot.profile(), State::new(&self.model.dynamics.rest));
+        let (steps, mut errors) = (knob("HOLD", HOLD) as u64 * profile.stride(), Vec::new());
+        let holds = profile.steps(profile.lookahead()).div_ceil(steps);
+        for (wanted, hold) in SPEEDS.iter().flat_map(|share| (0..holds).map(move |hold| (share * self.pace.cruise, hold))) {
+            let Some(next) = self.model.preview(&state, &self.straight_on(&state, wanted), steps) else { return 1.0 };
+            state = next;
+            errors.extend((2 * hold >= holds).then(|| (self.perceive(&state).2.x - wanted).abs() / profile.speed));
+        }
+        errors.iter().sum::<f64>() / errors.len() as f64
     }
 
     fn turns(&self) -> bool {
@@ -110,6 +116,21 @@ impl Policy {
         let velocity = self.model.velocity(&relative);
         (ahead, relative, velocity)
     }
+}
+
+/// What a channel's command is linear in, besides the signals that it moves. The velocities are shares of the
+/// usual speed, and the first feature is the channel's own error.
+fn features(motion: Motion, wanted: Vec3, missing: Vec3, off_course: f64) -> impl Iterator<Item = f64> {
+    // Half the usual speed missing calls for a full command.
+    let missing = 2.0 * missing;
+    let (pair, third) = match motion {
+        Motion::Ahead => ([missing.x, wanted.x], None),
+        // A robot that drifts has to turn its thrust against the drift, one way to speed up and the other to brake.
+        Motion::Turn => ([off_course, missing.y], Some(missing.y * missing.x)),
+        Motion::Climb => ([missing.z, wanted.z], None),
+        Motion::Sideways => ([missing.y, wanted.y], None),
+    };
+    pair.into_iter().chain(third)
 }
 
 fn seen_along(ahead: Vec2, vector: Vec3) -> Vec3 {

@@ -22,7 +22,7 @@ pub fn train(model: &Arc<Model>, channels: &Channels, rest: &State, seed: u64) -
     let cost = |parameters: &[f64]| {
         let policy = Policy::upright(model.clone(), channels.clone(), parameters);
         let strayed: f64 = parameters.iter().zip(&first_guess).map(|(value, guess)| (value - guess).powi(2)).sum();
-        course.starts.iter().map(|start| course.run(model, &policy, start)).sum::<f64>() / course.starts.len() as f64 + knob("RESTRAINT", RESTRAINT) * strayed
+        course.starts.iter().map(|start| course.run(model, &policy, start)).sum::<f64>() / course.starts.len() as f64 + knob("RESTRAINT", RESTRAINT) * strayed + knob("STEADY", 0.5) * policy.speed_error()
     };
     // On one thread: a suite's other runs may be waiting for this, and would block a shared pool.
     let optimizer = Optimizer { seed: seed + knob("SEED", 0.0) as u64, spread: knob("SPREAD", 0.25), generations: knob("GEN", GENERATIONS as f64) as u32, population: knob("POP", POPULATION as f64) as usize };
@@ -30,7 +30,7 @@ pub fn train(model: &Arc<Model>, channels: &Channels, rest: &State, seed: u64) -
     tracing::info!(cost, ?parameters, "learnt to steer");
     let policy = Policy::upright(model.clone(), channels.clone(), &parameters);
     tracing::info!(runs = ?course.starts.iter().map(|start| (100.0 * course.run(model, &policy, start)) as i32).collect::<Vec<_>>());
-    (cost < knob("USEFUL", USEFUL)).then_some(parameters)
+    (cost < knob("USEFUL", 2.0)).then_some(parameters)
 }
 
 /// A hall with walls across it, each with one door, and at its end a goal to arrive slowly in.
@@ -55,7 +55,7 @@ impl Course {
     /// In the same radii: half the hall's width and height, and the way from the last wall to the goal.
     const HALL: [f64; 3] = [4.4, 2.0, 5.0];
     /// In the robot's widths.
-    const DOOR: f64 = 1.7;
+    const DOOR: f64 = 2.0;
 
     fn new(model: &Model, rest: &State, random: &mut Random) -> Self {
         let (robot, profile) = (&*model.robot, *model.robot.profile());
@@ -91,13 +91,14 @@ impl Course {
     /// The share of a run's time that is lost against the robot's usual speed, with penalties.
     fn run(&self, model: &Model, policy: &Policy, start: &State) -> f64 {
         /// Each second counts for so many more when touching a wall or past a limit.
-        const PENALTY: f64 = 2.0;
+        const PENALTY: f64 = 0.3;
         /// In half widths: the penalty for a wall sets in at this clearance.
         const CLOSE: f64 = 0.5;
         let (robot, profile, task) = (&*model.robot, model.robot.profile(), &self.task);
-        let (duration, close) = (knob("DUR", 2.0) * profile.lookahead(), knob("CLOSE", CLOSE) * profile.radius);
+        let (duration, close) = (knob("DUR", 2.5) * profile.lookahead(), knob("CLOSE", CLOSE) * profile.radius);
         let to_go = |state: &State| task.navigation.value(robot.position(state)) / profile.speed;
         let (mut state, mut parts, mut time, mut penalty) = (start.clone(), Vec::new(), 0.0, 0.0);
+        let mut last_action = None;
         while time < duration {
             if task.goal.admits(robot.position(&state), robot.speed(&state)) {
                 return (time + penalty - to_go(start)) / duration;
@@ -109,13 +110,14 @@ impl Course {
                 is_clear(halfway) && is_clear(robot.position(next)) && matches!(robot.violation(next), None | Some(Violation::Limit(_)))
             });
             let Some(next) = next else {
-                penalty += knob("CRASH", 0.2) * duration + knob("PENALTY", 2.0) * (duration - time);
+                penalty += knob("CRASH", 0.2) * duration + knob("PENALTY", PENALTY) * (duration - time);
                 break;
             };
             parts.clear();
             robot.outline(&next, &mut parts);
             let closeness = (1.0 - task.scene.clearance(&parts, close) / close).clamp(0.0, 1.0);
-            penalty += knob("PENALTY", PENALTY) * seconds * (closeness * closeness + knob("VIOL", 2.0) * f64::from(robot.violation(&next).is_some()));
+            penalty += seconds * (knob("WALL", PENALTY) * closeness * closeness + knob("VIOL", 3.0) * f64::from(robot.violation(&next).is_some()));
+            penalty += knob("JOLT", 0.0) * seconds * last_action.replace(action.clone()).map_or(0.0, |last| model.jolt(&state, &last, &action));
             (state, time) = (next, time + seconds);
         }
         (duration + penalty + to_go(&state) - to_go(start)) / duration

@@ -159,7 +159,11 @@ export class World extends Group {
         color: COLORS.unmapped,
       }));
     const push = mission.stage.pushes.filter(({ at }) => isRecent(at)).at(-1);
-    if (mission.summary && mission.failed && time >= mission.end) {
+    const stuck = mission.summary?.stuck;
+    if (stuck && time >= stuck.since_s) {
+      const at = new Vector3(...stuck.position).sub(new Vector3(...mission.stage.origin)).setZ(overRobot.z);
+      pins.push({ at, text: `stuck since ${stuck.since_s.toFixed(1)} s`, color: COLORS.contingency });
+    } else if (mission.summary && mission.failed && time >= mission.end) {
       pins.push({ at: overRobot, text: mission.summary.outcome.replace("_", " "), color: COLORS.contingency });
     } else if (push) {
       pins.push({ at: overRobot, text: `pushed by ${brief(Math.hypot(...push.impulse))} N s`, color: COLORS.mover });
