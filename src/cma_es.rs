@@ -164,10 +164,14 @@ mod tests {
     fn minimize(seed: u64, start: &[f64], cost: fn(&[f64]) -> f64) -> (Vec<f64>, u32) {
         let mut generations = 0;
         let optimizer = Optimizer { seed, spread: 0.5, generations: 10_000, population: 4 + 2 * start.len() };
-        let found = optimizer.minimize(start.into(), |points| points.iter().map(|point| cost(point)).collect(), |best| {
-            generations += 1;
-            best > 1e-5
-        });
+        let found = optimizer.minimize(
+            start.into(),
+            |points| points.iter().map(|point| cost(point)).collect(),
+            |best| {
+                generations += 1;
+                best > 1e-5
+            },
+        );
         (found.unwrap().0, generations)
     }
 

@@ -127,7 +127,9 @@ fn describe(summary: &Summary) -> String {
         format!("  cost      {cpu_s:.2} s of CPU, {physics_steps} physics steps"),
     ];
     let MotionSeconds { steered, sampled, contingency } = summary.motion_s;
-    lines.push(format!("  motion    {steered:.1} s steered, {sampled:.1} s sampled, {contingency:.1} s of the contingency"));
+    lines.push(format!(
+        "  motion    {steered:.1} s steered, {sampled:.1} s sampled, {contingency:.1} s of the contingency"
+    ));
     if let Some(path) = &summary.planned_path {
         let cut_short = if path.bounded_searches > 0 { "; the bound on the work cut the search short" } else { "" };
         lines.push(format!(

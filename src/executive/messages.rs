@@ -1,7 +1,7 @@
 //! What the executive is told and tells, and what it exchanges with its planner once a period.
 
-use super::{Ending, Stuck};
 use super::plan::{Plan, Playback};
+use super::{Ending, Stuck};
 use crate::geometry::Obstacle;
 use crate::planners::{PathReport, SearchTrace, Work};
 use crate::robots::{DynRobot, Goal, Snapshot, State};

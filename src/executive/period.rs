@@ -7,7 +7,7 @@ use super::progress::Progress;
 use super::safety::simulate_contingency;
 use super::selection::{Choice, Failure, choose_offline, choose_online};
 use super::takeover::Takeover;
-use super::{Stuck, refuge, Briefing, Ending, ExecutiveSettings, Outcome, RunOptions, diagnosis};
+use super::{Briefing, Ending, ExecutiveSettings, Outcome, RunOptions, Stuck, diagnosis, refuge};
 use crate::geometry::{Sensed, Vec3};
 use crate::navigation::{Navigation, Passage};
 use crate::planners::guidance::{self, GlobalPlanner, Situation};
@@ -56,8 +56,15 @@ impl Replanner {
     const MOST_RETAINED: usize = 8000;
 
     pub fn new(briefing: Briefing, options: &RunOptions, create: &CreatePlanner) -> Result<Self, String> {
-        let Briefing { placed: Placed { robot, start, identity }, mapped, sensor_range, goal, executive, planner, navigation } =
-            briefing;
+        let Briefing {
+            placed: Placed { robot, start, identity },
+            mapped,
+            sensor_range,
+            goal,
+            executive,
+            planner,
+            navigation,
+        } = briefing;
         let (profile, propagator) = (*robot.profile(), Propagator::new(&*robot, &start));
         let (period_steps, inflation) =
             (profile.steps(executive.period), navigation.inflation.unwrap_or(profile.radius));
@@ -86,7 +93,7 @@ impl Replanner {
                 offline: options.offline,
                 safety_horizon: executive.safety_horizon,
                 may_rest_in_lanes: false,
-seeks_refuge: false,
+                seeks_refuge: false,
                 tracing: options.tracing,
             },
             propagator,
@@ -207,8 +214,10 @@ seeks_refuge: false,
         let budget = if racing { f64::INFINITY } else { self.settings.budget(&self.problem.profile) as f64 };
         self.allow(budget, time_used);
         let (time, position) = (self.problem.profile.time(step), self.problem.robot.position(&observed));
-        let explores = self.problem.guidance.is_some() && self.takeover.explores(&self.problem, (position, time), stalled_for);
-        let choose = |planner: &mut dyn Planner, search: &mut Search| choose_online(planner, search, stalled_for, racing);
+        let explores =
+            self.problem.guidance.is_some() && self.takeover.explores(&self.problem, (position, time), stalled_for);
+        let choose =
+            |planner: &mut dyn Planner, search: &mut Search| choose_online(planner, search, stalled_for, racing);
         let choice = match self.held.as_ref().is_some_and(|held| held.satisfying) {
             true => Err(Failure::NothingSafe),
             false if explores => self.without_guidance(choose),
@@ -235,18 +244,23 @@ seeks_refuge: false,
         reply.stuck = is_stuck.then(|| Stuck::new(problem, position, time - stalled_for, setbacks)).flatten();
         let cannot_move = (time - self.planned_at).min(stalled_for) > HOPELESS * problem.profile.lookahead();
         let may_change = problem.task.disturbed || !problem.task.scene.movers.is_empty();
-        if let Some(stuck) = reply.stuck.as_ref().filter(|_| cannot_move && !may_change && setbacks.total() >= FEWEST_TRIES) {
+        if let Some(stuck) =
+            reply.stuck.as_ref().filter(|_| cannot_move && !may_change && setbacks.total() >= FEWEST_TRIES)
+        {
             reply.giving_up.get_or_insert((Outcome::NoRoute, format!("no move is safe: {stuck}")));
         }
     }
 
     /// A robot that is held up among movers makes for a refuge, and gives that up if it is held up again.
     fn consider_refuge(&mut self, stalled_for: f64) {
-        let is_held_up = stalled_for >= self.problem.profile.lookahead() / 2.0 && !self.held.as_ref().is_some_and(|held| held.satisfying);
+        let is_held_up = stalled_for >= self.problem.profile.lookahead() / 2.0
+            && !self.held.as_ref().is_some_and(|held| held.satisfying);
         let can_steer = self.problem.guidance.is_some() && self.global_planner.is_none();
         if is_held_up && self.problem.seeks_refuge {
             self.resume_task();
-        } else if is_held_up && can_steer && !self.problem.task.scene.movers.is_empty()
+        } else if is_held_up
+            && can_steer
+            && !self.problem.task.scene.movers.is_empty()
             && let Some(task) = refuge::task(&self.problem, &self.tree.root().state)
         {
             tracing::info!(x = task.goal.position.x, y = task.goal.position.y, "making for a refuge");

@@ -4,7 +4,7 @@ use super::messages::{News, Reply, Request};
 use super::period::{CreatePlanner, Replanner};
 use super::plan::Playback;
 use super::worker::{Worker, contained};
-use super::{Briefing, Ending, MotionSeconds, Stuck, Observation, Outcome, PeriodReport, RunOptions, Survey};
+use super::{Briefing, Ending, MotionSeconds, Observation, Outcome, PeriodReport, RunOptions, Stuck, Survey};
 use crate::geometry::Vec3;
 use crate::planners::{self, PathReport, PlannerKind, Rest, Work};
 use crate::robots::{Control, DynRobot, Goal, Profile, State};

@@ -50,7 +50,8 @@ impl Plan {
                 first_step: from.step,
                 state: from.state.clone(),
                 position,
-                sampled: tree[pair[1]].sampled, action: tree[pair[1]].action.clone()?,
+                sampled: tree[pair[1]].sampled,
+                action: tree[pair[1]].action.clone()?,
             })
         };
         let legs = tree.path_to(last).windows(2).filter_map(leg).collect();

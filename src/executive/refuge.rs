@@ -19,14 +19,19 @@ pub fn task(problem: &Problem, state: &State) -> Option<Task> {
     let (low, high) = parts.iter().map(Part::height_range).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))?;
     let body = |at: Vec3| [Part::cylinder(at.xy(), radius, (low + at.z - here.z, high + at.z - here.z))];
     let room = |at: &Vec3| scene.clearance(&body(*at), radius).min(scene.lane_clearance(&body(*at))) - margin;
-    let (value_here, steps) = (navigation.value(here), (2.0 * (here - goal.position).norm().max(problem.profile.reach()) / radius) as usize);
+    let (value_here, steps) =
+        (navigation.value(here), (2.0 * (here - goal.position).norm().max(problem.profile.reach()) / radius) as usize);
     let way = std::iter::successors(Some(here), |at| Some(at + navigation.downhill(*at) * radius)).take(steps);
     let in_lane = |at: &Vec3| scene.lane_clearance(&body(*at)) <= *margin;
-    let around = |at: Vec3| (16..32 * BESIDE).map(move |i| at + (direction(f64::from(i) * FRAC_PI_8) * radius * f64::from(i / 16) / 2.0).push(0.0));
+    let around = |at: Vec3| {
+        (16..32 * BESIDE)
+            .map(move |i| at + (direction(f64::from(i) * FRAC_PI_8) * radius * f64::from(i / 16) / 2.0).push(0.0))
+    };
     let best_near = |at: Vec3| {
         // A place behind a wall is near, but far along the way.
         let values = (navigation.value(at) - 4.0 * f64::from(BESIDE) * radius)..value_here - GAIN * radius;
-        let places = around(at).filter(|place| scene.bounds.contains(*place) && values.contains(&navigation.value(*place)));
+        let places =
+            around(at).filter(|place| scene.bounds.contains(*place) && values.contains(&navigation.value(*place)));
         places.map(|place| (room(&place), place)).filter(|(room, _)| *room > 0.0).max_by(|a, b| a.0.total_cmp(&b.0))
     };
     let (_, first) = way.skip_while(|at| !in_lane(at)).take_while(in_lane).find_map(best_near)?;

@@ -37,8 +37,8 @@ pub fn simulate_contingency(
             let time = profile.time(step);
             if let Some(rest) = propagator.checker.rest(&problem.surroundings(), &*contingency, &state, time, horizon) {
                 if rest.is_none() {
-propagator.setbacks.note(Setback::InALane);
-}
+                    propagator.setbacks.note(Setback::InALane);
+                }
                 return rest.map_or(Proof::Unsafe, Proof::Safe);
             }
             if propagator.spent() >= 1.0 {
@@ -57,7 +57,11 @@ propagator.setbacks.note(Setback::InALane);
     let mut room = Vec::new();
     let setback = if contingency.settled(&state, &mut room) {
         let nearest = problem.task.scene.nearest(&room, profile.radius);
-        Setback::Stopping(Hindrance::Blocked(if nearest.distance <= problem.task.margin { nearest.blocker } else { Blocker::Unsensed }))
+        Setback::Stopping(Hindrance::Blocked(if nearest.distance <= problem.task.margin {
+            nearest.blocker
+        } else {
+            Blocker::Unsensed
+        }))
     } else {
         Setback::Unsettled
     };

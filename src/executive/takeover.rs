@@ -4,6 +4,9 @@
 use crate::geometry::Vec3;
 use crate::planners::Problem;
 
+/// The lookaheads for which steering may make no progress.
+const PATIENCE: f64 = 2.0;
+
 #[derive(Default)]
 pub struct Takeover {
     /// The last spell: where it began, its seconds, and when it ends.
@@ -16,7 +19,7 @@ impl Takeover {
         let profile = &problem.profile;
         // To wait for a mover to pass is no failure.
         let waiting = if problem.task.scene.movers.is_empty() { 0.0 } else { 2.0 * problem.safety_horizon };
-        let patience = crate::knob("PATIENCE", 2.0) * profile.lookahead() + waiting;
+        let patience = PATIENCE * profile.lookahead() + waiting;
         if stalled_for.min(self.spell.map_or(f64::INFINITY, |(_, _, end)| time - end)) > patience {
             let nearby = self.spell.filter(|(place, ..)| (place - position).norm() < profile.reach());
             let seconds = nearby.map_or(profile.lookahead(), |(_, seconds, _)| 2.0 * seconds);

@@ -58,7 +58,8 @@ impl Piece {
     /// How far along the line from `from` in the unit `direction` its footprint begins and ends.
     pub fn chord(&self, from: Vec2, direction: Vec2) -> Option<(f64, f64)> {
         if let [center] = self.core[..] {
-            let (along, half) = (direction.dot(&(center - from)), self.radius.powi(2) - direction.perp(&(center - from)).powi(2));
+            let (along, half) =
+                (direction.dot(&(center - from)), self.radius.powi(2) - direction.perp(&(center - from)).powi(2));
             return (half >= 0.0).then(|| (along - half.sqrt(), along + half.sqrt()));
         }
         let (mut begins, mut ends) = (f64::NEG_INFINITY, f64::INFINITY);
@@ -165,7 +166,10 @@ mod tests {
         assert_eq!(wall.chord(Vec2::zeros(), Vec2::y()), None);
         assert_eq!(wall.chord(Vec2::zeros(), Vec2::new(0.6, 0.8)), None);
         let post = Piece::new(vec![Vec2::new(9.0, 3.0)], 5.0, (0.0, 1.0), 0);
-        assert_eq!((post.chord(Vec2::zeros(), Vec2::x()), post.chord(Vec2::zeros(), Vec2::y())), (Some((5.0, 13.0)), None));
+        assert_eq!(
+            (post.chord(Vec2::zeros(), Vec2::x()), post.chord(Vec2::zeros(), Vec2::y())),
+            (Some((5.0, 13.0)), None)
+        );
     }
 
     #[test]

@@ -59,7 +59,8 @@ impl Problem {
 
     /// The horizon for resting where movers come, if a plan that ends like this may.
     pub fn lane_horizon(&self, in_goal: bool) -> Option<f64> {
-        (self.may_rest_in_lanes || in_goal && !self.seeks_refuge && self.goal_is_near_a_lane()).then_some(self.safety_horizon)
+        (self.may_rest_in_lanes || in_goal && !self.seeks_refuge && self.goal_is_near_a_lane())
+            .then_some(self.safety_horizon)
     }
 
     fn goal_is_near_a_lane(&self) -> bool {

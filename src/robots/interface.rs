@@ -94,7 +94,8 @@ impl dyn DynRobot + '_ {
     /// How far the outline's shadow extends from the reference point.
     pub fn circumradius(&self, state: &State) -> f64 {
         let center = self.position(state).xy();
-        let farthest = |part: &Part| part.core().iter().map(|corner| (corner - center).norm()).fold(0.0, f64::max) + part.radius;
+        let farthest =
+            |part: &Part| part.core().iter().map(|corner| (corner - center).norm()).fold(0.0, f64::max) + part.radius;
         self.parts(state).iter().map(farthest).fold(self.profile().radius, f64::max)
     }
 

@@ -70,7 +70,9 @@ impl Search<'_> {
         let population = 4 + 2 * free.len();
         let found = Optimizer { seed: self.seed, spread: 0.2, generations: self.generations, population }.minimize(
             origin.collect(),
-            |points| points.par_iter().map(|point| if interrupted() { f64::MAX } else { cost(&gains_at(point)) }).collect(),
+            |points| {
+                points.par_iter().map(|point| if interrupted() { f64::MAX } else { cost(&gains_at(point)) }).collect()
+            },
             |best| {
                 on_generation(best.min(start_cost));
                 !interrupted()

@@ -165,7 +165,7 @@ fn settles_within_its_room(placed: &Placed) {
 #[test]
 fn a_stabiliser_stops_the_segway_and_the_blimp_anywhere_and_at_any_heading() {
     for (name, most_room) in [("door_1", 0.2), ("blimp_window", 1.2)] {
-        let Placed { robot, start } = World::load(name).unwrap().scenario.placed.clone();
+        let Placed { robot, start, .. } = World::load(name).unwrap().scenario.placed.clone();
         let (stabiliser, random) = (Stabiliser::new(robot.clone(), &start).unwrap(), &mut Random::new(5));
         for _ in 0..20 {
             let mut state = State::new(&start.values);

@@ -82,7 +82,10 @@ impl World {
         }
         let placed = (review.count() == before).then(|| match &options.robot {
             Some(own) => Some(own.with_gains(gains.as_ref())),
-            None => description.map(|description| Placed { identity: identity(&file), ..description.build(bounds.low.z, gains.as_ref()) }),
+            None => description.map(|description| Placed {
+                identity: identity(&file),
+                ..description.build(bounds.low.z, gains.as_ref())
+            }),
         });
 
         let mut mapped = obstacles::review_all(&file.obstacles, "obstacles", &bounds, review);

@@ -7,11 +7,16 @@ const NO_HINTS: [&str; 2] = ["--set", "planner.hints=false"];
 
 #[test]
 fn learnt_steering_meets_the_target_times_with_a_tenth_of_the_plain_planners_physics() {
-    for (name, seconds, plain_steps) in [("door_5", 16.0, 517_000), ("block", 20.0, 274_000), ("blimp_window", 50.0, 286_000)] {
+    for (name, seconds, plain_steps) in
+        [("door_5", 16.0, 517_000), ("block", 20.0, 274_000), ("blimp_window", 50.0, 286_000)]
+    {
         let world = Loader::new().set("planner.hints", false).load(name).unwrap();
         for seed in 1..=3 {
             let summary = world.run(&Run::new().seed(seed)).unwrap();
-            assert_eq!((summary.outcome, summary.steps_past_limits, summary.tracking_error_m), (Outcome::Reached, 0, 0.0));
+            assert_eq!(
+                (summary.outcome, summary.steps_past_limits, summary.tracking_error_m),
+                (Outcome::Reached, 0, 0.0)
+            );
             assert!(summary.mission_s <= seconds && summary.physics_steps < plain_steps / 10, "{name}: {summary:?}");
             assert!(summary.motion_s.steered > 0.8 * summary.mission_s, "{name}: {summary:?}");
         }
@@ -43,7 +48,7 @@ fn a_cache_changes_nothing_whether_it_is_whole_damaged_or_out_of_reach() {
 #[test]
 fn a_suite_learns_each_robot_once() {
     let sandbox = Sandbox::new();
-    let case = |world: &str| format!(r#"(world: "{world}", set: {{"planner.hints": "false"}})"#);
+    let case = |world: &str| format!(r#"(world: "{world}", set: ["planner.hints=false"])"#);
     sandbox.write("suite.ron", format!("Suite(format: 1, seeds: 3, cases: [{}, {}])", case("door_1"), case("door_3")));
     let mut command = sandbox.command(&["regress", "suite.ron", "--jobs", "2"]);
     let output = command.env("RUST_LOG", "info").env("KINOBOX_CACHE", "").output().unwrap();

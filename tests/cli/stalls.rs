@@ -9,7 +9,10 @@ fn a_slow_segway_ducks_without_dithering_and_another_waits_in_a_bay_for_a_walker
     for (name, seconds) in [("slow_lintel", 14.0), ("passing_bay", 30.0)] {
         (1..=10).into_par_iter().for_each(|seed| {
             let summary = case(name, Loader::new(), Run::new().seed(seed));
-            assert_eq!((summary.outcome, summary.steps_past_limits, summary.tau_safe_periods), (Outcome::Reached, 0, 0));
+            assert_eq!(
+                (summary.outcome, summary.steps_past_limits, summary.tau_safe_periods),
+                (Outcome::Reached, 0, 0)
+            );
             assert!(summary.mission_s <= seconds, "{name}: {summary:?}");
         });
     }

@@ -48,7 +48,11 @@ impl Sandbox {
 
     pub fn command(&self, arguments: &[&str]) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_kinobox"));
-        command.args(arguments).current_dir(self.0.path()).env_remove("RUST_LOG").env("KINOBOX_CACHE", self.path(".cache"));
+        command
+            .args(arguments)
+            .current_dir(self.0.path())
+            .env_remove("RUST_LOG")
+            .env("KINOBOX_CACHE", self.path(".cache"));
         command
     }
 

@@ -51,7 +51,12 @@ impl BodyFrame {
             })
         };
         let velocity = rate_of(position[0]).zip(rate_of(position[1])).map(Into::into);
-        Self { position, heading: with_span(Span::Heading).next(), trailing: with_span(Span::Heading).skip(1).collect(), velocity }
+        Self {
+            position,
+            heading: with_span(Span::Heading).next(),
+            trailing: with_span(Span::Heading).skip(1).collect(),
+            velocity,
+        }
     }
 
     /// Whether a signal is the place or the heading, which say nothing about how the robot will move.

@@ -16,7 +16,9 @@ static FOLDER: OnceLock<PathBuf> = OnceLock::new();
 /// Uses the folder `KINOBOX_CACHE`, or else the user's cache folder. An empty `KINOBOX_CACHE` means none.
 pub fn keep_on_disk() {
     let variable = |name| std::env::var_os(name).map(PathBuf::from);
-    let usual = || variable("XDG_CACHE_HOME").or_else(|| Some(variable("HOME")?.join(".cache"))).filter(|home| home.is_absolute());
+    let usual = || {
+        variable("XDG_CACHE_HOME").or_else(|| Some(variable("HOME")?.join(".cache"))).filter(|home| home.is_absolute())
+    };
     let folder = variable("KINOBOX_CACHE").or_else(|| Some(usual()?.join("kinobox")));
     folder.filter(|folder| !folder.as_os_str().is_empty()).map(|folder| FOLDER.set(folder));
 }

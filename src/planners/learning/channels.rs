@@ -40,7 +40,15 @@ fn action_at(robot: &dyn DynRobot, state: &State, point: &[f64]) -> Action {
 impl Channels {
     /// The action for a command on each channel, of which 0 is neutral and 1 the strongest.
     pub fn action(&self, robot: &dyn DynRobot, state: &State, commands: &[f64]) -> Action {
-        let coordinate = |axis: usize| self.0.iter().zip(commands).map(|(channel, command)| channel.direction[axis] * (channel.trim + command - channel.trim * command.abs())).sum();
+        let coordinate = |axis: usize| {
+            self.0
+                .iter()
+                .zip(commands)
+                .map(|(channel, command)| {
+                    channel.direction[axis] * (channel.trim + command - channel.trim * command.abs())
+                })
+                .sum()
+        };
         action_at(robot, state, &Numbers::from_fn(self.0[0].direction.len(), coordinate))
     }
 
@@ -54,7 +62,8 @@ impl Channels {
         let (probe, size) = (Probe { model, rest }, counter.draws());
         let axis = |axis: usize| DVector::from_fn(size, |index, _| f64::from(index == axis));
         let effects_about = |base: &DVector<f64>| {
-            let effects: Option<Vec<_>> = (0..size).map(|index| Some(probe.motions(&probe.effect(base, &axis(index))?))).collect();
+            let effects: Option<Vec<_>> =
+                (0..size).map(|index| Some(probe.motions(&probe.effect(base, &axis(index))?))).collect();
             effects.filter(|effects| !effects.is_empty()).map(|effects| DMatrix::from_columns(&effects))
         };
         // A car turns only while it goes, so the probes that count are made under way.
@@ -64,7 +73,8 @@ impl Channels {
 
         let (mut kept, mut basis) = (Vec::new(), Vec::<DVector<f64>>::new());
         for index in 0..Probe::MOTIONS.len() {
-            let own = basis.iter().fold(effects.row(index).transpose(), |row, earlier| &row - earlier * earlier.dot(&row));
+            let own =
+                basis.iter().fold(effects.row(index).transpose(), |row, earlier| &row - earlier * earlier.dot(&row));
             if let Some(own) = own.try_normalize(NOTABLE) {
                 kept.push(index);
                 basis.push(own);
@@ -75,9 +85,15 @@ impl Channels {
         let channels = kept.iter().zip(inverse.column_iter()).map(|(&index, direction)| {
             let direction = direction / direction.amax();
             let effect = probe.effect(&under_way, &direction)?;
-            let moved = model.dynamics.signals.iter().filter(|(signal, scale)| (effect[*signal] * scale).abs() > COUPLED);
+            let moved =
+                model.dynamics.signals.iter().filter(|(signal, scale)| (effect[*signal] * scale).abs() > COUPLED);
             let trim = probe.trim(index, &(&under_way * f64::from(index > 0)), &direction);
-            Some(Channel { trim, motion: Probe::MOTIONS[index], direction: direction.as_slice().into(), signals: moved.copied().collect() })
+            Some(Channel {
+                trim,
+                motion: Probe::MOTIONS[index],
+                direction: direction.as_slice().into(),
+                signals: moved.copied().collect(),
+            })
         });
         channels.collect::<Option<_>>().map(Self)
     }
@@ -112,7 +128,9 @@ impl Probe<'_> {
     /// The multiple of `direction` from `base` at which a motion changes its sign, by bisection.
     fn trim(&self, motion: usize, base: &DVector<f64>, direction: &DVector<f64>) -> f64 {
         (1..=16).fold(0.0, |trim: f64, halvings| {
-            let moved = self.hold(&(base + direction * trim)).map(|end| Numbers::from_fn(end.len(), |index| end[index] - self.rest.values[index]));
+            let moved = self
+                .hold(&(base + direction * trim))
+                .map(|end| Numbers::from_fn(end.len(), |index| end[index] - self.rest.values[index]));
             trim - 0.5_f64.powi(halvings).copysign(moved.map_or(trim, |moved| self.motions(&moved)[motion]))
         })
     }

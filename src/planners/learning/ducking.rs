@@ -4,7 +4,7 @@ use super::channels::Channels;
 use super::model::Model;
 use super::policy::Policy;
 use crate::geometry::{Vec2, Vec3};
-use crate::robots::{CheapModel, DynRobot, Ducks, State};
+use crate::robots::{CheapModel, Ducks, DynRobot, State};
 
 /// A channel, and the sign of the command on it that ducks.
 #[derive(Clone, Copy)]
@@ -33,7 +33,8 @@ impl DuckingChannel {
         let (robot, profile, rest) = (&*model.robot, model.robot.profile(), State::new(&model.dynamics.rest));
         let (upright, scope) = (top(robot, &rest).z, profile.heights.1 - profile.heights.0);
         let below = profile.heights.1 - (upright - robot.position(&rest).z);
-        let mut candidates = (0..channels.0.len()).flat_map(|index| [1.0, -1.0].map(|sign| Self { index, sign, below }));
+        let mut candidates =
+            (0..channels.0.len()).flat_map(|index| [1.0, -1.0].map(|sign| Self { index, sign, below }));
         let ducks = |channel: &Self| {
             let action = channels.action(robot, &rest, &channel.commands([0.0; 4], 1.0));
             let end = model.preview(&rest, &action, profile.steps(PROBE * profile.response_time));
@@ -59,7 +60,8 @@ impl Ducks for (&Policy, DuckingChannel) {
     fn cruising(&self, speed: f64) -> Option<State> {
         let (policy, profile) = (self.0, self.scale());
         let step = |state: State, _| policy.model.preview(&state, &policy.straight_on(&state, speed), profile.stride());
-        (0..profile.steps(profile.lookahead()) / profile.stride()).try_fold(State::new(&policy.model.dynamics.rest), step)
+        (0..profile.steps(profile.lookahead()) / profile.stride())
+            .try_fold(State::new(&policy.model.dynamics.rest), step)
     }
 
     fn duck(&self, state: &State, strength: f64, steps: u64) -> Option<State> {

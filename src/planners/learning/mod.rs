@@ -47,7 +47,8 @@ fn learn(robot: &Arc<dyn DynRobot>, rest: &State) -> Option<Learnt> {
     /// Not the mission's seed, so that all missions can share the result.
     const SEED: u64 = 1;
     tracing::info!(robot = robot.name(), "learning to steer");
-    let model = Arc::new(Model { robot: robot.clone(), dynamics: Dynamics::fit(&**robot, rest, &mut Random::new(SEED))? });
+    let model =
+        Arc::new(Model { robot: robot.clone(), dynamics: Dynamics::fit(&**robot, rest, &mut Random::new(SEED))? });
     let channels = Channels::probe(&model, rest)?;
     let parameters = practice::train(&model, &channels, rest, SEED)?;
     Some(Learnt { dynamics: model.dynamics.clone(), channels, parameters })

@@ -4,7 +4,9 @@
 use super::body_frame::BodyFrame;
 use super::regression::{self, Inputs, MOST_INPUTS, Polynomial};
 use crate::geometry::Vec3;
-use crate::robots::{Action, Actions, CheapModel, Contingency, Control, DynRobot, ModelError, Numbers, Random, Span, State};
+use crate::robots::{
+    Action, Actions, CheapModel, Contingency, Control, DynRobot, ModelError, Numbers, Random, Span, State,
+};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
@@ -36,16 +38,24 @@ impl Dynamics {
         let samples = wander(robot, rest, random);
         let samples: Vec<_> = samples.iter().step_by(samples.len().div_ceil(ROWS).max(1)).collect();
         let frame = BodyFrame::new(robot, samples.iter().map(|sample| (&sample.from, &sample.to)));
-        let relative: Vec<_> = samples.iter().map(|Sample { from, .. }| frame.relative(&from.values, frame.ahead(&from.values))).collect();
-        let scale = |values: &mut dyn Iterator<Item = f64>| 1.0 / values.fold(1e-9, |most, value| value.abs().max(most));
+        let relative: Vec<_> =
+            samples.iter().map(|Sample { from, .. }| frame.relative(&from.values, frame.ahead(&from.values))).collect();
+        let scale =
+            |values: &mut dyn Iterator<Item = f64>| 1.0 / values.fold(1e-9, |most, value| value.abs().max(most));
         let varies = |index: &usize| {
             let Span::Range(low, high) = robot.columns()[*index].span else { return !frame.is_pose(*index) };
-            5 * relative.iter().filter(|values| (values[*index] - rest.values[*index]).abs() > INERT * (high - low)).count() > samples.len()
+            5 * relative
+                .iter()
+                .filter(|values| (values[*index] - rest.values[*index]).abs() > INERT * (high - low))
+                .count()
+                > samples.len()
         };
         let signals = (0..rest.values.len()).filter(varies);
-        let signals: Vec<_> = signals.map(|index| (index, scale(&mut relative.iter().map(|values| values[index])))).collect();
+        let signals: Vec<_> =
+            signals.map(|index| (index, scale(&mut relative.iter().map(|values| values[index])))).collect();
         let controls = 0..robot.control_columns().len();
-        let control_scales: Vec<_> = controls.map(|index| scale(&mut samples.iter().map(|sample| sample.control[index]))).collect();
+        let control_scales: Vec<_> =
+            controls.map(|index| scale(&mut samples.iter().map(|sample| sample.control[index]))).collect();
         let width = 1 + signals.len() + control_scales.len();
         if samples.len() < ROWS / 10 || width > MOST_INPUTS {
             return None;
@@ -77,7 +87,8 @@ impl Dynamics {
     fn step(&self, values: &mut Numbers, control: &[f64]) -> Option<()> {
         const FAR_BEYOND: f64 = 3.0;
         let ahead = self.frame.ahead(values);
-        let (inputs, mut change) = (self.inputs(&self.frame.relative(values, ahead), control), Numbers::zeros(values.len()));
+        let (inputs, mut change) =
+            (self.inputs(&self.frame.relative(values, ahead), control), Numbers::zeros(values.len()));
         for (index, polynomial) in &self.changes {
             change[*index] = polynomial.at(&inputs);
         }
@@ -128,7 +139,9 @@ impl Model {
     pub fn velocity(&self, relative: &[f64]) -> Vec3 {
         let Dynamics { frame, changes, .. } = &self.dynamics;
         let inputs = self.dynamics.inputs(relative, &[0.0; MOST_INPUTS]);
-        let change = |axis: Option<usize>| changes.iter().find(|(index, _)| Some(*index) == axis).map_or(0.0, |(_, change)| change.at(&inputs));
+        let change = |axis: Option<usize>| {
+            changes.iter().find(|(index, _)| Some(*index) == axis).map_or(0.0, |(_, change)| change.at(&inputs))
+        };
         Vec3::from(frame.position.map(change)) / self.robot.profile().time_step
     }
 
@@ -136,7 +149,8 @@ impl Model {
     pub fn jolt(&self, state: &State, before: &Action, after: &Action) -> f64 {
         let [before, after] = [before, after].map(|action| self.robot.control(state, action));
         let scales = &self.dynamics.control_scales;
-        (0..scales.len()).map(|index| ((after[index] - before[index]) * scales[index]).powi(2)).sum::<f64>() / scales.len() as f64
+        (0..scales.len()).map(|index| ((after[index] - before[index]) * scales[index]).powi(2)).sum::<f64>()
+            / scales.len() as f64
     }
 
     fn run(&self, state: &State, steps: u64, mut control: impl FnMut(&State) -> Control) -> Option<State> {

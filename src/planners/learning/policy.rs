@@ -6,13 +6,15 @@ use super::ducking::DuckingChannel;
 use super::model::Model;
 use crate::geometry::{Vec2, Vec3, bearing, left_of, wrap_angle};
 use crate::robots::{Action, Approach, CheapModel, Ducking, Guide, Numbers, Perturbation, Route, State, Task};
-use crate::knob;
 use std::sync::Arc;
 
-/// In strides.
-const HOLD: f64 = 2.0;
+/// The strides for which an action is held.
+const HOLD: u64 = 2;
 /// The share of its learnt pace that a robot keeps to once it has been seen to stray.
 const WHEN_DISTURBED: f64 = 0.85;
+
+/// The most that it cruises at, as a share of the usual speed.
+const FASTEST: f64 = 1.15;
 
 /// How the velocity is picked.
 struct Pace {
@@ -43,30 +45,37 @@ impl Policy {
 
     /// The parameters that training starts from: each channel only opposes its own error.
     pub fn untrained(channels: &Channels) -> Vec<f64> {
-        let weights = |channel: &Channel| (0..features(channel.motion, Vec3::zeros(), Vec3::zeros(), 0.0).count() + channel.signals.len()).map(|index| f64::from(index == 0));
+        let weights = |channel: &Channel| {
+            (0..features(channel.motion, Vec3::zeros(), Vec3::zeros(), 0.0).count() + channel.signals.len())
+                .map(|index| f64::from(index == 0))
+        };
         [0.0; Self::PACE_PARAMETERS].into_iter().chain(channels.0.iter().flat_map(weights)).collect()
     }
 
     /// One that does not duck, which is all that training needs.
     pub fn upright(model: Arc<Model>, channels: Channels, parameters: &[f64]) -> Self {
         let (profile, (logarithms, weights)) = (model.robot.profile(), parameters.split_at(Self::PACE_PARAMETERS));
-        // Each is the logarithm of its ratio to a first guess from the profile.
-        let [cruise, cornering, braking, lag, aim, preview, on_course, off_course, authority] = std::array::from_fn(|i| logarithms[i].exp());
-        let acceleration = knob("ACC", 1.2) * profile.speed / profile.lookahead();
+        // Each is the logarithm of its ratio to a first guess from the profile, which only has to be roughly right.
+        let [cruise, cornering, braking, lag, aim, preview, on_course, off_course, authority] =
+            std::array::from_fn(|i| logarithms[i].exp());
+        let acceleration = 1.2 * profile.speed / profile.lookahead();
         let pace = Pace {
-            cruise: (knob("CRUISE", 0.7) * cruise).min(1.15) * profile.speed,
+            cruise: (0.7 * cruise).min(FASTEST) * profile.speed,
             cornering: cornering * acceleration,
             braking: braking * acceleration / 2.0,
-            lag: knob("LAG", 1.5) * lag * profile.response_time,
+            lag: 1.5 * lag * profile.response_time,
             aim: (aim * 2.0 * profile.radius, preview * profile.response_time),
             off_course: (on_course / 4.0, off_course),
-            authority: (knob("AUTH", 0.85) * authority).min(1.0),
+            authority: (0.85 * authority).min(1.0),
         };
         Self { model, channels, pace, weights: weights.into(), ducking: None }
     }
 
     pub fn new(model: Arc<Model>, channels: Channels, parameters: &[f64]) -> Self {
-        Self { ducking: DuckingChannel::find(&model, &channels).map(|channel| (channel, Ducking::default())), ..Self::upright(model, channels, parameters) }
+        Self {
+            ducking: DuckingChannel::find(&model, &channels).map(|channel| (channel, Ducking::default())),
+            ..Self::upright(model, channels, parameters)
+        }
     }
 
     /// The command on each channel for a `wanted` velocity and an angle `off_course`, in the body frame.
@@ -76,7 +85,11 @@ impl Policy {
         let (mut commands, mut weights) = ([0.0; 4], self.weights.iter());
         for (command, channel) in commands.iter_mut().zip(&self.channels.0) {
             let signals = channel.signals.iter().map(|&(signal, scale)| relative[signal] * scale);
-            let sum: f64 = features(channel.motion, wanted, missing, off_course).chain(signals).zip(&mut weights).map(|(feature, weight)| feature * weight).sum();
+            let sum: f64 = features(channel.motion, wanted, missing, off_course)
+                .chain(signals)
+                .zip(&mut weights)
+                .map(|(feature, weight)| feature * weight)
+                .sum();
             let most = if channel.motion == Motion::Ahead { self.pace.authority } else { 1.0 };
             *command = sum.clamp(-most, most);
         }
@@ -91,12 +104,13 @@ impl Policy {
 
     /// The mean share of the usual speed by which it misses a few steady speeds, once it has had time to reach each.
     pub fn speed_error(&self) -> f64 {
-        /// Shares of its cruising speed, each asked for during one lookahead.
-        const SPEEDS: [f64; 4] = [1.0, 0.4, 0.0, 0.7];
+        /// Shares of the usual speed, each asked for during one lookahead.
+        const SPEEDS: [f64; 4] = [0.4, 0.9, 0.5, 0.1];
         let (profile, mut state) = (self.model.robot.profile(), State::new(&self.model.dynamics.rest));
-        let (steps, mut errors) = (knob("HOLD", HOLD) as u64 * profile.stride(), Vec::new());
+        let (steps, mut errors) = (HOLD * profile.stride(), Vec::new());
         let holds = profile.steps(profile.lookahead()).div_ceil(steps);
-        for (wanted, hold) in SPEEDS.iter().flat_map(|share| (0..holds).map(move |hold| (share * self.pace.cruise, hold))) {
+        for (wanted, hold) in SPEEDS.iter().flat_map(|share| (0..holds).map(move |hold| (share * profile.speed, hold)))
+        {
             let Some(next) = self.model.preview(&state, &self.straight_on(&state, wanted), steps) else { return 1.0 };
             state = next;
             errors.extend((2 * hold >= holds).then(|| (self.perceive(&state).2.x - wanted).abs() / profile.speed));
@@ -139,13 +153,22 @@ fn seen_along(ahead: Vec2, vector: Vec3) -> Vec3 {
 
 impl Guide for Policy {
     fn cost_to_go(&self, task: &Task, state: &State) -> f64 {
+        /// The response times that a quarter turn costs.
+        const TURNING: f64 = 2.0;
         let (robot, &Pace { cruise, braking, .. }) = (&self.model.robot, &self.pace);
+        // Its braking is planned at half of what it can do.
+        let acceleration = 2.0 * braking;
         let ((ahead, _, velocity), position) = (self.perceive(state), robot.position(state));
-        let (distance, downhill) = (task.navigation.value(position), seen_along(ahead, task.navigation.downhill(position)));
+        let (distance, downhill) =
+            (task.navigation.value(position), seen_along(ahead, task.navigation.downhill(position)));
         let arrival = task.goal.max_speed.powi(2) + 2.0 * braking * (distance - task.goal.radius).max(0.0);
         let missing = downhill * cruise.min(arrival.sqrt()) - velocity;
-        let turning = if self.turns() { knob("TURNCOST", 2.0) * robot.profile().response_time * (downhill.xy().norm() - downhill.x) } else { 0.0 };
-        distance / cruise + missing.norm_squared() / (knob("TERM", 4.0) * braking * cruise) + turning
+        let turning = if self.turns() {
+            TURNING * robot.profile().response_time * (downhill.xy().norm() - downhill.x)
+        } else {
+            0.0
+        };
+        distance / cruise + missing.norm_squared() / (2.0 * acceleration * cruise) + turning
     }
 
     fn running_cost(&self, task: &Task, from: &State, to: &State) -> f64 {
@@ -173,11 +196,11 @@ impl Guide for Policy {
             .speed_limit(task, caution * pace.cornering, pace.braking, reaction)
             .min(cruise * on_course)
             .min(task.speed_within_sight(2.0 * profile.radius, pace.lag, pace.braking));
-        let (mut steps, mut ducked) = (knob("HOLD", HOLD) as u64 * profile.stride(), None);
+        let (mut steps, mut ducked) = (HOLD * profile.stride(), None);
         if let Some((channel, ducking)) = &self.ducking {
             match ducking.approach(&(self, *channel), (task, &route), (state, ahead, velocity.x), perturbation) {
                 Some(Approach::Drive { entry, distance, most_steps }) => {
-                    speed = speed.min(Route::speed_before(entry, distance - knob("DREACT", 1.0) * reaction, pace.braking));
+                    speed = speed.min(Route::speed_before(entry, distance - reaction, pace.braking));
                     steps = steps.min(most_steps);
                 }
                 Some(Approach::BackOff) => speed = -BACKWARD * cruise,

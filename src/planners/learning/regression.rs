@@ -69,7 +69,11 @@ struct Moments {
 
 impl Moments {
     fn new(monomials: usize, outputs: usize) -> Self {
-        Self { gram: DMatrix::zeros(monomials, monomials), cross: DMatrix::zeros(monomials, outputs), energy: vec![0.0; outputs] }
+        Self {
+            gram: DMatrix::zeros(monomials, monomials),
+            cross: DMatrix::zeros(monomials, outputs),
+            energy: vec![0.0; outputs],
+        }
     }
 
     fn add(&mut self, monomials: &[Monomial], (inputs, outputs): &(Inputs, Vec<f64>), weight: f64) {
@@ -118,7 +122,9 @@ impl Moments {
             let best = gains.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|(gain, _)| *gain > WORTH_A_TERM * left);
             let Some((gain, best)) = best else { break };
             let (length, explained) = (own[best].sqrt(), shared[best] / own[best].sqrt());
-            let along = |index: usize| self.entry(index, best) - factors.iter().map(|factor| factor[index] * factor[best]).sum::<f64>();
+            let along = |index: usize| {
+                self.entry(index, best) - factors.iter().map(|factor| factor[index] * factor[best]).sum::<f64>()
+            };
             let factor: Vec<_> = (0..count).map(|index| along(index) / length).collect();
             for index in 0..count {
                 own[index] -= factor[index].powi(2);

@@ -12,7 +12,9 @@ fn fitted(world: &str) -> (Model, State) {
 
 #[test]
 fn probing_finds_the_ways_in_which_each_robot_can_move() {
-    for (world, motions) in [("door_1", &[Ahead, Turn][..]), ("blimp_window", &[Ahead, Turn, Climb]), ("corridor", &[Ahead, Sideways])] {
+    for (world, motions) in
+        [("door_1", &[Ahead, Turn][..]), ("blimp_window", &[Ahead, Turn, Climb]), ("corridor", &[Ahead, Sideways])]
+    {
         let (model, rest) = fitted(world);
         let channels = Channels::probe(&model, &rest).unwrap();
         assert_eq!(Vec::from_iter(channels.0.iter().map(|channel| channel.motion)), motions, "{world}");
@@ -26,12 +28,15 @@ fn a_model_predicts_new_motion_at_any_place_and_heading_to_a_few_percent() {
         let (robot, profile) = (&*model.robot, model.robot.profile());
         let (mut missed, mut travelled) = (0.0, 0.0);
         for _ in 0..20 {
-            let place = robot.position(&rest) + crate::geometry::Vec3::new(random.within(50.0), random.within(50.0), 0.0);
+            let place =
+                robot.position(&rest) + crate::geometry::Vec3::new(random.within(50.0), random.within(50.0), 0.0);
             let start = model.dynamics.frame.placed(&rest, place, random.within(3.0));
-            let (action, steps) = (robot.sample_action(&start, Actions::SetPoints, random), profile.steps(3.0 * profile.response_time));
+            let (action, steps) =
+                (robot.sample_action(&start, Actions::SetPoints, random), profile.steps(3.0 * profile.response_time));
             let mut simulator = robot.simulator(&start, &ModelError::default());
             (0..steps).for_each(|_| simulator.step(&robot.control(&simulator.state(), &action)));
-            let (real, predicted) = (robot.position(&simulator.state()), robot.position(&model.preview(&start, &action, steps).unwrap()));
+            let (real, predicted) =
+                (robot.position(&simulator.state()), robot.position(&model.preview(&start, &action, steps).unwrap()));
             missed += (real - predicted).norm();
             travelled += (real - place).norm();
         }

@@ -83,6 +83,8 @@ impl ShootingOptimizer {
     ) -> (Perturbations, Rollout) {
         /// Even with no polishing, a rollout that fails gets this many times [`PERSISTENCE`] attempts.
         const FEWEST_ROLLOUTS: u32 = 8;
+        /// At a lintel, this share of the changes are to the way of ducking.
+        const DUCKING: f64 = 0.5;
         let (problem, slots) =
             (search.problem, search.tree[from].step / horizon.slot_steps..=horizon.end / horizon.slot_steps);
         let (mut best, mut trial) = (Rollout::at(search, from), Rollout::at(search, from));
@@ -92,7 +94,7 @@ impl ShootingOptimizer {
             let mut perturbations = if attempt == 1 { inherited.over(&slots) } else { best_perturbations.clone() };
             let changed = if attempt < 2 {
                 *slots.start()
-            } else if best.fails_near_a_lintel(problem) && search.random.chance(crate::knob("DUCKMUT", 0.5)) {
+            } else if best.fails_near_a_lintel(problem) && search.random.chance(DUCKING) {
                 perturbations.mutate_ducking(search.random)
             } else {
                 perturbations.mutate(&best, horizon, search.random)
@@ -150,9 +152,7 @@ fn propagate(search: &mut Search, from: NodeId, rollout: &Rollout) -> Option<Nod
     let ends = rollout.legs.iter().skip(1).map(|(mark, _)| mark.step).chain([until]);
     let mut node = from;
     for ((mark, action), end) in rollout.legs.iter().zip(ends).take_while(|((mark, _), _)| mark.step < until) {
-        // The physics parts a little from the cheap model, which the robot's tracking makes up for.
-        let tracked = (crate::knob("TRACK", 0.0) > 0.0).then(|| search.problem.robot.track(action, &mark.state, &search.tree[node].state));
-        node = search.extend(node, tracked.as_ref().unwrap_or(action), end.min(until) - mark.step)?;
+        node = search.extend(node, action, end.min(until) - mark.step)?;
         if search.tree[node].in_goal {
             return Some(node);
         }

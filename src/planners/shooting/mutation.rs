@@ -69,7 +69,8 @@ impl Perturbations {
         const NEARBY: f64 = 0.25;
         let (afresh, last) = (random.chance(AFRESH), self.values[self.values.len() - 1]);
         for component in 2..last.len() {
-            let value = if afresh { random.within(1.0) } else { (last[component] + random.within(NEARBY)).clamp(-1.0, 1.0) };
+            let value =
+                if afresh { random.within(1.0) } else { (last[component] + random.within(NEARBY)).clamp(-1.0, 1.0) };
             self.values.iter_mut().for_each(|slot| slot[component] = value);
         }
         self.first_slot

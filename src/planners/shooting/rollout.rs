@@ -135,7 +135,9 @@ impl Rollout {
         let (navigation, position) = (&problem.task.navigation, problem.robot.position(&self.last.state));
         let is_low = |i: u32| {
             let share = f64::from(i) / f64::from(SAMPLES) * 1.5 - 0.5;
-            navigation.headroom(position + navigation.downhill(position) * share * problem.profile.heights.1).is_finite()
+            navigation
+                .headroom(position + navigation.downhill(position) * share * problem.profile.heights.1)
+                .is_finite()
         };
         self.ending == Ending::Illegal && navigation.has_low_ceilings() && (0..=SAMPLES).any(is_low)
     }

@@ -167,12 +167,21 @@ impl<'a> View<'a> {
     }
 
     fn draw_stuck(&self, svg: &mut Svg, stuck: &Stuck) {
-        let (center, radius) = (self.at(stuck.position.into()), (2.0 * self.recording.layout.profile.radius * self.scale).max(16.0));
-        svg.circle(center, radius, format_args!(r#"fill="none" stroke="{CONTINGENCY}" stroke-width="2" stroke-dasharray="6 4""#));
+        let (center, radius) =
+            (self.at(stuck.position.into()), (2.0 * self.recording.layout.profile.radius * self.scale).max(16.0));
+        svg.circle(
+            center,
+            radius,
+            format_args!(r#"fill="none" stroke="{CONTINGENCY}" stroke-width="2" stroke-dasharray="6 4""#),
+        );
         // The label goes on the side that has more room.
         let above = center[1] > self.corner[1] + self.size[1] / 2.0;
         let y = center[1] + if above { -radius - 6.0 } else { radius + 16.0 };
-        svg.text([center[0], y], "stuck", format_args!(r#"text-anchor="middle" font-weight="600" fill="{CONTINGENCY}""#));
+        svg.text(
+            [center[0], y],
+            "stuck",
+            format_args!(r#"text-anchor="middle" font-weight="600" fill="{CONTINGENCY}""#),
+        );
     }
 
     /// A strobe of the robot's outline, darker as time goes on.

@@ -38,10 +38,17 @@ pub trait Ducks {
 /// What a guide should do about a lintel.
 pub enum Approach {
     /// Drive on, so as to have the speed `entry` after `distance`.
-    Drive { entry: f64, distance: f64, most_steps: u64 },
+    Drive {
+        entry: f64,
+        distance: f64,
+        most_steps: u64,
+    },
     /// It is too near to get low in time.
     BackOff,
-    Duck { strength: f64, steps: u64 },
+    Duck {
+        strength: f64,
+        steps: u64,
+    },
 }
 
 /// One way of ducking under a ceiling.
@@ -80,25 +87,37 @@ impl Ducking {
         let (top, near) = (top_of(state).0, profile.heights.1 + DURATION * profile.response_time * velocity.max(0.0));
         let on_route = Lintel::over(task, &profile, &Vec::from_iter(route.points().iter().map(Vec3::xy)), top)?;
         // From nearby the top goes along the heading, whatever the route does.
-        let straight_on = (on_route.begins < near).then(|| Lintel::over(task, &profile, &[foot, foot + ahead * near], top));
+        let straight_on =
+            (on_route.begins < near).then(|| Lintel::over(task, &profile, &[foot, foot + ahead * near], top));
         let lintel = straight_on.flatten().unwrap_or(on_route);
         let level = ((lintel.headroom - task.margin) / HEIGHT_STEP).floor() as i64 - 1;
         let (ceiling, thickness) = (level as f64 * HEIGHT_STEP, lintel.ends - lintel.begins);
-        let wanted_slack = crate::knob("SLACK", SLACK) * profile.radius * if task.disturbed { 2.0 } else { 1.0 };
+        let wanted_slack = SLACK * profile.radius * if task.disturbed { 2.0 } else { 1.0 };
         let way = self.best_way(robot, level, thickness + 2.0 * wanted_slack)?;
         let slack = ((way.span - thickness) / 2.0).clamp(0.0, wanted_slack);
         // Squares, so that both fine and coarse changes are tried.
         let begins = lintel.begins - slack - sooner * sooner.abs() * profile.radius;
-        let strength = (way.strength + deeper * deeper.abs() * if deeper > 0.0 { 1.0 - way.strength } else { SLACK }).max(0.0);
-        let drive = |distance: f64, most_steps| Approach::Drive { entry: way.entry * HASTIER.powf(hastier), distance, most_steps };
+        let strength =
+            (way.strength + deeper * deeper.abs() * if deeper > 0.0 { 1.0 - way.strength } else { SLACK }).max(0.0);
+        let drive = |distance: f64, most_steps| Approach::Drive {
+            entry: way.entry * HASTIER.powf(hastier),
+            distance,
+            most_steps,
+        };
         if straight_on.flatten().is_none() || faster <= Route::HALT {
             return Some(drive(begins - way.run_up, u64::MAX));
         }
 
         let crossing = |state: &R::State, strength: f64| crossing(robot, state, strength, ceiling, top_of);
         if top_of(state).1 < ceiling && top >= begins - profile.radius {
-            let may_rise = |steps: u64| robot.duck(state, strength, steps).and_then(|state| crossing(&state, 0.0)).is_none_or(|high| high >= lintel.ends + slack);
-            let steps = if may_rise(profile.stride()) { (0..profile.stride()).find(|&steps| may_rise(steps)) } else { None };
+            let may_rise = |steps: u64| {
+                robot
+                    .duck(state, strength, steps)
+                    .and_then(|state| crossing(&state, 0.0))
+                    .is_none_or(|high| high >= lintel.ends + slack)
+            };
+            let steps =
+                if may_rise(profile.stride()) { (0..profile.stride()).find(|&steps| may_rise(steps)) } else { None };
             return Some(match steps.unwrap_or(profile.stride()) {
                 0 => Approach::Duck { strength: 0.0, steps: profile.steps(profile.response_time) },
                 steps => Approach::Duck { strength, steps },
@@ -119,12 +138,21 @@ impl Ducking {
     fn best_way<R: Ducks>(&self, robot: &R, level: i64, span: f64) -> Option<Way> {
         let mut known = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let ways = known.entry(level).or_insert_with(|| ways_under(robot, level as f64 * HEIGHT_STEP));
-        ways.iter().find(|way| way.span >= span).or_else(|| ways.iter().max_by(|a, b| a.span.total_cmp(&b.span))).copied()
+        ways.iter()
+            .find(|way| way.span >= span)
+            .or_else(|| ways.iter().max_by(|a, b| a.span.total_cmp(&b.span)))
+            .copied()
     }
 }
 
 /// How far along the top is when ducking with `strength` takes it through `ceiling`, up or down.
-fn crossing<R: Ducks>(robot: &R, state: &R::State, strength: f64, ceiling: f64, top_of: impl Fn(&R::State) -> (f64, f64)) -> Option<f64> {
+fn crossing<R: Ducks>(
+    robot: &R,
+    state: &R::State,
+    strength: f64,
+    ceiling: f64,
+    top_of: impl Fn(&R::State) -> (f64, f64),
+) -> Option<f64> {
     let (profile, mut state) = (robot.scale(), state.clone());
     let mut before = top_of(&state);
     for _ in 0..2 * profile.steps(DURATION * profile.response_time) / profile.stride() {
@@ -148,13 +176,18 @@ fn ways_under<R: Ducks>(robot: &R, ceiling: f64) -> Vec<Way> {
     let strengths = DEPTHS.map(|depth| {
         let is_too_high = |strength: f64| {
             let end = robot.duck(&rest, strength, profile.steps(DURATION * profile.response_time));
-            end.is_some_and(|end| robot.foot_and_top(&end).1.z > ceiling - depth * (profile.heights.1 - profile.heights.0))
+            end.is_some_and(|end| {
+                robot.foot_and_top(&end).1.z > ceiling - depth * (profile.heights.1 - profile.heights.0)
+            })
         };
-        (1..=10).fold(1.0, |strength, halvings| Some(strength - 0.5_f64.powi(halvings)).filter(|&less| !is_too_high(less)).unwrap_or(strength))
+        (1..=10).fold(1.0, |strength, halvings| {
+            Some(strength - 0.5_f64.powi(halvings)).filter(|&less| !is_too_high(less)).unwrap_or(strength)
+        })
     });
     for entry in ENTRIES.map(|share| share * profile.speed) {
         let Some(start) = robot.cruising(entry) else { continue };
-        let measured = strengths.iter().filter_map(|&strength| Some((strength, low_stretch(robot, &start, strength, ceiling)?)));
+        let measured =
+            strengths.iter().filter_map(|&strength| Some((strength, low_stretch(robot, &start, strength, ceiling)?)));
         ways.extend(measured.map(|(strength, (low, high))| Way { entry, strength, run_up: low, span: high - low }));
     }
     ways
@@ -167,11 +200,15 @@ fn low_stretch<R: Ducks>(robot: &R, start: &R::State, strength: f64, ceiling: f6
         let top = robot.foot_and_top(state).1;
         (top.x - foot.x, top.z)
     };
-    let next = |state: &R::State, strength, steps| robot.duck(state, strength, steps).filter(|next| robot.is_legal(next));
+    let next =
+        |state: &R::State, strength, steps| robot.duck(state, strength, steps).filter(|next| robot.is_legal(next));
     let ducked = std::iter::successors(Some(start.clone()), |state| next(state, strength, 1));
-    let low: Vec<_> = ducked.take(profile.steps(profile.lookahead()) as usize).filter(|state| top_of(state).1 < ceiling).collect();
+    let low: Vec<_> =
+        ducked.take(profile.steps(profile.lookahead()) as usize).filter(|state| top_of(state).1 < ceiling).collect();
     let can_rise = |state: &R::State| {
-        (0..profile.steps(DURATION * profile.response_time) / profile.stride()).try_fold(state.clone(), |state, _| next(&state, 0.0, profile.stride())).is_some()
+        (0..profile.steps(DURATION * profile.response_time) / profile.stride())
+            .try_fold(state.clone(), |state, _| next(&state, 0.0, profile.stride()))
+            .is_some()
     };
     let last = &low[low.partition_point(can_rise).checked_sub(1)?];
     Some((top_of(&low[0]).0, crossing(robot, last, 0.0, ceiling, top_of).unwrap_or(top_of(last).0)))

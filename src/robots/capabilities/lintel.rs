@@ -1,8 +1,8 @@
 //! Finds what hangs over a robot's way, lower than its top.
 
 use super::Task;
-use crate::geometry::planar::extent;
 use crate::geometry::Vec2;
+use crate::geometry::planar::extent;
 use crate::robots::Profile;
 
 /// A stretch of a way that the robot passes only by ducking.

@@ -4,10 +4,10 @@ mod arcs;
 mod drive;
 mod ducking;
 mod equations;
-mod lintel;
 mod gains;
 mod guide;
 mod joints;
+mod lintel;
 mod route;
 pub(crate) mod trials;
 

@@ -99,7 +99,8 @@ impl Route {
         if faster >= 0.0 {
             speed * (1.0 + HASTE * faster) + CREEP * reverse * faster
         } else {
-            speed * (1.0 - faster / Self::HALT).max(0.0) + reverse * (faster - Self::REVERSE).min(0.0) / (1.0 + Self::REVERSE)
+            speed * (1.0 - faster / Self::HALT).max(0.0)
+                + reverse * (faster - Self::REVERSE).min(0.0) / (1.0 + Self::REVERSE)
         }
     }
 }

@@ -63,7 +63,8 @@ impl Segway {
 
     /// The tilt that makes for `speed`.
     fn lean(&self, style: &Style, state: &State, speed: f64) -> f64 {
-        let (pendulum, momentum, swing) = (&self.pendulum, self.pendulum.momentum(state), style.swing * self.build.max_tilt());
+        let (pendulum, momentum, swing) =
+            (&self.pendulum, self.pendulum.momentum(state), style.swing * self.build.max_tilt());
         // The present lean goes on accelerating until the body has swung to the new one.
         let coming = momentum + self.controller.lags().0 * pendulum.steady_acceleration(state.tilt);
         let tilt = style.urgency * (speed - coming) / pendulum.acceleration_per_tilt();
@@ -102,16 +103,19 @@ impl Guide for Segway {
         let set_points = |tilt| robots::Action::new(Action::SetPoints { tilt, yaw_rate });
 
         let (top_speed, momentum) = (CRUISE * style.pace * self.build.max_speed, pendulum.momentum(state));
-        let (braking, reaction) = (BRAKING * pendulum.steady_acceleration(pendulum.steepest_lean), momentum.max(0.0) * LEAN_TIME);
+        let (braking, reaction) =
+            (BRAKING * pendulum.steady_acceleration(pendulum.steepest_lean), momentum.max(0.0) * LEAN_TIME);
         let mut speed = route
             .speed_limit(task, CORNERING * style.pace * pendulum.tipping_acceleration, braking, reaction)
             .min(top_speed * (STANDING - off_course.abs()).clamp(0.0, 1.0))
             .min(task.speed_within_sight(self.half_width() + self.half_length() / 2.0, LEAN_TIME, braking));
         let (mut hold, seconds) = (HOLD, |steps: u64| steps as f64 * self.build.time_step);
         match self.ducking.approach(self, (task, &route), (state, direction(state.heading), momentum), perturbation) {
-            Some(Approach::Duck { strength, steps }) => return (set_points(strength * DEEPEST * self.build.max_tilt()), seconds(steps)),
+            Some(Approach::Duck { strength, steps }) => {
+                return (set_points(strength * DEEPEST * self.build.max_tilt()), seconds(steps));
+            }
             Some(Approach::Drive { entry, distance, most_steps }) => {
-                speed = speed.min(Route::speed_before(entry, distance - crate::knob("DREACT", 1.0) * reaction, braking));
+                speed = speed.min(Route::speed_before(entry, distance - reaction, braking));
                 hold = hold.min(seconds(most_steps));
             }
             Some(Approach::BackOff) => speed = -REVERSING * top_speed,
@@ -134,7 +138,11 @@ impl Ducks for Segway {
     }
 
     fn duck(&self, state: &State, strength: f64, steps: u64) -> Option<State> {
-        self.preview(state, &Action::SetPoints { tilt: strength * DEEPEST * self.build.max_tilt(), yaw_rate: 0.0 }, steps)
+        self.preview(
+            state,
+            &Action::SetPoints { tilt: strength * DEEPEST * self.build.max_tilt(), yaw_rate: 0.0 },
+            steps,
+        )
     }
 
     fn is_legal(&self, state: &State) -> bool {

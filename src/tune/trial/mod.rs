@@ -38,7 +38,11 @@ pub fn run(
         noise: if conditions.noisy { LIGHT_NOISE } else { Noise::default() },
         delay: if conditions.delayed { delay } else { 0.0 },
     };
-    let plant = Plant::new(&Placed { robot: robot.clone(), start: start.clone(), identity: Identity::unique() }, &disturbance, 0);
+    let plant = Plant::new(
+        &Placed { robot: robot.clone(), start: start.clone(), identity: Identity::unique() },
+        &disturbance,
+        0,
+    );
     let (robot, profile) = (&**robot, robot.profile());
     match exercise {
         Exercise::Stop { still } => stop(robot, plant, still),
