@@ -45,8 +45,9 @@ impl Evaluator {
     /// The robot's trials. A world's own delay replaces a shorter one.
     pub fn trials(&self, mut spread: Spread) -> Trials {
         let own = self.tunable().trials(&mut spread);
-        let trials = own
-            .unwrap_or_else(|| trial::for_any_robot(&self.world.scenario.placed, self.tunable().gains(), &mut spread));
+        // Made under the default gains, so that the costs of any two sets of gains can be compared.
+        let usual = || self.world.scenario.placed.with_gains(self.world.default_gains.as_ref());
+        let trials = own.unwrap_or_else(|| trial::for_any_robot(&usual(), self.tunable().gains(), &mut spread));
         Trials { delay: trials.delay.max(self.world.scenario.disturbance.delay), ..trials }
     }
 

@@ -132,11 +132,11 @@ impl World {
             }
         }
         placement::review_start(&layout, &layout.start(), &scenario.real_scene(), review);
-        review_robot(&scenario.placed, description, default_gains, options, review);
+        review_robot(&scenario.placed, description, default_gains.clone(), options, review);
         review.finish()?;
         file.gains = gains.as_ref().map(GainValues::of).unwrap_or_default();
         let warnings = std::mem::take(&mut review.warnings);
-        Ok(Self { path: review.source().path().into(), warnings, file, undrawn: None, scenario })
+        Ok(Self { path: review.source().path().into(), warnings, file, undrawn: None, scenario, default_gains })
     }
 }
 

@@ -42,6 +42,8 @@ pub struct World {
     /// For a car park, the file as it was before its bays were drawn, and its text.
     undrawn: Option<(WorldFile, Source)>,
     pub(crate) scenario: Arc<Scenario>,
+    /// Those that its robot has when no file or override changes them.
+    pub(crate) default_gains: Option<Gains>,
     /// What is allowed in it but unlikely to be meant.
     pub(crate) warnings: Vec<Problem>,
 }

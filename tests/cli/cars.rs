@@ -178,6 +178,6 @@ fn mistakes_in_a_car_are_refused() {
     ] {
         sandbox.kinobox(&["run", "open.ron", "--set", setting]).assert_refused(&[message]);
     }
-    sandbox.kinobox(&["run", "car_trailer", "--planner", "br-rrt"]).assert_refused(&["try --planner ilqr"]);
-    sandbox.kinobox(&["run", "door_1", "--planner", "ilqr"]).assert_refused(&["equations", "try --planner pdst"]);
+    sandbox.kinobox(&["run", "car_trailer", "--planner", "br-rrt"]).assert_refused(&["`--planner ilqr`"]);
+    sandbox.kinobox(&["run", "door_1", "--planner", "ilqr"]).assert_refused(&["equations", "`--planner pdst`"]);
 }

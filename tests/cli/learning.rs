@@ -48,8 +48,8 @@ fn a_cache_changes_nothing_whether_it_is_whole_damaged_or_out_of_reach() {
 #[test]
 fn a_suite_learns_each_robot_once() {
     let sandbox = Sandbox::new();
-    let case = |world: &str| format!(r#"(world: "{world}", set: ["planner.hints=false"])"#);
-    sandbox.write("suite.ron", format!("Suite(format: 1, seeds: 3, cases: [{}, {}])", case("door_1"), case("door_3")));
+    let case = |world: &str| format!(r#"(world: "{world}", seeds: 3, set: ["planner.hints=false"])"#);
+    sandbox.write("suite.ron", format!("Suite(format: 1, cases: [{}, {}])", case("door_1"), case("door_3")));
     let mut command = sandbox.command(&["regress", "suite.ron", "--jobs", "2"]);
     let output = command.env("RUST_LOG", "info").env("KINOBOX_CACHE", "").output().unwrap();
     let log = String::from_utf8_lossy(&output.stderr);

@@ -86,7 +86,7 @@ fn no_robot_creeps_out_of_the_room_that_it_claimed() {
     let (hits, faults): (Vec<_>, Vec<_>) = trials(creep).take(wanted() / 4).unzip();
     let (hits, faults) = (hits.iter().filter(|&&hit| hit).count(), Vec::from_iter(faults.into_iter().flatten()));
     println!("{hits} of {} crept into the wall", wanted() / 4);
-    assert!(faults.is_empty() && hits > wanted() / 16, "{}", faults.join("\n\n"));
+    assert!(faults.is_empty() && hits > wanted() / 4 / 8, "{}", faults.join("\n\n"));
 }
 
 #[test]

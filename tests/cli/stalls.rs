@@ -33,6 +33,8 @@ fn a_robot_that_cannot_move_soon_says_where_and_why() {
 
 #[test]
 fn a_robot_with_a_little_more_room_backs_away() {
-    let summary = case("nose_to_wall", Loader::new().set("robot.start.y", 0.22), Run::new());
-    assert_eq!((summary.outcome, summary.stuck), (Outcome::Reached, None));
+    for seed in 1..=4 {
+        let summary = case("nose_to_wall", Loader::new().set("robot.start.y", 0.22), Run::new().seed(seed));
+        assert_eq!((summary.outcome, summary.stuck), (Outcome::Reached, None));
+    }
 }

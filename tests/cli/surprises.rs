@@ -31,8 +31,10 @@ fn the_robot_never_outruns_its_sensor() {
         let wall = "unmapped=[Box(center: (7, 1.5), size: (0.02, 3))]";
         let summary = sandbox
             .run("corridor.ron", &["--set", &format!("sensor_range={range}"), "--set", wall, "--set", "time_limit=25"]);
-        let expected = if range < "1" { "timeout" } else { "no_route" };
+        // With the shortest sight it can prove no move, and with the next it only creeps.
+        let expected = if range == "0.6" { "timeout" } else { "no_route" };
         assert_eq!(summary["outcome"], expected, "range {range}");
+        assert_eq!(summary["discoveries"], u64::from(range >= "1"), "range {range}");
         assert!(sandbox.column("x").iter().all(|&x| x < 6.8));
     }
 }

@@ -5,7 +5,6 @@ use super::model::Model;
 use super::policy::Policy;
 use crate::cma_es::Optimizer;
 use crate::geometry::{Bounds, Footprint, Obstacle, Scene, Vec2, Vec3, bearing, planar};
-use crate::knob;
 use crate::navigation::{Navigation, Passage};
 use crate::robots::{CheapModel, Goal, Guide, Random, State, Task, Violation};
 use std::sync::Arc;
@@ -15,21 +14,21 @@ pub fn train(model: &Arc<Model>, channels: &Channels, rest: &State, seed: u64) -
     const POPULATION: usize = 12;
     const GENERATIONS: u32 = 60;
     const SPREAD: f64 = 0.25;
+    /// The weight of holding a speed, which the course alone does not reward.
+    const STEADINESS: f64 = 0.5;
     /// The cost of straying from the first guess, which keeps what the course does not test in bounds.
     const RESTRAINT: f64 = 0.002;
     /// A robot that stands still loses all of its time, and one at its usual speed none.
     const USEFUL: f64 = 0.95;
-    let seed = seed + knob("SEED", 0.0) as u64;
     let (course, first_guess) = (Course::new(model, rest, &mut Random::new(seed)), Policy::untrained(channels));
     let policy = |parameters: &[f64]| Policy::upright(model.clone(), channels.clone(), parameters);
     let cost = |parameters: &[f64]| {
         let strayed: f64 = parameters.iter().zip(&first_guess).map(|(value, guess)| (value - guess).powi(2)).sum();
         let policy = policy(parameters);
-        course.loss(&policy) + knob("STEADY", 1.0) * policy.speed_error() + RESTRAINT * strayed
+        course.loss(&policy) + STEADINESS * policy.speed_error() + RESTRAINT * strayed
     };
     // On one thread: a suite's other runs may be waiting for this, and would block a shared pool.
-    let optimizer =
-        Optimizer { seed, spread: SPREAD, generations: knob("GEN", GENERATIONS as f64) as u32, population: POPULATION };
+    let optimizer = Optimizer { seed, spread: SPREAD, generations: GENERATIONS, population: POPULATION };
     let (parameters, _) =
         optimizer.minimize(first_guess.clone(), |points| points.iter().map(|point| cost(point)).collect(), |_| true)?;
     let loss = course.loss(&policy(&parameters));

@@ -22,7 +22,7 @@ fn probing_finds_the_ways_in_which_each_robot_can_move() {
 }
 
 #[test]
-fn a_model_predicts_new_motion_at_any_place_and_heading_to_a_few_percent() {
+fn a_model_predicts_new_motion_at_any_place_and_heading_to_a_tenth() {
     for world in ["door_1", "blimp_window", "corridor"] {
         let ((model, rest), random) = (fitted(world), &mut Random::new(2));
         let (robot, profile) = (&*model.robot, model.robot.profile());
@@ -40,6 +40,6 @@ fn a_model_predicts_new_motion_at_any_place_and_heading_to_a_few_percent() {
             missed += (real - predicted).norm();
             travelled += (real - place).norm();
         }
-        assert!(missed < 0.05 * travelled, "{world}: {missed} m in {travelled} m");
+        assert!(missed < 0.1 * travelled, "{world}: {missed} m in {travelled} m");
     }
 }

@@ -85,6 +85,8 @@ impl ShootingOptimizer {
         const FEWEST_ROLLOUTS: u32 = 8;
         /// At a lintel, this share of the changes are to the way of ducking.
         const DUCKING: f64 = 0.5;
+        /// And this share back away, where the robot can hardly move.
+        const BACKING: f64 = 0.1;
         let (problem, slots) =
             (search.problem, search.tree[from].step / horizon.slot_steps..=horizon.end / horizon.slot_steps);
         let (mut best, mut trial) = (Rollout::at(search, from), Rollout::at(search, from));
@@ -96,6 +98,8 @@ impl ShootingOptimizer {
                 *slots.start()
             } else if best.fails_near_a_lintel(problem) && search.random.chance(DUCKING) {
                 perturbations.mutate_ducking(search.random)
+            } else if best.fails_at_once(horizon) && search.random.chance(BACKING) {
+                perturbations.back_away(search.random)
             } else {
                 perturbations.mutate(&best, horizon, search.random)
             };

@@ -1,7 +1,7 @@
 //! The perturbations of one rollout, and the random changes that the optimiser tries on them.
 
 use super::rollout::{Ending, Horizon, Rollout};
-use crate::robots::{Perturbation, Random};
+use crate::robots::{Perturbation, Random, Route};
 use std::ops::RangeInclusive;
 
 /// A perturbation for each slot of time, from launch on; those not stored are zero.
@@ -61,6 +61,14 @@ impl Perturbations {
             *value = std::array::from_fn(|i| (kept * value[i] + change[i]).clamp(-1.0, 1.0));
         }
         self.first_slot + first as u64
+    }
+
+    /// Starts by backing away, most often very gently: a balancer first rolls towards what it backs away from.
+    pub fn back_away(&mut self, random: &mut Random) -> u64 {
+        let faster = Route::REVERSE - (1.0 + Route::REVERSE) * random.between(0.0, 1.0).powi(4);
+        let slots = 1 + random.below(self.values.len());
+        self.values[..slots].fill([faster, 0.0, 0.0, 0.0, 0.0]);
+        self.first_slot
     }
 
     /// Changes how the robot ducks, at all times alike, since a guide ducks by place and not by time.

@@ -129,6 +129,12 @@ impl Rollout {
         None
     }
 
+    /// Whether it fails within one slot of leaving.
+    pub fn fails_at_once(&self, horizon: &Horizon) -> bool {
+        let start = self.legs.first().map_or(self.last.step, |(mark, _)| mark.step);
+        self.ending == Ending::Illegal && self.last.step < start + horizon.slot_steps
+    }
+
     /// Whether it fails within the robot's own height of something to duck under.
     pub fn fails_near_a_lintel(&self, problem: &Problem) -> bool {
         const SAMPLES: u32 = 16;

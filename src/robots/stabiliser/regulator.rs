@@ -92,8 +92,8 @@ impl Axes {
     /// The control that keeps the robot at `rest`, by Gauss-Newton steps from the middle of the limits.
     fn trim(&self, rest: &[f64]) -> Result<Vec<f64>, String> {
         const ITERATIONS: usize = 6;
-        /// In scales a second.
-        const TOLERANCE: f64 = 0.01;
+        /// In scales a second, with room for the jitter of contacts.
+        const TOLERANCE: f64 = 0.1;
         /// Keeps controls that do the same thing, or nothing, from making the equations singular.
         const RIDGE: f64 = 1e-12;
         let (count, mut trim) =
