@@ -85,8 +85,8 @@ impl ShootingOptimizer {
         const FEWEST_ROLLOUTS: u32 = 8;
         /// At a lintel, this share of the changes are to the way of ducking.
         const DUCKING: f64 = 0.5;
-        /// And this share back away, where the robot can hardly move.
-        const BACKING: f64 = 0.1;
+        /// And this share start afresh, where the robot gets nowhere.
+        const AFRESH: f64 = 0.25;
         let (problem, slots) =
             (search.problem, search.tree[from].step / horizon.slot_steps..=horizon.end / horizon.slot_steps);
         let (mut best, mut trial) = (Rollout::at(search, from), Rollout::at(search, from));
@@ -96,10 +96,13 @@ impl ShootingOptimizer {
             let mut perturbations = if attempt == 1 { inherited.over(&slots) } else { best_perturbations.clone() };
             let changed = if attempt < 2 {
                 *slots.start()
-            } else if best.fails_near_a_lintel(problem) && search.random.chance(DUCKING) {
+            } else if best.ending == Ending::Illegal
+                && best.ends_near_a_lintel(problem)
+                && search.random.chance(DUCKING)
+            {
                 perturbations.mutate_ducking(search.random)
-            } else if best.fails_at_once(horizon) && search.random.chance(BACKING) {
-                perturbations.back_away(search.random)
+            } else if best.goes_nowhere(problem) && search.random.chance(AFRESH) {
+                perturbations.start_afresh(best.ends_near_a_lintel(problem), search.random)
             } else {
                 perturbations.mutate(&best, horizon, search.random)
             };

@@ -63,11 +63,16 @@ impl Perturbations {
         self.first_slot + first as u64
     }
 
-    /// Starts by backing away, most often very gently: a balancer first rolls towards what it backs away from.
-    pub fn back_away(&mut self, random: &mut Random) -> u64 {
-        let faster = Route::REVERSE - (1.0 + Route::REVERSE) * random.between(0.0, 1.0).powi(4);
-        let slots = 1 + random.below(self.values.len());
-        self.values[..slots].fill([faster, 0.0, 0.0, 0.0, 0.0]);
+    /// Drops all changes of speed and course. At a lintel it then ducks in another way. Elsewhere it backs away,
+    /// mostly gently, as a balancer first rolls towards what it backs away from.
+    pub fn start_afresh(&mut self, at_a_lintel: bool, random: &mut Random) -> u64 {
+        self.values.iter_mut().for_each(|slot| slot[..2].fill(0.0));
+        if at_a_lintel {
+            return self.mutate_ducking(random);
+        }
+        let faster = Route::REVERSE - (1.0 + Route::REVERSE) * random.between(0.0, 1.0).powi(3);
+        let slots = 1 + random.below(self.values.len().div_ceil(2));
+        self.values[..slots].iter_mut().for_each(|slot| slot[0] = faster);
         self.first_slot
     }
 

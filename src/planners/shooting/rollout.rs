@@ -129,14 +129,15 @@ impl Rollout {
         None
     }
 
-    /// Whether it fails within one slot of leaving.
-    pub fn fails_at_once(&self, horizon: &Horizon) -> bool {
-        let start = self.legs.first().map_or(self.last.step, |(mark, _)| mark.step);
-        self.ending == Ending::Illegal && self.last.step < start + horizon.slot_steps
+    /// Whether it ends within the robot's width of where it starts, short of the goal.
+    pub fn goes_nowhere(&self, problem: &Problem) -> bool {
+        let start = self.legs.first().map_or(&self.last, |(mark, _)| mark);
+        let [from, to] = [start, &self.last].map(|mark| problem.robot.position(&mark.state));
+        self.ending != Ending::Goal && (to - from).norm() < 2.0 * problem.profile.radius
     }
 
-    /// Whether it fails within the robot's own height of something to duck under.
-    pub fn fails_near_a_lintel(&self, problem: &Problem) -> bool {
+    /// Whether it ends within the robot's own height of something to duck under.
+    pub fn ends_near_a_lintel(&self, problem: &Problem) -> bool {
         const SAMPLES: u32 = 16;
         let (navigation, position) = (&problem.task.navigation, problem.robot.position(&self.last.state));
         let is_low = |i: u32| {
@@ -145,7 +146,7 @@ impl Rollout {
                 .headroom(position + navigation.downhill(position) * share * problem.profile.heights.1)
                 .is_finite()
         };
-        self.ending == Ending::Illegal && navigation.has_low_ceilings() && (0..=SAMPLES).any(is_low)
+        navigation.has_low_ceilings() && (0..=SAMPLES).any(is_low)
     }
 
     /// Whether it runs on to the horizon among movers, with nowhere to rest from its commitment on.
