@@ -1,4 +1,4 @@
-//! The queue of the best-first searches.
+//! What the tree searches share: the queue of those that go best first, and the way back to a root.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -19,4 +19,11 @@ impl<T: Ord> Agenda<T> {
     pub fn pop(&mut self) -> Option<(f64, T)> {
         self.0.pop().map(|Reverse((cost, item))| (f64::from_bits(cost), item))
     }
+}
+
+/// The nodes of a tree from its root, which is its own parent, to `last`.
+pub fn lineage(last: usize, parent: impl Fn(usize) -> usize) -> Vec<usize> {
+    let mut nodes = Vec::from_iter(std::iter::successors(Some(last), |&node| Some(parent(node)).filter(|&up| up != node)));
+    nodes.reverse();
+    nodes
 }

@@ -165,6 +165,8 @@ impl Replanner {
         &mut self,
         Request { step, observed, snapshot, playback, news, time_used, racing }: Request,
     ) -> Reply {
+        let budget = if racing { f64::INFINITY } else { self.settings.budget(&self.problem.profile) as f64 };
+        self.allow(budget, time_used);
         // A robot may leave a place that is safe for ever only for another such place, or for the goal.
         let plan = &playback.plan;
         let heads_for_goal = plan.reaches_goal && step < plan.end_step && news.goal.is_none();
@@ -179,8 +181,6 @@ impl Replanner {
             return self.reply(Err(Failure::NoRoute));
         }
         self.consult_global_planner(task_changed, stalled_for);
-        let budget = if racing { f64::INFINITY } else { self.settings.budget(&self.problem.profile) as f64 };
-        self.allow(budget, time_used);
         let choice = match self.held.as_ref().is_some_and(|held| held.satisfying) {
             true => Err(Failure::NothingSafe),
             false => self.with_planner(|planner, search| choose_online(planner, search, stalled_for, racing)),
@@ -197,6 +197,9 @@ impl Replanner {
     }
 
     fn reply(&mut self, choice: Result<Choice, Failure>) -> Reply {
+        if !self.problem.offline {
+            self.propagator.work.most_in_a_period = self.propagator.work.most_in_a_period.max(self.propagator.used());
+        }
         let has_no_route = matches!(choice, Err(Failure::NoRoute));
         Reply {
             step: self.tree.root().step,
@@ -326,10 +329,17 @@ impl Replanner {
             guidance::choose(self.kind, &self.problem, &self.tree.root().state);
     }
 
-    /// Lets the global planner do up to a period's work, and returns whether it did any.
+    /// Lets the global planner use some of a period's budget, and returns whether it did.
     fn consult_global_planner(&mut self, task_changed: bool, stalled_for: f64) -> bool {
+        /// Shares of the budget. A robot that is safe where it is can wait for a path, and the tree then
+        /// hardly grows; any other needs its tree more.
+        const WHEN_SAFE: f64 = 0.8;
+        const IN_A_LANE: f64 = 0.3;
         let Some(planner) = &mut self.global_planner else { return false };
-        let allowance = self.settings.budget(&self.problem.profile).saturating_mul(Work::CHECKS_A_STEP);
+        let share = if self.problem.may_rest_in_lanes { IN_A_LANE } else { WHEN_SAFE };
+        let used = if self.problem.offline { 0 } else { self.propagator.used() };
+        let left = self.settings.budget(&self.problem.profile).saturating_sub(used);
+        let allowance = (share * left as f64 * Work::CHECKS_A_STEP as f64).ceil() as u64;
         let situation = Situation { state: &self.tree.root().state, task_changed, stalled_for, allowance };
         let revision = planner.revise(&self.problem, &situation, &mut self.random);
         self.propagator.checker.queries += revision.checks;

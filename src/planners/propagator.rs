@@ -59,7 +59,12 @@ impl Propagator {
 
     /// The share of the budget that has gone.
     pub fn spent(&self) -> f64 {
-        ((self.work().cost() - self.cost_before) as f64 / self.budget.work).max((self.budget.time_used)())
+        (self.used() as f64 / self.budget.work).max((self.budget.time_used)())
+    }
+
+    /// The work done on this budget.
+    pub fn used(&self) -> u64 {
+        self.work().cost() - self.cost_before
     }
 
     pub fn work(&self) -> Work {

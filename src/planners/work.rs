@@ -27,6 +27,8 @@ pub struct Work {
     pub navigation_cells: u64,
     /// Iterations of the planner.
     pub iterations: u64,
+    /// The most work of any one period, as `executive.budget` counts it; zero when planning offline.
+    pub most_in_a_period: u64,
 }
 
 impl Work {

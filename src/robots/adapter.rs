@@ -270,8 +270,8 @@ impl<R: Preview> CheapModel for Typed<R> {
         Some(self.erase(&self.robot.preview(&state.native(&self.robot), action.native(), steps)?))
     }
 
-    fn preview_contingency(&self, contingency: &mut dyn Contingency, state: &State, steps: u64) -> Option<State> {
-        let Manoeuvre::<R> { memory, .. } = (contingency as &mut dyn Any).downcast_mut()?;
+    fn preview_contingency(&self, contingency: &mut Box<dyn Contingency>, state: &State, steps: u64) -> Option<State> {
+        let Manoeuvre::<R> { memory, .. } = (&mut **contingency as &mut dyn Any).downcast_mut()?;
         let step = |state, _| self.robot.preview(&state, &self.robot.contingency(memory, &state), 1);
         Some(self.erase(&(0..steps).try_fold(state.native(&self.robot), step)?))
     }

@@ -33,13 +33,26 @@ impl PartialEq for State {
 #[derive(Clone)]
 pub struct Action(Arc<dyn Any + Send + Sync>);
 
+/// An action, with the joint rates that it asks for.
+struct ForRates(Action, Numbers);
+
 impl Action {
     pub fn new(native: impl Any + Send + Sync) -> Self {
         Self(Arc::new(native))
     }
 
     pub fn native<A: Any>(&self) -> &A {
-        self.0.downcast_ref().expect("an action goes back to the robot that made it")
+        let within = || self.0.downcast_ref().map(|ForRates(action, _)| action.native());
+        self.0.downcast_ref().or_else(within).expect("an action goes back to the robot that made it")
+    }
+
+    /// The same action, marked with the joint rates that it asks for, which a cheap model can read.
+    pub fn for_rates(self, rates: &[f64]) -> Self {
+        Self::new(ForRates(self, rates.into()))
+    }
+
+    pub fn rates(&self) -> Option<&[f64]> {
+        self.0.downcast_ref().map(|ForRates(_, rates)| &**rates)
     }
 }
 

@@ -3,7 +3,14 @@
 
 mod hybrid_astar;
 mod joint_guide;
+mod joint_lines;
+mod joint_model;
+mod joint_space;
 mod rrt_connect;
+mod setbacks;
+
+macro_rules! knob { ($n:literal, $d:expr) => {{ static V: std::sync::OnceLock<f64> = std::sync::OnceLock::new(); *V.get_or_init(|| std::env::var($n).ok().and_then(|v| v.parse().ok()).unwrap_or($d)) }}; }
+pub(crate) use knob;
 
 use super::shooting::LONGEST_STRETCH;
 use super::{Guidance, PlannerKind, Problem};
@@ -45,13 +52,13 @@ pub fn choose(
 ) -> (Option<Guidance>, Option<Box<dyn GlobalPlanner>>) {
     let (settings, has) = (&problem.settings, problem.robot.capabilities());
     let wanted = kind.takes_guidance() && settings.guided && settings.actions == Actions::SetPoints;
+    if let Some(joints) = has.joints.clone().filter(|_| wanted) {
+        let (guidance, global) = rrt_connect::guidance(problem, joints, start);
+        return (Some(guidance), Some(global));
+    }
     let Some(model) = has.cheap_model.clone().filter(|_| wanted) else { return (None, None) };
-    let (guide, global): (_, Option<Box<dyn GlobalPlanner>>) = match (&has.joints, &has.arcs) {
-        (Some(joints), _) => {
-            let guide = joint_guide::JointGuide::new(joints.clone(), &problem.profile, Vec::new());
-            (Some(Arc::new(guide) as _), Some(Box::new(rrt_connect::RrtConnect::new(joints.clone()))))
-        }
-        (_, Some(arcs)) => (
+    let (guide, global): (_, Option<Box<dyn GlobalPlanner>>) = match &has.arcs {
+        Some(arcs) => (
             Some(arcs.guide_along(arcs.pose(start).0, &[])),
             Some(Box::new(hybrid_astar::HybridAStar::new(arcs.clone()))),
         ),

@@ -1,64 +1,83 @@
 //! RRT-Connect (Kuffner and LaValle): a collision-free polyline through joint space. The navigation
 //! function sees only the reference point, and so knows nothing of joint limits or of the other links.
 //!
-//! Two trees grow towards each other, one from the robot's pose and one from poses in the goal. The
-//! result is then shortened.
+//! Two trees grow towards each other, one from the robot's pose and one from poses in the goal. One such
+//! path often takes the long way round, so several are found and shortened, and the quickest is kept.
 
-use super::joint_guide::{JointGuide, JointMetric};
-use super::{GlobalPlanner, Patience, Revision, Situation};
-use crate::geometry::Part;
-use crate::planners::Problem;
-use crate::robots::{GoalSampler, JointSpace, Numbers, Random};
+use super::joint_guide::{JointGuide, JointPath};
+use super::joint_lines::{Lines, Pose};
+use super::joint_model::JointModel;
+use super::joint_space::JointSpace;
+use super::setbacks::Setbacks;
+use super::{GlobalPlanner, Revision, Situation, knob};
+use crate::agenda::lineage;
+use crate::planners::{Guidance, Problem};
+use crate::robots::{Joints, Numbers, Random, State};
 use std::sync::Arc;
 
-/// After this many collision checks in vain, a path is sought only now and then.
+/// After this many collision checks in vain it gives up, until the robot is stuck or the task changes.
 const PERSISTENCE: u64 = 1_500_000;
 
-/// Lengths as shares of the robot's radius: the clearance that a path keeps if its ends allow, the
-/// farthest that clearances are measured, and the shortest step and edge.
-const ROOM: f64 = 0.3;
-const REACH: f64 = 4.0;
-const SHORTEST_STEP: f64 = 0.12;
-const SHORTEST_EDGE: f64 = 0.8;
-
 pub struct RrtConnect {
-    robot: Arc<dyn JointSpace>,
-    has_path: bool,
-    /// What the searches since the last success have grown from the goal.
-    from_goal: Vec<Pose>,
-    checks_in_vain: u64,
-    patience: Patience,
+    model: Arc<JointModel>,
+    path: JointPath,
+    /// The search that goes on in the next period, and the checks that it has taken.
+    search: Option<(Trees, u64)>,
+    setbacks: Setbacks,
+}
+
+/// The guidance for an arm with these joints, which holds still until the global planner has a path.
+pub fn guidance(problem: &Problem, joints: Arc<Joints>, start: &State) -> (Guidance, Box<dyn GlobalPlanner>) {
+    let model = JointModel::fit(JointSpace::new(problem.robot.clone(), joints, start), start);
+    let guide = Arc::new(JointGuide { model: model.clone(), path: JointPath::default(), blends: Vec::new() });
+    let (path, search, setbacks) = (JointPath::default(), Some(Default::default()), Setbacks::default());
+    (Guidance { model: model.clone(), guide }, Box::new(RrtConnect { model, path, search, setbacks }))
 }
 
 impl RrtConnect {
-    pub fn new(robot: Arc<dyn JointSpace>) -> Self {
-        Self { robot, has_path: false, from_goal: Vec::new(), checks_in_vain: 0, patience: Patience::default() }
+    fn note_failure(&mut self, problem: &Problem, pose: &[f64]) {
+        /// In the robot's radii: about what the hand needs to pass.
+        const SIZE: f64 = 4.0;
+        let Some((_, time, _)) = self.path.locate(&self.model, pose) else { return };
+        let place = |pose: &[f64]| problem.robot.position(&self.model.space.state(pose));
+        let times = (0..).map(|step| time + f64::from(step) * self.model.hold());
+        let ahead = times.take_while(|&time| time < self.path.duration()).map(|time| place(&self.path.at(time)));
+        self.setbacks.note(place(pose), SIZE * problem.profile.radius, ahead, problem.task.goal.position);
     }
 }
 
 impl GlobalPlanner for RrtConnect {
     fn revise(&mut self, problem: &Problem, situation: &Situation, random: &mut Random) -> Revision {
         /// In lookaheads without progress, after which another path is sought.
-        const PATIENCE: f64 = 1.7;
-        let stuck = self.patience.has_run_out(situation.stalled_for, PATIENCE * problem.profile.lookahead());
-        let waiting = !self.has_path && self.checks_in_vain < PERSISTENCE;
-        let wanted = situation.task_changed || stuck || waiting;
-        let Some(goals) = wanted.then(|| self.robot.goal_sampler(&problem.task.goal)).flatten() else {
-            return Revision::default();
+        const PATIENCE: f64 = 1.2;
+        /// The checks in vain after which the ways that were closed are tried again.
+        const REOPEN: u64 = PERSISTENCE / 10;
+        let pose = self.model.space.pose(situation.state);
+        let patience = PATIENCE * problem.profile.lookahead();
+        if self.setbacks.is_stuck(situation.stalled_for, patience) && self.search.is_none() {
+            self.note_failure(problem, &pose);
+            self.search = Some(Default::default());
+        }
+        if self.search.as_ref().is_some_and(|(_, checks)| *checks > REOPEN) {
+            self.setbacks.reopen();
+        }
+        let (model, task, allowance) = (&*self.model, &problem.task, situation.allowance);
+        let mut lines = Lines { model, task, setbacks: &self.setbacks, checks: 0, allowance, outlines: Default::default() };
+        if situation.task_changed {
+            let still_serves = self.search.is_none() && still_serves(&mut lines, &self.path, &pose);
+            self.search = (!still_serves).then(Default::default);
+        }
+        let Some((mut trees, checks)) = self.search.take() else { return Revision { guide: None, checks: lines.checks } };
+        let Some(path) = quickest(&mut lines, &mut trees, pose, random) else {
+            self.search = Some((trees, checks + lines.checks)).filter(|(_, checks)| *checks < PERSISTENCE);
+            return Revision { guide: None, checks: lines.checks };
         };
-        self.patience.renew(situation.stalled_for);
-        if situation.task_changed || self.checks_in_vain >= PERSISTENCE {
-            self.from_goal.clear();
+        let guide = JointGuide { model: self.model.clone(), blends: lines.blends(&path), path: path.clone() };
+        if knob!("V", 0.0) > 0.0 {
+            eprintln!("path {:.2?} blends {:.2?} checks {} settling {}", path.times, guide.blends, lines.checks, model.settling());
         }
-        let (robot, metric) = (&*self.robot, JointMetric(self.robot.joints()));
-        let mut search = PathSearch { robot, metric, problem, random, parts: Vec::new(), checks: 0 };
-        let path = search.find(robot.positions(situation.state), &goals, &mut self.from_goal, situation.allowance);
-        match path {
-            Some(_) => (self.has_path, self.from_goal, self.checks_in_vain) = (true, Vec::new(), 0),
-            None => self.checks_in_vain += search.checks,
-        }
-        let guide = path.map(|path| Arc::new(JointGuide::new(self.robot.clone(), &problem.profile, path)) as _);
-        Revision { guide, checks: search.checks }
+        self.path = path;
+        Revision { guide: Some(Arc::new(guide)), checks: lines.checks }
     }
 
     fn needs_whole_navigation(&self) -> bool {
@@ -66,166 +85,145 @@ impl GlobalPlanner for RrtConnect {
     }
 }
 
-#[derive(Clone)]
-struct Pose {
-    joints: Numbers,
-    /// Clearance beyond the task's margin.
-    clearance: f64,
-    parent: Option<usize>,
+/// Whether the rest of `path` from near `pose` is free, and ends in the goal.
+fn still_serves(lines: &mut Lines, path: &JointPath, pose: &[f64]) -> bool {
+    /// The share of the usual clearance that will do.
+    const ENOUGH: f64 = 0.5;
+    let Some((edge, time, _)) = path.locate(lines.model, pose) else { return false };
+    let (rest, space) = ([&[path.at(time)], &path.corners[edge + 1..]].concat(), &lines.model.space);
+    space.robot.in_goal(&space.state(&rest[rest.len() - 1]), &lines.task.goal) && lines.is_free(&rest, ENOUGH)
 }
 
-struct PathSearch<'a> {
-    robot: &'a dyn JointSpace,
-    metric: JointMetric,
-    problem: &'a Problem,
-    random: &'a mut Random,
-    parts: Vec<Part>,
-    checks: u64,
+/// The best of the paths that a moderate effort finds. If there is none, `trees` can be grown further.
+fn quickest(lines: &mut Lines, trees: &mut Trees, start: Numbers, random: &mut Random) -> Option<JointPath> {
+    let start = lines.measure(start);
+    let mut best = trees.connect(lines, &start, (f64::INFINITY, u64::MAX), random)?;
+    best = lines.shorten(best, knob!("S1", 40.0) as usize, random);
+    // The quickest path is likely the one that has just failed, so then any will do.
+    let effort = if lines.setbacks.has_failed() { 0 } else { knob!("EFFORT", 16000.0) as u64 };
+    while lines.checks < effort && !lines.is_spent() {
+        let to_beat = lines.cost(&best.corners);
+        let until = effort.min(lines.checks + knob!("TRY", 5000.0) as u64);
+        if let Some(path) = Trees::default().connect(lines, &start, (to_beat, until), random) {
+            let path = lines.shorten(path, knob!("S1", 40.0) as usize, random);
+            if lines.cost(&path.corners) < to_beat {
+                best = path;
+            }
+        }
+    }
+    Some(lines.shorten(best, knob!("S2", 150.0) as usize, random))
 }
 
-impl PathSearch<'_> {
-    /// Gives up after about `budget` collision checks, leaving `from_goal` for another try to build on.
-    fn find(
-        &mut self,
-        start: Numbers,
-        goals: &GoalSampler,
-        from_goal: &mut Vec<Pose>,
-        budget: u64,
-    ) -> Option<Vec<Numbers>> {
-        /// One round in so many draws another goal pose.
-        const NEW_GOAL: u64 = 16;
-        /// One round in so many grows the start's tree. The goal is the likelier to be hemmed in.
-        const START_GROWS: u64 = 4;
-        let from_start = &mut vec![self.pose(start)];
-        for round in 0.. {
-            if self.checks > budget {
-                break;
-            }
-            if from_goal.is_empty() || round % NEW_GOAL == 0 {
-                self.add_goal(from_goal, goals);
-                continue;
-            }
-            let goal_grows = round % START_GROWS != 1;
-            let (growing, other) =
-                if goal_grows { (&mut *from_goal, &mut *from_start) } else { (&mut *from_start, &mut *from_goal) };
-            let anywhere = self.random_pose();
-            let from = self.nearest(growing, &anywhere);
-            let target = self.robot.propose(&growing[from].joints, &anywhere, self.random);
-            let Some((new, _)) = self.extend(growing, from, &target) else { continue };
-            let target = &growing[new].joints;
-            if let Some((met, true)) = self.extend(other, self.nearest(other, target), target) {
+/// Each pose with the index of its parent; a root is its own.
+type Tree = Vec<(Pose, usize)>;
+
+#[derive(Default)]
+struct Trees {
+    from_start: Tree,
+    from_goal: Tree,
+}
+
+impl Trees {
+    /// Grows until the trees meet or `until` checks are done, among poses that could lead to a path
+    /// that costs less than `to_beat`.
+    fn connect(&mut self, lines: &mut Lines, start: &Pose, (to_beat, until): (f64, u64), random: &mut Random) -> Option<JointPath> {
+        if self.from_start.first().is_none_or(|(root, _)| *root.joints != *start.joints) {
+            self.from_start = vec![(start.clone(), 0)];
+        }
+        while !lines.is_spent() && lines.checks < until {
+            let is_new_goal = self.from_goal.is_empty() || random.chance(knob!("NG", 0.06));
+            let goal_grows = is_new_goal || random.chance(knob!("GG", 0.6));
+            let Self { from_start, from_goal } = self;
+            let (growing, other) = if goal_grows { (from_goal, from_start) } else { (from_start, from_goal) };
+            let new = if is_new_goal { add_goal(lines, growing, start, to_beat, random) } else { grow(lines, growing, random) };
+            let Some(new) = new else { continue };
+            let target = &growing[new].0.joints;
+            let from = nearest(lines, other, target);
+            if let Some((met, true)) = extend(lines, other, from, target) {
                 let (first, second) = if goal_grows { (met, new) } else { (new, met) };
-                let mut path = branch(from_start, first);
-                path.reverse();
-                path.extend(branch(from_goal, second).into_iter().skip(1));
-                return Some(self.shorten(path));
+                let mut corners = branch(&self.from_start, first);
+                corners.extend(branch(&self.from_goal, second).into_iter().rev().skip(1));
+                if lines.is_legal(&corners) {
+                    return Some(JointPath::new(lines.model, corners));
+                }
+                *self = Self { from_start: vec![(start.clone(), 0)], from_goal: Vec::new() };
             }
         }
         None
     }
-
-    fn length(&self, share_of_radius: f64) -> f64 {
-        share_of_radius * self.problem.profile.radius
-    }
-
-    fn pose(&mut self, joints: Numbers) -> Pose {
-        self.checks += 1;
-        self.parts.clear();
-        let (task, reach) = (&self.problem.task, self.length(REACH));
-        let from_itself = self.robot.outline(&joints, reach, &mut self.parts);
-        Pose { joints, clearance: task.scene.clearance(&self.parts, from_itself) - task.margin, parent: None }
-    }
-
-    fn random_pose(&mut self) -> Numbers {
-        /// A joint cannot be driven right up to its limit, so this share of its range is left at each end.
-        const OFF_LIMITS: f64 = 0.02;
-        let (joints, random) = (&self.metric.0, &mut self.random);
-        Numbers::from_fn(joints.len(), |i| {
-            joints[i].low + (joints[i].high - joints[i].low) * random.between(OFF_LIMITS, 1.0 - OFF_LIMITS)
-        })
-    }
-
-    /// Tries one pose in the goal, and follows its way out as far as that is free.
-    fn add_goal(&mut self, tree: &mut Vec<Pose>, goals: &GoalSampler) {
-        self.checks += 1;
-        let mut poses = goals(self.random).into_iter();
-        if let Some(root) = poses.next().map(|joints| self.pose(joints)).filter(|root| root.clearance > 0.0) {
-            tree.push(root);
-            poses.for_each(|target| _ = self.extend(tree, tree.len() - 1, &target));
-        }
-    }
-
-    /// Adds the farthest useful pose on the line towards `target`, and says whether that is the target.
-    fn extend(&mut self, tree: &mut Vec<Pose>, from: usize, target: &[f64]) -> Option<(usize, bool)> {
-        /// Stopping at this share of the way to an obstacle leaves room to go on from there.
-        const SHORT: f64 = 0.7;
-        let (mut pose, share) = self.slide(&tree[from], target, f64::INFINITY);
-        if share < 1.0 {
-            pose = self.pose(tree[from].joints.lerp(target, SHORT * share));
-            if self.metric.sweep(&tree[from].joints, &pose.joints) < self.length(SHORTEST_EDGE) {
-                return None;
-            }
-        }
-        tree.push(Pose { parent: Some(from), ..pose });
-        Some((tree.len() - 1, share >= 1.0))
-    }
-
-    /// The last good pose on the line towards `target`, and the share of the way that it is. The line
-    /// may be nearly as tight as its start, or as `end_clearance`, but no tighter.
-    fn slide(&mut self, from: &Pose, target: &[f64], end_clearance: f64) -> (Pose, f64) {
-        const NEARLY: f64 = 0.9;
-        let length = self.metric.sweep(&from.joints, target);
-        let needed = (NEARLY * from.clearance.min(end_clearance)).min(self.length(ROOM));
-        let (mut last, mut share) = (from.clone(), 0.0);
-        while share < 1.0 {
-            let next = (share + (last.clearance - needed / 2.0).max(self.length(SHORTEST_STEP)) / length).min(1.0);
-            let pose = self.pose(from.joints.lerp(target, next));
-            if pose.clearance < needed.max(from.clearance.min(crate::planners::RESOLUTION)) {
-                break;
-            }
-            (last, share) = (pose, next);
-        }
-        (last, share)
-    }
-
-    fn shorten(&mut self, mut path: Vec<Numbers>) -> Vec<Numbers> {
-        /// Cuts between the middles of edges save time but add corners, so the last attempts only remove some.
-        const ATTEMPTS: usize = 60;
-        const WITH_NEW_CORNERS: usize = 40;
-        for attempt in 0..ATTEMPTS {
-            let first = self.random.below(path.len() - 1);
-            let last = first + 1 + self.random.below(path.len() - 1 - first);
-            let from_middles = attempt % 3 == 0 && attempt < WITH_NEW_CORNERS;
-            let shares = if from_middles { [0; 2].map(|_| self.random.between(0.0, 1.0)) } else { [0.0, 1.0] };
-            let ends = [path[first].lerp(&path[first + 1], shares[0]), path[last - 1].lerp(&path[last], shares[1])];
-            let mut cut = vec![path[first].clone(), ends[0].clone(), ends[1].clone(), path[last].clone()];
-            cut.dedup_by(|a, b| **a == **b);
-            if last > first + 1 && self.time(&cut) < self.time(&path[first..=last]) {
-                let [from, to] = ends.map(|joints| self.pose(joints));
-                if to.clearance > 0.0 && self.slide(&from, &to.joints, to.clearance).1 >= 1.0 {
-                    path.splice(first..=last, cut);
-                }
-            }
-        }
-        path
-    }
-
-    /// Roughly the seconds that a path takes, with a pause at each corner.
-    fn time(&self, path: &[Numbers]) -> f64 {
-        path.windows(2).map(|edge| self.metric.duration(&edge[0], &edge[1]) + self.robot.ramp_time()).sum()
-    }
-
-    /// The nearest of the newest poses and of an even spread of the rest, so that a large tree stays quick.
-    fn nearest(&self, tree: &[Pose], target: &[f64]) -> usize {
-        const LOOKED_AT: usize = 150;
-        let spread = (0..tree.len()).rev().step_by(tree.len().div_ceil(LOOKED_AT));
-        let candidates = spread.chain((0..tree.len()).rev().take(LOOKED_AT));
-        let distances = candidates.map(|index| (self.metric.sweep(&tree[index].joints, target), index));
-        distances.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |(_, index)| index)
-    }
 }
 
-/// The poses from `last` back to its root.
-fn branch(tree: &[Pose], last: usize) -> Vec<Numbers> {
-    std::iter::successors(Some(last), |&index| tree[index].parent).map(|index| tree[index].joints.clone()).collect()
+/// Adds the nearest to the start of a few free poses in the goal, and its way out as far as that is free.
+fn add_goal(lines: &mut Lines, tree: &mut Tree, start: &Pose, to_beat: f64, random: &mut Random) -> Option<usize> {
+    let (space, mut best, mut least) = (&lines.model.space, None, to_beat);
+    for _ in 0..knob!("DRAWS", 30.0) as usize {
+        // Inverse kinematics by Newton's method takes an outline's work for each joint at each step.
+        lines.checks += if space.declared.goal_poses.is_some() { 1 } else { 4 * space.levers.len() as u64 };
+        let poses = space.goal_poses(&lines.task.goal, random);
+        let Some(last) = poses.last() else { continue };
+        let cost = lines.cost(&[start.joints.clone(), last.clone()]) + lines.cost(&poses);
+        let root = (cost < least).then(|| lines.measure(poses[0].clone()));
+        if let Some(root) = root.filter(|root| root.clearance > 0.0) {
+            (best, least) = (Some((root, poses)), cost);
+        }
+    }
+    let (root, poses) = best?;
+    tree.push((root, tree.len()));
+    poses[1..].iter().take(knob!("WAY", 9.0) as usize).for_each(|target| _ = extend(lines, tree, tree.len() - 1, target));
+    Some(tree.len() - 1)
+}
+
+/// Extends the node nearest to a random pose. A line towards that seldom leads out of a tight place, so
+/// mostly only some joints move, or a link slides along itself.
+fn grow(lines: &mut Lines, tree: &mut Tree, random: &mut Random) -> Option<usize> {
+    let space = &lines.model.space;
+    let anywhere = space.random_pose(random);
+    let from = if random.chance(knob!("ANY", 0.0)) { random.below(tree.len()) } else { nearest(lines, tree, &anywhere) };
+    let pose = &tree[from].0.joints;
+    let target = if random.chance(knob!("SLIDE", 0.3)) {
+        lines.checks += pose.len() as u64;
+        space.slid(pose, random)
+    } else {
+        let (share, longest) = (random.between(knob!("LO", 0.2), 1.0), space.levers.iter().copied().fold(0.0, f64::max));
+        space.each(|index, _| {
+            let moves = random.chance(share * (space.levers[index] / longest).powf(knob!("POW", 0.0)));
+            if moves { anywhere[index] } else { pose[index] }
+        })
+    };
+    extend(lines, tree, from, &target).map(|(new, _)| new)
+}
+
+/// Adds the farthest useful pose on the line towards `target`, and says whether that is the target.
+fn extend(lines: &mut Lines, tree: &mut Tree, from: usize, target: &[f64]) -> Option<(usize, bool)> {
+    /// Stopping at this share of the way to an obstacle leaves room to go on from there.
+    const SHORT: f64 = 0.7;
+    /// As a share of the robot's radius.
+    const SHORTEST_EDGE: f64 = 0.8;
+    let origin = &tree[from].0;
+    let (mut pose, share) = lines.advance(origin, target, lines.needed(origin.clearance));
+    if share < 1.0 {
+        if SHORT * share * lines.model.space.sweep(&origin.joints, target) < SHORTEST_EDGE * lines.radius() {
+            return None;
+        }
+        pose = Some(lines.measure(origin.joints.lerp(target, SHORT * share))).filter(|pose| pose.clearance > 0.0)?;
+    }
+    tree.push((pose, from));
+    Some((tree.len() - 1, share >= 1.0))
+}
+
+/// The nearest of the newest poses and of an even spread of the rest, so that a large tree stays quick.
+fn nearest(lines: &mut Lines, tree: &Tree, target: &[f64]) -> usize {
+    const LOOKED_AT: usize = 100;
+    /// How many distances take as long as a collision check.
+    const DISTANCES_A_CHECK: usize = 50;
+    let older = tree.len().saturating_sub(LOOKED_AT);
+    let candidates = (0..older).rev().step_by(older / LOOKED_AT + 1).chain(older..tree.len());
+    lines.checks += (tree.len().min(2 * LOOKED_AT) / DISTANCES_A_CHECK) as u64;
+    let distances = candidates.map(|index| (lines.model.space.sweep(&tree[index].0.joints, target), index));
+    distances.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |(_, index)| index)
+}
+
+/// The poses from its root to `last`.
+fn branch(tree: &Tree, last: usize) -> Vec<Numbers> {
+    lineage(last, |node| tree[node].1).into_iter().map(|node| tree[node].0.joints.clone()).collect()
 }

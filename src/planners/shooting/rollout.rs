@@ -210,7 +210,7 @@ impl Mark {
         while mark.step < self.step + profile.steps(profile.settling_time) {
             // Each step also runs the contingency's own controller.
             search.propagator.work.preview_steps += 2 * stride;
-            let next = guidance.model.preview_contingency(&mut *contingency, &mark.state, stride)?;
+            let next = guidance.model.preview_contingency(&mut contingency, &mark.state, stride)?;
             mark.move_to(search, &next, stride).ok()?;
             if let Some(rest) =
                 search.propagator.checker.rest(&around, &*contingency, &next, profile.time(mark.step), horizon)

@@ -41,7 +41,7 @@ pub trait CheapModel: Send + Sync {
     fn preview(&self, state: &State, action: &Action, steps: u64) -> Option<State>;
 
     /// The same under the contingency.
-    fn preview_contingency(&self, contingency: &mut dyn Contingency, state: &State, steps: u64) -> Option<State>;
+    fn preview_contingency(&self, contingency: &mut Box<dyn Contingency>, state: &State, steps: u64) -> Option<State>;
 }
 
 /// A departure from the way a guide would steer: zero for none, each number within -1 and 1. A

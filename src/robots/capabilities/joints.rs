@@ -1,38 +1,69 @@
-//! What a robot whose joints each move freely offers to a planner of paths through joint space.
+//! What a robot whose joints each move freely declares, so that planners can search its joint space.
 
-use crate::geometry::Part;
-use crate::robots::{Action, Goal, Numbers, Random, State};
+use crate::robots::{Action, Goal, Random, Robot, Span};
+
+type ActionFor = dyn Fn(&[f64]) -> Action + Send + Sync;
+type GoalPoses = dyn Fn(&Goal, &mut Random) -> Vec<Vec<f64>> + Send + Sync;
+
+/// The joints of an arm, for [`Capabilities::joints`](super::Capabilities::joints).
+///
+/// With these the tree planners find a path through joint space and steer along it. They measure the
+/// rest themselves: how far each joint moves the outline, and how soon the simulator reaches a speed.
+#[non_exhaustive]
+pub struct Joints {
+    pub(crate) joints: Vec<Joint>,
+    pub(crate) action: Box<ActionFor>,
+    pub(crate) goal_poses: Option<Box<GoalPoses>>,
+}
 
 #[derive(Clone, Copy, Debug)]
 pub struct Joint {
+    /// The indices of its two signals.
+    pub position: usize,
+    pub rate: usize,
     pub low: f64,
     pub high: f64,
     pub top_speed: f64,
-    /// The most that any point of the robot moves for each radian or metre of this joint.
-    pub lever: f64,
 }
 
-pub trait JointSpace: Send + Sync {
-    fn joints(&self) -> Vec<Joint>;
+impl Joints {
+    /// `signals` names the position and the rate of each joint; their ranges are its limits. The outline
+    /// must follow from these positions alone. `action` asks the robot's controller for a rate of each.
+    ///
+    /// # Panics
+    ///
+    /// If there is no joint, a name is not that of a state's signal with a finite range, or a rate's
+    /// range lacks one of the two directions.
+    pub fn new<R: Robot>(
+        robot: &R,
+        signals: &[(&str, &str)],
+        action: impl Fn(&[f64]) -> R::Action + Send + Sync + 'static,
+    ) -> Self {
+        assert!(!signals.is_empty(), "an arm needs at least one joint");
+        let mut known = robot.signals();
+        known.truncate(known.len().saturating_sub(R::Control::default().as_ref().len()));
+        let find = |name: &str| match known.iter().enumerate().find(|(_, signal)| signal.name == name) {
+            Some((index, signal)) => match signal.span {
+                Span::Range(low, high) if low < high && (high - low).is_finite() => (index, low, high),
+                _ => panic!("the joint signal `{name}` needs a finite range; make it with `Signal::limited`"),
+            },
+            None => panic!("the joint signal `{name}` is not one of the state's signals"),
+        };
+        let joint = |&(position, name): &(&str, &str)| {
+            let ((position, low, high), (rate, backward, forward)) = (find(position), find(name));
+            assert!(backward < 0.0 && forward > 0.0, "the joint rate `{name}` must range from below zero to above");
+            Joint { position, rate, low, high, top_speed: forward.min(-backward) }
+        };
+        let action = Box::new(move |rates: &[f64]| Action::new(action(rates)).for_rates(rates));
+        Self { joints: signals.iter().map(joint).collect(), action, goal_poses: None }
+    }
 
-    /// The seconds that its controller takes to reach new joint speeds.
-    fn ramp_time(&self) -> f64;
-
-    fn positions(&self, state: &State) -> Numbers;
-
-    /// The action that asks for these joint speeds.
-    fn action(&self, rates: &[f64]) -> Action;
-
-    /// Appends the outline at `positions`, and returns the least gap between its own links, up to `reach`.
-    fn outline(&self, positions: &[f64], reach: f64, parts: &mut Vec<Part>) -> f64;
-
-    /// A source of random poses that fulfil `goal`, obstacles aside, if there are any.
-    fn goal_sampler(&self, goal: &Goal) -> Option<GoalSampler>;
-
-    /// A pose to head for from `from`, given the uniformly drawn `anywhere`. Uniform poses seldom lead
-    /// out of a slot, and a robot may know moves that do.
-    fn propose(&self, from: &[f64], anywhere: &[f64], random: &mut Random) -> Numbers;
+    /// Declares a sampler of poses in the goal, for a goal that asks for more than a place of the
+    /// reference point. A pose is one position for each joint, and obstacles may be ignored.
+    ///
+    /// `sample` returns one such pose, or none if this draw failed. Any further poses lead away from it
+    /// in order, as those of an open hand do from a grasp.
+    pub fn goal_poses(self, sample: impl Fn(&Goal, &mut Random) -> Vec<Vec<f64>> + Send + Sync + 'static) -> Self {
+        Self { goal_poses: Some(Box::new(sample)), ..self }
+    }
 }
-
-/// Gives a pose in the goal, followed by poses that lead away from it; or nothing, if this draw failed.
-pub type GoalSampler = Box<dyn Fn(&mut Random) -> Vec<Numbers> + Send>;

@@ -15,7 +15,8 @@ pub(crate) use equations::{ControlVector, Equations, StateVector};
 pub use gains::Gain;
 pub(crate) use gains::{GainTable, Gains, Pole, Tunable};
 pub(crate) use guide::{CheapModel, Guide, Perturbation, Sight, Task};
-pub(crate) use joints::{GoalSampler, Joint, JointSpace};
+pub(crate) use joints::Joint;
+pub use joints::Joints;
 pub(crate) use route::Route;
 
 use super::{Contingency, Robot, State};
@@ -34,7 +35,7 @@ pub struct Capabilities {
     pub(crate) hover: Option<Arc<Hover>>,
     pub(crate) cheap_model: Option<Arc<dyn CheapModel>>,
     pub(crate) guide: Option<Arc<dyn Guide>>,
-    pub(crate) joints: Option<Arc<dyn JointSpace>>,
+    pub(crate) joints: Option<Arc<Joints>>,
     pub(crate) arcs: Option<Arc<dyn ArcDriving>>,
     pub(crate) steering: Option<Arc<dyn Steering>>,
     pub(crate) drive: Option<Arc<dyn Drive>>,
@@ -45,6 +46,11 @@ impl Capabilities {
     /// None at all.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// Declares that the robot is an arm with these joints.
+    pub fn joints(self, joints: Joints) -> Self {
+        Self { joints: Some(Arc::new(joints)), ..self }
     }
 
     /// Declares controller gains, which world files, gains files and [`World::tune`](crate::World::tune)

@@ -19,7 +19,7 @@ pub const GAINS: GainTable = GainTable {
 };
 
 /// No joint is asked to gain or lose its top speed in less than this many seconds.
-pub const RAMP_TIME: f64 = 0.08;
+const RAMP_TIME: f64 = 0.08;
 /// The share of top speed that set-points may ask for.
 pub const SPEED_SHARE: f64 = 0.93;
 /// How fast a joint may close the distance to its limit, in 1/s.

@@ -3,7 +3,9 @@
 use super::model::{Arm, EXTENSIONS, FINGERS, Joints};
 use crate::geometry::planar::convex_distance;
 use crate::geometry::{Vec2, bearing, direction, wrap_angle};
-use crate::robots::Random;
+use crate::robots::{Goal, Random};
+use std::f64::consts::PI;
+use std::sync::Mutex;
 
 /// A symmetric shape of the hand round a cylinder.
 #[derive(Clone, Copy)]
@@ -42,6 +44,21 @@ impl Grasp {
         (most >= LEAST_SLACK).then_some(best)
     }
 
+    /// This grasp of a cylinder at `center`, from a random side; then the hand opened, drawn back, and
+    /// with its fingers straight.
+    fn sample(&self, arm: &Arm, center: Vec2, radius: f64, random: &mut Random) -> Option<Vec<Vec<f64>>> {
+        /// In radians: how much a finger opens to let go, and the most that its tip then stays bent.
+        const RELEASE: f64 = 0.15;
+        const BENT: f64 = 0.5;
+        let (heading, anywhere) = (random.within(PI), arm.pose_at([(); 10].map(|()| random.between(0.0, 1.0))));
+        let wrist_at = |depth: f64| center - direction(heading) * depth;
+        let holding = reach(arm, with_fingers(anywhere, self.finger), wrist_at(self.depth), heading)?;
+        let opened = with_fingers(holding, [self.finger[0] + RELEASE, -self.finger[0].min(BENT)]);
+        let drawn_back = reach(arm, opened, wrist_at(radius + arm.levers[FINGERS] + arm.build.palm), heading);
+        let poses = [Some(holding), Some(opened), drawn_back, drawn_back.map(|pose| with_fingers(pose, [0.0; 2]))];
+        Some(poses.into_iter().flatten().map(|pose| pose.as_slice().to_vec()).collect())
+    }
+
     fn slack(&self, arm: &Arm, radius: f64) -> f64 {
         let links = arm.links(&with_fingers(Joints::zeros(), self.finger));
         let center = links.ends[2][1] + Vec2::x() * self.depth;
@@ -49,6 +66,19 @@ impl Grasp {
         let clearance = fingers.fold(self.depth - arm.build.segment_radius, f64::min) - radius;
         // Clearance counts for less, so that there is more of it: plans must keep a margin.
         links.grasp_slack(center, radius).min(0.5 * clearance).min(0.5 * links.self_clearance(1.0))
+    }
+}
+
+/// The sampler of goal poses for an arm at `base`.
+pub fn sampler(arm: Arm, base: Vec2) -> impl Fn(&Goal, &mut Random) -> Vec<Vec<f64>> {
+    // The hand's shape takes a search, and depends only on the cylinder's radius.
+    let shape_for = Mutex::new((f64::NAN, None));
+    move |goal, random| {
+        let mut known = shape_for.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
+        if known.0 != goal.radius {
+            *known = (goal.radius, Grasp::best_for(&arm, goal.radius));
+        }
+        known.1.and_then(|grasp| grasp.sample(&arm, goal.position.xy() - base, goal.radius, random)).unwrap_or_default()
     }
 }
 
@@ -60,7 +90,7 @@ pub fn with_fingers(mut joints: Joints, [root, tip]: [f64; 2]) -> Joints {
 
 /// `joints` with the three arm angles changed so that the wrist is at `wrist` and points along
 /// `heading`. The extensions stay, and the elbow bends the way that it did.
-pub fn reach(arm: &Arm, mut joints: Joints, wrist: Vec2, heading: f64) -> Option<Joints> {
+fn reach(arm: &Arm, mut joints: Joints, wrist: Vec2, heading: f64) -> Option<Joints> {
     let [upper, middle, last] =
         [0, 1, 2].map(|segment| arm.build.segment_length[segment] + joints[EXTENSIONS + segment]);
     let target = wrist - direction(heading) * last;

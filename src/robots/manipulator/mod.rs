@@ -4,7 +4,6 @@ mod build;
 mod controller;
 mod dynamics;
 mod grasp;
-mod joint_space;
 mod model;
 mod simulator;
 #[cfg(test)]
@@ -16,7 +15,7 @@ pub use controller::GAINS;
 
 use super::trials::{Spread, Trials};
 use super::{Actions, Capabilities, DynRobot, Gains, Goal, ModelError, Profile, Random, Robot, Tunable};
-use super::{Shape, Signal, Solid, Unit, Violation, adapt, adapter};
+use super::{Shape, Signal, Solid, Unit, Violation, adapt};
 use crate::geometry::{Part, Pose, Vec3};
 use controller::{Controller, Held, SPEED_SHARE};
 use model::{Arm, FINGERS, Joints, State, is_prismatic};
@@ -232,21 +231,10 @@ impl Robot for Manipulator {
     }
 
     fn capabilities(&self) -> Capabilities {
-        let (this, cheap_model) = (Arc::new(self.clone()), Some(adapter::cheap_model(self.clone())));
-        Capabilities { tunable: Some(this.clone()), joints: Some(this), cheap_model, ..Capabilities::new() }
-    }
-}
-
-impl adapter::Preview for Manipulator {
-    fn preview(&self, state: &State, action: &Action, steps: u64) -> Option<State> {
-        /// Rapier takes two substeps, so this share of a step's gain in speed shows in its move.
-        const IN_EFFECT: f64 = 0.75;
-        let (Action::Rates(rates), time_step) = (action, self.arm.build.time_step) else { return None };
-        let step = |state: State, _| {
-            let gained = self.controller.accelerations(&self.arm, &state, rates) * time_step;
-            State { joints: state.joints + (state.rates + gained * IN_EFFECT) * time_step, rates: state.rates + gained }
-        };
-        Some((0..steps).fold(*state, step))
+        let signals = Vec::from_iter(joint_names!("").into_iter().zip(joint_names!("_rate")));
+        let joints = super::Joints::new(self, &signals, |rates| Action::Rates(Joints::from_row_slice(rates)))
+            .goal_poses(grasp::sampler(self.arm.clone(), self.base.xy()));
+        Capabilities { tunable: Some(Arc::new(self.clone())), ..Capabilities::new() }.joints(joints)
     }
 }
 

@@ -1,0 +1,166 @@
+//! Checks straight lines through joint space against the obstacles, and shortens paths made of them.
+
+use super::joint_guide::{CRUISE, JointPath};
+use super::joint_model::JointModel;
+use super::joint_space::travel;
+use super::knob;
+use super::setbacks::Setbacks;
+use crate::geometry::Part;
+use crate::planners::RESOLUTION;
+use crate::robots::{Numbers, Random, Task};
+
+/// Lengths as shares of the robot's radius: the clearance that a path keeps if its ends allow, the
+/// farthest that clearances are measured, and the shortest step between two checks.
+const REACH: f64 = 4.0;
+const SHORTEST_STEP: f64 = 0.15;
+/// A line may be this share as tight as the tighter of its ends.
+const NEARLY: f64 = 0.9;
+
+#[derive(Clone)]
+pub struct Pose {
+    pub joints: Numbers,
+    /// Beyond the task's margin; negative if the pose is illegal.
+    pub clearance: f64,
+}
+
+pub struct Lines<'a> {
+    pub model: &'a JointModel,
+    pub task: &'a Task,
+    pub setbacks: &'a Setbacks,
+    /// Collision checks so far, or work that takes as long, and the most that there may be.
+    pub checks: u64,
+    pub allowance: u64,
+    /// The outline that was last checked, and the one before.
+    pub outlines: [Vec<Part>; 2],
+}
+
+impl Lines<'_> {
+    pub fn is_spent(&self) -> bool {
+        self.checks >= self.allowance
+    }
+
+    pub fn radius(&self) -> f64 {
+        self.model.space.robot.profile().radius
+    }
+
+    pub fn measure(&mut self, joints: Numbers) -> Pose {
+        let (robot, state) = (&self.model.space.robot, self.model.space.state(&joints));
+        self.checks += 1;
+        self.outlines.swap(0, 1);
+        self.outlines[0].clear();
+        robot.outline(&state, &mut self.outlines[0]);
+        let open = if self.setbacks.closed.is_empty() { f64::MAX } else { self.setbacks.clearance(robot.position(&state)) };
+        let clearance = self.task.scene.clearance(&self.outlines[0], open.min(REACH * self.radius())) - self.task.margin;
+        Pose { joints, clearance: if clearance > 0.0 && robot.violation(&state).is_some() { -1.0 } else { clearance } }
+    }
+
+    /// The clearance that a line needs, if the tighter of its ends has this much.
+    pub fn needed(&self, at_ends: f64) -> f64 {
+        (NEARLY * at_ends).min(knob!("ROOM", 0.4) * self.radius()).max(at_ends.min(RESOLUTION))
+    }
+
+    /// The last pose with the `needed` clearance on the line towards `target`, and its share of the way.
+    pub fn advance(&mut self, from: &Pose, target: &[f64], needed: f64) -> (Pose, f64) {
+        /// The outline's pace along the line is taken to be at most this many times what it just was.
+        const QUICKER: f64 = 1.2;
+        let (mut last, mut share, mut pace) = (from.clone(), 0.0, self.model.space.sweep(&from.joints, target));
+        while share < 1.0 {
+            let step = (last.clearance - needed / 2.0).max(SHORTEST_STEP * self.radius());
+            let next = (share + step / pace).min(1.0);
+            let pose = self.measure(from.joints.lerp(target, next));
+            if pose.clearance < needed {
+                break;
+            }
+            if share > 0.0 {
+                pace = (QUICKER * travel(&self.outlines[0], &self.outlines[1]) / (next - share)).max(pace / 2.0);
+            }
+            (last, share) = (pose, next);
+        }
+        (last, share)
+    }
+
+    /// Whether the polyline keeps this share of the clearance that its ends call for.
+    pub fn is_free(&mut self, corners: &[Numbers], share: f64) -> bool {
+        let poses = Vec::from_iter(corners.iter().map(|corner| self.measure(corner.clone())));
+        let needed = share * self.needed(poses[0].clearance.min(poses[poses.len() - 1].clearance));
+        // Most lines are blocked, and their middles show that soonest.
+        poses.iter().all(|pose| pose.clearance >= needed && needed > 0.0)
+            && corners.windows(2).all(|edge| self.measure(edge[0].lerp(&edge[1], 0.5)).clearance >= needed)
+            && poses.windows(2).all(|edge| self.advance(&edge[0], &edge[1].joints, needed).1 >= 1.0)
+            && self.is_legal(corners)
+    }
+
+    /// Whether the arm keeps off itself. No distance warns of that, so it is sampled closely.
+    pub fn is_legal(&mut self, corners: &[Numbers]) -> bool {
+        /// In radii of the sweep, which overstates how far links move against each other.
+        const SPACING: f64 = 2.0;
+        let space = &self.model.space;
+        corners.windows(2).all(|edge| {
+            let samples = (space.sweep(&edge[0], &edge[1]) / (SPACING * self.radius())).ceil() as u64;
+            self.checks += samples / 2;
+            let state = |sample: u64| space.state(&edge[0].lerp(&edge[1], sample as f64 / samples as f64));
+            (1..samples).all(|sample| space.robot.violation(&state(sample)).is_none())
+        })
+    }
+
+    /// Roughly the seconds that a path takes.
+    pub fn cost(&self, corners: &[Numbers]) -> f64 {
+        /// Only the slowest joint takes time, but this share of the others' keeps them from wandering.
+        const TIDINESS: f64 = 0.1;
+        let (space, corner) = (&self.model.space, knob!("CORNER", 0.5) * self.model.settling());
+        let cost = |edge: &[Numbers]| {
+            let each = space.each(|index, joint| (edge[1][index] - edge[0][index]).abs() / joint.top_speed);
+            space.duration(&edge[0], &edge[1]) + TIDINESS * each.iter().sum::<f64>() + corner
+        };
+        corners.windows(2).map(cost).sum()
+    }
+
+    /// Straightens random stretches of the path, in all joints or in some (partial shortcuts, after
+    /// Geraerts and Overmars).
+    pub fn shorten(&mut self, mut path: JointPath, attempts: usize, random: &mut Random) -> JointPath {
+        /// A shortcut has to save this share of the path's cost.
+        const WORTH_CHECKING: f64 = 0.003;
+        for _ in 0..attempts {
+            if self.is_spent() || path.corners.len() < 3 {
+                break;
+            }
+            // The stretch starts on the edge before corner `first`, and ends on the one after `last`.
+            let inner = path.corners.len() - 2;
+            let first = 1 + random.below(inner);
+            let last = first + random.below(inner + 1 - first);
+            let [from, to] = [(first, first - 1), (last, last + 1)].map(|(corner, outer)| {
+                let (corner, outer) = (path.times[corner], path.times[outer]);
+                if random.chance(knob!("ATC", 0.6)) { outer } else { random.between(corner, outer) }
+            });
+            let (entry, exit) = (path.at(from), path.at(to));
+            let mut cut = vec![entry.clone()];
+            if random.chance(knob!("PART", 0.5)) {
+                let pull = self.model.space.each(|_, _| if random.chance(0.5) { random.between(0.0, 2.0).min(1.0) } else { 0.0 });
+                cut.extend((first..=last).map(|corner| {
+                    let (old, line) = (&path.corners[corner], entry.lerp(&exit, (path.times[corner] - from) / (to - from)));
+                    self.model.space.each(|index, _| old[index] + pull[index] * (line[index] - old[index]))
+                }));
+            }
+            cut.push(exit);
+            let changed = JointPath::new(self.model, [&path.corners[..first], &cut, &path.corners[last + 1..]].concat());
+            self.checks += 1;
+            if self.cost(&changed.corners) < (1.0 - WORTH_CHECKING) * self.cost(&path.corners) && self.is_free(&cut, 1.0) {
+                path = changed;
+            }
+        }
+        path
+    }
+
+    /// For each corner, how far beyond it the guide may aim: the chord to there has to be free.
+    pub fn blends(&mut self, path: &JointPath) -> Vec<f64> {
+        /// A chord may use this share of the path's clearance; the arm keeps nearer to the path than it.
+        const CUT: f64 = 0.5;
+        const SHARES: [f64; 4] = [1.0, 0.5, 0.25, 0.1];
+        let ahead = CRUISE * self.model.settling();
+        let mut blend = |time: f64| {
+            let is_free = |blend: &f64| self.is_free(&[path.at(time - ahead / 2.0), path.at(time + blend / 2.0)], CUT);
+            SHARES.map(|share| share * ahead).into_iter().find(is_free).unwrap_or_default()
+        };
+        path.times.iter().map(|&time| blend(time)).collect()
+    }
+}
