@@ -38,10 +38,10 @@ fn grow(planner: &mut dyn Planner, search: &mut Search) -> (Vec<NodeId>, Found) 
     ((first_new..search.tree.len()).filter(|&node| search.tree[node].in_goal).collect(), found)
 }
 
-/// Grows the tree until a node in the goal proves safe.
-pub fn choose_offline(planner: &mut dyn Planner, search: &mut Search) -> Result<Choice, Failure> {
+/// Grows the tree until a node in the goal proves safe, or a `share` of the budget has gone.
+pub fn choose_offline(planner: &mut dyn Planner, search: &mut Search, share: f64) -> Result<Choice, Failure> {
     planner.begin(search);
-    while !search.should_stop() {
+    while !search.should_stop() && search.propagator.spent() < share {
         let (arrivals, found) = grow(planner, search);
         match (arrivals.into_iter().find_map(|node| if_safe(search, node, true)), found) {
             (Some(choice), _) => return Ok(choice),
@@ -68,6 +68,10 @@ pub fn choose_online(
     let problem = search.problem;
     search.tree[ROOT].cost_to_go = problem.cost_to_go(&search.tree.root().state);
     planner.begin(search);
+    // Finding that there is no route can take the whole budget.
+    if search.should_stop() && matches!(planner.grow(search), Found::NoRoute) {
+        return Err(Failure::NoRoute);
+    }
     let patience = if racing { 1.0 } else { PATIENCE + MORE_PATIENCE * stalled_for / problem.profile.lookahead() };
     let mut best: Option<Choice> = None;
     while !search.should_stop() && (best.is_none() || racing) {

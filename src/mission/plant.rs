@@ -39,7 +39,7 @@ pub struct Plant {
 
 impl Plant {
     /// A robot in open space.
-    pub fn new(Placed { robot, start }: &Placed, disturbance: &Disturbance, seed: u64) -> Self {
+    pub fn new(Placed { robot, start, .. }: &Placed, disturbance: &Disturbance, seed: u64) -> Self {
         let simulator = robot.simulator(start, &disturbance.model_error());
         let whole_steps = |seconds: f64| (seconds / robot.profile().time_step).round() as u64;
         let mut pushes: Vec<_> =
@@ -94,9 +94,8 @@ impl Plant {
 
     /// The unmapped obstacles that have newly come within range, with their indices.
     fn discover(&mut self) -> Vec<(usize, Arc<Obstacle>)> {
-        let sensors = self.robot.sensors(&self.state);
-        let in_range = |piece: &Piece| sensors.iter().any(|at| piece.distance_to_point(at.xy()) <= self.sensor_range);
-        let seen = self.unseen.extract_if(.., |(_, _, pieces)| pieces.iter().any(in_range));
+        let sees = Scenario::sees(&*self.robot, &self.state, self.sensor_range);
+        let seen = self.unseen.extract_if(.., |(_, _, pieces)| sees(pieces));
         seen.map(|(index, obstacle, _)| (index, obstacle)).collect()
     }
 

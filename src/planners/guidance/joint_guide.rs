@@ -80,7 +80,7 @@ impl Guide for JointGuide {
         self.path.duration() - time + slowing + DETOUR * off / space.robot.profile().speed
     }
 
-    fn steer(&self, task: &Task, state: &State, &[faster, looser, _]: &Perturbation) -> (Action, f64) {
+    fn steer(&self, task: &Task, state: &State, &[faster, looser, _, ..]: &Perturbation) -> (Action, f64) {
         /// Shares of top speed.
         const FASTEST: f64 = 0.93;
         const REVERSE: f64 = 0.5;

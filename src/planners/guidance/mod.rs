@@ -13,7 +13,7 @@ macro_rules! knob { ($n:literal, $d:expr) => {{ static V: std::sync::OnceLock<f6
 pub(crate) use knob;
 
 use super::shooting::LONGEST_STRETCH;
-use super::{Guidance, PlannerKind, Problem};
+use super::{Guidance, PlannerKind, Problem, learning};
 use crate::robots::{Actions, Guide, Random, State};
 use std::sync::Arc;
 
@@ -55,6 +55,9 @@ pub fn choose(
     if let Some(joints) = has.joints.clone().filter(|_| wanted) {
         let (guidance, global) = rrt_connect::guidance(problem, joints, start);
         return (Some(guidance), Some(global));
+    }
+    if wanted && !(settings.hints && has.cheap_model.is_some()) {
+        return (learning::guidance(problem, start), None);
     }
     let Some(model) = has.cheap_model.clone().filter(|_| wanted) else { return (None, None) };
     let (guide, global): (_, Option<Box<dyn GlobalPlanner>>) = match &has.arcs {
