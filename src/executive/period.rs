@@ -158,7 +158,7 @@ seeks_refuge: false,
         self.allow(self.settings.offline_budget as f64, interrupted);
         self.problem.may_rest_in_lanes = false;
         self.problem.task.navigation.complete();
-        while self.consult_global_planner(false, 0.0) && !self.search().should_stop() {}
+        while self.consult_global_planner(false, 0.0, true) && !self.search().should_stop() {}
         self.tree.reappraise(&self.problem);
         // Half of the budget is kept for the plain planner, in case the guide misleads.
         let share = if self.problem.guidance.is_some() { 0.5 } else { 1.0 };
@@ -205,11 +205,12 @@ seeks_refuge: false,
         if task_changed && !self.has_route() {
             return self.reply(Err(Failure::NoRoute));
         }
-        self.consult_global_planner(task_changed, stalled_for);
         let (time, position) = (self.problem.profile.time(step), self.problem.robot.position(&observed));
         let explores = self.problem.guidance.is_some() && self.takeover.explores(&self.problem, (position, time), stalled_for);
+        let can_wait = !explores && !self.problem.may_rest_in_lanes;
+        let waits = self.consult_global_planner(task_changed, stalled_for, can_wait) && can_wait;
         let choose = |planner: &mut dyn Planner, search: &mut Search| choose_online(planner, search, stalled_for, racing);
-        let choice = match self.held.as_ref().is_some_and(|held| held.satisfying) {
+        let choice = match waits || self.held.as_ref().is_some_and(|held| held.satisfying) {
             true => Err(Failure::NothingSafe),
             false if explores => self.without_guidance(choose),
             false => self.with_planner(choose),
@@ -425,14 +426,14 @@ seeks_refuge: false,
             guidance::choose(self.kind, &self.problem, &self.tree.root().state);
     }
 
-    /// Lets the global planner use some of a period's budget, and returns whether it did.
-    fn consult_global_planner(&mut self, task_changed: bool, stalled_for: f64) -> bool {
-        /// Shares of the budget. A robot that is safe where it is can wait for a path, and the tree then
-        /// hardly grows; any other needs its tree more.
-        const WHEN_SAFE: f64 = 0.8;
-        const IN_A_LANE: f64 = 0.3;
+    /// Lets the global planner use some of a period's budget, and returns whether it needs more.
+    fn consult_global_planner(&mut self, task_changed: bool, stalled_for: f64, can_wait: bool) -> bool {
+        /// Shares of the budget. A robot that is safe where it is can wait for a path; any other needs
+        /// its tree more.
+        const WAITING: f64 = 0.8;
+        const MOVING: f64 = 0.3;
         let Some(planner) = &mut self.global_planner else { return false };
-        let share = if self.problem.may_rest_in_lanes { IN_A_LANE } else { WHEN_SAFE };
+        let share = if can_wait { WAITING } else { MOVING };
         let used = if self.problem.offline { 0 } else { self.propagator.used() };
         let left = self.settings.budget(&self.problem.profile).saturating_sub(used);
         let allowance = (share * left as f64 * Work::CHECKS_A_STEP as f64).ceil() as u64;
@@ -442,10 +443,10 @@ seeks_refuge: false,
         if let (Some(guide), Some(guidance)) = (revision.guide, &mut self.problem.guidance) {
             guidance.guide = guide;
             self.tree.reappraise(&self.problem);
-            self.progress.forget_costs();
+            self.progress.restate_cost(self.problem.cost_to_go(&self.tree.root().state));
             self.held = None;
         }
-        revision.checks > 0
+        revision.is_searching
     }
 
     fn hold(&mut self, Choice { last, rest, satisfying, trace }: Choice) -> Arc<Plan> {

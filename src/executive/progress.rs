@@ -24,6 +24,11 @@ impl Progress {
         time - self.time
     }
 
+    /// For a new path to the same goal, which is no progress in itself.
+    pub fn restate_cost(&mut self, cost_to_go: f64) {
+        self.least_cost = cost_to_go;
+    }
+
     /// For when costs have changed their meaning.
     pub fn forget_costs(&mut self) {
         self.least_cost = f64::INFINITY;

@@ -41,7 +41,7 @@ propagator.setbacks.note(Setback::InALane);
 }
                 return rest.map_or(Proof::Unsafe, Proof::Safe);
             }
-            if propagator.spent() >= 1.0 {
+            if propagator.is_exhausted(profile.stride()) {
                 return Proof::Untried;
             }
         }

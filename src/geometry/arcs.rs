@@ -49,6 +49,28 @@ impl PlanarPose {
 }
 
 impl Segment {
+    /// A turn on the spot is an arc of this radius, in metres, so that paths need no second kind of piece.
+    const PIVOT_RADIUS: f64 = 1e-6;
+
+    /// A turn on the spot, to the left if `angle` is positive.
+    pub fn pivot(angle: f64) -> Self {
+        Self { curvature: angle.signum() / Self::PIVOT_RADIUS, length: angle.abs() * Self::PIVOT_RADIUS }
+    }
+
+    pub fn is_pivot(self) -> bool {
+        self.curvature.abs() >= 1.0 / Self::PIVOT_RADIUS
+    }
+
+    /// 1 forward, -1 in reverse, and 0 on the spot.
+    pub fn gear(self) -> f64 {
+        if self.is_pivot() { 0.0 } else { self.length.signum() }
+    }
+
+    /// The change of heading along it.
+    pub fn turn(self) -> f64 {
+        self.curvature * self.length
+    }
+
     /// The first `distance` metres of it.
     pub fn cut(self, distance: f64) -> Self {
         Self { length: self.length.clamp(-distance, distance), ..self }

@@ -64,6 +64,13 @@ impl Propagator {
         (self.used() as f64 / self.budget.work).max((self.budget.time_used)())
     }
 
+    /// Whether too little of the budget is left to take another stride.
+    pub fn is_exhausted(&self, stride: u64) -> bool {
+        /// A step and its collision checks seldom cost more than this.
+        const STEP: u64 = 8;
+        (self.used() + STEP * stride) as f64 >= self.budget.work || (self.budget.time_used)() >= 1.0
+    }
+
     /// The work done on this budget.
     pub fn used(&self) -> u64 {
         self.work().cost() - self.cost_before

@@ -40,6 +40,9 @@ impl Search<'_> {
         let (mut parent, mut state, first_step) = (from, self.tree[from].state.clone(), self.tree[from].step);
         let (problem, stride, mut slack) = (self.problem, self.problem.profile.stride(), 0.0);
         for step in first_step + 1..=first_step + steps {
+            if step % stride == 0 && !problem.offline && self.propagator.is_exhausted(stride) {
+                return None;
+            }
             self.propagator.work.tree_steps += 1;
             let control = problem.robot.control(&state, action);
             let next = self.propagator.advance(problem, (&state, step - 1), &control, &mut slack);

@@ -4,7 +4,7 @@ use super::joint_guide::{CRUISE, JointPath};
 use super::joint_model::JointModel;
 use super::joint_space::travel;
 use super::knob;
-use super::setbacks::Setbacks;
+use super::closures::Closures;
 use crate::geometry::Part;
 use crate::planners::RESOLUTION;
 use crate::robots::{Numbers, Random, Task};
@@ -26,7 +26,7 @@ pub struct Pose {
 pub struct Lines<'a> {
     pub model: &'a JointModel,
     pub task: &'a Task,
-    pub setbacks: &'a Setbacks,
+    pub closures: &'a Closures,
     /// Collision checks so far, or work that takes as long, and the most that there may be.
     pub checks: u64,
     pub allowance: u64,
@@ -49,7 +49,7 @@ impl Lines<'_> {
         self.outlines.swap(0, 1);
         self.outlines[0].clear();
         robot.outline(&state, &mut self.outlines[0]);
-        let open = if self.setbacks.closed.is_empty() { f64::MAX } else { self.setbacks.clearance(robot.position(&state)) };
+        let open = self.closures.clearance(|| robot.position(&state));
         let clearance = self.task.scene.clearance(&self.outlines[0], open.min(REACH * self.radius())) - self.task.margin;
         Pose { joints, clearance: if clearance > 0.0 && robot.violation(&state).is_some() { -1.0 } else { clearance } }
     }

@@ -1,15 +1,17 @@
 //! Where a search's guidance comes from. Some robots steer by the navigation function alone. For others
 //! it says too little, so a global planner first finds a path for their guide to follow.
 
+mod closures;
+mod endings;
 mod hybrid_astar;
 mod joint_guide;
 mod joint_lines;
 mod joint_model;
 mod joint_space;
+mod lattice;
 mod rrt_connect;
-mod setbacks;
 
-macro_rules! knob { ($n:literal, $d:expr) => {{ static V: std::sync::OnceLock<f64> = std::sync::OnceLock::new(); *V.get_or_init(|| std::env::var($n).ok().and_then(|v| v.parse().ok()).unwrap_or($d)) }}; }
+macro_rules! knob { ($n:literal, $d:expr) => { crate::knob($n, $d) }; }
 pub(crate) use knob;
 
 use super::shooting::LONGEST_STRETCH;
@@ -34,6 +36,8 @@ pub struct Revision {
     /// A guide along a new path, if it found one.
     pub guide: Option<Arc<dyn Guide>>,
     pub checks: u64,
+    /// Whether it needs more periods, for which the robot had best stay where it is.
+    pub is_searching: bool,
 }
 
 pub trait GlobalPlanner: Send {
@@ -75,21 +79,4 @@ pub fn search_reach(problem: &Problem) -> f64 {
     let (profile, among_movers) = (&problem.profile, !problem.task.scene.movers.is_empty());
     profile.reach() * if among_movers { LONGEST_STRETCH as f64 } else { 1.0 }
         + profile.speed * profile.time(problem.period_steps)
-}
-
-/// Tells when a robot has been stalled for a while since its path was last planned.
-#[derive(Default)]
-struct Patience {
-    stalled_when_planned: f64,
-}
-
-impl Patience {
-    fn has_run_out(&mut self, stalled_for: f64, seconds: f64) -> bool {
-        self.stalled_when_planned = self.stalled_when_planned.min(stalled_for);
-        stalled_for > self.stalled_when_planned + seconds
-    }
-
-    fn renew(&mut self, stalled_for: f64) {
-        self.stalled_when_planned = stalled_for;
-    }
 }

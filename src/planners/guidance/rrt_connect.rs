@@ -8,7 +8,7 @@ use super::joint_guide::{JointGuide, JointPath};
 use super::joint_lines::{Lines, Pose};
 use super::joint_model::JointModel;
 use super::joint_space::JointSpace;
-use super::setbacks::Setbacks;
+use super::closures::Closures;
 use super::{GlobalPlanner, Revision, Situation, knob};
 use crate::agenda::lineage;
 use crate::planners::{Guidance, Problem};
@@ -23,15 +23,15 @@ pub struct RrtConnect {
     path: JointPath,
     /// The search that goes on in the next period, and the checks that it has taken.
     search: Option<(Trees, u64)>,
-    setbacks: Setbacks,
+    closures: Closures,
 }
 
 /// The guidance for an arm with these joints, which holds still until the global planner has a path.
 pub fn guidance(problem: &Problem, joints: Arc<Joints>, start: &State) -> (Guidance, Box<dyn GlobalPlanner>) {
     let model = JointModel::fit(JointSpace::new(problem.robot.clone(), joints, start), start);
     let guide = Arc::new(JointGuide { model: model.clone(), path: JointPath::default(), blends: Vec::new() });
-    let (path, search, setbacks) = (JointPath::default(), Some(Default::default()), Setbacks::default());
-    (Guidance { model: model.clone(), guide }, Box::new(RrtConnect { model, path, search, setbacks }))
+    let (path, search, closures) = (JointPath::default(), Some(Default::default()), Closures::default());
+    (Guidance { model: model.clone(), guide }, Box::new(RrtConnect { model, path, search, closures }))
 }
 
 impl RrtConnect {
@@ -42,42 +42,42 @@ impl RrtConnect {
         let place = |pose: &[f64]| problem.robot.position(&self.model.space.state(pose));
         let times = (0..).map(|step| time + f64::from(step) * self.model.hold());
         let ahead = times.take_while(|&time| time < self.path.duration()).map(|time| place(&self.path.at(time)));
-        self.setbacks.note(place(pose), SIZE * problem.profile.radius, ahead, problem.task.goal.position);
+        self.closures.note_failure(place(pose), SIZE * problem.profile.radius, ahead, problem.task.goal.position);
     }
 }
 
 impl GlobalPlanner for RrtConnect {
     fn revise(&mut self, problem: &Problem, situation: &Situation, random: &mut Random) -> Revision {
-        /// In lookaheads without progress, after which another path is sought.
-        const PATIENCE: f64 = 1.2;
         /// The checks in vain after which the ways that were closed are tried again.
         const REOPEN: u64 = PERSISTENCE / 10;
         let pose = self.model.space.pose(situation.state);
-        let patience = PATIENCE * problem.profile.lookahead();
-        if self.setbacks.is_stuck(situation.stalled_for, patience) && self.search.is_none() {
+        if self.search.is_none() && self.closures.is_stuck(problem, situation.stalled_for) {
             self.note_failure(problem, &pose);
             self.search = Some(Default::default());
         }
-        if self.search.as_ref().is_some_and(|(_, checks)| *checks > REOPEN) {
-            self.setbacks.reopen();
+        if let Some((_, checks)) = self.search {
+            self.closures.renew_patience(situation.stalled_for);
+            if checks > REOPEN {
+ self.closures.reopen();
+}
         }
         let (model, task, allowance) = (&*self.model, &problem.task, situation.allowance);
-        let mut lines = Lines { model, task, setbacks: &self.setbacks, checks: 0, allowance, outlines: Default::default() };
+        let mut lines = Lines { model, task, closures: &self.closures, checks: 0, allowance, outlines: Default::default() };
         if situation.task_changed {
             let still_serves = self.search.is_none() && still_serves(&mut lines, &self.path, &pose);
             self.search = (!still_serves).then(Default::default);
         }
-        let Some((mut trees, checks)) = self.search.take() else { return Revision { guide: None, checks: lines.checks } };
+        let Some((mut trees, checks)) = self.search.take() else { return Revision { checks: lines.checks, ..Revision::default() } };
         let Some(path) = quickest(&mut lines, &mut trees, pose, random) else {
             self.search = Some((trees, checks + lines.checks)).filter(|(_, checks)| *checks < PERSISTENCE);
-            return Revision { guide: None, checks: lines.checks };
+            return Revision { guide: None, checks: lines.checks, is_searching: self.search.is_some() };
         };
         let guide = JointGuide { model: self.model.clone(), blends: lines.blends(&path), path: path.clone() };
         if knob!("V", 0.0) > 0.0 {
             eprintln!("path {:.2?} blends {:.2?} checks {} settling {}", path.times, guide.blends, lines.checks, model.settling());
         }
         self.path = path;
-        Revision { guide: Some(Arc::new(guide)), checks: lines.checks }
+        Revision { guide: Some(Arc::new(guide)), checks: lines.checks, is_searching: false }
     }
 
     fn needs_whole_navigation(&self) -> bool {
@@ -100,7 +100,7 @@ fn quickest(lines: &mut Lines, trees: &mut Trees, start: Numbers, random: &mut R
     let mut best = trees.connect(lines, &start, (f64::INFINITY, u64::MAX), random)?;
     best = lines.shorten(best, knob!("S1", 40.0) as usize, random);
     // The quickest path is likely the one that has just failed, so then any will do.
-    let effort = if lines.setbacks.has_failed() { 0 } else { knob!("EFFORT", 16000.0) as u64 };
+    let effort = if lines.closures.has_failed() { 0 } else { knob!("EFFORT", 16000.0) as u64 };
     while lines.checks < effort && !lines.is_spent() {
         let to_beat = lines.cost(&best.corners);
         let until = effort.min(lines.checks + knob!("TRY", 5000.0) as u64);

@@ -147,7 +147,7 @@ impl CheapModel for Model {
         self.run(state, steps, |state| self.robot.control(state, action))
     }
 
-    fn preview_contingency(&self, contingency: &mut dyn Contingency, state: &State, steps: u64) -> Option<State> {
+    fn preview_contingency(&self, contingency: &mut Box<dyn Contingency>, state: &State, steps: u64) -> Option<State> {
         self.run(state, steps, |state| contingency.control(state))
     }
 }

@@ -20,6 +20,12 @@ pub struct Chassis {
     pub speed: (f64, f64),
     /// Whether it can follow a path backward.
     pub reverses: bool,
+    /// Whether it can turn on the spot.
+    pub pivots: bool,
+    /// The fastest that it turns both ways, in rad/s; infinite if only its steering limits that.
+    pub yaw_rate: f64,
+    /// From its highest speed.
+    pub stopping_distance: f64,
 }
 
 pub trait ArcDriving: Send + Sync {

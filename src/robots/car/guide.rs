@@ -1,6 +1,6 @@
 //! Drives a car along a path of arcs.
 
-use super::itinerary::{EFFORT, Itinerary};
+use super::itinerary::{EFFORT, Itinerary, Station};
 use super::{Action, Car, State};
 use crate::geometry::arcs::{PlanarPose, Segment};
 use crate::geometry::{Vec2, bearing, wrap_angle};
@@ -18,23 +18,31 @@ impl Driver {
         Self { itinerary: Itinerary::new(&car, start, path), car, start }
     }
 
-    /// The speed and curvature that keep to the itinerary for the next `hold` seconds.
-    fn follow(car: &Car, itinerary: &Itinerary, state: &State, hold: f64) -> (f64, f64) {
-        let (index, here, _) = itinerary.locate(state.pose);
-        let (gear, radius) = (itinerary.stations[index].onward.length.signum(), car.model.turning_radius());
-        let mut speed = here.speed.min(here.to_stop / hold);
-        let (mut ahead, mut settling) = (speed * hold, (0.2 * radius).max(2.0 * speed * hold));
-        if let Some(order) = car.model.second_order {
-            let left = (here.to_stop - state.speed.abs() * hold).max(here.to_stop / 4.0);
-            speed = speed.min((2.0 * EFFORT * order.rates[0] * left).sqrt());
-            let lag = car.model.turn.1 / order.rates[1];
-            (ahead, settling) = (state.speed.abs() * (hold + lag), (0.25 * radius).max(1.5 * state.speed.abs() * lag));
-        }
-        let correction = Car::correction(state.pose.sees(here.pose), gear, settling);
-        (gear * speed, itinerary.curvature_ahead(index, &here, ahead) + correction)
+    /// The pace along the itinerary for the next `hold` seconds, for a car that has got to `here`.
+    fn pace(car: &Car, itinerary: &Itinerary, here: &Station, state: &State, hold: f64) -> f64 {
+        /// However fast it goes, it counts on this share of the way to a stop, and so does not stop short.
+        const AT_LEAST: f64 = 0.25;
+        let left = (here.to_stop - itinerary.pace(here, state).abs() * hold).max(AT_LEAST * here.to_stop);
+        here.speed.min(here.to_stop / hold).min((2.0 * itinerary.braking(car, here) * left).sqrt())
     }
 
-    /// With no itinerary, the speed and curvature that lead down the navigation function.
+    /// The curvature that keeps to the itinerary at `speed` for the next `hold` seconds.
+    fn curvature(car: &Car, itinerary: &Itinerary, (index, here): (usize, &Station), state: &State, speed: f64, hold: f64) -> f64 {
+        /// An offset is closed over at least this share of the turning radius, or the wheels would saturate.
+        const SHORTEST: f64 = 0.25;
+        /// It is closed over at least this many times the way covered while the steering responds, or the
+        /// car would weave.
+        const CALM: f64 = 1.75;
+        let (speed, lag) = match car.model.second_order {
+            Some(order) => (state.speed.abs(), car.model.turn.1 / order.rates[1]),
+            None => (speed, 0.0),
+        };
+        let settling = (SHORTEST * car.model.turning_radius()).max(CALM * speed * lag.max(hold));
+        let correction = Car::correction(state.pose.sees(here.pose), here.onward.gear(), settling);
+        itinerary.curvature_ahead(index, here, speed * (hold + lag)) + correction
+    }
+
+    /// With no itinerary, pure pursuit of a point a body length down the navigation function, at half speed.
     fn descend(car: &Car, task: &Task, state: &State) -> (f64, f64) {
         let reach = car.body.size.x;
         let aim = Route::downhill(task, car.position(state), reach / 4.0).point_at(reach).xy() - state.pose.position;
@@ -58,32 +66,46 @@ impl Guide for Driver {
         state: &robots::State,
         &[faster, leftward, _, ..]: &Perturbation,
     ) -> (robots::Action, f64) {
+        /// The share of top speed at which a perturbation backs it up.
+        const BACKING: f64 = 0.35;
+        /// Shares of full lock: wheels that are this far from where they should be slow the car, and stop it.
+        const ASKEW: (f64, f64) = (0.25, 0.75);
+        let set_points = |speed: f64, turn: f64| robots::Action::new(Action::SetPoints(Vec2::new(speed, turn)));
         let (car, state) = (&self.car, &state.native(&self.car));
         let (model, profile) = (&car.model, car.profile());
         let hold = profile.time(profile.stride());
         let (speed, curvature) = match &self.itinerary {
-            Some(itinerary) => Self::follow(car, itinerary, state, hold),
+            Some(itinerary) => {
+                let (index, here, _) = itinerary.locate(state.pose);
+                let pace = Self::pace(car, itinerary, &here, state, hold);
+                if here.onward.is_pivot() {
+                    let yaw_rate = Route::perturbed_speed(pace / itinerary.swing, faster, 0.0);
+                    return (set_points(0.0, yaw_rate.copysign(here.onward.curvature)), hold);
+                }
+                (here.onward.gear() * pace, Self::curvature(car, itinerary, (index, &here), state, pace, hold))
+            }
             None => Self::descend(car, task, state),
         };
         let braking = model.second_order.map_or(model.speed.1 / hold, |order| EFFORT * order.rates[0]);
         let pace = speed.abs().min(task.speed_within_sight(car.body.extent.norm(), hold, braking));
-        let mut speed = speed.signum() * Route::perturbed_speed(pace, faster, 0.35 * model.speed.1);
+        let mut speed = speed.signum() * Route::perturbed_speed(pace, faster, BACKING * model.speed.1);
         let curvature = curvature + leftward / model.turning_radius();
         let turn = model.turn_for(curvature, speed).clamp(model.turn.0, model.turn.1);
         if model.second_order.is_some() && model.wheelbase.is_some() {
-            // Wait for wheels that are far from where they should be.
-            speed *= (1.5 - 2.0 * (turn - state.turn).abs() / model.turn.1).clamp(0.0, 1.0);
+            speed *= ((ASKEW.1 - (turn - state.turn).abs() / model.turn.1) / (ASKEW.1 - ASKEW.0)).clamp(0.0, 1.0);
         }
-        (robots::Action::new(Action::SetPoints(Vec2::new(speed, turn))), hold)
+        (set_points(speed, turn), hold)
     }
 
     fn is_lost(&self, task: &Task, state: &robots::State) -> bool {
+        /// The share of the goal's radius within which the path counts as ended.
+        const ENDED: f64 = 0.1;
         let (car, state) = (&self.car, &state.native(&self.car));
         match &self.itinerary {
             Some(itinerary) => {
                 let (index, here, off) = itinerary.locate(state.pose);
-                let ended = index + 1 == itinerary.stations.len() && here.to_stop < 0.1 * task.goal.radius;
-                off > 0.5 * car.body.size.y || ended && !car.in_goal(state, &task.goal)
+                let ended = index + 1 == itinerary.stations.len() && here.to_stop < ENDED * task.goal.radius;
+                off > car.body.size.y / 2.0 || ended && !car.in_goal(state, &task.goal)
             }
             None => (state.pose.position - self.start.position).norm() > car.body.size.x,
         }

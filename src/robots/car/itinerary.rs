@@ -1,7 +1,9 @@
 //! A path of arcs as closely spaced stations, each with the speed at which a car can pass it.
+//!
+//! Distances along it are in metres. In a turn on the spot, a radian counts as [`Itinerary::swing`] metres.
 
 use super::{Car, State};
-use crate::geometry::arcs::{self, PlanarPose, Segment};
+use crate::geometry::arcs::{PlanarPose, Segment};
 use crate::geometry::wrap_angle;
 
 /// The share of a second-order robot's rates that an itinerary counts on.
@@ -10,116 +12,173 @@ pub const EFFORT: f64 = 0.7;
 #[derive(Clone, Copy)]
 pub struct Station {
     pub pose: PlanarPose,
-    /// The way to the next station.
+    /// The way to the next station, and how far that is.
     pub onward: Segment,
+    span: f64,
     /// The distance to the next change of gear, or to the end.
     pub to_stop: f64,
     /// The fastest that the car may go from here to the next station.
     pub speed: f64,
-    pub seconds_to_go: f64,
+    seconds_to_go: f64,
 }
 
 pub struct Itinerary {
     pub stations: Vec<Station>,
     /// The metres that a radian of heading counts as.
-    swing: f64,
+    pub swing: f64,
+    /// The farthest that two neighbouring stations are apart, heading included.
+    widest_gap: f64,
 }
 
 impl Itinerary {
     /// `None` for a path that goes nowhere.
     pub fn new(car: &Car, mut pose: PlanarPose, path: &[Segment]) -> Option<Self> {
+        /// In body lengths, unless that would make too many stations.
+        const SPACING: f64 = 0.05;
         const MOST_STATIONS: f64 = 2000.0;
-        let (model, radius) = (&car.model, car.model.turning_radius());
-        let spacing = (0.05 * car.body.size.x).max(arcs::length(path) / MOST_STATIONS);
-        let mut stations = Vec::new();
+        /// The share of a unicycle's yaw rate that an arc may take. The rest is for corrections.
+        const YAW_SHARE: f64 = 0.9;
+        let (model, yaw_rate) = (&car.model, car.model.yaw_rate());
+        let swing = model.turning_radius().max(car.body.extent.norm()) / 2.0;
+        let span = |segment: &Segment| if segment.is_pivot() { swing * segment.turn() } else { segment.length }.abs();
+        let spacing = (SPACING * car.body.size.x).max(path.iter().map(span).sum::<f64>() / MOST_STATIONS);
+        let (mut stations, mut widest_gap) = (Vec::new(), 0.0_f64);
         for segment in path {
-            let count = (segment.length.abs() / spacing).ceil();
+            let count = (span(segment) / spacing).ceil();
             let onward = segment.cut(segment.length.abs() / count);
-            let mut speed = if segment.length > 0.0 { model.speed.1 } else { -model.speed.0 };
-            if model.wheelbase.is_none() {
-                speed = speed.min(0.9 * model.turn.1.min(-model.turn.0) / segment.curvature.abs());
-            }
+            let speed = match segment.is_pivot() {
+                true => swing * yaw_rate,
+                false => model.top_speed(segment.length).min(YAW_SHARE * yaw_rate / segment.curvature.abs()),
+            };
+            widest_gap = widest_gap.max(onward.length.hypot(swing * onward.turn()));
             for _ in 0..count as usize {
-                stations.push(Station { pose, onward, to_stop: 0.0, speed, seconds_to_go: 0.0 });
+                stations.push(Station { pose, onward, span: span(&onward), to_stop: 0.0, speed, seconds_to_go: 0.0 });
                 pose = pose.after(onward);
             }
         }
-        let mut next = Station { onward: Segment::default(), ..*stations.last()? };
-        for station in stations.iter_mut().rev() {
-            let (length, stops) = (station.onward.length.abs(), station.onward.length * next.onward.length <= 0.0);
+        let mut itinerary = Self { stations, swing, widest_gap };
+        itinerary.schedule(car);
+        (!itinerary.stations.is_empty()).then_some(itinerary)
+    }
+
+    /// Works back from the end, slowing each station enough for what follows it.
+    fn schedule(&mut self, car: &Car) {
+        /// In turning radii: the wheels must come round within this distance, or the car leaves the path.
+        const WHILE_STEERING: f64 = 0.3;
+        let model = &car.model;
+        for index in (0..self.stations.len()).rev() {
+            let (mut station, next) = (self.stations[index], self.stations.get(index + 1).copied());
+            let onward = next.filter(|next| next.onward.gear() == station.onward.gear());
+            let onward = onward.filter(|next| !next.onward.is_pivot() || next.onward.curvature == station.onward.curvature);
             let mut steering_time = 0.0;
             if let Some(order) = model.second_order {
-                let [now, then] = [&*station, &next].map(|at| model.turn_for(at.onward.curvature, station.speed));
-                steering_time = (then - now).abs() / order.rates[1];
-                // The wheels must come round within a short way, or the car leaves the path.
-                let exit = if stops { 0.0 } else { next.speed.min(0.3 * radius / steering_time) };
-                station.speed = station.speed.min((exit * exit + 2.0 * EFFORT * order.rates[0] * length).sqrt());
+                if let Some(next) = next.filter(|next| !next.onward.is_pivot() && !station.onward.is_pivot()) {
+                    let [now, then] = [station, next].map(|at| model.turn_for(at.onward.curvature, station.speed));
+                    steering_time = (then - now).abs() / order.rates[1];
+                }
+                let exit = onward.map_or(0.0, |next| next.speed.min(WHILE_STEERING * model.turning_radius() / steering_time));
+                station.speed = station.speed.min((exit * exit + 2.0 * self.braking(car, &station) * station.span).sqrt());
             }
-            station.to_stop = length + if stops { 0.0 } else { next.to_stop };
-            station.seconds_to_go =
-                next.seconds_to_go + length / station.speed + if stops { steering_time } else { 0.0 };
-            next = *station;
+            station.to_stop = station.span + onward.map_or(0.0, |next| next.to_stop);
+            station.seconds_to_go = next.map_or(0.0, |next| next.seconds_to_go)
+                + station.span / station.speed
+                + if onward.is_none() { steering_time } else { 0.0 };
+            self.stations[index] = station;
         }
-        Some(Self { stations, swing: 0.5 * radius })
+    }
+
+    /// The deceleration along the path that can be counted on at `station`.
+    pub fn braking(&self, car: &Car, station: &Station) -> f64 {
+        let Some(order) = car.model.second_order else { return f64::INFINITY };
+        EFFORT * if station.onward.is_pivot() { self.swing * order.rates[1] } else { order.rates[0] }
+    }
+
+    /// How fast a car in `state` moves along the path at `station`.
+    pub fn pace(&self, station: &Station, state: &State) -> f64 {
+        match station.onward.is_pivot() {
+            true => self.swing * state.turn * station.onward.curvature.signum(),
+            false => station.onward.gear() * state.speed,
+        }
     }
 
     /// Where a car at `pose` has got to, and how far off the path it is, in metres.
     pub fn locate(&self, pose: PlanarPose) -> (usize, Station, f64) {
+        /// Shares of the swing: how near to a stop counts as there, and the head start of the last station
+        /// over the first. Both legs of a shunt are near at its tip, and the later should win only there.
+        const THERE: f64 = 0.004;
+        const LATER: f64 = 0.01;
+        let (count, gap) = (self.stations.len(), self.widest_gap);
         let off = |from: PlanarPose| {
             let turned = self.swing * wrap_angle(pose.heading - from.heading);
             ((pose.position - from.position).norm_squared() + turned * turned).sqrt()
         };
-        let nearest = self.stations.iter().map(|station| off(station.pose)).fold(f64::INFINITY, f64::min);
-        let within_reach =
-            |(_, station): &(usize, &Station)| off(station.pose) <= nearest + 1.5 * station.onward.length.abs();
-        let project = |(index, station): (usize, &Station)| {
-            let (length, gear) = (station.onward.length.abs(), station.onward.length.signum());
-            let along = (gear * station.pose.sees(pose).position.x).clamp(0.0, length);
-            let here = Station {
-                pose: station.pose.after(station.onward.cut(along)),
-                onward: station.onward.cut(length - along),
-                to_stop: station.to_stop - along,
-                seconds_to_go: station.seconds_to_go - along / station.speed,
-                ..*station
-            };
-            (index, here, off(here.pose))
-        };
-        // Both legs of a shunt are near at its tip, and the later one should win only there.
-        let rank = |(index, here, off): &(usize, Station, f64)| {
-            let finished = here.to_stop < 0.004 * self.swing && index + 1 < self.stations.len();
-            off - 0.01 * self.swing * *index as f64 / self.stations.len() as f64
-                + if finished { self.swing } else { 0.0 }
-        };
-        let candidates = self.stations.iter().enumerate().filter(within_reach).map(project);
-        candidates.min_by(|a, b| rank(a).total_cmp(&rank(b))).unwrap_or((0, self.stations[0], f64::INFINITY))
+        let sample = self.stations.iter().step_by(count.isqrt());
+        let mut nearest = sample.map(|station| off(station.pose)).fold(f64::INFINITY, f64::min);
+        let (mut best, mut least, mut index) = ((0, self.stations[0], f64::INFINITY), f64::INFINITY, 0);
+        while let Some(station) = self.stations.get(index) {
+            let distance = off(station.pose);
+            nearest = nearest.min(distance);
+            // A station that is far off rules out as many of the next as cannot come near.
+            let surplus = (distance - nearest) / gap - 1.5;
+            if surplus <= 0.0 {
+                let here = station.nearest_to(pose);
+                let (off, finished) = (off(here.pose), here.to_stop < THERE * self.swing && index + 1 < count);
+                let rank = off + self.swing * (f64::from(finished) - LATER * index as f64 / count as f64);
+                if rank < least {
+                    (best, least) = ((index, here, off), rank);
+                }
+            }
+            index = index.saturating_add((surplus as usize).max(1));
+        }
+        best
     }
 
     /// Roughly the seconds from `state` to the end.
     pub fn seconds_to_go(&self, car: &Car, state: &State) -> f64 {
+        /// Being off the path costs this many times the time to cover that distance, as a car cannot go
+        /// sideways; being too fast, this many times the time to slow down.
         const DETOUR: f64 = 8.0;
         const OVERSHOOT: f64 = 4.0;
-        let ((index, here, off), model) = (self.locate(state.pose), &car.model);
+        let ((_, here, off), model) = (self.locate(state.pose), &car.model);
         let adjusting = model.second_order.map_or(0.0, |order| {
-            let gear = self.stations[index].onward.length.signum();
-            let surplus = gear * state.speed - here.speed;
-            let steering = model.turn_for(here.onward.curvature, gear * here.speed) - state.turn;
-            (OVERSHOOT * surplus).max(surplus * surplus / (2.0 * model.speed.1)) / order.rates[0]
-                + steering.abs() / order.rates[1] / 2.0
+            let surplus = self.pace(&here, state) - here.speed;
+            let other = match here.onward.is_pivot() {
+                true => state.speed / order.rates[0],
+                false => (model.turn_for(here.onward.curvature, here.onward.gear() * here.speed) - state.turn) / order.rates[1],
+            };
+            let top_speed = model.speed.1.max(here.speed);
+            (OVERSHOOT * surplus).max(surplus * surplus / (2.0 * top_speed)) * EFFORT / self.braking(car, &here) + other.abs() / 2.0
         });
         here.seconds_to_go + DETOUR * off / model.speed.1 + adjusting
     }
 
     /// The mean curvature over `distance` metres from `here`, which is past station `index`, in one gear.
     pub fn curvature_ahead(&self, index: usize, here: &Station, distance: f64) -> f64 {
-        let distance = distance.min(here.to_stop).max(1e-9);
+        let distance = distance.min(here.to_stop);
         let (mut left, mut turn) = (distance, 0.0);
         for station in [here].into_iter().chain(&self.stations[index + 1..]) {
-            let length = station.onward.length.abs().min(left);
-            (left, turn) = (left - length, turn + length * station.onward.curvature);
-            if left <= 0.0 {
+            if left <= 0.0 || station.onward.is_pivot() {
                 break;
             }
+            let length = station.span.min(left);
+            (left, turn) = (left - length, turn + length * station.onward.curvature);
         }
-        turn / distance
+        if distance > 0.0 { turn / distance } else { here.onward.curvature }
+    }
+}
+
+impl Station {
+    /// What is left of it at the place nearest to `pose`. It keeps its gear even at its very end.
+    fn nearest_to(&self, pose: PlanarPose) -> Self {
+        let (seen, onward) = (self.pose.sees(pose), self.onward);
+        let share = if onward.is_pivot() { seen.heading / onward.turn() } else { seen.position.x / onward.length };
+        let (share, span) = (share.clamp(0.0, 1.0), self.span);
+        Self {
+            pose: self.pose.after(onward.cut(share * onward.length.abs())),
+            span: (1.0 - share) * span,
+            to_stop: self.to_stop - share * span,
+            seconds_to_go: self.seconds_to_go - share * span / self.speed,
+            ..*self
+        }
     }
 }

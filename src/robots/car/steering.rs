@@ -27,6 +27,9 @@ impl ArcDriving for Car {
             steady_radius: turning_radius.max(towing),
             speed: model.speed,
             reverses: model.speed.0 < 0.0 && model.trailer.is_none(),
+            pivots: model.wheelbase.is_none() && model.speed.0 <= 0.0,
+            yaw_rate: model.yaw_rate(),
+            stopping_distance: model.second_order.map_or(0.0, |order| model.speed.1.powi(2) / (2.0 * order.rates[0])),
         }
     }
 
@@ -55,7 +58,7 @@ impl Steering for Car {
         let (state, erase) = (state.native(self), |action: Action| robots::Action::new(action));
         let (model, distance) = (&self.model, segment.length.abs());
         let (steer, time_step) = (model.turn_for(segment.curvature, 0.0), model.time_step);
-        let top_speed = if segment.length > 0.0 { model.speed.1 } else { -model.speed.0 };
+        let top_speed = model.top_speed(segment.length);
         let Some(order) = model.second_order else {
             let steps = self.steps_for(distance / top_speed);
             return vec![(
