@@ -38,6 +38,9 @@ pub struct BrRrt {
 
 impl BrRrt {
     pub fn new(search: &mut Search) -> Result<Self, String> {
+        const GOAL_BIAS: f64 = 0.1;
+        /// Shares of the body's size: the room that counts as none, and the least that a tight end lowers it to.
+        const NO_ROOM: (f64, f64) = (1e-3, 1e-4);
         let (robot, name) = (&search.problem.robot, search.problem.robot.name());
         let steering = robot.capabilities().steering.as_deref().expect("the kind of planner has been checked");
         let (brake, steps) = steering.halt(&search.tree.root().state);
@@ -56,8 +59,8 @@ impl BrRrt {
         let goals = goal_poses(position, &goal, room);
         let (start_pose, size) = (PlanarPose { position: from, ..standing }, obstacles.extent().norm());
         let problem = Problem {
-            least_room: (1e-3 * size).min(0.5 * room(start_pose).min(room(goals[0]))).max(1e-4 * size),
-            goal_bias: search.problem.settings.goal_bias.unwrap_or(0.1),
+            least_room: (NO_ROOM.0 * size).min(room(start_pose).min(room(goals[0])) / 2.0).max(NO_ROOM.1 * size),
+            goal_bias: search.problem.settings.goal_bias.unwrap_or(GOAL_BIAS),
             radius: steering.chassis().turning_radius,
             margin: search.problem.task.margin,
             start: start_pose,
@@ -85,15 +88,18 @@ impl BrRrt {
 
 /// Free poses within the goal: its own if that is free, and at least one pose in any case.
 fn goal_poses(center: Vec2, goal: &Goal, room: impl Fn(PlanarPose) -> f64) -> Vec<PlanarPose> {
-    let round = || (0..16).map(|i| f64::from(i) * TAU / 16.0);
+    const DIRECTIONS: usize = 16;
+    /// The rings of places to try, as shares of the goal's radius.
+    const RINGS: [f64; 3] = [0.0, 0.45, 0.9];
+    let round = || (0..DIRECTIONS).map(|i| i as f64 * TAU / DIRECTIONS as f64);
     let headings = goal.heading.map_or(round().collect(), |(heading, _)| vec![heading]);
     let free_at = |distance: f64| {
         let places =
-            round().take(if distance > 0.0 { 16 } else { 1 }).map(|angle| center + direction(angle) * distance);
+            round().take(if distance > 0.0 { DIRECTIONS } else { 1 }).map(|angle| center + direction(angle) * distance);
         let poses = places.flat_map(|position| headings.iter().map(move |&heading| PlanarPose { position, heading }));
         Some(poses.filter(|&pose| room(pose) > 0.0).collect::<Vec<_>>()).filter(|free| !free.is_empty())
     };
-    let found = [0.0, 0.45, 0.9].into_iter().find_map(|share| free_at(share * goal.radius));
+    let found = RINGS.into_iter().find_map(|share| free_at(share * goal.radius));
     found.unwrap_or(vec![PlanarPose { position: center, heading: headings[0] }])
 }
 
@@ -115,12 +121,13 @@ fn perform(search: &mut Search, from: NodeId, manoeuvre: Vec<(Action, u64)>) -> 
 
 impl Planner for BrRrt {
     fn grow(&mut self, search: &mut Search) -> Found {
+        /// The rest of the budget has to drive the path and prove its end safe.
+        const SEARCHING_SHARE: f64 = 0.7;
         let problem = &self.problem;
         let path = self.growth.iterate(problem, search.random);
         let restart = path.is_some() || self.growth.trees.iter().any(|tree| tree.nodes.len() > MOST_NODES);
         self.count_checks(search);
-        // What is left of the budget has to drive the path and prove its end safe.
-        let hurry = |search: &Search| search.propagator.spent() > 0.7;
+        let hurry = |search: &Search| search.propagator.spent() > SEARCHING_SHARE;
         if let Some(mut path) = path.map(arcs::joined) {
             for _ in 0..problem.settings.shortcuts {
                 if !hurry(search) {
@@ -149,12 +156,13 @@ impl Planner for BrRrt {
 
     fn trace(&mut self, trace: &mut SearchTrace) {
         const MOST_EDGES: usize = 750;
+        const CHORDS: u8 = 8;
         let lift = |pose: PlanarPose| -> Vec3 { (pose.position + self.problem.obstacles.plan.origin).push(self.floor) };
         for tree in &self.growth.trees {
             for node in tree.nodes.iter().step_by(tree.nodes.len().div_ceil(MOST_EDGES)) {
                 let (from, length) = (tree.nodes[node.parent].pose, arcs::length(&node.edge));
-                let at = |i: u8| from.after_all(&arcs::stretch(&node.edge, 0.0, length * f64::from(i) / 8.0));
-                trace.explored.push((0..=8).map(at).map(lift).collect());
+                let at = |i: u8| from.after_all(&arcs::stretch(&node.edge, 0.0, length * f64::from(i) / f64::from(CHORDS)));
+                trace.explored.push((0..=CHORDS).map(at).map(lift).collect());
             }
         }
     }

@@ -1,6 +1,6 @@
 //! A tree of poses joined by arcs, with an R-tree to find its nodes by.
 
-use crate::agenda::Agenda;
+use crate::agenda::{Agenda, lineage};
 use crate::geometry::arcs::{PlanarPose, Segment};
 use crate::geometry::direction;
 use crate::robots::Random;
@@ -72,18 +72,18 @@ impl PoseTree {
     /// Adds a shunt unless an earlier one has ended in the same cell. The shorter the shunt, the
     /// tighter the spot, and so the smaller the cell.
     pub fn add_if_new(&mut self, parent: usize, shunt: Segment, fineness: f64) {
+        /// A shunt shorter than this share of the swing ends in a cramped place.
+        const CRAMPED: f64 = 0.4;
         let (pose, scale) = (self.nodes[parent].pose.after(shunt), shunt.length.abs().log2().round());
         let side = scale.exp2() / fineness;
         let cell = [pose.position.x / side, pose.position.y / side, 2.0 * self.swing * pose.heading / side, scale];
         if self.visited.insert(cell.map(|coordinate| coordinate.round() as i64)) {
-            self.add(parent, vec![shunt], shunt.length.abs() < 0.4 * self.swing);
+            self.add(parent, vec![shunt], shunt.length.abs() < CRAMPED * self.swing);
         }
     }
 
     /// The path from its root to `node`.
     pub fn path_to(&self, node: usize) -> Vec<Segment> {
-        let parent = |&node: &usize| Some(self.nodes[node].parent).filter(|&parent| parent != node);
-        let back: Vec<_> = std::iter::successors(Some(node), parent).collect();
-        back.into_iter().rev().flat_map(|node| self.nodes[node].edge.iter().copied()).collect()
+        lineage(node, |node| self.nodes[node].parent).into_iter().flat_map(|node| self.nodes[node].edge.clone()).collect()
     }
 }

@@ -21,7 +21,7 @@ impl Radii {
     pub fn shrunk_to(self, cell: f64, limits: &DriveLimits) -> Self {
         let scaled = |scale: f64| Self { wide: self.wide * scale, tight: self.tight * scale };
         let (mut fits, mut too_large) = (0.0, 1.0);
-        for _ in 0..50 {
+        for _ in 0..f64::MANTISSA_DIGITS {
             let middle = (fits + too_large) / 2.0;
             *if scaled(middle).smallest_cell(limits) <= cell { &mut fits } else { &mut too_large } = middle;
         }
@@ -30,7 +30,9 @@ impl Radii {
 
     /// Radii that take most of the room in a cell.
     pub fn suiting(cell: f64, limits: &DriveLimits) -> Self {
-        let cut = 0.85 * SQRT_2 / 4.0 * cell;
+        /// Of the shortest line, the share that its two arcs take. The rest is for changing speed.
+        const ARCS: f64 = 0.85;
+        let cut = ARCS * SQRT_2 / 4.0 * cell;
         Self { wide: cut / FRAC_PI_8.tan(), tight: cut }.shrunk_to(cell, limits)
     }
 
@@ -40,8 +42,9 @@ impl Radii {
         if needed <= cell {
             return Ok(());
         }
-        // Rounding must not upset the balance of the two speeds, so there is some to spare.
-        let [wide, tight] = [smaller.wide, smaller.tight].map(|radius| three_digits(0.98 * radius, f64::floor));
+        /// The radii that it suggests are this much smaller, so that they still fit once they are rounded.
+        const SPARE: f64 = 0.98;
+        let [wide, tight] = [smaller.wide, smaller.tight].map(|radius| three_digits(SPARE * radius, f64::floor));
         Err(format!(
             "cells of {cell} m are too small for arcs of radii ({}, {}): successive arcs would overlap, or leave no \
              room to change speed between them; set `planner.channel.cell` to {} or more, or \

@@ -62,7 +62,9 @@ impl Channel {
     }
 
     fn set_out(&mut self, start: Vec2, job: &mut Job) -> Result<Track, Stuck> {
-        let starts_here = |track: &Track| (track.crossings[0].entry - start).norm() < 0.05 * job.limits.radius;
+        /// In the robot's radii: a gap that the tracking controller closes unnoticed.
+        const SAME_PLACE: f64 = 0.05;
+        let starts_here = |track: &Track| (track.crossings[0].entry - start).norm() < SAME_PLACE * job.limits.radius;
         self.from_rest.take_if(|track| !(starts_here(track) && track.is_open(job)));
         if self.from_rest.is_none() {
             let same_grid = self

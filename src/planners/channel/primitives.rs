@@ -42,15 +42,19 @@ impl Primitive {
     /// The primitives from `from` by way of `corner` to `to`. The radius shrinks if it has to, which
     /// after Proposition 3 happens only next to the start and the goal.
     pub fn bend(from: Vec2, corner: Vec2, to: Vec2, radii: Radii) -> [Self; 3] {
+        /// In radians: a bend that needs no arc, and the sharpest that counts as one of 45 degrees.
+        const STRAIGHT: f64 = 1e-5;
+        const WIDE: f64 = 1.01 * FRAC_PI_4;
+        /// An arc leaves some of each line, to start or stop on.
+        const MOST_CUT: f64 = 0.99;
         let (before, after) = (Self::line(from, corner), Self::line(corner, to));
         let (angle, room) = (wrap_angle(after.heading - before.heading), before.length.min(after.length));
-        if angle.abs() < 100.0 * TINY || room < TINY {
+        if angle.abs() < STRAIGHT || room < TINY {
             return [before, Self { length: 0.0, ..before }, after];
         }
         let tangent = (angle.abs() / 2.0).tan();
-        let radius = if angle.abs() < 1.01 * FRAC_PI_4 { radii.wide } else { radii.tight };
-        // Some line has to be left to start or stop on.
-        let radius = radius.min(0.99 * room / tangent);
+        let radius = if angle.abs() < WIDE { radii.wide } else { radii.tight };
+        let radius = radius.min(MOST_CUT * room / tangent);
         let cut = radius * tangent;
         let start = corner - direction(before.heading) * cut;
         [
@@ -93,6 +97,8 @@ pub fn speed_profile(
     entry: f64,
     limits: &DriveLimits,
 ) -> Option<Vec<Leg>> {
+    /// In m/s: an excess that rounding explains.
+    const TOLERANCE: f64 = 1e-3;
     let mut joined: Vec<Primitive> = Vec::new();
     for primitive in primitives.into_iter().filter(|primitive| primitive.length > TINY) {
         match joined.last_mut() {
@@ -109,7 +115,7 @@ pub fn speed_profile(
     for (index, primitive) in joined.iter().enumerate().rev() {
         highest[index] = across(primitive, highest[index + 1]);
     }
-    if entry > highest[0] + 1e-3 {
+    if entry > highest[0] + TOLERANCE {
         return None;
     }
     let (mut legs, mut speed) = (Vec::new(), entry.min(highest[0]));

@@ -13,6 +13,8 @@ pub fn choose(settings: &ChannelSettings, start: Vec2, job: &mut Job) -> Option<
     const SHRINK: f64 = 0.85;
     /// How many sizes are tried once one has a channel.
     const RIVALS: u32 = 4;
+    /// Cells smaller than the robot's radius over this open no further gap.
+    const FINEST: f64 = 3.0;
     let (limits, bounds) = (job.limits, job.map.scene.bounds);
     let given = settings.radii.map(|(wide, tight)| Radii { wide, tight });
     let attempt = |origin: Vec2, side: f64, job: &mut Job| {
@@ -22,7 +24,7 @@ pub fn choose(settings: &ChannelSettings, start: Vec2, job: &mut Job) -> Option<
     if let Some(side) = settings.cell {
         return attempt(bounds.low.xy(), side, job);
     }
-    let smallest = given.map_or(limits.radius / 3.0, |radii| radii.smallest_cell(&limits));
+    let smallest = given.map_or(limits.radius / FINEST, |radii| radii.smallest_cell(&limits));
     let (mut side, mut rivals) = (largest_useful(start, job).max(smallest), 0);
     let mut best: Option<(Grid, Route)> = None;
     // Where a search has had to give up, one among smaller cells would too.
@@ -40,9 +42,12 @@ pub fn choose(settings: &ChannelSettings, start: Vec2, job: &mut Job) -> Option<
 
 /// Larger cells would make no arc faster, or not let the sensor cover three.
 fn largest_useful(start: Vec2, job: &Job) -> f64 {
+    /// However slow the robot, cells may be this many of its radii, or the way to the goal over so many.
+    const RADII: f64 = 4.0;
+    const CELLS: f64 = 30.0;
     let (limits, room) = (&job.limits, job.map.scene.bounds.size().xy().min());
     let radius_at_top_speed = (limits.speed.powi(2) / limits.across).max(limits.speed / limits.turn_rate);
-    let useful = (2.0 * radius_at_top_speed).max(4.0 * limits.radius).max((job.target.position - start).norm() / 30.0);
+    let useful = (2.0 * radius_at_top_speed).max(RADII * limits.radius).max((job.target.position - start).norm() / CELLS);
     let in_sight = job.sensed.map_or(f64::INFINITY, |sensed| sensed.range() / 3.0);
     three_digits(useful.min(room / 2.0).min(in_sight), f64::floor)
 }

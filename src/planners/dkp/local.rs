@@ -54,10 +54,12 @@ impl Local<'_> {
 
     /// Points `spacing` apart down the navigation function, for `length` or as far as the target.
     fn route(&self, start: Vec2, length: f64, spacing: f64) -> Vec<Vec2> {
+        /// The weight of the last direction. With the look half a step ahead, it keeps the route from
+        /// zigzagging across a narrow valley.
+        const MOMENTUM: f64 = 0.3;
         let (mut route, mut at, mut ahead) = (vec![start], start, self.way(start).1);
         while (route.len() as f64) < length / spacing + 2.0 && at != self.target.position {
-            // Looking half a step ahead keeps the route from zigzagging across a narrow valley.
-            ahead = (self.way(at + ahead * (spacing / 2.0)).1 + ahead * 0.3).try_normalize(1e-9).unwrap_or_default();
+            ahead = (self.way(at + ahead * (spacing / 2.0)).1 + ahead * MOMENTUM).try_normalize(1e-9).unwrap_or_default();
             let is_near = (self.target.position - at).norm() <= spacing;
             at = if is_near { self.target.position } else { self.map.centered(at + ahead * spacing, left_of(ahead)) };
             route.push(at);
@@ -67,9 +69,10 @@ impl Local<'_> {
 
     /// The best piece for each horizon, aim and connected part of the parameter space; then the stops.
     pub fn pieces(&self, from: Waypoint, mut time: f64) -> Vec<Leg> {
+        const MOST_ROUTE_POINTS: f64 = 50.0;
         let (DriveLimits { speed, along, .. }, Horizons { step, count, .. }) = (self.limits, self.horizons);
         let (longest, goal) = (step * count as f64, self.target.position);
-        let spacing = (self.map.radius / 2.0).max(speed * longest / 50.0);
+        let spacing = (self.map.radius / 2.0).max(speed * longest / MOST_ROUTE_POINTS);
         let route = self.navigation.map(|_| self.route(from.position, AIMS[0] * speed * longest, spacing));
         if from.speed == 0.0 {
             time += Leg::pivot(from, bearing(self.way(from.position).1), &self.limits).duration;

@@ -82,8 +82,13 @@ impl Dkp {
     }
 
     fn horizons(&self, limits: &DriveLimits) -> Horizons {
-        let step = self.settings.horizon_step.unwrap_or((limits.speed / limits.along / 3.0).max(0.2));
-        let samples = (step * limits.speed / (0.6 * limits.radius)).ceil().clamp(3.0, 100.0) as usize;
+        /// In seconds: shorter pieces multiply the work, and a tracking controller blurs them.
+        const SHORTEST: f64 = 0.2;
+        /// In the robot's radii, so that no obstacle fits between two samples.
+        const SAMPLE_SPACING: f64 = 0.6;
+        const SAMPLES: (f64, f64) = (3.0, 100.0);
+        let step = self.settings.horizon_step.unwrap_or((limits.speed / limits.along / 3.0).max(SHORTEST));
+        let samples = (step * limits.speed / (SAMPLE_SPACING * limits.radius)).ceil().clamp(SAMPLES.0, SAMPLES.1) as usize;
         Horizons { step, count: self.settings.horizons.into(), samples }
     }
 }
@@ -97,6 +102,8 @@ impl Pathfinder for Dkp {
         const MOST_DRAWN: usize = 1000;
         /// How often the filter's bins are halved when a search runs out of pieces.
         const REFINEMENTS: u32 = 4;
+        /// At first the shortest piece at top speed crosses this many.
+        const BINS: u32 = 3;
         self.survey(job)?;
         let limits = DriveLimits { along: job.limits.along.min(job.limits.across), ..job.limits };
         let local = Local {
@@ -113,7 +120,7 @@ impl Pathfinder for Dkp {
         job.report.searches += 1;
         self.explored.clear();
         while let [greed, later @ ..] = greeds {
-            let cell = limits.speed * local.horizons.step / f64::from(3 << refinements);
+            let cell = limits.speed * local.horizons.step / f64::from(BINS << refinements);
             let mut search = Exploration::new(&local, job.from, job.time, *greed, cell);
             let usual = if best.is_some() { (EXPANSIONS_A_SECOND * (deadline - job.time)) as u64 } else { EXPANSIONS };
             let ending = search.run(deadline, &mut || {

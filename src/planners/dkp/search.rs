@@ -1,12 +1,13 @@
 //! The A*-like search over pieces, with its discretisation filter (the paper's algorithms 1 and 2).
 
 use super::local::Local;
-use crate::agenda::Agenda;
+use crate::agenda::{Agenda, lineage};
 use crate::planners::path::Leg;
 use crate::robots::Waypoint;
 use std::collections::HashMap;
 use std::f64::consts::TAU;
 
+/// The filter's bins in a full turn, and up to top speed.
 const HEADINGS: f64 = 16.0;
 const SPEEDS: f64 = 5.0;
 /// Until there is a path, the greed doubles after each so many expansions.
@@ -142,8 +143,7 @@ impl<'a> Exploration<'a> {
     }
 
     pub fn legs_to(&self, last: usize) -> Vec<Leg> {
-        let ids = std::iter::successors(Some(last), |&id| Some(self.nodes[id].parent)).take_while(|&id| id > 0);
-        ids.collect::<Vec<_>>().into_iter().rev().flat_map(|id| self.legs_of(id)).collect()
+        lineage(last, |id| self.nodes[id].parent).into_iter().skip(1).flat_map(|id| self.legs_of(id)).collect()
     }
 
     /// The path, ending in a stop, that gets nearest to the target.

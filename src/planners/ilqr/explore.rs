@@ -2,7 +2,7 @@
 //! first, and late comers to a cell of the state space last. It need only end near the goal.
 
 use super::problem::{Knot, Problem, Trajectory};
-use crate::agenda::Agenda;
+use crate::agenda::{Agenda, lineage};
 use crate::geometry::{Part, Vec2, wrap_angle};
 use crate::planners::Search;
 use crate::robots::{ControlVector, Random, StateVector};
@@ -12,7 +12,9 @@ const MOST_NODES: usize = 1_000_000;
 /// What each earlier visit to its cell adds to a node's rank, in cells' worth of time. One visit a cell
 /// would be quicker, but could lose the only way through a tight spot.
 const REVISIT: f64 = 20.0;
+/// The controls tried from a node, and from the start, on which all depends.
 const BRANCHES: usize = 7;
+const FIRST_BRANCHES: usize = 35;
 /// The most cells' worth of time for which a control is held.
 const LONGEST_HOLD: f64 = 7.0;
 
@@ -36,8 +38,28 @@ pub struct Style {
     pub near: f64,
     /// How deep the robot may go into an obstacle, likewise. The optimiser pushes it out again.
     pub graze: f64,
+    /// The clearance beyond the margin that the optimiser aims for, likewise.
+    pub spare: f64,
     /// The total work at which it gives up.
     pub most_work: u64,
+}
+
+impl Style {
+    /// No one style suits every problem, so each is drawn from a range. After `failures` the problem may be
+    /// tight, and so its lengths may be finer.
+    pub fn random(failures: u32, most_work: u64, random: &mut Random) -> Self {
+        const FINER: f64 = 0.85;
+        const MOST_REFINEMENTS: u32 = 10;
+        let fineness = FINER.powi(failures.min(MOST_REFINEMENTS) as i32).powf(random.between(0.0, 1.0));
+        Self {
+            cell: fineness * random.between(1.0, 1.5),
+            greed: random.between(1.0, 2.0),
+            near: fineness * random.between(0.0, 1.3).exp() * 0.8,
+            graze: fineness * random.between(0.0, 0.4),
+            most_work,
+            spare: fineness * 0.05,
+        }
+    }
 }
 
 pub struct Exploration {
@@ -81,8 +103,7 @@ impl Exploration {
             if search.should_stop() || search.propagator.work().cost() > style.most_work {
                 break;
             }
-            // The start gets more tries, as all depends on it.
-            for _ in 0..if index == 0 { 5 * BRANCHES } else { BRANCHES } {
+            for _ in 0..if index == 0 { FIRST_BRANCHES } else { BRANCHES } {
                 let control = random_control(problem, search.random);
                 let cells = style.cell * search.random.between(1.0, 2.0);
                 let Some((held, state)) = hold(problem, state, control, cells) else { continue };
@@ -100,11 +121,9 @@ impl Exploration {
 
     /// The way to near the goal.
     pub fn guess(&self, problem: &Problem) -> Option<Trajectory> {
-        let back = std::iter::successors(Some(self.arrival?), |&node| Some(self.nodes[node].parent));
-        let edges = back.take_while(|&node| node > 0).map(|node| &self.nodes[node]);
+        let edges = lineage(self.arrival?, |node| self.nodes[node].parent).into_iter().map(|node| &self.nodes[node]);
         let knot = |node: &Node| Knot { control: node.control, seconds: problem.knot_seconds };
-        let mut knots: Vec<_> = edges.flat_map(|node| (0..node.held).map(move |_| knot(node))).collect();
-        knots.reverse();
+        let knots: Vec<_> = edges.flat_map(|node| (0..node.held).map(move |_| knot(node))).collect();
         let mut states = vec![problem.start];
         for knot in &knots {
             states.push(problem.equations.advance(&states[states.len() - 1], &knot.control, knot.seconds));
@@ -123,7 +142,8 @@ impl Exploration {
     }
 }
 
-/// The quickest motions keep their controls at the limits or at zero, so those are favoured.
+/// The quickest motions keep their controls at the limits or at zero, so of ten draws three go to
+/// each limit and one to zero.
 fn random_control(problem: &Problem, random: &mut Random) -> ControlVector {
     let (low, high) = problem.equations.control_limits();
     low.zip_map(&high, |low, high| match random.below(10) {

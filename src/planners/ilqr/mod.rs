@@ -56,19 +56,12 @@ impl Optimizer {
 impl Planner for Optimizer {
     fn grow(&mut self, search: &mut Search) -> Found {
         const MOST_TRACES: usize = 1500;
+        /// The rest of the budget has to drive the trajectory and prove its end safe.
+        const SEARCHING_SHARE: f64 = 0.5;
         let Some(equations) = search.problem.robot.capabilities().equations.as_deref() else { return Found::Exhausted };
         let problem = Problem::new(search, equations, &self.plan, &self.obstacles);
-        // While nothing works the problem may be tight, and so attempts may be finer.
-        let finest = if self.best.is_none() { 0.85_f64.powi(self.attempts.min(10) as i32) } else { 1.0 };
-        let random = &mut search.random;
-        let fineness = finest.powf(random.between(0.0, 1.0));
-        let style = Style {
-            cell: fineness * random.between(1.0, 1.5),
-            greed: random.between(1.0, 2.0),
-            near: fineness * random.between(0.0, 1.3).exp() * 0.8,
-            graze: fineness * random.between(0.0, 0.4),
-            most_work: if self.best.is_some() { search.problem.settings.ilqr.effort } else { u64::MAX },
-        };
+        let most_work = if self.best.is_some() { search.problem.settings.ilqr.effort } else { u64::MAX };
+        let style = Style::random(if self.best.is_some() { 0 } else { self.attempts }, most_work, search.random);
         let exploration = Exploration::run(search, &problem, &style);
         let guess = exploration.guess(&problem);
         if search.problem.tracing && self.traces.len() < 2 * MOST_TRACES {
@@ -78,14 +71,14 @@ impl Planner for Optimizer {
             self.traces.extend(guess.iter().map(|guess| guess.states.iter().map(|state| lift(state.xy())).collect()));
         }
         let to_beat = self.best.as_ref().map_or(f64::INFINITY, Trajectory::seconds);
-        let better = guess.and_then(|guess| refine::refine(search, &problem, guess, 0.05 * fineness, to_beat));
+        let better = guess.and_then(|guess| refine::refine(search, &problem, guess, style.spare, to_beat));
         self.best = better.or(self.best.take());
         self.attempts += 1;
 
         let settings = &search.problem.settings.ilqr;
         let enough = self.attempts >= settings.attempts
             || search.propagator.work().cost() > settings.effort
-            || search.propagator.spent() > 0.5;
+            || search.propagator.spent() > SEARCHING_SHARE;
         if let Some(best) = self.best.take_if(|_| enough) {
             best.knots.iter().try_fold(ROOT, |node, knot| {
                 let next = search.extend(node, &equations.action(&knot.control), equations.most_steps());

@@ -79,15 +79,20 @@ impl<'a> Problem<'a> {
 
     /// How far `state` is outside the middle of the goal's tolerances, in cells.
     pub fn cells_from_goal(&self, state: &StateVector) -> StateVector {
+        /// The share of a tolerance that is its middle.
+        const MIDDLE: f64 = 0.6;
+        /// In cells. A smaller tolerance is worth no time, and aiming at its centre converges better.
+        const NEGLIGIBLE: f64 = 0.15;
         self.miss(state).zip_zip_map(&self.tolerance, &self.scale, |miss, tolerance, scale| {
-            // A tolerance this small is worth no time, and aiming at its centre converges better.
-            let free = if tolerance * scale < 0.15 { 0.0 } else { 0.6 * tolerance };
+            let free = if tolerance * scale < NEGLIGIBLE { 0.0 } else { MIDDLE * tolerance };
             (miss - miss.clamp(-free, free)) * scale
         })
     }
 
     pub fn arrives(&self, state: &StateVector) -> bool {
+        /// The rest of each tolerance is for the simulator's finer time step.
+        const TOLERATED: f64 = 0.9;
         let miss = self.miss(state);
-        miss.abs() <= self.tolerance * 0.9 && miss.xy().norm() <= 0.9 * self.tolerance[0]
+        miss.abs() <= self.tolerance * TOLERATED && miss.xy().norm() <= TOLERATED * self.tolerance[0]
     }
 }

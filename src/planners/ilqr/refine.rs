@@ -10,6 +10,16 @@ use crate::robots::ControlVector;
 const WEIGHTS: [f64; 4] = [3.0, 20.0, 150.0, 1000.0];
 /// More time does not mend penalties as large as this.
 const HOPELESS: f64 = 10.0;
+/// The most iterations, and the share of the cost that one has to gain: with free time, and in whole steps.
+const SHAPING: (u64, f64) = (80, 2e-4);
+const FINISHING: (u64, f64) = (40, 2e-3);
+/// A guess that stops short needs this many knots in hand to get there.
+const SPARE_KNOTS: usize = 4;
+/// Whole time steps may need more time than free ones. These many knots are tried, for each so many.
+const MORE_KNOTS: ([usize; 5], usize) = ([0, 1, 2, 4, 8], 150);
+/// The steps of a cheap model that take as long as a knot of an iteration, and as a step of the simulator.
+const STEPS_A_KNOT: u64 = 48;
+const STEPS_A_STEP: u64 = 4;
 
 /// `spare` is the clearance to aim for beyond the margin, in cells. It gives up once it is clear that
 /// the result will take more than `to_beat` seconds.
@@ -23,14 +33,14 @@ pub fn refine(
     let margin = problem.margin + spare / problem.scale[0];
     let solver = |weight: f64, free_time: bool| Ilqr { penalties: Penalties { problem, weight, margin }, free_time };
     let knots_in = |trajectory: &Trajectory| (trajectory.seconds() / problem.knot_seconds).ceil() as usize;
-    // A guess that stops short needs some time in hand to get there.
-    let mut spare_knots = 4;
+    let mut spare_knots = SPARE_KNOTS;
     // Soft penalties can also iron out a shunt that is needed, so some attempts go without them.
     let softest = search.random.below(WEIGHTS.len() - 1);
     for weight in WEIGHTS.into_iter().skip(softest) {
         let ilqr = solver(weight, true);
         trajectory = ilqr.track(&resample(&trajectory, knots_in(&trajectory) + std::mem::take(&mut spare_knots)));
-        ilqr.improve(&mut trajectory, 80, 2e-4, |trajectory| out_of_budget(search, trajectory));
+        ilqr.improve(&mut trajectory, SHAPING, |trajectory| out_of_budget(search, trajectory));
+        // The softer the penalties, the more a later stage may still gain.
         if trajectory.seconds() > to_beat * (1.0 + 0.5 / weight) || search.should_stop() {
             return None;
         }
@@ -39,15 +49,15 @@ pub fn refine(
     if ilqr.penalties.total(&trajectory.states) > HOPELESS {
         return None;
     }
-    [0, 1, 2, 4, 8].into_iter().find_map(|more| {
-        let count = fewest + more * fewest.div_ceil(150);
+    MORE_KNOTS.0.into_iter().find_map(|more| {
+        let count = fewest + more * fewest.div_ceil(MORE_KNOTS.1);
         if count as f64 * problem.knot_seconds >= to_beat {
             return None;
         }
         let mut whole = resample(&trajectory, count);
         whole.knots.iter_mut().for_each(|knot| knot.seconds = problem.knot_seconds);
         let (mut whole, mut legal) = (ilqr.track(&whole), false);
-        ilqr.improve(&mut whole, 40, 2e-3, |trial| {
+        ilqr.improve(&mut whole, FINISHING, |trial| {
             legal = problem.arrives(&trial.states[count]) && is_legal(search, trial);
             legal || out_of_budget(search, trial)
         });
@@ -57,7 +67,7 @@ pub fn refine(
 
 /// Charges for one iteration on `trajectory`.
 fn out_of_budget(search: &mut Search, trajectory: &Trajectory) -> bool {
-    search.propagator.work.preview_steps += 48 * trajectory.knots.len() as u64;
+    search.propagator.work.preview_steps += STEPS_A_KNOT * trajectory.knots.len() as u64;
     search.should_stop()
 }
 
@@ -70,7 +80,7 @@ fn is_legal(search: &mut Search, trajectory: &Trajectory) -> bool {
     let actions =
         trajectory.knots.iter().flat_map(|knot| (0..equations.most_steps()).map(|_| equations.action(&knot.control)));
     for (step, action) in (0..).zip(actions) {
-        search.propagator.work.preview_steps += 4;
+        search.propagator.work.preview_steps += STEPS_A_STEP;
         let control = robot.control(&state, &action);
         let Ok(next) = search.propagator.advance(search.problem, (&state, step), &control, &mut slack) else { break };
         if robot.in_goal(&next, &search.problem.task.goal) {

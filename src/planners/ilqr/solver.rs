@@ -36,29 +36,33 @@ impl Ilqr<'_> {
 
     /// Improves the trajectory until an iteration or so gains less than `worth` of its cost, `done` says
     /// so, or `most` have been taken.
-    pub fn improve(
-        &self,
-        trajectory: &mut Trajectory,
-        most: u64,
-        worth: f64,
-        mut done: impl FnMut(&Trajectory) -> bool,
-    ) {
-        let (mut cost, mut damping, mut gains) = (self.cost(trajectory), 0.1_f64, f64::INFINITY);
+    pub fn improve(&self, trajectory: &mut Trajectory, (most, worth): (u64, f64), mut done: impl FnMut(&Trajectory) -> bool) {
+        /// The least, first and greatest damping.
+        const DAMPING: [f64; 3] = [1e-3, 0.1, 1e5];
+        /// The shares of a step that the line search tries.
+        const SHARES: [f64; 3] = [1.0, 0.4, 0.1];
+        /// Factors on the damping: after no step, after a whole one, and over the root of a lesser share.
+        const AFTER: [f64; 3] = [6.0, 0.5, 0.7];
+        /// The weight of the latest gain in their running mean, and that mean's cap in multiples of `worth`,
+        /// so that a large early gain is forgotten within some twenty iterations.
+        const RECENT: f64 = 0.25;
+        const CAP: f64 = 300.0;
+        let (mut cost, mut damping, mut gains) = (self.cost(trajectory), DAMPING[1], f64::INFINITY);
         for _ in 0..most {
-            if done(trajectory) || gains < worth * cost || damping > 1e5 {
+            if done(trajectory) || gains < worth * cost || damping > DAMPING[2] {
                 return;
             }
             let laws = self.backward(trajectory, &self.penalties.quadratics(&trajectory.states), damping);
-            let better = [1.0, 0.4, 0.1].into_iter().find_map(|share| {
+            let better = SHARES.into_iter().find_map(|share| {
                 let trial = self.forward(trajectory, &laws, share);
                 Some((self.cost(&trial), trial, share)).filter(|(trial_cost, ..)| *trial_cost < cost)
             });
             let Some((lower, trial, share)) = better else {
-                damping *= 6.0;
+                damping *= AFTER[0];
                 continue;
             };
-            damping = (damping * if share == 1.0 { 0.5 } else { 0.7 / share.sqrt() }).max(1e-3);
-            gains = 0.75 * gains.min(300.0 * worth * cost) + 0.25 * (cost - lower);
+            damping = (damping * if share == 1.0 { AFTER[1] } else { AFTER[2] / share.sqrt() }).max(DAMPING[0]);
+            gains = (1.0 - RECENT) * gains.min(CAP * worth * cost) + RECENT * (cost - lower);
             (cost, *trajectory) = (lower, trial);
         }
     }
@@ -85,8 +89,10 @@ impl Ilqr<'_> {
     }
 
     fn limits(&self) -> (Input, Input) {
+        /// How far a knot's duration may shrink and stretch before the trajectory is resampled.
+        const ELASTIC: (f64, f64) = (0.2, 1.6);
         let ((low, high), seconds) = (self.problem().equations.control_limits(), self.problem().knot_seconds);
-        let (shortest, longest) = if self.free_time { (0.2, 1.6) } else { (1.0, 1.0) };
+        let (shortest, longest) = if self.free_time { ELASTIC } else { (1.0, 1.0) };
         (low.push(shortest * seconds), high.push(longest * seconds))
     }
 
@@ -125,10 +131,12 @@ impl Ilqr<'_> {
     /// Damping holds back the states as well as the inputs. It stands in for the curvature of the
     /// equations, which Gauss-Newton leaves out and a shortest time depends on.
     fn backward(&self, trajectory: &Trajectory, penalties: &[Quadratic], damping: f64) -> Vec<Law> {
+        /// Of a cell of the state, against the whole range of an input.
+        const STATE_WEIGHT: f64 = 0.1;
         let ((low, high), problem, weights) = (self.limits(), self.problem(), self.input_weights());
         let ranges = (high - low).xy().push(problem.knot_seconds);
         let input_damping = Matrix3::from_diagonal(&ranges.map(|range| damping / (range * range)));
-        let state_damping = Matrix6::from_diagonal(&problem.scale.map(|scale| 0.1 * damping * scale * scale));
+        let state_damping = Matrix6::from_diagonal(&problem.scale.map(|scale| STATE_WEIGHT * damping * scale * scale));
         let mut laws = vec![Law::default(); trajectory.knots.len()];
         let Quadratic { mut gradient, mut hessian } = penalties[laws.len()];
         for (index, knot) in trajectory.knots.iter().enumerate().rev() {
@@ -153,9 +161,11 @@ impl Ilqr<'_> {
 /// The point of a box at which a convex quadratic is least, by the active-set method, and the inverse of
 /// the Hessian over the axes that are left free there. The box holds the origin.
 fn bounded_minimum(hessian: &Matrix3<f64>, gradient: &Input, low: &Input, high: &Input) -> (Input, Matrix3<f64>) {
+    /// Enough for each of the three axes to be fixed and freed twice.
+    const MOST_CHANGES: usize = 12;
     let (mut at, mut inverse) = (Input::zeros(), Matrix3::zeros());
-    let mut free = Input::from_fn(|axis, _| f64::from(u8::from(low[axis] < 0.0 && high[axis] > 0.0)));
-    for _ in 0..12 {
+    let mut free = Input::from_fn(|axis, _| f64::from(low[axis] < 0.0 && high[axis] > 0.0));
+    for _ in 0..MOST_CHANGES {
         let mask = free * free.transpose();
         let reduced = hessian.component_mul(&mask) + Matrix3::from_diagonal(&free.map(|free| 1.0 - free));
         inverse = reduced.try_inverse().unwrap_or_default().component_mul(&mask);

@@ -11,6 +11,10 @@ const ANY_HEIGHT: (f64, f64) = (f64::NEG_INFINITY, f64::INFINITY);
 /// Distances are cached on a lattice that wraps round after this many points, so that any size of
 /// world takes the same memory.
 const LATTICE: usize = 512;
+/// The lattice's spacing, as a share of the robot's radius.
+const SPACING: f64 = 0.25;
+/// Round a corner one radius away, interpolation overstates a distance by this share of the spacing.
+const OVERSTATED: f64 = SPACING / 8.0;
 
 pub struct ClearanceMap {
     /// The solid obstacles, without the movers.
@@ -52,6 +56,7 @@ impl ClearanceMap {
         let (floor, top) = (world.bounds.low.z, world.bounds.low.z + height);
         let in_the_way = |z: (f64, f64)| z.0 <= top && z.1 > floor;
         let obstacles = world.obstacles.iter().filter(|obstacle| in_the_way(obstacle.z)).cloned().collect();
+        let stopping_distance = limits.speed.powi(2) / (2.0 * limits.along);
         Self {
             scene: Scene::new(world.bounds, obstacles, Vec::new(), false),
             movers: world.movers.iter().filter(|mover| in_the_way(mover.z)).cloned().collect(),
@@ -61,8 +66,8 @@ impl ClearanceMap {
             top,
             seen: world.obstacles.len(),
             cramped: (Vec2::zeros(), 0.0),
-            reach: limits.radius + (2.0 * limits.radius).max(0.25 * limits.speed.powi(2) / limits.along),
-            spacing: limits.radius / 4.0,
+            reach: limits.radius + (2.0 * limits.radius).max(stopping_distance / 2.0),
+            spacing: SPACING * limits.radius,
             cache: vec![Cell::new((0, 0.0)); LATTICE * LATTICE],
         }
     }
@@ -86,21 +91,25 @@ impl ClearanceMap {
     /// The point nearest to the goal's centre that has room for the robot, if the goal has any.
     pub fn target(&self, goal: &Goal) -> Option<Target> {
         const RINGS: u32 = 16;
+        const DIRECTIONS: u32 = 32;
+        /// A path may miss the target by this share of the way to the goal's edge. The rest is for tracking.
+        const TOLERATED: f64 = 0.6;
         let shares = (0..RINGS).map(|ring| f64::from(ring) / f64::from(RINGS));
         let mut targets = shares.flat_map(|share| {
-            (0..32).map(move |i| Target {
+            (0..DIRECTIONS).map(move |i| Target {
                 position: goal.position.xy()
-                    + direction(f64::from(i) * std::f64::consts::PI / 16.0) * share * goal.radius,
-                tolerance: 0.6 * (1.0 - share) * goal.radius,
+                    + direction(f64::from(i) * std::f64::consts::TAU / f64::from(DIRECTIONS)) * share * goal.radius,
+                tolerance: TOLERATED * (1.0 - share) * goal.radius,
             })
         });
         let with_spare = |spare: f64| move |target: &Target| self.distance(target.position) > self.radius + spare;
         targets.clone().find(with_spare(self.spacing)).or_else(|| targets.find(with_spare(0.0)))
     }
 
-    /// The length of the shortest way to `target` from anywhere, without the executive's running_cost.
+    /// The length of the shortest way to `target` from anywhere, with no extra cost near obstacles.
     pub fn navigation(&self, target: &Target) -> Navigation {
-        let cell = self.spacing.max(self.scene.bounds.size().xy().product().sqrt() / 1000.0);
+        const MOST_CELLS_A_SIDE: f64 = 1000.0;
+        let cell = self.spacing.max(self.scene.bounds.size().xy().product().sqrt() / MOST_CELLS_A_SIDE);
         // The grid opens a cell that is short of room by half its diagonal.
         let inflation = self.radius + self.spacing * std::f64::consts::FRAC_1_SQRT_2;
         let heights = (f64::INFINITY, f64::INFINITY);
@@ -135,10 +144,13 @@ impl ClearanceMap {
     /// `position` moved along `across` to where there is most room, if it has next to none. The
     /// navigation function is too coarse to find the middle of a narrow gap.
     pub fn centered(&self, position: Vec2, across: Vec2) -> Vec2 {
-        if self.room(position) > self.spacing / 8.0 {
+        /// The places that are tried within one spacing to each side.
+        const PLACES: i8 = 8;
+        let step = self.spacing / f64::from(PLACES);
+        if self.room(position) > step {
             return position;
         }
-        let places = (-8..=8).map(|i| position + across * (f64::from(i) * self.spacing / 8.0));
+        let places = (-PLACES..=PLACES).map(|i| position + across * (f64::from(i) * step));
         places
             .map(|place| (self.distance(place), place))
             .max_by(|a, b| a.0.total_cmp(&b.0))
@@ -169,7 +181,9 @@ impl ClearanceMap {
 
     /// The most by which [`ClearanceMap::clears`] can overlook a lack of room, in metres.
     pub fn resolution(&self) -> f64 {
-        (self.spacing / 32.0).min(0.004)
+        /// In metres: less than a plan's margin, however large the robot.
+        const COARSEST: f64 = 0.004;
+        (OVERSTATED * self.spacing).min(COARSEST)
     }
 
     fn needed_at(&self, position: Vec2) -> f64 {
@@ -204,7 +218,6 @@ impl ClearanceMap {
         });
         let (right, up) = (scaled.x - x as f64, scaled.y - y as f64);
         let (below, above) = (a + (b - a) * right, c + (d - c) * right);
-        // Round a corner four spacings away, interpolation is over by a thirty-second of one.
-        below + (above - below) * up - self.spacing / 32.0
+        below + (above - below) * up - OVERSTATED * self.spacing
     }
 }

@@ -23,7 +23,7 @@ pub struct Follower {
     path: Option<Path>,
     /// Whether the path leads all the way to the goal.
     complete: bool,
-    /// When the robot is through with joining the path, and when it began on the first.
+    /// When the robot will have joined the path, and when it began on its first path.
     joined_at: f64,
     began_at: Option<f64>,
     /// What the robot followed of earlier paths.
@@ -102,12 +102,14 @@ impl Follower {
     ) -> T {
         /// Some of a period's budget has to be left for driving along the path.
         const SHARE: f64 = 0.45;
+        /// The steps of a cheap model that an expansion costs, besides its lookups.
+        const STEPS_AN_EXPANSION: u64 = 8;
         self.map.start_at(from.position);
         let (map, limits, sensed) = (&self.map, self.limits, search.problem.sensed.as_ref());
         let mut expansions = 0;
         let expand = &mut || {
             expansions += 1;
-            search.propagator.work.preview_steps += 8 + map.lookups.take();
+            search.propagator.work.preview_steps += STEPS_AN_EXPANSION + map.lookups.take();
             search.propagator.checker.queries += map.queries.take();
             search.propagator.spent() < SHARE
         };
@@ -119,15 +121,20 @@ impl Follower {
 
     /// Whether the tracking controller can be left to close the gap between these.
     fn is_near(&self, robot: Waypoint, path: Waypoint, leeway: f64) -> bool {
+        /// The gap in position: a share of the radius, or so many seconds at top speed if that is more.
+        const POSITION: (f64, f64) = (0.4, 0.04);
+        /// The gap in speed as a share of top speed, and in heading as seconds of turning.
+        const SPEED: f64 = 0.25;
+        const HEADING: f64 = 0.25;
         let DriveLimits { radius, speed, turn_rate, .. } = self.limits;
-        (robot.position - path.position).norm() < leeway * (0.4 * radius).max(0.04 * speed)
-            && (robot.speed - path.speed).abs() < leeway * 0.25 * speed
-            && wrap_angle(robot.heading - path.heading).abs() < leeway * 0.25 * turn_rate
+        (robot.position - path.position).norm() < leeway * (POSITION.0 * radius).max(POSITION.1 * speed)
+            && (robot.speed - path.speed).abs() < leeway * SPEED * speed
+            && wrap_angle(robot.heading - path.heading).abs() < leeway * HEADING * turn_rate
     }
 
     /// Whether the path keeps clear from now until `until`. How it was joined is for the physics to judge.
     fn is_clear(&self, path: &Path, until: f64, task: &Task) -> bool {
-        // The margin of a disturbed robot comes and goes.
+        // A disturbed robot's margin changes from period to period, which is no reason to plan again.
         let slack = 2.0 * self.map.resolution() + if task.disturbed { task.margin / 2.0 } else { 0.0 };
         let from = self.now.max(self.joined_at);
         self.map.clears(|time| path.at(time).position, from..until.max(from), path.top_speed(), slack)
@@ -135,9 +142,11 @@ impl Follower {
 
     /// The beginning of a new path, for a robot that is on none.
     fn join(&self, search: &mut Search) -> Result<Path, Stuck> {
+        /// As a share of top speed.
+        const AT_REST: f64 = 0.05;
         let (state, drive) = (search.tree.root().state.clone(), &self.drive);
         let mut robot = drive.waypoint(&state);
-        if robot.speed.abs() < 0.05 * self.limits.speed {
+        if robot.speed.abs() < AT_REST * self.limits.speed {
             robot.speed = 0.0;
         } else if robot.speed < 0.0 {
             return Err(Stuck::ForNow);
@@ -219,7 +228,7 @@ impl Planner for Follower {
         let revised = self.revise(search);
         self.has_route = revised != Err(Stuck::NoRoute) || search.problem.task.disturbed;
         self.report.cpu_s += began.elapsed().as_secs_f64();
-        // What is left of earlier paths is only a last resort.
+        // This clears the lookahead costs, so nodes along earlier paths rank behind those along this one.
         search.tree.reappraise(search.problem);
         self.tip = Some(ROOT);
     }

@@ -5,6 +5,9 @@ use crate::robots::{DriveLimits, Waypoint};
 
 /// A lower speed is what rounding leaves of a stop.
 const STILL: f64 = 1e-6;
+/// An eased move of unit length and duration peaks at this speed, and at this acceleration.
+const PEAK_SPEED: f64 = 1.5;
+const PEAK_ACCELERATION: f64 = 6.0;
 
 #[derive(Clone, Copy, Debug)]
 enum Motion {
@@ -56,16 +59,14 @@ impl Leg {
 
     /// What a robot at rest does before it can set off along `heading`.
     pub fn pivot(from: Waypoint, heading: f64, limits: &DriveLimits) -> Self {
-        /// The peak of the eased turn rate over its mean.
-        const PEAK: f64 = 1.5;
         let angle = wrap_angle(heading - from.heading);
-        let duration = (PEAK * angle.abs() / limits.turn_rate).max(limits.notice);
+        let duration = (PEAK_SPEED * angle.abs() / limits.turn_rate).max(limits.notice);
         Self { from, duration, motion: Motion::Pivot { angle } }
     }
 
-    /// A gentle move by `run` along the heading, backward if that is negative.
+    /// A move by `run` along the heading, backward if that is negative, at half of the limits.
     pub fn shunt(from: Waypoint, run: f64, limits: &DriveLimits) -> Self {
-        let duration = (12.0 * run.abs() / limits.along).sqrt().max(3.0 * run.abs() / limits.speed);
+        let duration = (2.0 * PEAK_ACCELERATION * run.abs() / limits.along).sqrt().max(2.0 * PEAK_SPEED * run.abs() / limits.speed);
         Self { from, duration, motion: Motion::Shunt { run } }
     }
 

@@ -5,6 +5,10 @@ use crate::geometry::Part;
 use crate::robots::{self, ControlVector, Equations, Goal, Robot, StateVector};
 
 const FREE: f64 = f64::INFINITY;
+/// The resolution of a state: a share of the body's size, an angle, and the parts of a speed's range.
+const LENGTH: f64 = 0.3;
+const ANGLE: f64 = 0.3;
+const LEVELS: f64 = 3.0;
 
 impl Equations for Car {
     fn advance(&self, state: &StateVector, control: &ControlVector, seconds: f64) -> StateVector {
@@ -12,7 +16,9 @@ impl Equations for Car {
     }
 
     fn most_steps(&self) -> u64 {
-        if self.model.euler { 1 } else { self.profile().steps(0.3 * self.resolution()[0] / self.model.speed.1) }
+        /// The share of the resolution that a knot may cover at top speed.
+        const KNOT: f64 = 0.3;
+        if self.model.euler { 1 } else { self.profile().steps(KNOT * self.resolution()[0] / self.model.speed.1) }
     }
 
     fn control_limits(&self) -> (ControlVector, ControlVector) {
@@ -30,10 +36,9 @@ impl Equations for Car {
     }
 
     fn resolution(&self) -> StateVector {
-        const ANGLE: f64 = 0.3;
         let Model { speed, turn, second_order, trailer, .. } = self.model;
-        let (length, hitch) = (0.3 * self.body.size.max(), trailer.map_or(FREE, |_| ANGLE));
-        let [speed, turn] = [speed, turn].map(|(low, high)| second_order.map_or(FREE, |_| (high - low) / 3.0));
+        let (length, hitch) = (LENGTH * self.body.size.max(), trailer.map_or(FREE, |_| ANGLE));
+        let [speed, turn] = [speed, turn].map(|(low, high)| second_order.map_or(FREE, |_| (high - low) / LEVELS));
         StateVector::new(length, length, ANGLE, hitch, speed, turn)
     }
 

@@ -44,11 +44,18 @@ impl Car {
     /// The change of curvature that closes the gap to a path, `ahead` as the car sees it, over about
     /// `distance` metres in the given `gear`.
     fn correction(ahead: PlanarPose, gear: f64, distance: f64) -> f64 {
-        ((ahead.position.y / distance).clamp(-1.5, 1.5) + 2.0 * gear * ahead.heading) / distance
+        /// Twice the steepest angle at which it heads back, in radians. The loop is critically damped.
+        const STEEPEST: f64 = 1.5;
+        ((ahead.position.y / distance).clamp(-STEEPEST, STEEPEST) + 2.0 * gear * ahead.heading) / distance
     }
 
     fn response_time(&self) -> f64 {
-        (0.4 * self.body.size.x / self.model.speed.1).clamp(0.2, 2.0).max(4.0 * self.model.time_step)
+        /// A car responds at once, so this is the time to drive that share of its length.
+        const LENGTHS: f64 = 0.4;
+        /// In seconds, which keeps lookaheads in proportion to a period.
+        const RANGE: (f64, f64) = (0.2, 2.0);
+        const FEWEST_STEPS: f64 = 4.0;
+        (LENGTHS * self.body.size.x / self.model.speed.1).clamp(RANGE.0, RANGE.1).max(FEWEST_STEPS * self.model.time_step)
     }
 }
 
@@ -143,17 +150,23 @@ impl Robot for Car {
     }
 
     fn track(&self, action: &Action, planned: &State, observed: &State) -> Action {
+        /// An offset is closed over at least this share of the turning radius, or the wheels would saturate.
+        const SHORTEST: f64 = 0.3;
+        /// Below this share of top speed the gear is in doubt, and the heading is corrected less.
+        const CRAWL: f64 = 0.02;
+        /// The loop on the speeds is this many times quicker than the one on the pose.
+        const INNER: f64 = 3.0;
         let (ahead, lag) = (observed.pose.sees(planned.pose), self.response_time());
         let speed = match (action, self.model.second_order) {
             (Action::SetPoints(motion) | Action::Controls(motion), None) => motion[0],
             _ => planned.speed,
         };
-        let distance = (0.3 * self.model.turning_radius()).max(speed.abs() * lag);
-        let curvature = Self::correction(ahead, (speed / (0.02 * self.model.speed.1)).clamp(-1.0, 1.0), distance);
+        let distance = (SHORTEST * self.model.turning_radius()).max(speed.abs() * lag);
+        let curvature = Self::correction(ahead, (speed / (CRAWL * self.model.speed.1)).clamp(-1.0, 1.0), distance);
         let more = Vec2::new(ahead.position.x / lag, self.model.turn_for(curvature, speed));
         match *action {
             Action::Controls(control) if self.model.second_order.is_some() => {
-                Action::Controls(control + (planned.motion() + more - observed.motion()) * (3.0 / lag))
+                Action::Controls(control + (planned.motion() + more - observed.motion()) * (INNER / lag))
             }
             Action::SetPoints(motion) | Action::Controls(motion) => Action::SetPoints(motion + more),
             Action::Brake => Action::Brake,

@@ -104,15 +104,20 @@ impl Robot for Manipulator {
     }
 
     fn sample_action(&self, state: &State, kind: Actions, random: &mut Random) -> Action {
-        let vigour = SPEED_SHARE * random.between(0.1, 1.0);
+        /// Tight places need slow moves, and moves of only some joints.
+        const SLOWEST: f64 = 0.1;
+        const MOVING: f64 = 0.6;
+        /// In seconds: raw efforts reach the drawn rates in this time.
+        const RAMP: f64 = 0.5;
+        let vigour = SPEED_SHARE * random.between(SLOWEST, 1.0);
         let rates =
             Joints::from_fn(
-                |joint, _| if random.chance(0.6) { random.within(vigour * self.arm.top_speed[joint]) } else { 0.0 },
+                |joint, _| if random.chance(MOVING) { random.within(vigour * self.arm.top_speed[joint]) } else { 0.0 },
             );
         match kind {
             Actions::SetPoints => Action::Rates(rates),
             // Efforts drawn joint by joint would whip the light links past their limits within a step or two.
-            Actions::Torques => Action::Efforts(dynamics::efforts(&self.arm, state, &((rates - state.rates) * 2.0))),
+            Actions::Torques => Action::Efforts(dynamics::efforts(&self.arm, state, &((rates - state.rates) / RAMP))),
         }
     }
 

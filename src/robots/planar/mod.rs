@@ -32,7 +32,9 @@ pub struct State {
 
 impl Planar {
     fn height(&self) -> f64 {
-        self.radius.min(0.5)
+        /// In metres, so that a wide disc still passes under lintels.
+        const TALLEST: f64 = 0.5;
+        self.radius.min(TALLEST)
     }
 
     fn strongest(&self) -> f64 {
@@ -49,9 +51,11 @@ impl Robot for Planar {
     type Simulator = PointMass;
 
     fn profile(&self) -> Profile {
+        /// In time constants of the damping, after the braking.
+        const DYING_AWAY: f64 = 20.0;
         Profile {
             heights: (self.height(), self.height()),
-            settling_time: self.max_speed / self.along + 2.0,
+            settling_time: self.max_speed / self.along + DYING_AWAY / DAMPING,
             ..Profile::new("planar robot", self.time_step, self.radius, self.max_speed)
         }
     }
@@ -103,8 +107,10 @@ impl Robot for Planar {
     }
 
     fn settled(&self, (): &(), state: &State, room: &mut Vec<Part>) -> bool {
+        /// The share of its grip below which the braking is surely linear.
+        const GENTLE: f64 = 0.1;
         let speed = state.velocity.norm();
-        let still = speed * DAMPING < 0.1 * self.along;
+        let still = speed * DAMPING < GENTLE * self.along;
         if still {
             let reach = self.radius + 2.0 * speed / DAMPING;
             room.push(Part::cylinder(state.position, reach, (self.floor, self.floor + self.height())));
@@ -145,12 +151,14 @@ impl Drive for Planar {
     fn limits(&self) -> DriveLimits {
         /// The rest makes up for controls that are held while the path's acceleration changes.
         const SHARE: f64 = 0.98;
+        /// In s²: how far it strays from a path for each m/s² of such a change.
+        const STRAYING: f64 = 0.005;
         DriveLimits {
             speed: SHARE * self.max_speed,
             along: SHARE * self.along,
             across: SHARE * self.across,
             turn_rate: f64::INFINITY,
-            radius: self.radius + 0.005 * self.strongest(),
+            radius: self.radius + STRAYING * self.strongest(),
             notice: 0.0,
         }
     }
