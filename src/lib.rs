@@ -55,7 +55,7 @@ pub use mission::Summary;
 pub use planners::{PlannerKind, Work};
 pub use record::{Difference, Replay};
 pub use robots::{Actions, Goal, ModelError, Profile, Random, Robot, Shape, Signal, Simulator, Solid, Unit, Violation};
-pub use robots::{Capabilities, Gain, Joints, Stepper};
+pub use robots::{Capabilities, Gain, Joints, Stepper, Wheels};
 pub use world::World;
 
 #[cfg(doctest)]

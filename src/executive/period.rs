@@ -208,7 +208,8 @@ seeks_refuge: false,
         let (time, position) = (self.problem.profile.time(step), self.problem.robot.position(&observed));
         let explores = self.problem.guidance.is_some() && self.takeover.explores(&self.problem, (position, time), stalled_for);
         let can_wait = !explores && !self.problem.may_rest_in_lanes;
-        let waits = self.consult_global_planner(task_changed, stalled_for, can_wait) && can_wait;
+        let arrives = self.held.as_ref().is_some_and(|held| held.satisfying && held.plan.reaches_goal);
+        let waits = !arrives && self.consult_global_planner(task_changed, stalled_for, can_wait) && can_wait;
         let choose = |planner: &mut dyn Planner, search: &mut Search| choose_online(planner, search, stalled_for, racing);
         let choice = match waits || self.held.as_ref().is_some_and(|held| held.satisfying) {
             true => Err(Failure::NothingSafe),

@@ -41,6 +41,14 @@ impl PlanarPose {
         Self::new(ahead.dot(&offset), ahead.perp(&offset), wrap_angle(other.heading - self.heading))
     }
 
+    /// The change of curvature that closes the gap to a path over about `distance` metres in the given `gear`,
+    /// for a car that sees the path at this pose. The loop is critically damped.
+    pub fn correction(self, gear: f64, distance: f64) -> f64 {
+        /// Twice the steepest angle at which it heads back, in radians.
+        const STEEPEST: f64 = 1.5;
+        ((self.position.y / distance).clamp(-STEEPEST, STEEPEST) + 2.0 * gear * self.heading) / distance
+    }
+
     /// Takes points from this pose's frame to the world.
     pub fn placing(self) -> impl Fn(Vec2) -> Vec2 {
         let ahead = direction(self.heading);

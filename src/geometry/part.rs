@@ -41,6 +41,11 @@ impl Part {
         Self { radius: self.radius + margin, ..self }
     }
 
+    /// The part with its shadow moved by `place`.
+    pub(crate) fn placed(&self, place: impl Fn(Vec2) -> Vec2) -> Self {
+        Self { corners: self.corners.map(place), ..*self }
+    }
+
     /// The part's shadow on the floor is everything within `radius` of these corners.
     pub(crate) fn core(&self) -> &[Vec2] {
         &self.corners[..self.count]

@@ -19,6 +19,7 @@ mod settings;
 mod shooting;
 mod trace;
 mod tree;
+mod vehicle;
 mod work;
 
 pub use checker::{Checker, Rest, Surroundings};

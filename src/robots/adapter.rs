@@ -26,7 +26,7 @@ impl<R: Robot> Typed<R> {
     }
 }
 
-fn state_size<R: Robot>(robot: &R) -> usize {
+pub fn state_size<R: Robot>(robot: &R) -> usize {
     robot.signals().len().saturating_sub(R::Control::default().as_ref().len())
 }
 

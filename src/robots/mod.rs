@@ -26,7 +26,7 @@ pub(crate) mod segway;
 
 pub(crate) use adapter::adapt;
 pub(crate) use capabilities::*;
-pub use capabilities::{Capabilities, Gain, Joints};
+pub use capabilities::{Capabilities, Gain, Joints, Wheels};
 pub(crate) use description::Description;
 pub use goal::Goal;
 pub(crate) use goal::{Arrival, GoalKind};

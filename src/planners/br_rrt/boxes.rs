@@ -58,11 +58,6 @@ impl Obstacles {
         Self { plan, boxes, body, body_strip, checks: Cell::new(0), scratch: RefCell::default() }
     }
 
-    /// How far the body extends from its reference point, along the heading and across it.
-    pub fn extent(&self) -> Vec2 {
-        self.body.iter().flat_map(Part::core).fold(Vec2::zeros(), |most, corner| most.sup(&corner.abs()))
-    }
-
     /// The distance from the body at `pose` to the nearest obstacle, up to `reach`. Boxes cover more
     /// than their polygons do, so where two meet, the polygons decide.
     pub fn clearance(&self, pose: PlanarPose, reach: f64) -> f64 {

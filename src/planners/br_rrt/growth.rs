@@ -4,7 +4,7 @@ use super::boxes::Obstacles;
 use super::pose_tree::PoseTree;
 use super::{BrRrtSettings, Form};
 use crate::geometry::arcs::{self, PlanarPose, Segment, Sweep};
-use crate::geometry::reeds_shepp;
+use crate::geometry::{Vec2, reeds_shepp};
 use crate::robots::Random;
 use std::f64::consts::PI;
 
@@ -18,6 +18,8 @@ pub struct Problem {
     pub obstacles: Obstacles,
     pub settings: BrRrtSettings,
     pub goal_bias: f64,
+    /// The vehicle's extent, and its turning radius.
+    pub extent: Vec2,
     pub radius: f64,
     pub margin: f64,
     /// A pose with less than this beyond the margin is blocked.
@@ -31,7 +33,7 @@ impl Problem {
     pub fn sweep(&self) -> Sweep<impl Fn(PlanarPose) -> f64> {
         let reach = self.margin + self.settings.spacing.max(2.0 * self.least_room);
         let room = move |pose| self.obstacles.clearance(pose, reach) - self.margin;
-        Sweep { room, least_room: self.least_room, extent: self.obstacles.extent() }
+        Sweep { room, least_room: self.least_room, extent: self.extent }
     }
 
     /// The first `most` metres of the Reeds-Shepp path, if they are free.

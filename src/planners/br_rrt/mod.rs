@@ -16,6 +16,7 @@ mod shortcut;
 pub use settings::{BrRrtSettings, Form};
 
 use super::floor_plan::FloorPlan;
+use super::vehicle::Vehicle;
 use super::{Found, NodeId, Planner, ROOT, Search, SearchTrace};
 use crate::geometry::arcs::{self, PlanarPose, Segment};
 use crate::geometry::{Vec2, Vec3, direction};
@@ -42,26 +43,26 @@ impl BrRrt {
         /// Shares of the body's size: the room that counts as none, and the least that a tight end lowers it to.
         const NO_ROOM: (f64, f64) = (1e-3, 1e-4);
         let (robot, name) = (&search.problem.robot, search.problem.robot.name());
-        let steering = robot.capabilities().steering.as_deref().expect("the kind of planner has been checked");
+        let has = robot.capabilities().steering.as_deref().zip(Vehicle::new(robot, &search.tree.root().state));
+        let (steering, vehicle) = has.expect("the kind of planner has been checked");
         let (brake, steps) = steering.halt(&search.tree.root().state);
         let start = search.extend(ROOT, &brake, steps);
         let start =
             start.ok_or(format!("br-rrt plans from rest, and this {name} cannot brake in time; try --planner ilqr"))?;
         let (plan, settings, goal) =
             (FloorPlan::new(search), search.problem.settings.br_rrt.clone(), search.problem.task.goal);
-        let standing = steering.pose(&search.tree[start].state).0;
+        let standing = vehicle.pose(&search.tree[start].state);
         let (from, position) = (standing.position - plan.origin, goal.position.xy() - plan.origin);
-        let mut body = Vec::new();
-        steering.outline(PlanarPose::default(), &mut body);
-        let obstacles = Obstacles::new(plan, settings.obstacle_strip, body, settings.body_strip);
+        let obstacles = Obstacles::new(plan, settings.obstacle_strip, vehicle.body.clone(), settings.body_strip);
         let room =
             |pose: PlanarPose| obstacles.clearance(pose, 1.0 + search.problem.task.margin) - search.problem.task.margin;
         let goals = goal_poses(position, &goal, room);
-        let (start_pose, size) = (PlanarPose { position: from, ..standing }, obstacles.extent().norm());
+        let (start_pose, size) = (PlanarPose { position: from, ..standing }, vehicle.extent.norm());
         let problem = Problem {
             least_room: (NO_ROOM.0 * size).min(room(start_pose).min(room(goals[0])) / 2.0).max(NO_ROOM.1 * size),
             goal_bias: search.problem.settings.goal_bias.unwrap_or(GOAL_BIAS),
-            radius: steering.chassis().turning_radius,
+            extent: vehicle.extent,
+            radius: vehicle.turning_radius,
             margin: search.problem.task.margin,
             start: start_pose,
             obstacles,

@@ -1,20 +1,12 @@
 //! Where a search's guidance comes from. Some robots steer by the navigation function alone. For others
 //! it says too little, so a global planner first finds a path for their guide to follow.
 
+mod arm;
 mod closures;
-mod endings;
-mod hybrid_astar;
-mod joint_guide;
-mod joint_lines;
-mod joint_model;
-mod joint_space;
-mod lattice;
-mod rrt_connect;
-
-macro_rules! knob { ($n:literal, $d:expr) => { crate::knob($n, $d) }; }
-pub(crate) use knob;
+mod wheeled;
 
 use super::shooting::LONGEST_STRETCH;
+use super::vehicle::Vehicle;
 use super::{Guidance, PlannerKind, Problem, learning};
 use crate::robots::{Actions, Guide, Random, State};
 use std::sync::Arc;
@@ -55,23 +47,21 @@ pub fn choose(
     start: &State,
 ) -> (Option<Guidance>, Option<Box<dyn GlobalPlanner>>) {
     let (settings, has) = (&problem.settings, problem.robot.capabilities());
-    let wanted = kind.takes_guidance() && settings.guided && settings.actions == Actions::SetPoints;
-    if let Some(joints) = has.joints.clone().filter(|_| wanted) {
-        let (guidance, global) = rrt_connect::guidance(problem, joints, start);
-        return (Some(guidance), Some(global));
+    if !(kind.takes_guidance() && settings.guided && settings.actions == Actions::SetPoints) {
+        return (None, None);
     }
-    if wanted && !(settings.hints && has.cheap_model.is_some()) {
-        return (learning::guidance(problem, start), None);
+    let own_model = has.cheap_model.clone().filter(|_| settings.hints);
+    if let Some(joints) = has.joints.clone() {
+        let planner = arm::ArmPlanner::new(problem, joints, start);
+        (Some(planner.guidance()), Some(Box::new(planner)))
+    } else if let Some(vehicle) = Vehicle::new(&problem.robot, start) {
+        let Some(model) = own_model.or_else(|| learning::model(problem, start)) else { return (None, None) };
+        let planner = wheeled::HybridAStar::new(vehicle, start);
+        (Some(Guidance { model, guide: planner.guide() }), Some(Box::new(planner)))
+    } else {
+        let own = own_model.zip(has.guide.clone()).map(|(model, guide)| Guidance { model, guide });
+        (own.or_else(|| learning::guidance(problem, start)), None)
     }
-    let Some(model) = has.cheap_model.clone().filter(|_| wanted) else { return (None, None) };
-    let (guide, global): (_, Option<Box<dyn GlobalPlanner>>) = match &has.arcs {
-        Some(arcs) => (
-            Some(arcs.guide_along(arcs.pose(start).0, &[])),
-            Some(Box::new(hybrid_astar::HybridAStar::new(arcs.clone()))),
-        ),
-        _ => (has.guide.clone(), None),
-    };
-    (guide.map(|guide| Guidance { model, guide }), global)
 }
 
 /// How far beyond its root a search may go, in metres.

@@ -43,6 +43,12 @@ pub fn guidance(problem: &Problem, start: &State) -> Option<Guidance> {
     Some(Guidance { guide: Arc::new(Policy::new(model.clone(), channels, &parameters)), model })
 }
 
+/// The cheap model alone, for a robot that needs no policy. It is too quick to fit to be worth keeping.
+pub fn model(problem: &Problem, start: &State) -> Option<Arc<dyn crate::robots::CheapModel>> {
+    let (robot, rest) = (problem.robot.clone(), body_frame::at_origin(&*problem.robot, start)?);
+    Some(Arc::new(Model { dynamics: Dynamics::fit(&*robot, &rest, &mut Random::new(1))?, robot }))
+}
+
 fn learn(robot: &Arc<dyn DynRobot>, rest: &State) -> Option<Learnt> {
     /// Not the mission's seed, so that all missions can share the result.
     const SEED: u64 = 1;

@@ -62,9 +62,4 @@ pub trait Guide: Send + Sync {
 
     /// An action that leads towards the goal, and the seconds to hold it.
     fn steer(&self, task: &Task, state: &State, perturbation: &Perturbation) -> (Action, f64);
-
-    /// Whether `state` is beyond the help of the path that it follows, if it follows one.
-    fn is_lost(&self, _task: &Task, _state: &State) -> bool {
-        false
-    }
 }

@@ -1,6 +1,6 @@
 //! What a robot whose joints each move freely declares, so that planners can search its joint space.
 
-use crate::robots::{Action, Goal, Random, Robot, Span};
+use crate::robots::{Action, Goal, Random, Robot};
 
 type ActionFor = dyn Fn(&[f64]) -> Action + Send + Sync;
 type GoalPoses = dyn Fn(&Goal, &mut Random) -> Vec<Vec<f64>> + Send + Sync;
@@ -40,17 +40,10 @@ impl Joints {
         action: impl Fn(&[f64]) -> R::Action + Send + Sync + 'static,
     ) -> Self {
         assert!(!signals.is_empty(), "an arm needs at least one joint");
-        let mut known = robot.signals();
-        known.truncate(known.len().saturating_sub(R::Control::default().as_ref().len()));
-        let find = |name: &str| match known.iter().enumerate().find(|(_, signal)| signal.name == name) {
-            Some((index, signal)) => match signal.span {
-                Span::Range(low, high) if low < high && (high - low).is_finite() => (index, low, high),
-                _ => panic!("the joint signal `{name}` needs a finite range; make it with `Signal::limited`"),
-            },
-            None => panic!("the joint signal `{name}` is not one of the state's signals"),
-        };
+        let known = &robot.signals()[..crate::robots::adapter::state_size(robot)];
         let joint = |&(position, name): &(&str, &str)| {
-            let ((position, low, high), (rate, backward, forward)) = (find(position), find(name));
+            let [(position, (low, high)), (rate, (backward, forward))] = [position, name].map(|name| super::ranged_signal(known, name));
+            assert!(low < high, "the joint with the rate `{name}` has no range to move in");
             assert!(backward < 0.0 && forward > 0.0, "the joint rate `{name}` must range from below zero to above");
             Joint { position, rate, low, high, top_speed: forward.min(-backward) }
         };

@@ -1,6 +1,5 @@
 //! What a robot can offer beyond what every robot must. Each planner asks for the ones that it needs.
 
-mod arcs;
 mod drive;
 mod ducking;
 mod equations;
@@ -10,8 +9,8 @@ mod guide;
 mod joints;
 mod route;
 pub(crate) mod trials;
+mod wheels;
 
-pub(crate) use arcs::{ArcDriving, Chassis, Steering};
 pub(crate) use drive::{Drive, DriveLimits, Waypoint};
 pub(crate) use ducking::{Approach, Ducking, Ducks};
 pub(crate) use equations::{ControlVector, Equations, StateVector};
@@ -21,8 +20,10 @@ pub(crate) use guide::{CheapModel, Guide, Perturbation, Sight, Task};
 pub(crate) use joints::Joint;
 pub use joints::Joints;
 pub(crate) use route::Route;
+pub(crate) use wheels::Steering;
+pub use wheels::Wheels;
 
-use super::{Contingency, Robot, Stabiliser, State};
+use super::{Contingency, Robot, Signal, Span, Stabiliser, State};
 use crate::geometry::Vec2;
 use std::sync::Arc;
 
@@ -42,7 +43,7 @@ pub struct Capabilities {
     pub(crate) cheap_model: Option<Arc<dyn CheapModel>>,
     pub(crate) guide: Option<Arc<dyn Guide>>,
     pub(crate) joints: Option<Arc<Joints>>,
-    pub(crate) arcs: Option<Arc<dyn ArcDriving>>,
+    pub(crate) wheels: Option<Arc<Wheels>>,
     pub(crate) steering: Option<Arc<dyn Steering>>,
     pub(crate) drive: Option<Arc<dyn Drive>>,
     pub(crate) equations: Option<Arc<dyn Equations>>,
@@ -57,6 +58,11 @@ impl Capabilities {
     /// Declares that the robot is an arm with these joints.
     pub fn joints(self, joints: Joints) -> Self {
         Self { joints: Some(Arc::new(joints)), ..self }
+    }
+
+    /// Declares that the robot rolls on these wheels.
+    pub fn wheels(self, wheels: Wheels) -> Self {
+        Self { wheels: Some(Arc::new(wheels)), ..self }
     }
 
     /// Names a state in which `robot` can stay for ever, and leaves [`Robot::contingency`] and
@@ -86,5 +92,16 @@ impl Capabilities {
         let table = GainTable { robot: "robot", file_kind: "Gains", gains, built_in: "", example_world: "" };
         let gains = Gains { table, values: values.to_vec() };
         Self { tunable: Some(Arc::new(gains::Declared { gains, rebuild })), ..self }
+    }
+}
+
+/// The index and the range of the signal that a declaration names.
+fn ranged_signal(signals: &[Signal], name: &str) -> (usize, (f64, f64)) {
+    let Some(index) = signals.iter().position(|signal| signal.name == name) else {
+        panic!("`{name}` is not one of the signals {:?}", Vec::from_iter(signals.iter().map(|signal| signal.name)))
+    };
+    match signals[index].span {
+        Span::Range(low, high) if low <= high && (high - low).is_finite() => (index, (low, high)),
+        _ => panic!("the signal `{name}` needs a finite range; make it with `Signal::limited`"),
     }
 }

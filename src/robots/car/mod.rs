@@ -4,8 +4,6 @@ mod body;
 mod build;
 mod chassis;
 mod equations;
-mod guide;
-mod itinerary;
 mod model;
 mod steering;
 mod unicycle;
@@ -18,7 +16,7 @@ pub use model::{Model, SecondOrder, State, Trailer};
 pub use unicycle::{UnicycleBuild, UnicycleStart};
 
 use super::{Actions, Capabilities, ControlVector, Equations, Goal, ModelError, Profile, Random, Robot};
-use super::{Signal, Solid, Unit, Violation, adapter};
+use super::{Signal, Solid, Unit, Violation, Wheels, adapter};
 use crate::geometry::arcs::PlanarPose;
 use crate::geometry::{Part, Pose, Vec2, Vec3, wrap_angle};
 use std::sync::Arc;
@@ -41,12 +39,14 @@ pub struct Car {
 }
 
 impl Car {
-    /// The change of curvature that closes the gap to a path, `ahead` as the car sees it, over about
-    /// `distance` metres in the given `gear`.
-    fn correction(ahead: PlanarPose, gear: f64, distance: f64) -> f64 {
-        /// Twice the steepest angle at which it heads back, in radians. The loop is critically damped.
-        const STEEPEST: f64 = 1.5;
-        ((ahead.position.y / distance).clamp(-STEEPEST, STEEPEST) + 2.0 * gear * ahead.heading) / distance
+    fn wheels(&self) -> Wheels {
+        /// In radians. A hitch angle near a right angle would ask for a circle as tight as the trailer is long.
+        const STEEPEST_HITCH: f64 = 1.5;
+        let Model { wheelbase, trailer, .. } = self.model;
+        let signals = ["speed", if wheelbase.is_some() { "steer" } else { "yaw_rate" }];
+        let wheels = Wheels::new(self, signals, |speed, turn| Action::SetPoints(Vec2::new(speed, turn)));
+        let towing_radius = trailer.map(|trailer| trailer.distance / trailer.max_hitch.min(STEEPEST_HITCH).sin());
+        towing_radius.into_iter().fold(wheelbase.into_iter().fold(wheels, Wheels::wheelbase), Wheels::towing)
     }
 
     fn response_time(&self) -> f64 {
@@ -162,7 +162,7 @@ impl Robot for Car {
             _ => planned.speed,
         };
         let distance = (SHORTEST * self.model.turning_radius()).max(speed.abs() * lag);
-        let curvature = Self::correction(ahead, (speed / (CRAWL * self.model.speed.1)).clamp(-1.0, 1.0), distance);
+        let curvature = ahead.correction((speed / (CRAWL * self.model.speed.1)).clamp(-1.0, 1.0), distance);
         let more = Vec2::new(ahead.position.x / lag, self.model.turn_for(curvature, speed));
         match *action {
             Action::Controls(control) if self.model.second_order.is_some() => {
@@ -250,10 +250,9 @@ impl Robot for Car {
         Capabilities {
             region: self.region,
             cheap_model: Some(adapter::cheap_model(self.clone())),
-            arcs: Some(this.clone()),
             steering: drives_exactly.then(|| this.clone() as _),
             equations: Some(this),
-            ..Capabilities::new()
+            ..Capabilities::new().wheels(self.wheels())
         }
     }
 }

@@ -78,11 +78,6 @@ impl Model {
         if gear > 0.0 { self.speed.1 } else { -self.speed.0 }
     }
 
-    /// The fastest that a unicycle turns both ways. A car has no such limit.
-    pub fn yaw_rate(&self) -> f64 {
-        if self.wheelbase.is_some() { f64::INFINITY } else { self.turn.1.min(-self.turn.0) }
-    }
-
     /// The tightest that it turns both ways; for a unicycle, at half its top speed.
     pub fn turning_radius(&self) -> f64 {
         let turn = self.turn.1.min(-self.turn.0);

@@ -1,49 +1,13 @@
 //! Driving arcs exactly, in whole time steps. A second-order car stops to turn its wheels.
 
-use super::guide::Driver;
 use super::{Action, Car};
-use crate::geometry::arcs::{PlanarPose, Segment};
-use crate::geometry::{Part, Vec2};
-use crate::robots::{self, ArcDriving, Chassis, Guide, Steering};
-use std::sync::Arc;
+use crate::geometry::arcs::Segment;
+use crate::geometry::Vec2;
+use crate::robots::{self, Steering};
 
 impl Car {
     fn steps_for(&self, seconds: f64) -> u64 {
         (seconds / self.model.time_step).ceil() as u64
-    }
-}
-
-impl ArcDriving for Car {
-    fn chassis(&self) -> Chassis {
-        /// A hitch angle near a right angle would ask for a circle as tight as the trailer is long.
-        const STEEPEST_HITCH: f64 = 1.5;
-        let (model, turning_radius) = (&self.model, self.model.turning_radius());
-        let towing =
-            model.trailer.map_or(0.0, |trailer| trailer.distance / trailer.max_hitch.min(STEEPEST_HITCH).sin());
-        Chassis {
-            size: self.body.size,
-            extent: self.body.extent,
-            turning_radius,
-            steady_radius: turning_radius.max(towing),
-            speed: model.speed,
-            reverses: model.speed.0 < 0.0 && model.trailer.is_none(),
-            pivots: model.wheelbase.is_none() && model.speed.0 <= 0.0,
-            yaw_rate: model.yaw_rate(),
-            stopping_distance: model.second_order.map_or(0.0, |order| model.speed.1.powi(2) / (2.0 * order.rates[0])),
-        }
-    }
-
-    fn pose(&self, state: &robots::State) -> (PlanarPose, f64) {
-        let state = state.native(self);
-        (state.pose, state.speed)
-    }
-
-    fn outline(&self, pose: PlanarPose, parts: &mut Vec<Part>) {
-        self.body.outline(pose, parts);
-    }
-
-    fn guide_along(&self, start: PlanarPose, path: &[Segment]) -> Arc<dyn Guide> {
-        Arc::new(Driver::new(self.clone(), start, path))
     }
 }
 

@@ -55,7 +55,7 @@ impl Grasp {
         let holding = reach(arm, with_fingers(anywhere, self.finger), wrist_at(self.depth), heading)?;
         let opened = with_fingers(holding, [self.finger[0] + RELEASE, -self.finger[0].min(BENT)]);
         let drawn_back = reach(arm, opened, wrist_at(radius + arm.levers[FINGERS] + arm.build.palm), heading);
-        let poses = [Some(holding), Some(opened), drawn_back, drawn_back.map(|pose| with_fingers(pose, [0.0; 2]))];
+        let poses = [Some(holding), Some(opened), drawn_back, Some(with_fingers(drawn_back.unwrap_or(opened), [0.0; 2]))];
         Some(poses.into_iter().flatten().map(|pose| pose.as_slice().to_vec()).collect())
     }
 

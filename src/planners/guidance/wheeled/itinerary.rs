@@ -2,9 +2,10 @@
 //!
 //! Distances along it are in metres. In a turn on the spot, a radian counts as [`Itinerary::swing`] metres.
 
-use super::{Car, State};
 use crate::geometry::arcs::{PlanarPose, Segment};
 use crate::geometry::wrap_angle;
+use crate::planners::vehicle::Vehicle;
+use crate::robots::State;
 
 /// The share of a second-order robot's rates that an itinerary counts on.
 pub const EFFORT: f64 = 0.7;
@@ -32,23 +33,22 @@ pub struct Itinerary {
 
 impl Itinerary {
     /// `None` for a path that goes nowhere.
-    pub fn new(car: &Car, mut pose: PlanarPose, path: &[Segment]) -> Option<Self> {
+    pub fn new(car: &Vehicle, mut pose: PlanarPose, path: &[Segment]) -> Option<Self> {
         /// In body lengths, unless that would make too many stations.
         const SPACING: f64 = 0.05;
         const MOST_STATIONS: f64 = 2000.0;
         /// The share of a unicycle's yaw rate that an arc may take. The rest is for corrections.
         const YAW_SHARE: f64 = 0.9;
-        let (model, yaw_rate) = (&car.model, car.model.yaw_rate());
-        let swing = model.turning_radius().max(car.body.extent.norm()) / 2.0;
+        let swing = car.turning_radius.max(car.extent.norm()) / 2.0;
         let span = |segment: &Segment| if segment.is_pivot() { swing * segment.turn() } else { segment.length }.abs();
-        let spacing = (SPACING * car.body.size.x).max(path.iter().map(span).sum::<f64>() / MOST_STATIONS);
+        let spacing = (SPACING * car.size.x).max(path.iter().map(span).sum::<f64>() / MOST_STATIONS);
         let (mut stations, mut widest_gap) = (Vec::new(), 0.0_f64);
         for segment in path {
             let count = (span(segment) / spacing).ceil();
             let onward = segment.cut(segment.length.abs() / count);
             let speed = match segment.is_pivot() {
-                true => swing * yaw_rate,
-                false => model.top_speed(segment.length).min(YAW_SHARE * yaw_rate / segment.curvature.abs()),
+                true => swing * car.yaw_rate,
+                false => car.top_speed(segment.length).min(YAW_SHARE * car.yaw_rate / segment.curvature.abs()),
             };
             widest_gap = widest_gap.max(onward.length.hypot(swing * onward.turn()));
             for _ in 0..count as usize {
@@ -62,23 +62,18 @@ impl Itinerary {
     }
 
     /// Works back from the end, slowing each station enough for what follows it.
-    fn schedule(&mut self, car: &Car) {
+    fn schedule(&mut self, car: &Vehicle) {
         /// In turning radii: the wheels must come round within this distance, or the car leaves the path.
         const WHILE_STEERING: f64 = 0.3;
-        let model = &car.model;
         for index in (0..self.stations.len()).rev() {
             let (mut station, next) = (self.stations[index], self.stations.get(index + 1).copied());
             let onward = next.filter(|next| next.onward.gear() == station.onward.gear());
             let onward = onward.filter(|next| !next.onward.is_pivot() || next.onward.curvature == station.onward.curvature);
-            let mut steering_time = 0.0;
-            if let Some(order) = model.second_order {
-                if let Some(next) = next.filter(|next| !next.onward.is_pivot() && !station.onward.is_pivot()) {
-                    let [now, then] = [station, next].map(|at| model.turn_for(at.onward.curvature, station.speed));
-                    steering_time = (then - now).abs() / order.rates[1];
-                }
-                let exit = onward.map_or(0.0, |next| next.speed.min(WHILE_STEERING * model.turning_radius() / steering_time));
-                station.speed = station.speed.min((exit * exit + 2.0 * self.braking(car, &station) * station.span).sqrt());
-            }
+            let steered = next.filter(|next| !next.onward.is_pivot() && !station.onward.is_pivot());
+            let turn = |at: Station| car.turn_for(at.onward.curvature, station.speed);
+            let steering_time = steered.map_or(0.0, |next| (turn(next) - turn(station)).abs() / car.turn_rate);
+            let exit = onward.map_or(0.0, |next| next.speed.min(WHILE_STEERING * car.turning_radius / steering_time));
+            station.speed = station.speed.min((exit * exit + 2.0 * self.braking(car, &station) * station.span).sqrt());
             station.to_stop = station.span + onward.map_or(0.0, |next| next.to_stop);
             station.seconds_to_go = next.map_or(0.0, |next| next.seconds_to_go)
                 + station.span / station.speed
@@ -88,16 +83,16 @@ impl Itinerary {
     }
 
     /// The deceleration along the path that can be counted on at `station`.
-    pub fn braking(&self, car: &Car, station: &Station) -> f64 {
-        let Some(order) = car.model.second_order else { return f64::INFINITY };
-        EFFORT * if station.onward.is_pivot() { self.swing * order.rates[1] } else { order.rates[0] }
+    pub fn braking(&self, car: &Vehicle, station: &Station) -> f64 {
+        EFFORT * if station.onward.is_pivot() { self.swing * car.turn_rate } else { car.acceleration }
     }
 
-    /// How fast a car in `state` moves along the path at `station`.
-    pub fn pace(&self, station: &Station, state: &State) -> f64 {
+    /// How fast a car in `state` moves along the path at `station`; zero where that is a control.
+    pub fn pace(&self, car: &Vehicle, station: &Station, state: &State) -> f64 {
+        let [speed, turn] = car.motion(state).map(Option::unwrap_or_default);
         match station.onward.is_pivot() {
-            true => self.swing * state.turn * station.onward.curvature.signum(),
-            false => station.onward.gear() * state.speed,
+            true => self.swing * turn * station.onward.curvature.signum(),
+            false => station.onward.gear() * speed,
         }
     }
 
@@ -107,6 +102,8 @@ impl Itinerary {
         /// over the first. Both legs of a shunt are near at its tip, and the later should win only there.
         const THERE: f64 = 0.004;
         const LATER: f64 = 0.01;
+        /// In gaps: the car may lie up to one beyond a station, and the rest is for that head start.
+        const DOUBT: f64 = 1.5;
         let (count, gap) = (self.stations.len(), self.widest_gap);
         let off = |from: PlanarPose| {
             let turned = self.swing * wrap_angle(pose.heading - from.heading);
@@ -119,7 +116,7 @@ impl Itinerary {
             let distance = off(station.pose);
             nearest = nearest.min(distance);
             // A station that is far off rules out as many of the next as cannot come near.
-            let surplus = (distance - nearest) / gap - 1.5;
+            let surplus = (distance - nearest) / gap - DOUBT;
             if surplus <= 0.0 {
                 let here = station.nearest_to(pose);
                 let (off, finished) = (off(here.pose), here.to_stop < THERE * self.swing && index + 1 < count);
@@ -134,22 +131,21 @@ impl Itinerary {
     }
 
     /// Roughly the seconds from `state` to the end.
-    pub fn seconds_to_go(&self, car: &Car, state: &State) -> f64 {
+    pub fn seconds_to_go(&self, car: &Vehicle, state: &State) -> f64 {
         /// Being off the path costs this many times the time to cover that distance, as a car cannot go
         /// sideways; being too fast, this many times the time to slow down.
         const DETOUR: f64 = 8.0;
         const OVERSHOOT: f64 = 4.0;
-        let ((_, here, off), model) = (self.locate(state.pose), &car.model);
-        let adjusting = model.second_order.map_or(0.0, |order| {
-            let surplus = self.pace(&here, state) - here.speed;
-            let other = match here.onward.is_pivot() {
-                true => state.speed / order.rates[0],
-                false => (model.turn_for(here.onward.curvature, here.onward.gear() * here.speed) - state.turn) / order.rates[1],
-            };
-            let top_speed = model.speed.1.max(here.speed);
-            (OVERSHOOT * surplus).max(surplus * surplus / (2.0 * top_speed)) * EFFORT / self.braking(car, &here) + other.abs() / 2.0
-        });
-        here.seconds_to_go + DETOUR * off / model.speed.1 + adjusting
+        let ((_, here, off), top_speed) = (self.locate(car.pose(state)), car.top_speed(1.0));
+        let [speed, turn] = car.motion(state).map(Option::unwrap_or_default);
+        let surplus = self.pace(car, &here, state) - here.speed;
+        let pacing = (OVERSHOOT * surplus).max(surplus * surplus / (2.0 * top_speed.max(here.speed)));
+        // Of the speed and the turn, the one that does not set the pace has to come right too.
+        let other = match here.onward.is_pivot() {
+            true => speed / car.acceleration,
+            false => (car.turn_for(here.onward.curvature, here.onward.gear() * here.speed) - turn) / car.turn_rate,
+        };
+        here.seconds_to_go + DETOUR * off / top_speed + pacing * EFFORT / self.braking(car, &here) + other.abs() / 2.0
     }
 
     /// The mean curvature over `distance` metres from `here`, which is past station `index`, in one gear.

@@ -1,7 +1,7 @@
 //! A cheap model of any arm under its controller, fitted to two step responses of its simulator: each
 //! joint's rate lags behind the one asked for, and the accelerations are limited together.
 
-use super::joint_space::JointSpace;
+use super::space::JointSpace;
 use crate::robots::{Action, CheapModel, Contingency, ModelError, Numbers, State};
 use std::sync::Arc;
 

@@ -1,10 +1,10 @@
 //! Checks straight lines through joint space against the obstacles, and shortens paths made of them.
 
-use super::joint_guide::{CRUISE, JointPath};
-use super::joint_model::JointModel;
-use super::joint_space::travel;
+use super::guide::{CRUISE, JointPath};
+use super::model::JointModel;
+use super::space::travel;
 use super::knob;
-use super::closures::Closures;
+use super::super::closures::Closures;
 use crate::geometry::Part;
 use crate::planners::RESOLUTION;
 use crate::robots::{Numbers, Random, Task};
@@ -56,7 +56,7 @@ impl Lines<'_> {
 
     /// The clearance that a line needs, if the tighter of its ends has this much.
     pub fn needed(&self, at_ends: f64) -> f64 {
-        (NEARLY * at_ends).min(knob!("ROOM", 0.4) * self.radius()).max(at_ends.min(RESOLUTION))
+        (NEARLY * at_ends).min(knob!("ROOM", 0.2) * self.radius()).max(at_ends.min(RESOLUTION))
     }
 
     /// The last pose with the `needed` clearance on the line towards `target`, and its share of the way.

@@ -1,101 +1,16 @@
-//! RRT-Connect (Kuffner and LaValle): a collision-free polyline through joint space. The navigation
-//! function sees only the reference point, and so knows nothing of joint limits or of the other links.
+//! RRT-Connect (Kuffner and LaValle): a collision-free polyline through joint space.
 //!
 //! Two trees grow towards each other, one from the robot's pose and one from poses in the goal. One such
 //! path often takes the long way round, so several are found and shortened, and the quickest is kept.
 
-use super::joint_guide::{JointGuide, JointPath};
-use super::joint_lines::{Lines, Pose};
-use super::joint_model::JointModel;
-use super::joint_space::JointSpace;
-use super::closures::Closures;
-use super::{GlobalPlanner, Revision, Situation, knob};
+use super::guide::JointPath;
+use super::knob;
+use super::lines::{Lines, Pose};
 use crate::agenda::lineage;
-use crate::planners::{Guidance, Problem};
-use crate::robots::{Joints, Numbers, Random, State};
-use std::sync::Arc;
-
-/// After this many collision checks in vain it gives up, until the robot is stuck or the task changes.
-const PERSISTENCE: u64 = 1_500_000;
-
-pub struct RrtConnect {
-    model: Arc<JointModel>,
-    path: JointPath,
-    /// The search that goes on in the next period, and the checks that it has taken.
-    search: Option<(Trees, u64)>,
-    closures: Closures,
-}
-
-/// The guidance for an arm with these joints, which holds still until the global planner has a path.
-pub fn guidance(problem: &Problem, joints: Arc<Joints>, start: &State) -> (Guidance, Box<dyn GlobalPlanner>) {
-    let model = JointModel::fit(JointSpace::new(problem.robot.clone(), joints, start), start);
-    let guide = Arc::new(JointGuide { model: model.clone(), path: JointPath::default(), blends: Vec::new() });
-    let (path, search, closures) = (JointPath::default(), Some(Default::default()), Closures::default());
-    (Guidance { model: model.clone(), guide }, Box::new(RrtConnect { model, path, search, closures }))
-}
-
-impl RrtConnect {
-    fn note_failure(&mut self, problem: &Problem, pose: &[f64]) {
-        /// In the robot's radii: about what the hand needs to pass.
-        const SIZE: f64 = 4.0;
-        let Some((_, time, _)) = self.path.locate(&self.model, pose) else { return };
-        let place = |pose: &[f64]| problem.robot.position(&self.model.space.state(pose));
-        let times = (0..).map(|step| time + f64::from(step) * self.model.hold());
-        let ahead = times.take_while(|&time| time < self.path.duration()).map(|time| place(&self.path.at(time)));
-        self.closures.note_failure(place(pose), SIZE * problem.profile.radius, ahead, problem.task.goal.position);
-    }
-}
-
-impl GlobalPlanner for RrtConnect {
-    fn revise(&mut self, problem: &Problem, situation: &Situation, random: &mut Random) -> Revision {
-        /// The checks in vain after which the ways that were closed are tried again.
-        const REOPEN: u64 = PERSISTENCE / 10;
-        let pose = self.model.space.pose(situation.state);
-        if self.search.is_none() && self.closures.is_stuck(problem, situation.stalled_for) {
-            self.note_failure(problem, &pose);
-            self.search = Some(Default::default());
-        }
-        if let Some((_, checks)) = self.search {
-            self.closures.renew_patience(situation.stalled_for);
-            if checks > REOPEN {
- self.closures.reopen();
-}
-        }
-        let (model, task, allowance) = (&*self.model, &problem.task, situation.allowance);
-        let mut lines = Lines { model, task, closures: &self.closures, checks: 0, allowance, outlines: Default::default() };
-        if situation.task_changed {
-            let still_serves = self.search.is_none() && still_serves(&mut lines, &self.path, &pose);
-            self.search = (!still_serves).then(Default::default);
-        }
-        let Some((mut trees, checks)) = self.search.take() else { return Revision { checks: lines.checks, ..Revision::default() } };
-        let Some(path) = quickest(&mut lines, &mut trees, pose, random) else {
-            self.search = Some((trees, checks + lines.checks)).filter(|(_, checks)| *checks < PERSISTENCE);
-            return Revision { guide: None, checks: lines.checks, is_searching: self.search.is_some() };
-        };
-        let guide = JointGuide { model: self.model.clone(), blends: lines.blends(&path), path: path.clone() };
-        if knob!("V", 0.0) > 0.0 {
-            eprintln!("path {:.2?} blends {:.2?} checks {} settling {}", path.times, guide.blends, lines.checks, model.settling());
-        }
-        self.path = path;
-        Revision { guide: Some(Arc::new(guide)), checks: lines.checks, is_searching: false }
-    }
-
-    fn needs_whole_navigation(&self) -> bool {
-        false
-    }
-}
-
-/// Whether the rest of `path` from near `pose` is free, and ends in the goal.
-fn still_serves(lines: &mut Lines, path: &JointPath, pose: &[f64]) -> bool {
-    /// The share of the usual clearance that will do.
-    const ENOUGH: f64 = 0.5;
-    let Some((edge, time, _)) = path.locate(lines.model, pose) else { return false };
-    let (rest, space) = ([&[path.at(time)], &path.corners[edge + 1..]].concat(), &lines.model.space);
-    space.robot.in_goal(&space.state(&rest[rest.len() - 1]), &lines.task.goal) && lines.is_free(&rest, ENOUGH)
-}
+use crate::robots::{Numbers, Random};
 
 /// The best of the paths that a moderate effort finds. If there is none, `trees` can be grown further.
-fn quickest(lines: &mut Lines, trees: &mut Trees, start: Numbers, random: &mut Random) -> Option<JointPath> {
+pub fn quickest(lines: &mut Lines, trees: &mut Trees, start: Numbers, random: &mut Random) -> Option<JointPath> {
     let start = lines.measure(start);
     let mut best = trees.connect(lines, &start, (f64::INFINITY, u64::MAX), random)?;
     best = lines.shorten(best, knob!("S1", 40.0) as usize, random);
@@ -118,9 +33,11 @@ fn quickest(lines: &mut Lines, trees: &mut Trees, start: Numbers, random: &mut R
 type Tree = Vec<(Pose, usize)>;
 
 #[derive(Default)]
-struct Trees {
+pub struct Trees {
     from_start: Tree,
     from_goal: Tree,
+    /// Where the way out of the latest goal pose ends.
+    exit: Option<Numbers>,
 }
 
 impl Trees {
@@ -133,9 +50,9 @@ impl Trees {
         while !lines.is_spent() && lines.checks < until {
             let is_new_goal = self.from_goal.is_empty() || random.chance(knob!("NG", 0.06));
             let goal_grows = is_new_goal || random.chance(knob!("GG", 0.6));
-            let Self { from_start, from_goal } = self;
+            let Self { from_start, from_goal, exit } = self;
             let (growing, other) = if goal_grows { (from_goal, from_start) } else { (from_start, from_goal) };
-            let new = if is_new_goal { add_goal(lines, growing, start, to_beat, random) } else { grow(lines, growing, random) };
+            let new = if is_new_goal { add_goal(lines, (growing, exit), start, to_beat, random) } else { grow(lines, growing, exit.as_ref(), random) };
             let Some(new) = new else { continue };
             let target = &growing[new].0.joints;
             let from = nearest(lines, other, target);
@@ -146,7 +63,7 @@ impl Trees {
                 if lines.is_legal(&corners) {
                     return Some(JointPath::new(lines.model, corners));
                 }
-                *self = Self { from_start: vec![(start.clone(), 0)], from_goal: Vec::new() };
+                *self = Self { from_start: vec![(start.clone(), 0)], ..Self::default() };
             }
         }
         None
@@ -154,7 +71,7 @@ impl Trees {
 }
 
 /// Adds the nearest to the start of a few free poses in the goal, and its way out as far as that is free.
-fn add_goal(lines: &mut Lines, tree: &mut Tree, start: &Pose, to_beat: f64, random: &mut Random) -> Option<usize> {
+fn add_goal(lines: &mut Lines, (tree, exit): (&mut Tree, &mut Option<Numbers>), start: &Pose, to_beat: f64, random: &mut Random) -> Option<usize> {
     let (space, mut best, mut least) = (&lines.model.space, None, to_beat);
     for _ in 0..knob!("DRAWS", 30.0) as usize {
         // Inverse kinematics by Newton's method takes an outline's work for each joint at each step.
@@ -169,27 +86,32 @@ fn add_goal(lines: &mut Lines, tree: &mut Tree, start: &Pose, to_beat: f64, rand
     }
     let (root, poses) = best?;
     tree.push((root, tree.len()));
+    *exit = poses.last().cloned();
     poses[1..].iter().take(knob!("WAY", 9.0) as usize).for_each(|target| _ = extend(lines, tree, tree.len() - 1, target));
     Some(tree.len() - 1)
 }
 
 /// Extends the node nearest to a random pose. A line towards that seldom leads out of a tight place, so
 /// mostly only some joints move, or a link slides along itself.
-fn grow(lines: &mut Lines, tree: &mut Tree, random: &mut Random) -> Option<usize> {
+fn grow(lines: &mut Lines, tree: &mut Tree, exit: Option<&Numbers>, random: &mut Random) -> Option<usize> {
     let space = &lines.model.space;
     let anywhere = space.random_pose(random);
     let from = if random.chance(knob!("ANY", 0.0)) { random.below(tree.len()) } else { nearest(lines, tree, &anywhere) };
     let pose = &tree[from].0.joints;
-    let target = if random.chance(knob!("SLIDE", 0.3)) {
+    let longest = space.levers.iter().copied().fold(0.0, f64::max);
+    let mut target = if random.chance(knob!("SLIDE", 0.3)) {
         lines.checks += pose.len() as u64;
         space.slid(pose, random)
     } else {
-        let (share, longest) = (random.between(knob!("LO", 0.2), 1.0), space.levers.iter().copied().fold(0.0, f64::max));
+        let share = random.between(knob!("LO", 0.2), 1.0);
         space.each(|index, _| {
-            let moves = random.chance(share * (space.levers[index] / longest).powf(knob!("POW", 0.0)));
+            let moves = random.chance(share * (space.levers[index] / longest).powf(knob!("POW", 0.5)));
             if moves { anywhere[index] } else { pose[index] }
         })
     };
+    if let Some(exit) = exit.filter(|_| random.chance(knob!("TUCK", 0.6))) {
+        (0..target.len()).filter(|&index| space.levers[index] < knob!("HAND", 0.2) * longest).for_each(|index| target[index] = exit[index]);
+    }
     extend(lines, tree, from, &target).map(|(new, _)| new)
 }
 

@@ -1,12 +1,20 @@
-//! Keeps a path of arcs for a car's guide to follow. The navigation function alone cannot lead to a
-//! heading, nor see that a dead end needs a three-point turn.
+//! Guidance for a robot that declares its wheels: a path of arcs from hybrid A*, and a driver that follows it.
+//! The navigation function alone cannot lead to a heading, nor see that a dead end needs a three-point turn.
+
+mod endings;
+mod gaps;
+mod guide;
+mod itinerary;
+mod lattice;
 
 use super::closures::Closures;
-use super::lattice::{Lattice, Room};
 use super::{GlobalPlanner, Revision, Situation};
 use crate::geometry::arcs::{self, PlanarPose, Segment, Sweep};
-use crate::planners::Problem;
-use crate::robots::{ArcDriving, Random};
+use crate::planners::vehicle::Vehicle;
+use crate::planners::{Problem, RESOLUTION};
+use crate::robots::{Guide, Random, State};
+use guide::Driver;
+use lattice::{Lattice, Room};
 use std::cell::{Cell, RefCell};
 use std::sync::Arc;
 
@@ -14,14 +22,15 @@ use std::sync::Arc;
 /// width. The second is for where the first finds no way.
 const ALLOWANCES: [(f64, f64); 2] = [(1.15, 0.12), (1.02, 0.03)];
 /// The nodes that the first is given before the second joins in.
-const HEAD_START: usize = 2000;
+const HEAD_START: usize = 1000;
 /// The collision checks that the robot at first waits for. That is four seconds of the default budget.
 const PERSISTENCE: u64 = 1_000_000;
 /// The collision checks that take as long as drawing a node's moves and endings.
 const CHECKS_A_NODE: u64 = 24;
 
 pub struct HybridAStar {
-    robot: Arc<dyn ArcDriving>,
+    car: Arc<Vehicle>,
+    driver: Arc<Driver>,
     /// The path that was last handed over, and where it starts.
     path: Option<(PlanarPose, Vec<Segment>)>,
     search: Option<Attempt>,
@@ -39,8 +48,13 @@ struct Attempt {
 }
 
 impl HybridAStar {
-    pub fn new(robot: Arc<dyn ArcDriving>) -> Self {
-        Self { robot, path: None, search: None, failures: 0, closures: Closures::default() }
+    pub fn new(car: Arc<Vehicle>, start: &State) -> Self {
+        let driver = Driver::new(&car, car.pose(start), &[]);
+        Self { car, driver, path: None, search: None, failures: 0, closures: Closures::default() }
+    }
+
+    pub fn guide(&self) -> Arc<dyn Guide> {
+        self.driver.clone()
     }
 
     /// If a new search is called for, the collision checks that it may take.
@@ -48,9 +62,9 @@ impl HybridAStar {
         /// Bounds the memory of a search.
         const MOST_DOUBLINGS: u32 = 3;
         let stuck = self.closures.is_stuck(problem, situation.stalled_for);
-        let lost = problem.guidance.as_ref().is_some_and(|own| own.guide.is_lost(&problem.task, situation.state));
+        let lost = self.driver.is_lost(&problem.task, situation.state);
         let Some((start, path)) = &self.path else { return Some(PERSISTENCE) };
-        let (size, here) = (self.robot.chassis().size.norm() / 2.0, self.robot.pose(situation.state).0.position);
+        let (size, here) = (self.car.size.norm() / 2.0, self.car.pose(situation.state).position);
         if stuck && !path.is_empty() {
             let along = (0..).map(|i| f64::from(i) * size / 2.0).take_while(|&along| along < arcs::length(path));
             let points = along.map(|along| start.after_all(&arcs::stretch(path, 0.0, along)).position.push(0.0));
@@ -68,7 +82,7 @@ impl HybridAStar {
         /// Shares of a path's spare room: the most that it may ask of what its ends have, and what counts as none.
         const OF_THE_ENDS: f64 = 0.7;
         const NONE: f64 = 0.2;
-        let (task, chassis, region) = (&problem.task, self.robot.chassis(), problem.robot.capabilities().region);
+        let (task, car, region) = (&problem.task, &self.car, problem.robot.capabilities().region);
         let (parts, checks) = (RefCell::new(Vec::new()), Cell::new(0));
         let clearance = |pose: PlanarPose| {
             // One long shot along a wall could take any number of checks, so past the allowance all is blocked.
@@ -78,8 +92,9 @@ impl HybridAStar {
             let mut parts = parts.borrow_mut();
             checks.set(checks.get() + 1);
             parts.clear();
-            self.robot.outline(pose, &mut parts);
-            task.scene.clearance(&parts, chassis.size.y + task.margin).min(self.closures.clearance(|| pose.position.push(0.0)))
+            let place = pose.placing();
+            parts.extend(car.body.iter().map(|part| part.placed(&place)));
+            task.scene.clearance(&parts, car.size.y + task.margin).min(self.closures.clearance(|| pose.position.push(0.0)))
         };
         let goal = task.goal.heading.map(|(heading, _)| PlanarPose { position: task.goal.position.xy(), heading });
         let at_ends = clearance(attempt.start).min(goal.map_or(f64::INFINITY, clearance));
@@ -88,14 +103,14 @@ impl HybridAStar {
             && let Some(turn) = attempt.turn()
         {
             let (wider, spare) = ALLOWANCES[turn];
-            let spare = (task.margin + spare * chassis.size.y).min(OF_THE_ENDS * at_ends);
-            let least_room = (NONE * spare).max(crate::planners::RESOLUTION / 2.0);
-            let room: Room = Sweep { room: &|pose| clearance(pose) - spare, least_room, extent: chassis.extent };
+            let spare = (task.margin + spare * car.size.y).min(OF_THE_ENDS * at_ends);
+            let least_room = (NONE * spare).max(RESOLUTION / 2.0);
+            let room: Room = Sweep { room: &|pose| clearance(pose) - spare, least_room, extent: car.extent };
             if turn == attempt.lattices.len() {
-                let radius = wider * chassis.steady_radius;
-                attempt.lattices.push(Lattice::new(chassis, radius, (attempt.start, speed), task.goal, &room));
+                let radius = wider * car.turning_radius.max(car.wheels.towing_radius.unwrap_or_default());
+                attempt.lattices.push(Lattice::new(car, radius, (attempt.start, speed), task.goal, &room));
             }
-            attempt.lattices[turn].expand(&task.navigation, &room);
+            attempt.lattices[turn].expand(task, &room, &checks);
             checks.set(checks.get() + CHECKS_A_NODE);
         }
         attempt.checks_left = attempt.checks_left.saturating_sub(checks.get());
@@ -116,7 +131,7 @@ impl Attempt {
 
 impl GlobalPlanner for HybridAStar {
     fn revise(&mut self, problem: &Problem, situation: &Situation, _: &mut Random) -> Revision {
-        let (start, speed) = self.robot.pose(situation.state);
+        let (start, speed) = (self.car.pose(situation.state), self.car.motion(situation.state)[0].unwrap_or_default());
         let mut attempt = match self.search.take() {
             Some(attempt) if attempt.start == start && !situation.task_changed => attempt,
             Some(Attempt { checks_left, .. }) => Attempt { start, lattices: Vec::new(), checks_left },
@@ -138,7 +153,8 @@ impl GlobalPlanner for HybridAStar {
         }
         self.failures = if path.is_some() { 0 } else { self.failures + 1 };
         let (_, path) = self.path.insert((start, path.unwrap_or_default()));
-        Revision { guide: Some(self.robot.guide_along(start, path)), checks, is_searching: false }
+        self.driver = Driver::new(&self.car, start, path);
+        Revision { guide: Some(self.guide()), checks, is_searching: false }
     }
 
     fn needs_whole_navigation(&self) -> bool {

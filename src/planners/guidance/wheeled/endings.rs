@@ -3,8 +3,10 @@
 use super::lattice::{Room, moves};
 use crate::geometry::arcs::{self, PlanarPose, Segment};
 use crate::geometry::{Vec2, bearing, reeds_shepp, wrap_angle};
-use crate::robots::{Chassis, Goal};
+use crate::planners::vehicle::Vehicle;
+use crate::robots::Goal;
 use std::f64::consts::TAU;
+use std::sync::Arc;
 
 /// A path may use this share of the goal's tolerances. The rest is for the error of following it.
 const TOLERATED: f64 = 0.8;
@@ -20,7 +22,7 @@ pub struct Ending {
 }
 
 pub struct Endings {
-    chassis: Chassis,
+    car: Arc<Vehicle>,
     radius: f64,
     goal: Goal,
     /// Free paths of a few shunts that end at the goal, for when no Reeds-Shepp path can enter it.
@@ -28,18 +30,18 @@ pub struct Endings {
 }
 
 impl Endings {
-    pub fn new(chassis: Chassis, radius: f64, goal: Goal, room: &Room) -> Self {
+    pub fn new(car: &Arc<Vehicle>, radius: f64, goal: Goal, room: &Room) -> Self {
         const MOST_SHUNTS: usize = 4;
         /// In body lengths: about what gets a car out of a bay.
         const LONGEST_SHUNT: f64 = 0.7;
-        let mut endings = Self { chassis, radius, goal, approaches: Vec::new() };
-        let Some(goal) = endings.goal_pose().filter(|_| chassis.reverses) else { return endings };
+        let mut endings = Self { car: car.clone(), radius, goal, approaches: Vec::new() };
+        let Some(goal) = endings.goal_pose().filter(|_| car.reverses()) else { return endings };
         let (mut exits, mut next): (Vec<Vec<Segment>>, _) = (vec![Vec::new()], 0);
         while let Some(exit) = exits.get(next).filter(|exit| exit.len() < MOST_SHUNTS).cloned() {
             let turns_back = |segment: &Segment| {
                 exit.last().is_none_or(|last| last.gear() != segment.gear() && last.curvature != segment.curvature)
             };
-            let moves = moves(&chassis, radius, room, goal.after_all(&exit), LONGEST_SHUNT * chassis.size.x);
+            let moves = moves(car, radius, room, goal.after_all(&exit), LONGEST_SHUNT * car.size.x);
             exits.extend(moves.filter(turns_back).map(|segment| [&exit[..], &[segment]].concat()));
             next += 1;
         }
@@ -52,17 +54,17 @@ impl Endings {
     }
 
     fn gears(&self) -> &'static [f64] {
-        if self.chassis.reverses { &[1.0, -1.0] } else { &[1.0] }
+        if self.car.reverses() { &[1.0, -1.0] } else { &[1.0] }
     }
 
     fn shortest(&self, from: PlanarPose, to: PlanarPose) -> Vec<Segment> {
-        let steer = if self.chassis.reverses { reeds_shepp::shortest } else { reeds_shepp::shortest_forward };
+        let steer = if self.car.reverses() { reeds_shepp::shortest } else { reeds_shepp::shortest_forward };
         steer(from, to, self.radius)
     }
 
     /// The length of the way from `pose`, given that of the way round the obstacles.
     pub fn estimate(&self, pose: PlanarPose, round_obstacles: f64) -> f64 {
-        let goal = self.goal_pose().filter(|_| round_obstacles < NEAR * self.radius && !self.chassis.pivots);
+        let goal = self.goal_pose().filter(|_| round_obstacles < NEAR * self.radius && !self.car.pivots());
         goal.map_or(round_obstacles, |goal| round_obstacles.max(arcs::length(&self.shortest(pose, goal))))
     }
 
@@ -81,7 +83,7 @@ impl Endings {
             }
         }
         for &gear in self.gears() {
-            if self.chassis.pivots {
+            if self.car.pivots() {
                 let turn = wrap_angle(bearing(seen * gear));
                 let mut path = vec![Segment::pivot(turn), Segment { curvature: 0.0, length: gear * seen.norm() }];
                 path.extend(self.goal_pose().map(|goal| Segment::pivot(wrap_angle(goal.heading - pose.heading - turn))));
@@ -96,7 +98,7 @@ impl Endings {
             let openings = lengths.flat_map(|length| Segment::fan(self.radius, length));
             for opening in openings.filter(|arc| self.gears().contains(&arc.gear())).chain([Segment::default()]) {
                 let arcs = self.arcs_into_goal(pose.after(opening));
-                endings.extend(arcs.map(|(arc, miss)| whole(arcs::joined([opening, arc]), miss * self.chassis.size.x)));
+                endings.extend(arcs.map(|(arc, miss)| whole(arcs::joined([opening, arc]), miss * self.car.size.x)));
             }
         }
         endings

@@ -3,11 +3,14 @@
 //! spread over several periods.
 
 use super::endings::{Ending, Endings};
+use super::gaps::Gaps;
 use crate::agenda::{Agenda, lineage};
 use crate::geometry::arcs::{self, PlanarPose, Segment, Sweep};
-use crate::navigation::Navigation;
-use crate::robots::{Chassis, Goal};
+use crate::planners::vehicle::Vehicle;
+use crate::robots::{Goal, Task};
+use std::cell::Cell;
 use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
 
 /// How much more the way ahead weighs than the way so far.
 const GREED: f64 = 1.4;
@@ -26,12 +29,13 @@ struct Node {
 }
 
 pub struct Lattice {
-    chassis: Chassis,
+    car: Arc<Vehicle>,
     /// Of its arcs.
     radius: f64,
     /// The length of a move that nothing cuts short.
     step: f64,
     endings: Endings,
+    gaps: Gaps,
     nodes: Vec<Node>,
     /// Each node with the crowding that its rank allows for.
     open: Agenda<(usize, usize)>,
@@ -44,17 +48,18 @@ pub struct Lattice {
 }
 
 impl Lattice {
-    pub fn new(chassis: Chassis, radius: f64, (start, speed): (PlanarPose, f64), goal: Goal, room: &Room) -> Self {
+    pub fn new(car: &Arc<Vehicle>, radius: f64, (start, speed): (PlanarPose, f64), goal: Goal, room: &Room) -> Self {
         /// A move turns by at most this many radians, and is no longer than that share of two body lengths.
         const TURN: f64 = 0.3;
-        let scale = if chassis.pivots { radius.max(chassis.size.x) } else { radius };
+        let scale = if car.pivots() { radius.max(car.size.x) } else { radius };
         let mut open = Agenda::new();
         open.push(0.0, (0, 0));
         Self {
-            chassis,
+            car: car.clone(),
+            gaps: Gaps::default(),
             radius,
-            step: TURN * scale.min(2.0 * chassis.size.x),
-            endings: Endings::new(chassis, radius, goal, room),
+            step: TURN * scale.min(2.0 * car.size.x),
+            endings: Endings::new(car, radius, goal, room),
             nodes: vec![Node { pose: start, cost: 0.0, parent: 0, segment: Segment { curvature: 0.0, length: speed } }],
             open,
             closed: HashSet::new(),
@@ -85,9 +90,11 @@ impl Lattice {
         Some(arcs::joined(opening.map(|node| self.nodes[node].segment).chain(ending.iter().copied())))
     }
 
-    pub fn expand(&mut self, navigation: &Navigation, room: &Room) {
+    pub fn expand(&mut self, task: &Task, room: &Room, checks: &Cell<u64>) {
         /// In radians: eight of these turn a robot round.
         const PIVOT: f64 = std::f64::consts::FRAC_PI_8;
+        /// One node in so many looks for a narrow gap ahead.
+        const LOOKS: usize = 4;
         let Some(index) = self.next_node() else { return self.deadline = 0 };
         let node = self.nodes[index];
         for Ending { path, unchecked, penalty } in self.endings.from(node.pose, self.expansions() - 1) {
@@ -97,19 +104,34 @@ impl Lattice {
                 (self.best, self.least_cost) = (Some((index, path)), cost);
             }
         }
-        let pivots = [PIVOT, -PIVOT].map(Segment::pivot).into_iter().filter(|_| self.chassis.pivots);
+        let pivots = [PIVOT, -PIVOT].map(Segment::pivot).into_iter().filter(|_| self.car.pivots());
         let pivots = pivots.filter(|&pivot| room.free_part(node.pose, pivot) == pivot);
-        for segment in Vec::from_iter(moves(&self.chassis, self.radius, room, node.pose, self.step).chain(pivots)) {
-            let pose = node.pose.after(segment);
-            let cramped = navigation.running_cost(pose.position.push(0.0)) * segment.length.abs();
-            let cost = node.cost + self.cost(node.segment, &[segment]) + cramped;
-            let child = Node { pose, cost, parent: index, segment };
-            if !self.closed.contains(&self.cell(&child)) {
-                let to_go = self.endings.estimate(pose, navigation.value(pose.position.push(0.0)));
-                self.open.push(cost + GREED * to_go, (self.nodes.len(), 0));
-                self.nodes.push(child);
-            }
+        for segment in Vec::from_iter(moves(&self.car, self.radius, room, node.pose, self.step).chain(pivots)) {
+            self.offer(task, index, &[segment]);
         }
+        if self.expansions() % LOOKS == 1
+            && let Some(shot) = self.gaps.shot((&self.car, self.radius), node.pose, (task, checks), room)
+        {
+            self.offer(task, index, &shot);
+        }
+    }
+
+    /// Adds a node for each segment of a free `path`, and opens the last.
+    fn offer(&mut self, task: &Task, mut parent: usize, path: &[Segment]) {
+        let (navigation, count) = (&task.navigation, self.nodes.len());
+        for &segment in path {
+            let (node, pose) = (self.nodes[parent], self.nodes[parent].pose.after(segment));
+            let cramped = navigation.running_cost(pose.position.push(0.0)) * segment.length.abs().min(self.step);
+            let cost = node.cost + self.cost(node.segment, &[segment]) + cramped;
+            self.nodes.push(Node { pose, cost, parent, segment });
+            parent = self.nodes.len() - 1;
+        }
+        let last = self.nodes[parent];
+        if self.closed.contains(&self.cell(&last)) {
+            return self.nodes.truncate(count);
+        }
+        let to_go = self.endings.estimate(last.pose, navigation.value(last.pose.position.push(0.0)));
+        self.open.push(last.cost + GREED * to_go, (parent, 0));
     }
 
     /// The best node in a cell that is still open. The navigation function may lead to a gap that the robot
@@ -119,13 +141,13 @@ impl Lattice {
         const CROWD: usize = 40;
         loop {
             let (rank, (index, allowed_for)) = self.open.pop()?;
-            let (cell, length) = (self.cell(&self.nodes[index]), self.chassis.size.x);
+            let (cell, length) = (self.cell(&self.nodes[index]), self.car.size.x);
             if self.closed.contains(&cell) {
                 continue;
             }
             let place = (self.nodes[index].pose.position - self.nodes[0].pose.position) / length;
             let visits = self.visits.entry(place.map(|coordinate| coordinate.round() as i64).into()).or_default();
-            let crowding = *visits / crate::knob("CROWD", CROWD as f64) as usize;
+            let crowding = *visits / CROWD;
             if crowding > allowed_for {
                 self.open.push(rank + (crowding - allowed_for) as f64 * length, (index, crowding));
             } else {
@@ -152,7 +174,8 @@ impl Lattice {
         /// In turning radii: what a change of gear costs besides stopping, and turning the wheels to full lock.
         const CUSP: f64 = 1.0;
         const STEERING: f64 = 0.1;
-        let Chassis { speed: (slowest, fastest), yaw_rate, stopping_distance, .. } = self.chassis;
+        let (car, fastest) = (&*self.car, self.car.top_speed(1.0));
+        let stopping_distance = fastest * fastest / (2.0 * car.acceleration);
         let cost = |&segment: &Segment| {
             let last = std::mem::replace(&mut before, segment);
             let change = if last.gear() != segment.gear() && last.length != 0.0 {
@@ -162,8 +185,8 @@ impl Lattice {
             } else {
                 STEERING * (segment.curvature - last.curvature).abs() * self.radius * self.radius
             };
-            let seconds = segment.length / if segment.length < 0.0 { slowest } else { fastest };
-            change + fastest * seconds.max(segment.turn().abs() / yaw_rate)
+            let seconds = segment.length.abs() / car.top_speed(segment.length);
+            change + fastest * seconds.max(segment.turn().abs() / car.yaw_rate)
         };
         path.iter().map(cost).sum()
     }
@@ -171,7 +194,7 @@ impl Lattice {
 
 /// Each way to drive `distance` at full lock or straight, or as far as there is room for.
 pub fn moves(
-    chassis: &Chassis,
+    car: &Vehicle,
     radius: f64,
     room: &Room,
     from: PlanarPose,
@@ -179,7 +202,7 @@ pub fn moves(
 ) -> impl Iterator<Item = Segment> {
     /// As a share of the body's length: a shorter shunt is lost in the error of following it.
     const SHORTEST: f64 = 0.03;
-    let fan = Segment::fan(radius, distance).into_iter().filter(|segment| segment.length > 0.0 || chassis.reverses);
-    let shortest = (SHORTEST * chassis.size.x).min(distance / 2.0);
+    let fan = Segment::fan(radius, distance).into_iter().filter(|segment| segment.length > 0.0 || car.reverses());
+    let shortest = (SHORTEST * car.size.x).min(distance / 2.0);
     fan.map(move |segment| room.free_part(from, segment)).filter(move |free| free.length.abs() > shortest)
 }

@@ -1,7 +1,7 @@
 //! Guides an arm along a polyline through its joint space by pure pursuit: it heads for a pose a little
 //! way ahead, and so rounds each corner as widely as there is room for.
 
-use super::joint_model::JointModel;
+use super::model::JointModel;
 use crate::robots::{Action, Guide, Numbers, Perturbation, Route, State, Task};
 use std::sync::Arc;
 

@@ -1,0 +1,72 @@
+//! Shots through gaps that are hardly wider than the vehicle. A lattice's few headings seldom line up with
+//! one, so its middle line is measured, and the vehicle is steered onto that line before it enters.
+
+use super::lattice::Room;
+use crate::geometry::arcs::{self, PlanarPose, Segment};
+use crate::geometry::{Part, Vec2, bearing, direction, left_of, reeds_shepp};
+use crate::planners::vehicle::Vehicle;
+use crate::robots::{Route, Task};
+use std::cell::Cell;
+use std::collections::HashMap;
+
+/// A gap is narrow if it is less than this many body widths across.
+const NARROW: f64 = 1.5;
+
+/// What has been measured, by squares of half a body width: any narrow gap's middle, facing along it.
+#[derive(Default)]
+pub struct Gaps(HashMap<[i64; 2], Option<PlanarPose>>);
+
+impl Gaps {
+    /// A free path from `from` through the narrowest place ahead on the way to the goal, if that is narrow.
+    pub fn shot(
+        &mut self,
+        (car, radius): (&Vehicle, f64),
+        from: PlanarPose,
+        (task, checks): (&Task, &Cell<u64>),
+        room: &Room,
+    ) -> Option<Vec<Segment>> {
+        /// In turning radii: the distances within which it tries to get onto the line.
+        const RUN_UPS: [f64; 3] = [0.5, 1.0, 2.0];
+        /// A path that is this many times as long as that has a loop in it.
+        const LOOP: f64 = 2.0;
+        let route = Route::downhill(task, from.position.push(0.0), car.size.x / 2.0);
+        let clearance = |point| task.navigation.clearance(point);
+        let tightest = route.points().windows(2).min_by(|a, b| clearance(a[1]).total_cmp(&clearance(b[1])))?;
+        if clearance(tightest[1]) > NARROW * car.size.y / 2.0 {
+            return None;
+        }
+        let near = PlanarPose { position: tightest[1].xy(), heading: bearing((tightest[1] - tightest[0]).xy()) };
+        let square = (near.position / (car.size.y / 2.0)).map(|coordinate| coordinate.round() as i64);
+        let gap = (*self.0.entry(square.into()).or_insert_with(|| measure(car, near, task, checks)))?;
+        // At the end its tail has passed the place that was measured.
+        let end = gap.placing()(Vec2::new(car.size.x / 2.0, 0.0) - car.middle);
+        let end = PlanarPose { position: end, ..gap };
+        let remaining = -end.sees(from).position.x;
+        RUN_UPS.map(|run_up| run_up * radius).into_iter().filter(|&run_up| run_up < remaining).find_map(|run_up| {
+            let through = Segment { curvature: 0.0, length: remaining - run_up };
+            let onto = reeds_shepp::shortest_forward(from, end.after(through.reversed()), radius);
+            let is_direct = arcs::length(&onto) < LOOP * run_up;
+            Some(arcs::joined(onto.into_iter().chain([through]))).filter(|path| is_direct && room.is_free(from, path))
+        })
+    }
+}
+
+/// The middle of the gap beside `near`, facing along it, if it is narrow and the body fits.
+fn measure(car: &Vehicle, near: PlanarPose, task: &Task, checks: &Cell<u64>) -> Option<PlanarPose> {
+    /// Enough halvings to find the middle to a thousandth of the body's width.
+    const HALVINGS: i32 = 10;
+    let (width, across) = (car.size.y, left_of(direction(near.heading)));
+    let distance = |point: Vec2| {
+        checks.set(checks.get() + 1);
+        task.scene.clearance(&[Part::cylinder(point, 0.0, car.body[0].height_range())], NARROW * width)
+    };
+    let tiny = width * 0.5_f64.powi(HALVINGS);
+    let slope = |point: Vec2, axis: Vec2| distance(point + axis * tiny) - distance(point - axis * tiny);
+    let climb = |point: Vec2, halvings| point + across * (width * 0.5_f64.powi(halvings)).copysign(slope(point, across));
+    let position = (2..=HALVINGS).fold(near.position, climb);
+    // The distance rises towards the middle from both sides, and the gap runs across those two slopes.
+    let [right, left] = [-1.0, 1.0].map(|side| position + across * side * width / 4.0);
+    let [right, left] = [right, left].map(|point| Vec2::new(slope(point, Vec2::x()), slope(point, Vec2::y())));
+    let fits = (1.0..NARROW).contains(&(2.0 * distance(position) / width));
+    (fits && right.dot(&left) < 0.0).then(|| PlanarPose { position, heading: bearing(left_of(left - right)) })
+}
