@@ -8,7 +8,7 @@ use std::sync::Arc;
 pub struct Vehicle {
     pub robot: Arc<dyn DynRobot>,
     pub wheels: Arc<Wheels>,
-    /// The outline at the origin, without any trailer.
+    /// The outline at the origin. A trailer goes about where its hitch went, so it counts as a disc there.
     pub body: Vec<Part>,
     /// The body's length and width, and its middle.
     pub size: Vec2,
@@ -36,8 +36,12 @@ impl Vehicle {
             wheels.pose.iter().chain(wheels.motion.iter().flatten()).for_each(|&index| state.values[index] = 0.0);
             state
         });
-        let (mut body, folded) = (robot.parts(&rest), robot.parts(&folded));
-        body.retain(|part| folded.contains(part));
+        let folded = robot.parts(&folded);
+        let (mut body, trailer): (Vec<_>, Vec<_>) = robot.parts(&rest).into_iter().partition(|part| folded.contains(part));
+        let half_width = |part: &Part| part.extent().1.y.max(-part.extent().0.y);
+        let widest = body.iter().map(half_width).fold(0.0, f64::max);
+        let wider = trailer.iter().filter(|part| half_width(part) > widest);
+        body.extend(wider.map(|part| Part::cylinder(Vec2::zeros(), half_width(part), part.height_range())));
         let (low, high) = body.iter().map(Part::extent).reduce(|a, b| (a.0.inf(&b.0), a.1.sup(&b.1)))?;
         let (Wheels { speed, wheelbase, .. }, lock) = (&*wheels, wheels.turn.1.min(-wheels.turn.0));
         Some(Arc::new(Self {

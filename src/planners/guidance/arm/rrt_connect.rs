@@ -14,11 +14,16 @@ pub fn quickest(lines: &mut Lines, trees: &mut Trees, start: Numbers, random: &m
     let start = lines.measure(start);
     let mut best = trees.connect(lines, &start, (f64::INFINITY, u64::MAX), random)?;
     best = lines.shorten(best, knob!("S1", 40.0) as usize, random);
+    let one_try = lines.checks.max(knob!("TRY", 5000.0) as u64);
     // The quickest path is likely the one that has just failed, so then any will do.
-    let effort = if lines.closures.has_failed() { 0 } else { knob!("EFFORT", 16000.0) as u64 };
-    while lines.checks < effort && !lines.is_spent() {
+    while !lines.closures.has_failed() && !lines.is_spent() {
+        let direct = lines.cost(&[start.joints.clone(), best.at(f64::INFINITY)]);
+        let effort = (knob!("EFFORT", 8000.0) * (lines.cost(&best.corners) / direct).powi(2)) as u64;
+        if lines.checks >= effort {
+            break;
+        }
         let to_beat = lines.cost(&best.corners);
-        let until = effort.min(lines.checks + knob!("TRY", 5000.0) as u64);
+        let until = lines.checks + one_try;
         if let Some(path) = Trees::default().connect(lines, &start, (to_beat, until), random) {
             let path = lines.shorten(path, knob!("S1", 40.0) as usize, random);
             if lines.cost(&path.corners) < to_beat {
@@ -109,7 +114,7 @@ fn grow(lines: &mut Lines, tree: &mut Tree, exit: Option<&Numbers>, random: &mut
             if moves { anywhere[index] } else { pose[index] }
         })
     };
-    if let Some(exit) = exit.filter(|_| random.chance(knob!("TUCK", 0.6))) {
+    if let Some(exit) = exit.filter(|_| random.chance(knob!("TUCK", 0.75))) {
         (0..target.len()).filter(|&index| space.levers[index] < knob!("HAND", 0.2) * longest).for_each(|index| target[index] = exit[index]);
     }
     extend(lines, tree, from, &target).map(|(new, _)| new)

@@ -12,9 +12,9 @@ use std::collections::HashMap;
 /// A gap is narrow if it is less than this many body widths across.
 const NARROW: f64 = 1.5;
 
-/// What has been measured, by squares of half a body width: any narrow gap's middle, facing along it.
+/// What has been measured, by squares of half a body width: any narrow gap's middle, facing along it, and its width.
 #[derive(Default)]
-pub struct Gaps(HashMap<[i64; 2], Option<PlanarPose>>);
+pub struct Gaps(HashMap<[i64; 2], Option<(PlanarPose, f64)>>);
 
 impl Gaps {
     /// A free path from `from` through the narrowest place ahead on the way to the goal, if that is narrow.
@@ -29,15 +29,16 @@ impl Gaps {
         const RUN_UPS: [f64; 3] = [0.5, 1.0, 2.0];
         /// A path that is this many times as long as that has a loop in it.
         const LOOP: f64 = 2.0;
-        let route = Route::downhill(task, from.position.push(0.0), car.size.x / 2.0);
-        let clearance = |point| task.navigation.clearance(point);
-        let tightest = route.points().windows(2).min_by(|a, b| clearance(a[1]).total_cmp(&clearance(b[1])))?;
-        if clearance(tightest[1]) > NARROW * car.size.y / 2.0 {
-            return None;
-        }
-        let near = PlanarPose { position: tightest[1].xy(), heading: bearing((tightest[1] - tightest[0]).xy()) };
-        let square = (near.position / (car.size.y / 2.0)).map(|coordinate| coordinate.round() as i64);
-        let gap = (*self.0.entry(square.into()).or_insert_with(|| measure(car, near, task, checks)))?;
+        // Far enough to see a gap while there is still room to line up with it.
+        let spacing = (car.size.y / 2.0).max((car.size.x + radius) / 4.0);
+        let route = Route::downhill(task, from.position.push(0.0), spacing);
+        let narrow = route.points().windows(2).filter(|pair| task.navigation.clearance(pair[1]) < NARROW * car.size.y / 2.0);
+        let gaps = narrow.filter_map(|pair| {
+            let near = PlanarPose { position: pair[1].xy(), heading: bearing((pair[1] - pair[0]).xy()) };
+            let square = (near.position / (car.size.y / 2.0)).map(|coordinate| coordinate.round() as i64);
+            *self.0.entry(square.into()).or_insert_with(|| measure(car, near, task, checks))
+        });
+        let (gap, _) = gaps.min_by(|a, b| a.1.total_cmp(&b.1))?;
         // At the end its tail has passed the place that was measured.
         let end = gap.placing()(Vec2::new(car.size.x / 2.0, 0.0) - car.middle);
         let end = PlanarPose { position: end, ..gap };
@@ -51,8 +52,8 @@ impl Gaps {
     }
 }
 
-/// The middle of the gap beside `near`, facing along it, if it is narrow and the body fits.
-fn measure(car: &Vehicle, near: PlanarPose, task: &Task, checks: &Cell<u64>) -> Option<PlanarPose> {
+/// The middle of the gap beside `near`, facing along it, and its width, if it is narrow and the body fits.
+fn measure(car: &Vehicle, near: PlanarPose, task: &Task, checks: &Cell<u64>) -> Option<(PlanarPose, f64)> {
     /// Enough halvings to find the middle to a thousandth of the body's width.
     const HALVINGS: i32 = 10;
     let (width, across) = (car.size.y, left_of(direction(near.heading)));
@@ -67,6 +68,6 @@ fn measure(car: &Vehicle, near: PlanarPose, task: &Task, checks: &Cell<u64>) -> 
     // The distance rises towards the middle from both sides, and the gap runs across those two slopes.
     let [right, left] = [-1.0, 1.0].map(|side| position + across * side * width / 4.0);
     let [right, left] = [right, left].map(|point| Vec2::new(slope(point, Vec2::x()), slope(point, Vec2::y())));
-    let fits = (1.0..NARROW).contains(&(2.0 * distance(position) / width));
-    (fits && right.dot(&left) < 0.0).then(|| PlanarPose { position, heading: bearing(left_of(left - right)) })
+    let (heading, found) = (bearing(left_of(left - right)), 2.0 * distance(position));
+    ((width..NARROW * width).contains(&found) && right.dot(&left) < 0.0).then_some((PlanarPose { position, heading }, found))
 }
