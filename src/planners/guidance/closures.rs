@@ -38,7 +38,7 @@ impl Closures {
         let radius = size * earlier as f64;
         let spares = |center: &Vec3, point: Vec3| (center - point).norm() > radius + SPARE * size;
         let center = ahead.into_iter().find(|center| spares(center, place)).filter(|center| spares(center, goal));
-        self.balls.extend(center.filter(|_| earlier > 0 && crate::knob("CLOSE", 1.0) > 0.0).map(|center| (center, radius)));
+        self.balls.extend(center.filter(|_| earlier > 0).map(|center| (center, radius)));
         self.failures.push(place);
     }
 

@@ -3,7 +3,6 @@
 use super::guide::{CRUISE, JointPath};
 use super::model::JointModel;
 use super::space::travel;
-use super::knob;
 use super::super::closures::Closures;
 use crate::geometry::Part;
 use crate::planners::RESOLUTION;
@@ -11,6 +10,7 @@ use crate::robots::{Numbers, Random, Task};
 
 /// Lengths as shares of the robot's radius: the clearance that a path keeps if its ends allow, the
 /// farthest that clearances are measured, and the shortest step between two checks.
+const ROOM: f64 = 0.2;
 const REACH: f64 = 4.0;
 const SHORTEST_STEP: f64 = 0.15;
 /// A line may be this share as tight as the tighter of its ends.
@@ -56,7 +56,7 @@ impl Lines<'_> {
 
     /// The clearance that a line needs, if the tighter of its ends has this much.
     pub fn needed(&self, at_ends: f64) -> f64 {
-        (NEARLY * at_ends).min(knob!("ROOM", 0.2) * self.radius()).max(at_ends.min(RESOLUTION))
+        (NEARLY * at_ends).min(ROOM * self.radius()).max(at_ends.min(RESOLUTION))
     }
 
     /// The last pose with the `needed` clearance on the line towards `target`, and its share of the way.
@@ -107,7 +107,7 @@ impl Lines<'_> {
     pub fn cost(&self, corners: &[Numbers]) -> f64 {
         /// Only the slowest joint takes time, but this share of the others' keeps them from wandering.
         const TIDINESS: f64 = 0.1;
-        let (space, corner) = (&self.model.space, knob!("CORNER", 0.5) * self.model.settling());
+        let (space, corner) = (&self.model.space, self.model.settling() / 2.0);
         let cost = |edge: &[Numbers]| {
             let each = space.each(|index, joint| (edge[1][index] - edge[0][index]).abs() / joint.top_speed);
             space.duration(&edge[0], &edge[1]) + TIDINESS * each.iter().sum::<f64>() + corner
@@ -120,6 +120,8 @@ impl Lines<'_> {
     pub fn shorten(&mut self, mut path: JointPath, attempts: usize, random: &mut Random) -> JointPath {
         /// A shortcut has to save this share of the path's cost.
         const WORTH_CHECKING: f64 = 0.003;
+        /// The chance that an end of the stretch is a corner, where a cut adds no new one.
+        const AT_A_CORNER: f64 = 0.6;
         for _ in 0..attempts {
             if self.is_spent() || path.corners.len() < 3 {
                 break;
@@ -130,11 +132,12 @@ impl Lines<'_> {
             let last = first + random.below(inner + 1 - first);
             let [from, to] = [(first, first - 1), (last, last + 1)].map(|(corner, outer)| {
                 let (corner, outer) = (path.times[corner], path.times[outer]);
-                if random.chance(knob!("ATC", 0.6)) { outer } else { random.between(corner, outer) }
+                if random.chance(AT_A_CORNER) { outer } else { random.between(corner, outer) }
             });
             let (entry, exit) = (path.at(from), path.at(to));
             let mut cut = vec![entry.clone()];
-            if random.chance(knob!("PART", 0.5)) {
+            if random.chance(0.5) {
+                // Half of the joints stay as they are, a quarter are pulled straight, and the rest part of the way.
                 let pull = self.model.space.each(|_, _| if random.chance(0.5) { random.between(0.0, 2.0).min(1.0) } else { 0.0 });
                 cut.extend((first..=last).map(|corner| {
                     let (old, line) = (&path.corners[corner], entry.lerp(&exit, (path.times[corner] - from) / (to - from)));

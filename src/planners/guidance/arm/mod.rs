@@ -18,9 +18,6 @@ use rrt_connect::{Trees, quickest};
 use space::JointSpace;
 use std::sync::Arc;
 
-macro_rules! knob { ($n:literal, $d:expr) => { crate::knob($n, $d) }; }
-pub(crate) use knob;
-
 /// After this many collision checks in vain it gives up, until the robot is stuck or the task changes.
 const PERSISTENCE: u64 = 1_500_000;
 
@@ -82,9 +79,6 @@ impl GlobalPlanner for ArmPlanner {
             return Revision { guide: None, checks: lines.checks, is_searching: self.search.is_some() };
         };
         let guide = JointGuide { model: self.model.clone(), blends: lines.blends(&path), path: path.clone() };
-        if knob!("V", 0.0) > 0.0 {
-            eprintln!("path {:.2?} blends {:.2?} checks {} settling {}", path.times, guide.blends, lines.checks, model.settling());
-        }
         self.path = path;
         Revision { guide: Some(Arc::new(guide)), checks: lines.checks, is_searching: false }
     }

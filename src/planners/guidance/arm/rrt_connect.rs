@@ -4,34 +4,31 @@
 //! path often takes the long way round, so several are found and shortened, and the quickest is kept.
 
 use super::guide::JointPath;
-use super::knob;
 use super::lines::{Lines, Pose};
 use crate::agenda::lineage;
 use crate::robots::{Numbers, Random};
 
 /// The best of the paths that a moderate effort finds. If there is none, `trees` can be grown further.
 pub fn quickest(lines: &mut Lines, trees: &mut Trees, start: Numbers, random: &mut Random) -> Option<JointPath> {
+    /// The collision checks spent on rivals. They grow with the square of how roundabout the best path is.
+    const EFFORT: f64 = 3000.0;
+    /// Shortcuts tried on each path, and then on the best.
+    const SHORTCUTS: (usize, usize) = (40, 150);
     let start = lines.measure(start);
-    let mut best = trees.connect(lines, &start, (f64::INFINITY, u64::MAX), random)?;
-    best = lines.shorten(best, knob!("S1", 40.0) as usize, random);
-    let one_try = lines.checks.max(knob!("TRY", 5000.0) as u64);
-    // The quickest path is likely the one that has just failed, so then any will do.
+    let first = trees.connect(lines, &start, (f64::INFINITY, u64::MAX), random)?;
+    let mut best = lines.shorten(first, SHORTCUTS.0, random);
+    let one_try = lines.checks.max(EFFORT as u64);
+    // After a failure the quickest path is likely the one that has just failed, so any will do.
     while !lines.closures.has_failed() && !lines.is_spent() {
-        let direct = lines.cost(&[start.joints.clone(), best.at(f64::INFINITY)]);
-        let effort = (knob!("EFFORT", 8000.0) * (lines.cost(&best.corners) / direct).powi(2)) as u64;
-        if lines.checks >= effort {
+        let (to_beat, direct) = (lines.cost(&best.corners), lines.cost(&[start.joints.clone(), best.at(f64::INFINITY)]));
+        if lines.checks >= (EFFORT * (to_beat / direct).powi(2)) as u64 {
             break;
         }
-        let to_beat = lines.cost(&best.corners);
-        let until = lines.checks + one_try;
-        if let Some(path) = Trees::default().connect(lines, &start, (to_beat, until), random) {
-            let path = lines.shorten(path, knob!("S1", 40.0) as usize, random);
-            if lines.cost(&path.corners) < to_beat {
-                best = path;
-            }
-        }
+        let rival = Trees::default().connect(lines, &start, (to_beat, lines.checks + one_try), random);
+        let rival = rival.map(|path| lines.shorten(path, SHORTCUTS.0, random));
+        best = rival.filter(|path| lines.cost(&path.corners) < to_beat).unwrap_or(best);
     }
-    Some(lines.shorten(best, knob!("S2", 150.0) as usize, random))
+    Some(lines.shorten(best, SHORTCUTS.1, random))
 }
 
 /// Each pose with the index of its parent; a root is its own.
@@ -49,19 +46,24 @@ impl Trees {
     /// Grows until the trees meet or `until` checks are done, among poses that could lead to a path
     /// that costs less than `to_beat`.
     fn connect(&mut self, lines: &mut Lines, start: &Pose, (to_beat, until): (f64, u64), random: &mut Random) -> Option<JointPath> {
+        /// The chances of drawing another goal pose, and of growing the goal's tree, which is the likelier
+        /// to be hemmed in.
+        const NEW_GOAL: f64 = 0.06;
+        const GOAL_GROWS: f64 = 0.6;
         if self.from_start.first().is_none_or(|(root, _)| *root.joints != *start.joints) {
             self.from_start = vec![(start.clone(), 0)];
         }
         while !lines.is_spent() && lines.checks < until {
-            let is_new_goal = self.from_goal.is_empty() || random.chance(knob!("NG", 0.06));
-            let goal_grows = is_new_goal || random.chance(knob!("GG", 0.6));
-            let Self { from_start, from_goal, exit } = self;
-            let (growing, other) = if goal_grows { (from_goal, from_start) } else { (from_start, from_goal) };
-            let new = if is_new_goal { add_goal(lines, (growing, exit), start, to_beat, random) } else { grow(lines, growing, exit.as_ref(), random) };
-            let Some(new) = new else { continue };
-            let target = &growing[new].0.joints;
-            let from = nearest(lines, other, target);
-            if let Some((met, true)) = extend(lines, other, from, target) {
+            let is_new_goal = self.from_goal.is_empty() || random.chance(NEW_GOAL);
+            let goal_grows = is_new_goal || random.chance(GOAL_GROWS);
+            let new = match is_new_goal {
+                true => self.add_goal(lines, start, to_beat, random),
+                false => grow(lines, if goal_grows { &mut self.from_goal } else { &mut self.from_start }, self.exit.as_ref(), random),
+            };
+            let (Some(new), Self { from_start, from_goal, .. }) = (new, &mut *self) else { continue };
+            let (target, other) = if goal_grows { (&from_goal[new].0, from_start) } else { (&from_start[new].0, from_goal) };
+            let from = nearest(lines, other, &target.joints);
+            if let Some((met, true)) = extend(lines, other, from, &target.joints) {
                 let (first, second) = if goal_grows { (met, new) } else { (new, met) };
                 let mut corners = branch(&self.from_start, first);
                 corners.extend(branch(&self.from_goal, second).into_iter().rev().skip(1));
@@ -73,49 +75,54 @@ impl Trees {
         }
         None
     }
-}
 
-/// Adds the nearest to the start of a few free poses in the goal, and its way out as far as that is free.
-fn add_goal(lines: &mut Lines, (tree, exit): (&mut Tree, &mut Option<Numbers>), start: &Pose, to_beat: f64, random: &mut Random) -> Option<usize> {
-    let (space, mut best, mut least) = (&lines.model.space, None, to_beat);
-    for _ in 0..knob!("DRAWS", 30.0) as usize {
-        // Inverse kinematics by Newton's method takes an outline's work for each joint at each step.
-        lines.checks += if space.declared.goal_poses.is_some() { 1 } else { 4 * space.levers.len() as u64 };
-        let poses = space.goal_poses(&lines.task.goal, random);
-        let Some(last) = poses.last() else { continue };
-        let cost = lines.cost(&[start.joints.clone(), last.clone()]) + lines.cost(&poses);
-        let root = (cost < least).then(|| lines.measure(poses[0].clone()));
-        if let Some(root) = root.filter(|root| root.clearance > 0.0) {
-            (best, least) = (Some((root, poses)), cost);
+    /// Adds the nearest to the start of a few free poses in the goal, and its way out as far as that is free.
+    fn add_goal(&mut self, lines: &mut Lines, start: &Pose, to_beat: f64, random: &mut Random) -> Option<usize> {
+        const DRAWS: usize = 30;
+        /// The collision checks that take as long as each joint's part in a draw by Newton's method.
+        const CHECKS_A_JOINT: u64 = 4;
+        let (space, mut best, mut least) = (&lines.model.space, None, to_beat);
+        for _ in 0..DRAWS {
+            lines.checks += if space.declared.goal_poses.is_some() { 1 } else { CHECKS_A_JOINT * space.levers.len() as u64 };
+            let poses = space.goal_poses(&lines.task.goal, random);
+            let Some(last) = poses.last() else { continue };
+            let cost = lines.cost(&[start.joints.clone(), last.clone()]) + lines.cost(&poses);
+            let root = (cost < least).then(|| lines.measure(poses[0].clone()));
+            if let Some(root) = root.filter(|root| root.clearance > 0.0) {
+                (best, least) = (Some((root, poses)), cost);
+            }
         }
+        let ((root, mut poses), tree) = (best?, &mut self.from_goal);
+        tree.push((root, tree.len()));
+        poses[1..].iter().for_each(|target| _ = extend(lines, tree, tree.len() - 1, target));
+        self.exit = poses.pop();
+        Some(tree.len() - 1)
     }
-    let (root, poses) = best?;
-    tree.push((root, tree.len()));
-    *exit = poses.last().cloned();
-    poses[1..].iter().take(knob!("WAY", 9.0) as usize).for_each(|target| _ = extend(lines, tree, tree.len() - 1, target));
-    Some(tree.len() - 1)
 }
 
 /// Extends the node nearest to a random pose. A line towards that seldom leads out of a tight place, so
 /// mostly only some joints move, or a link slides along itself.
 fn grow(lines: &mut Lines, tree: &mut Tree, exit: Option<&Numbers>, random: &mut Random) -> Option<usize> {
+    const SLIDES: f64 = 0.3;
+    /// The least chance that the joint with the longest lever moves. Those with shorter ones move less often.
+    const FEWEST: f64 = 0.2;
+    /// Joints with less than this share of the longest lever are a hand's. Random fingers catch on
+    /// everything, so with this chance they take their shape from the goal's `exit`.
+    const HAND: f64 = 0.2;
+    const TUCKED: f64 = 0.75;
     let space = &lines.model.space;
-    let anywhere = space.random_pose(random);
-    let from = if random.chance(knob!("ANY", 0.0)) { random.below(tree.len()) } else { nearest(lines, tree, &anywhere) };
-    let pose = &tree[from].0.joints;
-    let longest = space.levers.iter().copied().fold(0.0, f64::max);
-    let mut target = if random.chance(knob!("SLIDE", 0.3)) {
+    let (anywhere, longest) = (space.random_pose(random), space.levers.iter().copied().fold(0.0, f64::max));
+    let from = nearest(lines, tree, &anywhere);
+    let (pose, lever) = (&tree[from].0.joints, |index: usize| space.levers[index] / longest);
+    let mut target = if random.chance(SLIDES) {
         lines.checks += pose.len() as u64;
         space.slid(pose, random)
     } else {
-        let share = random.between(knob!("LO", 0.2), 1.0);
-        space.each(|index, _| {
-            let moves = random.chance(share * (space.levers[index] / longest).powf(knob!("POW", 0.5)));
-            if moves { anywhere[index] } else { pose[index] }
-        })
+        let share = random.between(FEWEST, 1.0);
+        space.each(|index, _| if random.chance(share * lever(index).sqrt()) { anywhere[index] } else { pose[index] })
     };
-    if let Some(exit) = exit.filter(|_| random.chance(knob!("TUCK", 0.75))) {
-        (0..target.len()).filter(|&index| space.levers[index] < knob!("HAND", 0.2) * longest).for_each(|index| target[index] = exit[index]);
+    if let Some(exit) = exit.filter(|_| random.chance(TUCKED)) {
+        target = space.each(|index, _| if lever(index) < HAND { exit[index] } else { target[index] });
     }
     extend(lines, tree, from, &target).map(|(new, _)| new)
 }

@@ -107,12 +107,13 @@ impl JointSpace {
         /// How far each end may stray from the line, as a share of the move.
         const SCATTER: f64 = 0.2;
         let parts = self.robot.parts(&self.state(pose));
-        let length = |part: &usize| (ends(&parts[*part])[1] - ends(&parts[*part])[0]).norm();
-        let drawn = (0..crate::knob("PARTS", 2.0) as usize).map(|_| random.below(parts.len()));
-        let part = drawn.max_by(|a, b| length(a).total_cmp(&length(b))).unwrap_or_default();
+        let length = |part: usize| (ends(&parts[part])[1] - ends(&parts[part])[0]).norm();
+        // The longer of two, as a short part is soon out of its slot.
+        let [first, second] = [(); 2].map(|()| random.below(parts.len()));
+        let part = if length(first) > length(second) { first } else { second };
         let [root, tip] = ends(&parts[part]);
         let shift = (tip - root) * random.within(1.0);
-        let targets = [root, tip].map(|end| end + shift + Vec3::from_fn(|_, _| random.within(crate::knob("SCAT", SCATTER) * shift.norm())));
+        let targets = [root, tip].map(|end| end + shift + Vec3::from_fn(|_, _| random.within(SCATTER * shift.norm())));
         let miss = |state: &State| {
             let ends = ends(&self.robot.parts(state)[part]);
             Numbers::from_fn(6, |row| ends[row / 3][row % 3] - targets[row / 3][row % 3])

@@ -1,11 +1,11 @@
-//! The shots at the goal that end a [search over arcs](super::lattice), drawn as if nothing were in the way.
+//! The shots at the goal that end a [search over arcs](super::lattice). The search checks that they are free.
 
-use super::lattice::{Room, moves};
+use super::lattice::{Room, SHORTEST_SHUNT, moves};
 use crate::geometry::arcs::{self, PlanarPose, Segment};
 use crate::geometry::{Vec2, bearing, reeds_shepp, wrap_angle};
 use crate::planners::vehicle::Vehicle;
 use crate::robots::Goal;
-use std::f64::consts::TAU;
+use std::f64::consts::{FRAC_PI_2, TAU};
 use std::sync::Arc;
 
 /// A path may use this share of the goal's tolerances. The rest is for the error of following it.
@@ -69,7 +69,7 @@ impl Endings {
     }
 
     /// The endings to try from the node that is expanded in this `round`; the start's is zero.
-    pub fn from(&self, pose: PlanarPose, round: usize) -> Vec<Ending> {
+    pub fn from(&self, pose: PlanarPose, round: usize, room: &Room) -> Vec<Ending> {
         /// From the start, arcs of this many lengths are tried before the last one.
         const OPENINGS: u8 = 12;
         let whole = |path: Vec<Segment>, penalty: f64| Ending { unchecked: path.len(), path, penalty };
@@ -77,6 +77,7 @@ impl Endings {
         let mut endings = Vec::new();
         if let Some(goal) = self.goal_pose() {
             endings.push(whole(self.shortest(pose, goal), 0.0));
+            endings.extend(self.shunting(pose, goal, round, room).into_iter().map(|path| whole(path, 0.0)));
             if let Some(approach) = self.approaches.get(round % self.approaches.len().max(1)) {
                 let shot = self.shortest(pose, arcs::reversed(approach).fold(goal, PlanarPose::after));
                 endings.push(Ending { unchecked: shot.len(), path: [&shot, &approach[..]].concat(), penalty: 0.0 });
@@ -100,6 +101,29 @@ impl Endings {
                 let arcs = self.arcs_into_goal(pose.after(opening));
                 endings.extend(arcs.map(|(arc, miss)| whole(arcs::joined([opening, arc]), miss * self.car.size.x)));
             }
+        }
+        endings
+    }
+
+    /// Turns round as a driver does, to and fro at full lock and each time as far as there is room, which
+    /// takes the fewest reversals. Each shunt of the last quarter turn is followed by a shot at the goal.
+    fn shunting(&self, mut pose: PlanarPose, goal: PlanarPose, round: usize, room: &Room) -> Vec<Vec<Segment>> {
+        /// It is dear, so it is tried from one node in so many, each time to another side or in another gear.
+        const SELDOM: usize = 4;
+        const MOST_SHUNTS: usize = 60;
+        let (side, mut gear) = [(1.0, 1.0), (-1.0, 1.0), (1.0, -1.0), (-1.0, -1.0)][round / SELDOM % 4];
+        let mut left = (side * (goal.heading - pose.heading)).rem_euclid(TAU);
+        let (mut path, mut endings) = (Vec::new(), Vec::new());
+        let is_due = round.is_multiple_of(SELDOM) && self.car.reverses() && (FRAC_PI_2..TAU - FRAC_PI_2).contains(&left);
+        while is_due && path.len() < MOST_SHUNTS {
+            let whole = Segment { curvature: side * gear / self.radius, length: gear * left * self.radius };
+            let shunt = room.free_part(pose, whole);
+            if shunt == whole || shunt.length.abs() < SHORTEST_SHUNT * self.car.size.x {
+                break;
+            }
+            (pose, left, gear) = (pose.after(shunt), left - shunt.turn().abs(), -gear);
+            path.push(shunt);
+            endings.extend((left < FRAC_PI_2).then(|| [&path[..], &self.shortest(pose, goal)].concat()));
         }
         endings
     }

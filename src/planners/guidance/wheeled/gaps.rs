@@ -2,12 +2,13 @@
 //! one, so its middle line is measured, and the vehicle is steered onto that line before it enters.
 
 use super::lattice::Room;
-use crate::geometry::arcs::{self, PlanarPose, Segment};
-use crate::geometry::{Part, Vec2, bearing, direction, left_of, reeds_shepp};
+use crate::geometry::arcs::{PlanarPose, Segment};
+use crate::geometry::{Part, Vec2, bearing, direction, left_of};
 use crate::planners::vehicle::Vehicle;
 use crate::robots::{Route, Task};
 use std::cell::Cell;
 use std::collections::HashMap;
+use std::f64::consts::PI;
 
 /// A gap is narrow if it is less than this many body widths across.
 const NARROW: f64 = 1.5;
@@ -25,12 +26,8 @@ impl Gaps {
         (task, checks): (&Task, &Cell<u64>),
         room: &Room,
     ) -> Option<Vec<Segment>> {
-        /// In turning radii: the distances within which it tries to get onto the line.
-        const RUN_UPS: [f64; 3] = [0.5, 1.0, 2.0];
-        /// A path that is this many times as long as that has a loop in it.
-        const LOOP: f64 = 2.0;
         // Far enough to see a gap while there is still room to line up with it.
-        let spacing = (car.size.y / 2.0).max((car.size.x + radius) / 4.0);
+        let spacing = (car.size.y / 2.0).max((car.size.x + radius) / 3.0);
         let route = Route::downhill(task, from.position.push(0.0), spacing);
         let narrow = route.points().windows(2).filter(|pair| task.navigation.clearance(pair[1]) < NARROW * car.size.y / 2.0);
         let gaps = narrow.filter_map(|pair| {
@@ -39,17 +36,32 @@ impl Gaps {
             *self.0.entry(square.into()).or_insert_with(|| measure(car, near, task, checks))
         });
         let (gap, _) = gaps.min_by(|a, b| a.1.total_cmp(&b.1))?;
-        // At the end its tail has passed the place that was measured.
-        let end = gap.placing()(Vec2::new(car.size.x / 2.0, 0.0) - car.middle);
-        let end = PlanarPose { position: end, ..gap };
-        let remaining = -end.sees(from).position.x;
-        RUN_UPS.map(|run_up| run_up * radius).into_iter().filter(|&run_up| run_up < remaining).find_map(|run_up| {
-            let through = Segment { curvature: 0.0, length: remaining - run_up };
-            let onto = reeds_shepp::shortest_forward(from, end.after(through.reversed()), radius);
-            let is_direct = arcs::length(&onto) < LOOP * run_up;
-            Some(arcs::joined(onto.into_iter().chain([through]))).filter(|path| is_direct && room.is_free(from, path))
-        })
+        let gear = if from.sees(gap).heading.cos() < 0.0 { -1.0 } else { 1.0 };
+        (gear > 0.0 || car.reverses()).then(|| thread((car, radius), from, (gap, gear), room))?
     }
+}
+
+/// Steers onto the line through `gap` in this `gear`, and on until the body has passed it, if that is free.
+/// A turn at full lock would swing the leading end across the line, so the offset is left to die away.
+fn thread((car, radius): (&Vehicle, f64), mut pose: PlanarPose, (gap, gear): (PlanarPose, f64), room: &Room) -> Option<Vec<Segment>> {
+    /// The arcs within the distance over which the offset dies away.
+    const ARCS: f64 = 3.0;
+    const MOST_ARCS: usize = 100;
+    let line = PlanarPose { heading: gap.heading + if gear < 0.0 { PI } else { 0.0 }, ..gap };
+    let settling = (car.size.x / 2.0 + gear * car.middle.x).max(radius / 2.0);
+    let mut path = Vec::new();
+    while path.len() < MOST_ARCS {
+        let seen = line.sees(pose);
+        if gear * (seen.position.x + car.middle.x) > car.size.x / 2.0 {
+            return Some(path);
+        }
+        let aim = PlanarPose::new(seen.position.x, -car.middle.y, 0.0);
+        let curvature = seen.sees(aim).correction(gear, settling).clamp(-1.0 / radius, 1.0 / radius);
+        let arc = Some(Segment { curvature, length: gear * settling / ARCS }).filter(|&arc| room.free_part(pose, arc) == arc)?;
+        pose = pose.after(arc);
+        path.push(arc);
+    }
+    None
 }
 
 /// The middle of the gap beside `near`, facing along it, and its width, if it is narrow and the body fits.

@@ -12,14 +12,19 @@ pub struct Driver {
     start: PlanarPose,
     /// `None` if it was given no path.
     itinerary: Option<Itinerary>,
+    /// A factor on how far the car may roll with its wheels not yet where they should be.
+    latitude: f64,
     /// The seconds between its actions.
     hold: f64,
 }
 
 impl Driver {
-    pub fn new(car: &Arc<Vehicle>, start: PlanarPose, path: &[Segment]) -> Arc<Self> {
-        let (itinerary, profile) = (Itinerary::new(car, start, path), car.robot.profile());
-        Arc::new(Self { car: car.clone(), start, itinerary, hold: profile.time(profile.stride()) })
+    /// A path that `is_tight` leaves next to nothing for corrections, and is driven more exactly.
+    pub fn new(car: &Arc<Vehicle>, start: PlanarPose, path: &[Segment], is_tight: bool) -> Arc<Self> {
+        const TIGHT_LATITUDE: f64 = 0.2;
+        let latitude = if is_tight { crate::knob("LAT", TIGHT_LATITUDE) } else { 1.0 };
+        let (itinerary, profile) = (Itinerary::new(car, start, path, latitude), car.robot.profile());
+        Arc::new(Self { car: car.clone(), start, itinerary, latitude, hold: profile.time(profile.stride()) })
     }
 
     /// Whether `state` is beyond the help of its path.
@@ -28,7 +33,7 @@ impl Driver {
         const ENDED: f64 = 0.1;
         let (car, pose) = (&*self.car, self.car.pose(state));
         let Some(itinerary) = &self.itinerary else { return (pose.position - self.start.position).norm() > car.size.x };
-        let (index, here, off) = itinerary.locate(pose);
+        let (index, here, off) = itinerary.locate(car, state);
         let ended = index + 1 == itinerary.stations.len() && here.to_stop < ENDED * task.goal.radius;
         // One that is still braking may yet come to rest in the goal.
         let is_still = car.motion(state)[0].is_none_or(|speed| speed.abs() < EFFORT * car.acceleration * self.hold);
@@ -86,7 +91,7 @@ impl Guide for Driver {
         let (car, wheels, hold) = (&*self.car, &*self.car.wheels, self.hold);
         let (speed, curvature) = match &self.itinerary {
             Some(itinerary) => {
-                let (index, here, _) = itinerary.locate(car.pose(state));
+                let (index, here, _) = itinerary.locate(car, state);
                 let pace = self.pace(itinerary, &here, state);
                 if here.onward.is_pivot() {
                     let yaw_rate = Route::perturbed_speed(pace / itinerary.swing, faster, 0.0).min(car.yaw_rate);
@@ -101,7 +106,7 @@ impl Guide for Driver {
         let mut speed = speed.signum() * Route::perturbed_speed(pace, faster, BACKING * wheels.speed.1);
         let turn = car.turn_for(curvature + leftward / car.turning_radius, speed).clamp(wheels.turn.0, wheels.turn.1);
         if let Some(steer) = car.motion(state)[1].filter(|_| wheels.wheelbase.is_some()) {
-            speed *= ((ASKEW.1 - (turn - steer).abs() / wheels.turn.1) / (ASKEW.1 - ASKEW.0)).clamp(0.0, 1.0);
+            speed *= ((ASKEW.1 - (turn - steer).abs() / (self.latitude * wheels.turn.1)) / (ASKEW.1 - ASKEW.0)).clamp(0.0, 1.0);
         }
         ((wheels.action)(speed.clamp(wheels.speed.0, wheels.speed.1), turn), hold)
     }

@@ -33,7 +33,7 @@ pub struct Itinerary {
 
 impl Itinerary {
     /// `None` for a path that goes nowhere.
-    pub fn new(car: &Vehicle, mut pose: PlanarPose, path: &[Segment]) -> Option<Self> {
+    pub fn new(car: &Vehicle, mut pose: PlanarPose, path: &[Segment], latitude: f64) -> Option<Self> {
         /// In body lengths, unless that would make too many stations.
         const SPACING: f64 = 0.05;
         const MOST_STATIONS: f64 = 2000.0;
@@ -57,12 +57,12 @@ impl Itinerary {
             }
         }
         let mut itinerary = Self { stations, swing, widest_gap };
-        itinerary.schedule(car);
+        itinerary.schedule(car, latitude);
         (!itinerary.stations.is_empty()).then_some(itinerary)
     }
 
     /// Works back from the end, slowing each station enough for what follows it.
-    fn schedule(&mut self, car: &Vehicle) {
+    fn schedule(&mut self, car: &Vehicle, latitude: f64) {
         /// In turning radii: the wheels must come round within this distance, or the car leaves the path.
         const WHILE_STEERING: f64 = 0.3;
         for index in (0..self.stations.len()).rev() {
@@ -72,7 +72,7 @@ impl Itinerary {
             let steered = next.filter(|next| !next.onward.is_pivot() && !station.onward.is_pivot());
             let turn = |at: Station| car.turn_for(at.onward.curvature, station.speed);
             let steering_time = steered.map_or(0.0, |next| (turn(next) - turn(station)).abs() / car.turn_rate);
-            let exit = onward.map_or(0.0, |next| next.speed.min(WHILE_STEERING * car.turning_radius / steering_time));
+            let exit = onward.map_or(0.0, |next| next.speed.min(latitude * WHILE_STEERING * car.turning_radius / steering_time));
             station.speed = station.speed.min((exit * exit + 2.0 * self.braking(car, &station) * station.span).sqrt());
             station.to_stop = station.span + onward.map_or(0.0, |next| next.to_stop);
             station.seconds_to_go = next.map_or(0.0, |next| next.seconds_to_go)
@@ -96,14 +96,17 @@ impl Itinerary {
         }
     }
 
-    /// Where a car at `pose` has got to, and how far off the path it is, in metres.
-    pub fn locate(&self, pose: PlanarPose) -> (usize, Station, f64) {
+    /// Where a car in `state` has got to, and how far off the path it is, in metres.
+    pub fn locate(&self, car: &Vehicle, state: &State) -> (usize, Station, f64) {
         /// Shares of the swing: how near to a stop counts as there, and the head start of the last station
         /// over the first. Both legs of a shunt are near at its tip, and the later should win only there.
         const THERE: f64 = 0.004;
         const LATER: f64 = 0.01;
+        /// Likewise, the handicap of a leg in the gear that the car is not rolling in.
+        const WRONG_GEAR: f64 = 0.05;
         /// In gaps: the car may lie up to one beyond a station, and the rest is for that head start.
         const DOUBT: f64 = 1.5;
+        let (pose, speed) = (car.pose(state), car.motion(state)[0].unwrap_or_default());
         let (count, gap) = (self.stations.len(), self.widest_gap);
         let off = |from: PlanarPose| {
             let turned = self.swing * wrap_angle(pose.heading - from.heading);
@@ -120,7 +123,8 @@ impl Itinerary {
             if surplus <= 0.0 {
                 let here = station.nearest_to(pose);
                 let (off, finished) = (off(here.pose), here.to_stop < THERE * self.swing && index + 1 < count);
-                let rank = off + self.swing * (f64::from(finished) - LATER * index as f64 / count as f64);
+                let handicap = f64::from(finished) + crate::knob("WG", WRONG_GEAR) * f64::from(speed * here.onward.gear() < -1e-9);
+                let rank = off + self.swing * (handicap - LATER * index as f64 / count as f64);
                 if rank < least {
                     (best, least) = ((index, here, off), rank);
                 }
@@ -136,7 +140,7 @@ impl Itinerary {
         /// sideways; being too fast, this many times the time to slow down.
         const DETOUR: f64 = 8.0;
         const OVERSHOOT: f64 = 4.0;
-        let ((_, here, off), top_speed) = (self.locate(car.pose(state)), car.top_speed(1.0));
+        let ((_, here, off), top_speed) = (self.locate(car, state), car.top_speed(1.0));
         let [speed, turn] = car.motion(state).map(Option::unwrap_or_default);
         let surplus = self.pace(car, &here, state) - here.speed;
         let pacing = (OVERSHOOT * surplus).max(surplus * surplus / (2.0 * top_speed.max(here.speed)));

@@ -16,6 +16,8 @@ use std::sync::Arc;
 const GREED: f64 = 1.4;
 /// The first way found is seldom the neatest, so the search goes on for this many nodes.
 const POLISHING: usize = 300;
+/// As a share of the body's length: a shorter shunt is lost in the error of following it.
+pub const SHORTEST_SHUNT: f64 = 0.03;
 
 pub type Room<'a> = Sweep<&'a dyn Fn(PlanarPose) -> f64>;
 
@@ -79,10 +81,6 @@ impl Lattice {
         self.expansions() >= self.deadline
     }
 
-    pub fn has_path(&self) -> bool {
-        self.best.is_some()
-    }
-
     /// The best way found so far.
     pub fn path(&self) -> Option<Vec<Segment>> {
         let (last, ending) = self.best.as_ref()?;
@@ -97,7 +95,7 @@ impl Lattice {
         const LOOKS: usize = 4;
         let Some(index) = self.next_node() else { return self.deadline = 0 };
         let node = self.nodes[index];
-        for Ending { path, unchecked, penalty } in self.endings.from(node.pose, self.expansions() - 1) {
+        for Ending { path, unchecked, penalty } in self.endings.from(node.pose, self.expansions() - 1, room) {
             let cost = node.cost + self.cost(node.segment, &path) + penalty;
             if cost < self.least_cost && room.is_free(node.pose, &path[..unchecked]) {
                 self.deadline = self.deadline.min(self.expansions() + POLISHING);
@@ -200,9 +198,7 @@ pub fn moves(
     from: PlanarPose,
     distance: f64,
 ) -> impl Iterator<Item = Segment> {
-    /// As a share of the body's length: a shorter shunt is lost in the error of following it.
-    const SHORTEST: f64 = 0.03;
     let fan = Segment::fan(radius, distance).into_iter().filter(|segment| segment.length > 0.0 || car.reverses());
-    let shortest = (SHORTEST * car.size.x).min(distance / 2.0);
+    let shortest = (SHORTEST_SHUNT * car.size.x).min(distance / 2.0);
     fan.map(move |segment| room.free_part(from, segment)).filter(move |free| free.length.abs() > shortest)
 }

@@ -23,6 +23,8 @@ use std::sync::Arc;
 const ALLOWANCES: [(f64, f64); 2] = [(1.15, 0.12), (1.02, 0.03)];
 /// The nodes that the first is given before the second joins in.
 const HEAD_START: usize = 1000;
+/// A path with no more reversals than a three-point turn and a parking move is not worth a tighter one.
+const FEW_REVERSALS: usize = 3;
 /// The collision checks that the robot at first waits for. That is four seconds of the default budget.
 const PERSISTENCE: u64 = 1_000_000;
 /// The collision checks that take as long as drawing a node's moves and endings.
@@ -49,7 +51,7 @@ struct Attempt {
 
 impl HybridAStar {
     pub fn new(car: Arc<Vehicle>, start: &State) -> Self {
-        let driver = Driver::new(&car, car.pose(start), &[]);
+        let driver = Driver::new(&car, car.pose(start), &[], false);
         Self { car, driver, path: None, search: None, failures: 0, closures: Closures::default() }
     }
 
@@ -119,10 +121,22 @@ impl HybridAStar {
 }
 
 impl Attempt {
+    /// Whether the best path so far is one with little to spare, and that path.
+    fn best(&self) -> Option<(bool, Vec<Segment>)> {
+        let paths = self.lattices.iter().enumerate().filter_map(|(turn, lattice)| Some((turn > 0, lattice.path()?)));
+        paths.min_by_key(|(_, path)| arcs::cusps(path).max(FEW_REVERSALS))
+    }
+
     /// The lattice to expand next, unless the search is over.
     fn turn(&self) -> Option<usize> {
-        if let Some(solved) = self.lattices.iter().position(Lattice::has_path) {
-            return Some(solved).filter(|&solved| !self.lattices[solved].is_over());
+        let mut solved = (0..self.lattices.len()).filter(|&turn| self.lattices[turn].path().is_some());
+        if let Some(polishing) = solved.find(|&turn| !self.lattices[turn].is_over()) {
+            return Some(polishing);
+        }
+        if let Some((_, path)) = self.best() {
+            // With less to spare, a path that shunts a lot may shunt much less.
+            let may_improve = self.lattices.get(1).is_none_or(|tight| !tight.is_over() && tight.expansions() < HEAD_START);
+            return (arcs::cusps(&path) > FEW_REVERSALS && may_improve).then_some(1);
         }
         let open = (0..ALLOWANCES.len()).filter(|&turn| !self.lattices.get(turn).is_some_and(Lattice::is_over));
         open.min_by_key(|&turn| self.lattices.get(turn).map_or(0, Lattice::expansions) + turn * HEAD_START)
@@ -142,7 +156,7 @@ impl GlobalPlanner for HybridAStar {
         };
         self.closures.renew_patience(situation.stalled_for);
         let checks = self.pursue(&mut attempt, problem, speed, situation.allowance);
-        let path = attempt.lattices.iter().find_map(Lattice::path);
+        let (is_tight, path) = attempt.best().unzip();
         if crate::knob("V", 0.0) > 0.0 {
             eprintln!("at {start:.2?} stalled {:.1} checks {checks} exp {:?} {:.2?}", situation.stalled_for, Vec::from_iter(attempt.lattices.iter().map(Lattice::expansions)), path.as_ref().map(|p| Vec::from_iter(p.iter().map(|s| (s.length, s.turn())))));
         }
@@ -153,7 +167,7 @@ impl GlobalPlanner for HybridAStar {
         }
         self.failures = if path.is_some() { 0 } else { self.failures + 1 };
         let (_, path) = self.path.insert((start, path.unwrap_or_default()));
-        self.driver = Driver::new(&self.car, start, path);
+        self.driver = Driver::new(&self.car, start, path, is_tight.unwrap_or_default());
         Revision { guide: Some(self.guide()), checks, is_searching: false }
     }
 
