@@ -23,7 +23,8 @@ impl<T: Ord> Agenda<T> {
 
 /// The nodes of a tree from its root, which is its own parent, to `last`.
 pub fn lineage(last: usize, parent: impl Fn(usize) -> usize) -> Vec<usize> {
-    let mut nodes = Vec::from_iter(std::iter::successors(Some(last), |&node| Some(parent(node)).filter(|&up| up != node)));
+    let mut nodes =
+        Vec::from_iter(std::iter::successors(Some(last), |&node| Some(parent(node)).filter(|&up| up != node)));
     nodes.reverse();
     nodes
 }

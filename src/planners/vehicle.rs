@@ -37,7 +37,8 @@ impl Vehicle {
             state
         });
         let folded = robot.parts(&folded);
-        let (mut body, trailer): (Vec<_>, Vec<_>) = robot.parts(&rest).into_iter().partition(|part| folded.contains(part));
+        let (mut body, trailer): (Vec<_>, Vec<_>) =
+            robot.parts(&rest).into_iter().partition(|part| folded.contains(part));
         let half_width = |part: &Part| part.extent().1.y.max(-part.extent().0.y);
         let widest = body.iter().map(half_width).fold(0.0, f64::max);
         let wider = trailer.iter().filter(|part| half_width(part) > widest);

@@ -162,7 +162,8 @@ impl Planner for BrRrt {
         for tree in &self.growth.trees {
             for node in tree.nodes.iter().step_by(tree.nodes.len().div_ceil(MOST_EDGES)) {
                 let (from, length) = (tree.nodes[node.parent].pose, arcs::length(&node.edge));
-                let at = |i: u8| from.after_all(&arcs::stretch(&node.edge, 0.0, length * f64::from(i) / f64::from(CHORDS)));
+                let at =
+                    |i: u8| from.after_all(&arcs::stretch(&node.edge, 0.0, length * f64::from(i) / f64::from(CHORDS)));
                 trace.explored.push((0..=CHORDS).map(at).map(lift).collect());
             }
         }

@@ -84,6 +84,9 @@ impl PoseTree {
 
     /// The path from its root to `node`.
     pub fn path_to(&self, node: usize) -> Vec<Segment> {
-        lineage(node, |node| self.nodes[node].parent).into_iter().flat_map(|node| self.nodes[node].edge.clone()).collect()
+        lineage(node, |node| self.nodes[node].parent)
+            .into_iter()
+            .flat_map(|node| self.nodes[node].edge.clone())
+            .collect()
     }
 }

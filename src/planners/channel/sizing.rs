@@ -47,7 +47,8 @@ fn largest_useful(start: Vec2, job: &Job) -> f64 {
     const CELLS: f64 = 30.0;
     let (limits, room) = (&job.limits, job.map.scene.bounds.size().xy().min());
     let radius_at_top_speed = (limits.speed.powi(2) / limits.across).max(limits.speed / limits.turn_rate);
-    let useful = (2.0 * radius_at_top_speed).max(RADII * limits.radius).max((job.target.position - start).norm() / CELLS);
+    let useful =
+        (2.0 * radius_at_top_speed).max(RADII * limits.radius).max((job.target.position - start).norm() / CELLS);
     let in_sight = job.sensed.map_or(f64::INFINITY, |sensed| sensed.range() / 3.0);
     three_digits(useful.min(room / 2.0).min(in_sight), f64::floor)
 }

@@ -59,7 +59,8 @@ impl Local<'_> {
         const MOMENTUM: f64 = 0.3;
         let (mut route, mut at, mut ahead) = (vec![start], start, self.way(start).1);
         while (route.len() as f64) < length / spacing + 2.0 && at != self.target.position {
-            ahead = (self.way(at + ahead * (spacing / 2.0)).1 + ahead * MOMENTUM).try_normalize(1e-9).unwrap_or_default();
+            ahead =
+                (self.way(at + ahead * (spacing / 2.0)).1 + ahead * MOMENTUM).try_normalize(1e-9).unwrap_or_default();
             let is_near = (self.target.position - at).norm() <= spacing;
             at = if is_near { self.target.position } else { self.map.centered(at + ahead * spacing, left_of(ahead)) };
             route.push(at);

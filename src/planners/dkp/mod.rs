@@ -88,7 +88,8 @@ impl Dkp {
         const SAMPLE_SPACING: f64 = 0.6;
         const SAMPLES: (f64, f64) = (3.0, 100.0);
         let step = self.settings.horizon_step.unwrap_or((limits.speed / limits.along / 3.0).max(SHORTEST));
-        let samples = (step * limits.speed / (SAMPLE_SPACING * limits.radius)).ceil().clamp(SAMPLES.0, SAMPLES.1) as usize;
+        let samples =
+            (step * limits.speed / (SAMPLE_SPACING * limits.radius)).ceil().clamp(SAMPLES.0, SAMPLES.1) as usize;
         Horizons { step, count: self.settings.horizons.into(), samples }
     }
 }

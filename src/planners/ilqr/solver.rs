@@ -36,7 +36,12 @@ impl Ilqr<'_> {
 
     /// Improves the trajectory until an iteration or so gains less than `worth` of its cost, `done` says
     /// so, or `most` have been taken.
-    pub fn improve(&self, trajectory: &mut Trajectory, (most, worth): (u64, f64), mut done: impl FnMut(&Trajectory) -> bool) {
+    pub fn improve(
+        &self,
+        trajectory: &mut Trajectory,
+        (most, worth): (u64, f64),
+        mut done: impl FnMut(&Trajectory) -> bool,
+    ) {
         /// The least, first and greatest damping.
         const DAMPING: [f64; 3] = [1e-3, 0.1, 1e5];
         /// The shares of a step that the line search tries.

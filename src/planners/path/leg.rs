@@ -66,7 +66,9 @@ impl Leg {
 
     /// A move by `run` along the heading, backward if that is negative, at half of the limits.
     pub fn shunt(from: Waypoint, run: f64, limits: &DriveLimits) -> Self {
-        let duration = (2.0 * PEAK_ACCELERATION * run.abs() / limits.along).sqrt().max(2.0 * PEAK_SPEED * run.abs() / limits.speed);
+        let duration = (2.0 * PEAK_ACCELERATION * run.abs() / limits.along)
+            .sqrt()
+            .max(2.0 * PEAK_SPEED * run.abs() / limits.speed);
         Self { from, duration, motion: Motion::Shunt { run } }
     }
 

@@ -42,7 +42,8 @@ impl Joints {
         assert!(!signals.is_empty(), "an arm needs at least one joint");
         let known = &robot.signals()[..crate::robots::adapter::state_size(robot)];
         let joint = |&(position, name): &(&str, &str)| {
-            let [(position, (low, high)), (rate, (backward, forward))] = [position, name].map(|name| super::ranged_signal(known, name));
+            let [(position, (low, high)), (rate, (backward, forward))] =
+                [position, name].map(|name| super::ranged_signal(known, name));
             assert!(low < high, "the joint with the rate `{name}` has no range to move in");
             assert!(backward < 0.0 && forward > 0.0, "the joint rate `{name}` must range from below zero to above");
             Joint { position, rate, low, high, top_speed: forward.min(-backward) }

@@ -3,10 +3,10 @@
 mod drive;
 mod ducking;
 mod equations;
-mod lintel;
 mod gains;
 mod guide;
 mod joints;
+mod lintel;
 mod route;
 pub(crate) mod trials;
 mod wheels;

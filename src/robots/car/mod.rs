@@ -55,7 +55,9 @@ impl Car {
         /// In seconds, which keeps lookaheads in proportion to a period.
         const RANGE: (f64, f64) = (0.2, 2.0);
         const FEWEST_STEPS: f64 = 4.0;
-        (LENGTHS * self.body.size.x / self.model.speed.1).clamp(RANGE.0, RANGE.1).max(FEWEST_STEPS * self.model.time_step)
+        (LENGTHS * self.body.size.x / self.model.speed.1)
+            .clamp(RANGE.0, RANGE.1)
+            .max(FEWEST_STEPS * self.model.time_step)
     }
 }
 

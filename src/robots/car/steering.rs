@@ -1,8 +1,8 @@
 //! Driving arcs exactly, in whole time steps. A second-order car stops to turn its wheels.
 
 use super::{Action, Car};
-use crate::geometry::arcs::Segment;
 use crate::geometry::Vec2;
+use crate::geometry::arcs::Segment;
 use crate::robots::{self, Steering};
 
 impl Car {

@@ -110,10 +110,9 @@ impl Robot for Manipulator {
         /// In seconds: raw efforts reach the drawn rates in this time.
         const RAMP: f64 = 0.5;
         let vigour = SPEED_SHARE * random.between(SLOWEST, 1.0);
-        let rates =
-            Joints::from_fn(
-                |joint, _| if random.chance(MOVING) { random.within(vigour * self.arm.top_speed[joint]) } else { 0.0 },
-            );
+        let rates = Joints::from_fn(|joint, _| {
+            if random.chance(MOVING) { random.within(vigour * self.arm.top_speed[joint]) } else { 0.0 }
+        });
         match kind {
             Actions::SetPoints => Action::Rates(rates),
             // Efforts drawn joint by joint would whip the light links past their limits within a step or two.

@@ -92,7 +92,8 @@ impl Guide for JointGuide {
         };
         let care = if task.disturbed { WHEN_DISTURBED } else { 1.0 };
         let speed = Route::perturbed_speed(CRUISE * care, faster, REVERSE).min(FASTEST * care);
-        let limits = (edge + 1..self.blends.len()).map(|next| self.path.times[next] + self.blends[next] * (1.0 + looser));
+        let limits =
+            (edge + 1..self.blends.len()).map(|next| self.path.times[next] + self.blends[next] * (1.0 + looser));
         let aim = self.path.at(limits.fold(time + speed * settling, f64::min));
         let seconds = settling.max(space.duration(&pose, &aim) / FASTEST);
         ((space.declared.action)(&space.each(|index, _| (aim[index] - pose[index]) / seconds)), model.hold())

@@ -1,9 +1,9 @@
 //! Checks straight lines through joint space against the obstacles, and shortens paths made of them.
 
+use super::super::closures::Closures;
 use super::guide::{CRUISE, JointPath};
 use super::model::JointModel;
 use super::space::travel;
-use super::super::closures::Closures;
 use crate::geometry::Part;
 use crate::planners::RESOLUTION;
 use crate::robots::{Numbers, Random, Task};
@@ -50,7 +50,8 @@ impl Lines<'_> {
         self.outlines[0].clear();
         robot.outline(&state, &mut self.outlines[0]);
         let open = self.closures.clearance(|| robot.position(&state));
-        let clearance = self.task.scene.clearance(&self.outlines[0], open.min(REACH * self.radius())) - self.task.margin;
+        let clearance =
+            self.task.scene.clearance(&self.outlines[0], open.min(REACH * self.radius())) - self.task.margin;
         Pose { joints, clearance: if clearance > 0.0 && robot.violation(&state).is_some() { -1.0 } else { clearance } }
     }
 
@@ -138,16 +139,23 @@ impl Lines<'_> {
             let mut cut = vec![entry.clone()];
             if random.chance(0.5) {
                 // Half of the joints stay as they are, a quarter are pulled straight, and the rest part of the way.
-                let pull = self.model.space.each(|_, _| if random.chance(0.5) { random.between(0.0, 2.0).min(1.0) } else { 0.0 });
+                let pull = self
+                    .model
+                    .space
+                    .each(|_, _| if random.chance(0.5) { random.between(0.0, 2.0).min(1.0) } else { 0.0 });
                 cut.extend((first..=last).map(|corner| {
-                    let (old, line) = (&path.corners[corner], entry.lerp(&exit, (path.times[corner] - from) / (to - from)));
+                    let (old, line) =
+                        (&path.corners[corner], entry.lerp(&exit, (path.times[corner] - from) / (to - from)));
                     self.model.space.each(|index, _| old[index] + pull[index] * (line[index] - old[index]))
                 }));
             }
             cut.push(exit);
-            let changed = JointPath::new(self.model, [&path.corners[..first], &cut, &path.corners[last + 1..]].concat());
+            let changed =
+                JointPath::new(self.model, [&path.corners[..first], &cut, &path.corners[last + 1..]].concat());
             self.checks += 1;
-            if self.cost(&changed.corners) < (1.0 - WORTH_CHECKING) * self.cost(&path.corners) && self.is_free(&cut, 1.0) {
+            if self.cost(&changed.corners) < (1.0 - WORTH_CHECKING) * self.cost(&path.corners)
+                && self.is_free(&cut, 1.0)
+            {
                 path = changed;
             }
         }

@@ -64,16 +64,19 @@ impl GlobalPlanner for ArmPlanner {
         if let Some((_, checks)) = self.search {
             self.closures.renew_patience(situation.stalled_for);
             if checks > REOPEN {
- self.closures.reopen();
-}
+                self.closures.reopen();
+            }
         }
         let (model, task, allowance) = (&*self.model, &problem.task, situation.allowance);
-        let mut lines = Lines { model, task, closures: &self.closures, checks: 0, allowance, outlines: Default::default() };
+        let mut lines =
+            Lines { model, task, closures: &self.closures, checks: 0, allowance, outlines: Default::default() };
         if situation.task_changed {
             let still_serves = self.search.is_none() && still_serves(&mut lines, &self.path, &pose);
             self.search = (!still_serves).then(Default::default);
         }
-        let Some((mut trees, checks)) = self.search.take() else { return Revision { checks: lines.checks, ..Revision::default() } };
+        let Some((mut trees, checks)) = self.search.take() else {
+            return Revision { checks: lines.checks, ..Revision::default() };
+        };
         let Some(path) = quickest(&mut lines, &mut trees, pose, random) else {
             self.search = Some((trees, checks + lines.checks)).filter(|(_, checks)| *checks < PERSISTENCE);
             return Revision { guide: None, checks: lines.checks, is_searching: self.search.is_some() };
@@ -96,4 +99,3 @@ fn still_serves(lines: &mut Lines, path: &JointPath, pose: &[f64]) -> bool {
     let (rest, space) = ([&[path.at(time)], &path.corners[edge + 1..]].concat(), &lines.model.space);
     space.robot.in_goal(&space.state(&rest[rest.len() - 1]), &lines.task.goal) && lines.is_free(&rest, ENOUGH)
 }
-

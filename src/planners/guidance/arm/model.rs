@@ -76,7 +76,8 @@ fn step_response(space: &JointSpace, pose: &[f64], share: f64) -> Vec<Numbers> {
     /// Every joint has half its range ahead; this much of the range may be used.
     const FARTHEST: f64 = 0.4;
     let (robot, profile) = (&space.robot, space.robot.profile());
-    let rates = space.each(|index, joint| (share * joint.top_speed).copysign(joint.low + joint.high - 2.0 * pose[index]));
+    let rates =
+        space.each(|index, joint| (share * joint.top_speed).copysign(joint.low + joint.high - 2.0 * pose[index]));
     let (action, mut simulator) =
         ((space.declared.action)(&rates), robot.simulator(&space.state(pose), &ModelError::default()));
     let mut response = vec![simulator.state().values];

@@ -20,7 +20,8 @@ pub fn quickest(lines: &mut Lines, trees: &mut Trees, start: Numbers, random: &m
     let one_try = lines.checks.max(EFFORT as u64);
     // After a failure the quickest path is likely the one that has just failed, so any will do.
     while !lines.closures.has_failed() && !lines.is_spent() {
-        let (to_beat, direct) = (lines.cost(&best.corners), lines.cost(&[start.joints.clone(), best.at(f64::INFINITY)]));
+        let (to_beat, direct) =
+            (lines.cost(&best.corners), lines.cost(&[start.joints.clone(), best.at(f64::INFINITY)]));
         if lines.checks >= (EFFORT * (to_beat / direct).powi(2)) as u64 {
             break;
         }
@@ -45,7 +46,13 @@ pub struct Trees {
 impl Trees {
     /// Grows until the trees meet or `until` checks are done, among poses that could lead to a path
     /// that costs less than `to_beat`.
-    fn connect(&mut self, lines: &mut Lines, start: &Pose, (to_beat, until): (f64, u64), random: &mut Random) -> Option<JointPath> {
+    fn connect(
+        &mut self,
+        lines: &mut Lines,
+        start: &Pose,
+        (to_beat, until): (f64, u64),
+        random: &mut Random,
+    ) -> Option<JointPath> {
         /// The chances of drawing another goal pose, and of growing the goal's tree, which is the likelier
         /// to be hemmed in.
         const NEW_GOAL: f64 = 0.06;
@@ -58,10 +65,16 @@ impl Trees {
             let goal_grows = is_new_goal || random.chance(GOAL_GROWS);
             let new = match is_new_goal {
                 true => self.add_goal(lines, start, to_beat, random),
-                false => grow(lines, if goal_grows { &mut self.from_goal } else { &mut self.from_start }, self.exit.as_ref(), random),
+                false => grow(
+                    lines,
+                    if goal_grows { &mut self.from_goal } else { &mut self.from_start },
+                    self.exit.as_ref(),
+                    random,
+                ),
             };
             let (Some(new), Self { from_start, from_goal, .. }) = (new, &mut *self) else { continue };
-            let (target, other) = if goal_grows { (&from_goal[new].0, from_start) } else { (&from_start[new].0, from_goal) };
+            let (target, other) =
+                if goal_grows { (&from_goal[new].0, from_start) } else { (&from_start[new].0, from_goal) };
             let from = nearest(lines, other, &target.joints);
             if let Some((met, true)) = extend(lines, other, from, &target.joints) {
                 let (first, second) = if goal_grows { (met, new) } else { (new, met) };
@@ -83,7 +96,8 @@ impl Trees {
         const CHECKS_A_JOINT: u64 = 4;
         let (space, mut best, mut least) = (&lines.model.space, None, to_beat);
         for _ in 0..DRAWS {
-            lines.checks += if space.declared.goal_poses.is_some() { 1 } else { CHECKS_A_JOINT * space.levers.len() as u64 };
+            lines.checks +=
+                if space.declared.goal_poses.is_some() { 1 } else { CHECKS_A_JOINT * space.levers.len() as u64 };
             let poses = space.goal_poses(&lines.task.goal, random);
             let Some(last) = poses.last() else { continue };
             let cost = lines.cost(&[start.joints.clone(), last.clone()]) + lines.cost(&poses);

@@ -90,7 +90,8 @@ impl JointSpace {
                 // Any part of the goal may be the only one that is free, but its middle is the safest.
                 let offset = Vec3::from_fn(|_, _| random.within(goal.radius / 2.0)) * random.between(0.0, 1.0);
                 let axes = if goal.has_height { 3 } else { 2 };
-                let miss = |state: &State| (self.robot.position(state) - goal.position - offset).as_slice()[..axes].into();
+                let miss =
+                    |state: &State| (self.robot.position(state) - goal.position - offset).as_slice()[..axes].into();
                 vec![(0..STEPS).fold(self.random_pose(random), |pose, _| self.newton_step(&pose, &miss))]
             }
         };

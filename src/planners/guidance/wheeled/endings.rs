@@ -87,7 +87,9 @@ impl Endings {
             if self.car.pivots() {
                 let turn = wrap_angle(bearing(seen * gear));
                 let mut path = vec![Segment::pivot(turn), Segment { curvature: 0.0, length: gear * seen.norm() }];
-                path.extend(self.goal_pose().map(|goal| Segment::pivot(wrap_angle(goal.heading - pose.heading - turn))));
+                path.extend(
+                    self.goal_pose().map(|goal| Segment::pivot(wrap_angle(goal.heading - pose.heading - turn))),
+                );
                 endings.push(whole(path, 0.0));
             }
             let sides = [1.0, -1.0].into_iter().filter(|_| self.goal.heading.is_none());
@@ -95,7 +97,8 @@ impl Endings {
         }
         // The goal's very centre may take a loop or a shunt, where a place beside it takes an arc or two.
         if seen.norm() < NEAR * self.radius + self.goal.radius {
-            let lengths = (1..=OPENINGS).filter(|_| round == 0).map(|i| seen.norm() * f64::from(i) / f64::from(OPENINGS));
+            let lengths =
+                (1..=OPENINGS).filter(|_| round == 0).map(|i| seen.norm() * f64::from(i) / f64::from(OPENINGS));
             let openings = lengths.flat_map(|length| Segment::fan(self.radius, length));
             for opening in openings.filter(|arc| self.gears().contains(&arc.gear())).chain([Segment::default()]) {
                 let arcs = self.arcs_into_goal(pose.after(opening));
@@ -114,7 +117,8 @@ impl Endings {
         let (side, mut gear) = [(1.0, 1.0), (-1.0, 1.0), (1.0, -1.0), (-1.0, -1.0)][round / SELDOM % 4];
         let mut left = (side * (goal.heading - pose.heading)).rem_euclid(TAU);
         let (mut path, mut endings) = (Vec::new(), Vec::new());
-        let is_due = round.is_multiple_of(SELDOM) && self.car.reverses() && (FRAC_PI_2..TAU - FRAC_PI_2).contains(&left);
+        let is_due =
+            round.is_multiple_of(SELDOM) && self.car.reverses() && (FRAC_PI_2..TAU - FRAC_PI_2).contains(&left);
         while is_due && path.len() < MOST_SHUNTS {
             let whole = Segment { curvature: side * gear / self.radius, length: gear * left * self.radius };
             let shunt = room.free_part(pose, whole);
@@ -155,7 +159,8 @@ impl Endings {
         });
         arcs.filter(|arc| self.gears().contains(&arc.gear())).filter_map(move |arc| {
             let end = from.after(arc);
-            let askew = self.goal.heading.map_or(0.0, |(wanted, within)| wrap_angle(end.heading - wanted).abs() / within);
+            let askew =
+                self.goal.heading.map_or(0.0, |(wanted, within)| wrap_angle(end.heading - wanted).abs() / within);
             let miss = askew.max((end.position - center).norm() / self.goal.radius);
             (miss < TOLERATED).then_some((arc, miss))
         })

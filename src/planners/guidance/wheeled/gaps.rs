@@ -29,7 +29,8 @@ impl Gaps {
         // Far enough to see a gap while there is still room to line up with it.
         let spacing = (car.size.y / 2.0).max((car.size.x + radius) / 3.0);
         let route = Route::downhill(task, from.position.push(0.0), spacing);
-        let narrow = route.points().windows(2).filter(|pair| task.navigation.clearance(pair[1]) < NARROW * car.size.y / 2.0);
+        let narrow =
+            route.points().windows(2).filter(|pair| task.navigation.clearance(pair[1]) < NARROW * car.size.y / 2.0);
         let gaps = narrow.filter_map(|pair| {
             let near = PlanarPose { position: pair[1].xy(), heading: bearing((pair[1] - pair[0]).xy()) };
             let square = (near.position / (car.size.y / 2.0)).map(|coordinate| coordinate.round() as i64);
@@ -43,7 +44,12 @@ impl Gaps {
 
 /// Steers onto the line through `gap` in this `gear`, and on until the body has passed it, if that is free.
 /// A turn at full lock would swing the leading end across the line, so the offset is left to die away.
-fn thread((car, radius): (&Vehicle, f64), mut pose: PlanarPose, (gap, gear): (PlanarPose, f64), room: &Room) -> Option<Vec<Segment>> {
+fn thread(
+    (car, radius): (&Vehicle, f64),
+    mut pose: PlanarPose,
+    (gap, gear): (PlanarPose, f64),
+    room: &Room,
+) -> Option<Vec<Segment>> {
     /// The arcs within the distance over which the offset dies away.
     const ARCS: f64 = 3.0;
     const MOST_ARCS: usize = 100;
@@ -57,7 +63,8 @@ fn thread((car, radius): (&Vehicle, f64), mut pose: PlanarPose, (gap, gear): (Pl
         }
         let aim = PlanarPose::new(seen.position.x, -car.middle.y, 0.0);
         let curvature = seen.sees(aim).correction(gear, settling).clamp(-1.0 / radius, 1.0 / radius);
-        let arc = Some(Segment { curvature, length: gear * settling / ARCS }).filter(|&arc| room.free_part(pose, arc) == arc)?;
+        let arc = Some(Segment { curvature, length: gear * settling / ARCS })
+            .filter(|&arc| room.free_part(pose, arc) == arc)?;
         pose = pose.after(arc);
         path.push(arc);
     }
@@ -75,11 +82,13 @@ fn measure(car: &Vehicle, near: PlanarPose, task: &Task, checks: &Cell<u64>) -> 
     };
     let tiny = width * 0.5_f64.powi(HALVINGS);
     let slope = |point: Vec2, axis: Vec2| distance(point + axis * tiny) - distance(point - axis * tiny);
-    let climb = |point: Vec2, halvings| point + across * (width * 0.5_f64.powi(halvings)).copysign(slope(point, across));
+    let climb =
+        |point: Vec2, halvings| point + across * (width * 0.5_f64.powi(halvings)).copysign(slope(point, across));
     let position = (2..=HALVINGS).fold(near.position, climb);
     // The distance rises towards the middle from both sides, and the gap runs across those two slopes.
     let [right, left] = [-1.0, 1.0].map(|side| position + across * side * width / 4.0);
     let [right, left] = [right, left].map(|point| Vec2::new(slope(point, Vec2::x()), slope(point, Vec2::y())));
     let (heading, found) = (bearing(left_of(left - right)), 2.0 * distance(position));
-    ((width..NARROW * width).contains(&found) && right.dot(&left) < 0.0).then_some((PlanarPose { position, heading }, found))
+    ((width..NARROW * width).contains(&found) && right.dot(&left) < 0.0)
+        .then_some((PlanarPose { position, heading }, found))
 }

@@ -75,7 +75,8 @@ impl HybridAStar {
         }
         // A robot that gets along with no path does not stop for another long search.
         let needs_path = stuck || self.failures == 0;
-        let effort = if needs_path { PERSISTENCE << self.failures.min(MOST_DOUBLINGS) } else { situation.allowance / 2 };
+        let effort =
+            if needs_path { PERSISTENCE << self.failures.min(MOST_DOUBLINGS) } else { situation.allowance / 2 };
         (stuck || lost || situation.task_changed).then_some(effort)
     }
 
@@ -88,7 +89,9 @@ impl HybridAStar {
         let (parts, checks) = (RefCell::new(Vec::new()), Cell::new(0));
         let clearance = |pose: PlanarPose| {
             // One long shot along a wall could take any number of checks, so past the allowance all is blocked.
-            if checks.get() >= allowance || region.is_some_and(|(low, high)| !(pose.position >= low && pose.position <= high)) {
+            if checks.get() >= allowance
+                || region.is_some_and(|(low, high)| !(pose.position >= low && pose.position <= high))
+            {
                 return 0.0;
             }
             let mut parts = parts.borrow_mut();
@@ -96,7 +99,9 @@ impl HybridAStar {
             parts.clear();
             let place = pose.placing();
             parts.extend(car.body.iter().map(|part| part.placed(&place)));
-            task.scene.clearance(&parts, car.size.y + task.margin).min(self.closures.clearance(|| pose.position.push(0.0)))
+            task.scene
+                .clearance(&parts, car.size.y + task.margin)
+                .min(self.closures.clearance(|| pose.position.push(0.0)))
         };
         let goal = task.goal.heading.map(|(heading, _)| PlanarPose { position: task.goal.position.xy(), heading });
         let at_ends = clearance(attempt.start).min(goal.map_or(f64::INFINITY, clearance));
@@ -123,6 +128,7 @@ impl HybridAStar {
 impl Attempt {
     /// Whether the best path so far is one with little to spare, and that path.
     fn best(&self) -> Option<(bool, Vec<Segment>)> {
+        // Of two that are as good, the first has more to spare.
         let paths = self.lattices.iter().enumerate().filter_map(|(turn, lattice)| Some((turn > 0, lattice.path()?)));
         paths.min_by_key(|(_, path)| arcs::cusps(path).max(FEW_REVERSALS))
     }
@@ -135,7 +141,8 @@ impl Attempt {
         }
         if let Some((_, path)) = self.best() {
             // With less to spare, a path that shunts a lot may shunt much less.
-            let may_improve = self.lattices.get(1).is_none_or(|tight| !tight.is_over() && tight.expansions() < HEAD_START);
+            let may_improve =
+                self.lattices.get(1).is_none_or(|tight| !tight.is_over() && tight.expansions() < HEAD_START);
             return (arcs::cusps(&path) > FEW_REVERSALS && may_improve).then_some(1);
         }
         let open = (0..ALLOWANCES.len()).filter(|&turn| !self.lattices.get(turn).is_some_and(Lattice::is_over));
@@ -157,12 +164,10 @@ impl GlobalPlanner for HybridAStar {
         self.closures.renew_patience(situation.stalled_for);
         let checks = self.pursue(&mut attempt, problem, speed, situation.allowance);
         let (is_tight, path) = attempt.best().unzip();
-        if crate::knob("V", 0.0) > 0.0 {
-            eprintln!("at {start:.2?} stalled {:.1} checks {checks} exp {:?} {:.2?}", situation.stalled_for, Vec::from_iter(attempt.lattices.iter().map(Lattice::expansions)), path.as_ref().map(|p| Vec::from_iter(p.iter().map(|s| (s.length, s.turn())))));
-        }
         let goes_on = attempt.checks_left > 0 && attempt.turn().is_some();
         if path.is_none() && (goes_on || self.closures.reopen()) {
-            self.search = Some(if goes_on { attempt } else { Attempt { start, lattices: Vec::new(), checks_left: PERSISTENCE } });
+            self.search =
+                Some(if goes_on { attempt } else { Attempt { start, lattices: Vec::new(), checks_left: PERSISTENCE } });
             return Revision { guide: None, checks, is_searching: true };
         }
         self.failures = if path.is_some() { 0 } else { self.failures + 1 };
