@@ -213,20 +213,12 @@ impl Replanner {
             return self.reply(Err(Failure::NoRoute));
         }
         let (time, position) = (self.problem.profile.time(step), self.problem.robot.position(&observed));
-<<<<<<< HEAD
         let explores = self.problem.guidance.is_some() && self.takeover.explores(&self.problem, (position, time), stalled_for);
         let can_wait = !explores && !self.problem.may_rest_in_lanes;
         let arrives = self.held.as_ref().is_some_and(|held| held.satisfying && held.plan.reaches_goal);
         let waits = !arrives && self.consult_global_planner(task_changed, stalled_for, can_wait) && can_wait;
         let choose = |planner: &mut dyn Planner, search: &mut Search| choose_online(planner, search, stalled_for, racing);
         let choice = match waits || self.held.as_ref().is_some_and(|held| held.satisfying) {
-=======
-        let explores =
-            self.problem.guidance.is_some() && self.takeover.explores(&self.problem, (position, time), stalled_for);
-        let choose =
-            |planner: &mut dyn Planner, search: &mut Search| choose_online(planner, search, stalled_for, racing);
-        let choice = match self.held.as_ref().is_some_and(|held| held.satisfying) {
->>>>>>> main
             true => Err(Failure::NothingSafe),
             false if explores => self.without_guidance(choose),
             false => self.with_planner(choose),
