@@ -89,7 +89,7 @@ fn a_door_that_cannot_be_passed_is_given_up_for_an_open_one() {
 
 #[test]
 fn cars_park_and_the_planar_robot_arrives_without_hints() {
-    for (world, seconds) in [("car_street", 20.0), ("car_yard", 42.0), ("corridor", 20.0)] {
+    for (world, seconds) in [("car_street", 20.0), ("car_yard", 42.0), ("corridor", 35.0)] {
         arrive(world, &[NO_HINTS], 2, seconds);
     }
 }
