@@ -165,7 +165,7 @@ impl Replanner {
         self.allow(self.settings.offline_budget as f64, interrupted);
         self.problem.may_rest_in_lanes = false;
         self.problem.task.navigation.complete();
-        while self.consult_global_planner(false, 0.0) && !self.search().should_stop() {}
+        while self.consult_global_planner(false, 0.0, true) && !self.search().should_stop() {}
         self.tree.reappraise(&self.problem);
         // Half of the budget is kept for the plain planner, in case the guide misleads.
         let share = if self.problem.guidance.is_some() { 0.5 } else { 1.0 };
@@ -192,6 +192,8 @@ impl Replanner {
         &mut self,
         Request { step, observed, snapshot, playback, news, time_used, racing }: Request,
     ) -> Reply {
+        let budget = if racing { f64::INFINITY } else { self.settings.budget(&self.problem.profile) as f64 };
+        self.allow(budget, time_used);
         // A robot may leave a place that is safe for ever only for another such place, or for the goal.
         let plan = &playback.plan;
         let heads_for_goal = plan.reaches_goal && step < plan.end_step && news.goal.is_none();
@@ -210,15 +212,13 @@ impl Replanner {
         if task_changed && !self.has_route() {
             return self.reply(Err(Failure::NoRoute));
         }
-        self.consult_global_planner(task_changed, stalled_for);
-        let budget = if racing { f64::INFINITY } else { self.settings.budget(&self.problem.profile) as f64 };
-        self.allow(budget, time_used);
         let (time, position) = (self.problem.profile.time(step), self.problem.robot.position(&observed));
-        let explores =
-            self.problem.guidance.is_some() && self.takeover.explores(&self.problem, (position, time), stalled_for);
-        let choose =
-            |planner: &mut dyn Planner, search: &mut Search| choose_online(planner, search, stalled_for, racing);
-        let choice = match self.held.as_ref().is_some_and(|held| held.satisfying) {
+        let explores = self.problem.guidance.is_some() && self.takeover.explores(&self.problem, (position, time), stalled_for);
+        let can_wait = !explores && !self.problem.may_rest_in_lanes;
+        let arrives = self.held.as_ref().is_some_and(|held| held.satisfying && held.plan.reaches_goal);
+        let waits = !arrives && self.consult_global_planner(task_changed, stalled_for, can_wait) && can_wait;
+        let choose = |planner: &mut dyn Planner, search: &mut Search| choose_online(planner, search, stalled_for, racing);
+        let choice = match waits || self.held.as_ref().is_some_and(|held| held.satisfying) {
             true => Err(Failure::NothingSafe),
             false if explores => self.without_guidance(choose),
             false => self.with_planner(choose),
@@ -306,6 +306,9 @@ impl Replanner {
     }
 
     fn reply(&mut self, choice: Result<Choice, Failure>) -> Reply {
+        if !self.problem.offline {
+            self.propagator.work.most_in_a_period = self.propagator.work.most_in_a_period.max(self.propagator.used());
+        }
         let has_no_route = matches!(choice, Err(Failure::NoRoute));
         Reply {
             step: self.tree.root().step,
@@ -436,20 +439,27 @@ impl Replanner {
             guidance::choose(self.kind, &self.problem, &self.tree.root().state);
     }
 
-    /// Lets the global planner do up to a period's work, and returns whether it did any.
-    fn consult_global_planner(&mut self, task_changed: bool, stalled_for: f64) -> bool {
+    /// Lets the global planner use some of a period's budget, and returns whether it needs more.
+    fn consult_global_planner(&mut self, task_changed: bool, stalled_for: f64, can_wait: bool) -> bool {
+        /// Shares of the budget. A robot that is safe where it is can wait for a path; any other needs
+        /// its tree more.
+        const WAITING: f64 = 0.8;
+        const MOVING: f64 = 0.3;
         let Some(planner) = &mut self.global_planner else { return false };
-        let allowance = self.settings.budget(&self.problem.profile).saturating_mul(Work::CHECKS_A_STEP);
+        let share = if can_wait { WAITING } else { MOVING };
+        let used = if self.problem.offline { 0 } else { self.propagator.used() };
+        let left = self.settings.budget(&self.problem.profile).saturating_sub(used);
+        let allowance = (share * left as f64 * Work::CHECKS_A_STEP as f64).ceil() as u64;
         let situation = Situation { state: &self.tree.root().state, task_changed, stalled_for, allowance };
         let revision = planner.revise(&self.problem, &situation, &mut self.random);
         self.propagator.checker.queries += revision.checks;
         if let (Some(guide), Some(guidance)) = (revision.guide, &mut self.problem.guidance) {
             guidance.guide = guide;
             self.tree.reappraise(&self.problem);
-            self.progress.forget_costs();
+            self.progress.restate_cost(self.problem.cost_to_go(&self.tree.root().state));
             self.held = None;
         }
-        revision.checks > 0
+        revision.is_searching
     }
 
     fn hold(&mut self, Choice { last, rest, satisfying, trace }: Choice) -> Arc<Plan> {

@@ -41,6 +41,14 @@ impl PlanarPose {
         Self::new(ahead.dot(&offset), ahead.perp(&offset), wrap_angle(other.heading - self.heading))
     }
 
+    /// The change of curvature that closes the gap to a path over about `distance` metres in the given `gear`,
+    /// for a car that sees the path at this pose. The loop is critically damped.
+    pub fn correction(self, gear: f64, distance: f64) -> f64 {
+        /// Twice the steepest angle at which it heads back, in radians.
+        const STEEPEST: f64 = 1.5;
+        ((self.position.y / distance).clamp(-STEEPEST, STEEPEST) + 2.0 * gear * self.heading) / distance
+    }
+
     /// Takes points from this pose's frame to the world.
     pub fn placing(self) -> impl Fn(Vec2) -> Vec2 {
         let ahead = direction(self.heading);
@@ -49,6 +57,28 @@ impl PlanarPose {
 }
 
 impl Segment {
+    /// A turn on the spot is an arc of this radius, in metres, so that paths need no second kind of piece.
+    const PIVOT_RADIUS: f64 = 1e-6;
+
+    /// A turn on the spot, to the left if `angle` is positive.
+    pub fn pivot(angle: f64) -> Self {
+        Self { curvature: angle.signum() / Self::PIVOT_RADIUS, length: angle.abs() * Self::PIVOT_RADIUS }
+    }
+
+    pub fn is_pivot(self) -> bool {
+        self.curvature.abs() >= 1.0 / Self::PIVOT_RADIUS
+    }
+
+    /// 1 forward, -1 in reverse, and 0 on the spot.
+    pub fn gear(self) -> f64 {
+        if self.is_pivot() { 0.0 } else { self.length.signum() }
+    }
+
+    /// The change of heading along it.
+    pub fn turn(self) -> f64 {
+        self.curvature * self.length
+    }
+
     /// The first `distance` metres of it.
     pub fn cut(self, distance: f64) -> Self {
         Self { length: self.length.clamp(-distance, distance), ..self }

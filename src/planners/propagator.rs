@@ -61,7 +61,19 @@ impl Propagator {
 
     /// The share of the budget that has gone.
     pub fn spent(&self) -> f64 {
-        ((self.work().cost() - self.cost_before) as f64 / self.budget.work).max((self.budget.time_used)())
+        (self.used() as f64 / self.budget.work).max((self.budget.time_used)())
+    }
+
+    /// Whether too little of the budget is left to take another stride.
+    pub fn is_exhausted(&self, stride: u64) -> bool {
+        /// A step and its collision checks seldom cost more than this.
+        const STEP: u64 = 8;
+        (self.used() + STEP * stride) as f64 >= self.budget.work || (self.budget.time_used)() >= 1.0
+    }
+
+    /// The work done on this budget.
+    pub fn used(&self) -> u64 {
+        self.work().cost() - self.cost_before
     }
 
     pub fn work(&self) -> Work {

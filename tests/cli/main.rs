@@ -3,9 +3,11 @@
 mod cars;
 mod causes;
 mod compatibility;
+mod declared;
 mod imports;
 mod learning;
 mod library;
+mod manoeuvres;
 mod manual;
 mod maps;
 mod mcap;
@@ -25,6 +27,9 @@ mod timed_paths;
 mod tune;
 mod viewer;
 
+#[path = "../../examples/arm.rs"]
+#[expect(dead_code, reason = "its `main` is not called")]
+mod arm;
 #[path = "../../examples/hovercraft.rs"]
 #[expect(dead_code, reason = "its `main` is not called")]
 mod hovercraft;

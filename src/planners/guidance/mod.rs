@@ -1,11 +1,12 @@
 //! Where a search's guidance comes from. Some robots steer by the navigation function alone. For others
 //! it says too little, so a global planner first finds a path for their guide to follow.
 
-mod hybrid_astar;
-mod joint_guide;
-mod rrt_connect;
+mod arm;
+mod closures;
+mod wheeled;
 
 use super::shooting::LONGEST_STRETCH;
+use super::vehicle::Vehicle;
 use super::{Guidance, PlannerKind, Problem, learning};
 use crate::robots::{Actions, Guide, Random, State};
 use std::sync::Arc;
@@ -27,6 +28,8 @@ pub struct Revision {
     /// A guide along a new path, if it found one.
     pub guide: Option<Arc<dyn Guide>>,
     pub checks: u64,
+    /// Whether it needs more periods, for which the robot had best stay where it is.
+    pub is_searching: bool,
 }
 
 pub trait GlobalPlanner: Send {
@@ -44,23 +47,21 @@ pub fn choose(
     start: &State,
 ) -> (Option<Guidance>, Option<Box<dyn GlobalPlanner>>) {
     let (settings, has) = (&problem.settings, problem.robot.capabilities());
-    let wanted = kind.takes_guidance() && settings.guided && settings.actions == Actions::SetPoints;
-    if wanted && has.joints.is_none() && !(settings.hints && has.cheap_model.is_some()) {
-        return (learning::guidance(problem, start), None);
+    if !(kind.takes_guidance() && settings.guided && settings.actions == Actions::SetPoints) {
+        return (None, None);
     }
-    let Some(model) = has.cheap_model.clone().filter(|_| wanted) else { return (None, None) };
-    let (guide, global): (_, Option<Box<dyn GlobalPlanner>>) = match (&has.joints, &has.arcs) {
-        (Some(joints), _) => {
-            let guide = joint_guide::JointGuide::new(joints.clone(), &problem.profile, Vec::new());
-            (Some(Arc::new(guide) as _), Some(Box::new(rrt_connect::RrtConnect::new(joints.clone()))))
-        }
-        (_, Some(arcs)) => (
-            Some(arcs.guide_along(arcs.pose(start).0, &[])),
-            Some(Box::new(hybrid_astar::HybridAStar::new(arcs.clone()))),
-        ),
-        _ => (has.guide.clone(), None),
-    };
-    (guide.map(|guide| Guidance { model, guide }), global)
+    let own_model = has.cheap_model.clone().filter(|_| settings.hints);
+    if let Some(joints) = has.joints.clone() {
+        let planner = arm::ArmPlanner::new(problem, joints, start);
+        (Some(planner.guidance()), Some(Box::new(planner)))
+    } else if let Some(vehicle) = Vehicle::new(&problem.robot, start) {
+        let Some(model) = own_model.or_else(|| learning::model(problem, start)) else { return (None, None) };
+        let planner = wheeled::HybridAStar::new(vehicle, start);
+        (Some(Guidance { model, guide: planner.guide() }), Some(Box::new(planner)))
+    } else {
+        let own = own_model.zip(has.guide.clone()).map(|(model, guide)| Guidance { model, guide });
+        (own.or_else(|| learning::guidance(problem, start)), None)
+    }
 }
 
 /// How far beyond its root a search may go, in metres.
@@ -68,21 +69,4 @@ pub fn search_reach(problem: &Problem) -> f64 {
     let (profile, among_movers) = (&problem.profile, !problem.task.scene.movers.is_empty());
     profile.reach() * if among_movers { LONGEST_STRETCH as f64 } else { 1.0 }
         + profile.speed * profile.time(problem.period_steps)
-}
-
-/// Tells when a robot has been stalled for a while since its path was last planned.
-#[derive(Default)]
-struct Patience {
-    stalled_when_planned: f64,
-}
-
-impl Patience {
-    fn has_run_out(&mut self, stalled_for: f64, seconds: f64) -> bool {
-        self.stalled_when_planned = self.stalled_when_planned.min(stalled_for);
-        stalled_for > self.stalled_when_planned + seconds
-    }
-
-    fn renew(&mut self, stalled_for: f64) {
-        self.stalled_when_planned = stalled_for;
-    }
 }

@@ -42,7 +42,7 @@ pub trait CheapModel: Send + Sync {
     fn preview(&self, state: &State, action: &Action, steps: u64) -> Option<State>;
 
     /// The same under the contingency.
-    fn preview_contingency(&self, contingency: &mut dyn Contingency, state: &State, steps: u64) -> Option<State>;
+    fn preview_contingency(&self, contingency: &mut Box<dyn Contingency>, state: &State, steps: u64) -> Option<State>;
 }
 
 /// A departure from the way a guide would steer: zero for none, each number within -1 and 1. They ask it to
@@ -62,9 +62,4 @@ pub trait Guide: Send + Sync {
 
     /// An action that leads towards the goal, and the seconds to hold it.
     fn steer(&self, task: &Task, state: &State, perturbation: &Perturbation) -> (Action, f64);
-
-    /// Whether `state` is beyond the help of the path that it follows, if it follows one.
-    fn is_lost(&self, _task: &Task, _state: &State) -> bool {
-        false
-    }
 }

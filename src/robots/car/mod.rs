@@ -4,8 +4,6 @@ mod body;
 mod build;
 mod chassis;
 mod equations;
-mod guide;
-mod itinerary;
 mod model;
 mod steering;
 mod unicycle;
@@ -18,7 +16,7 @@ pub use model::{Model, SecondOrder, State, Trailer};
 pub use unicycle::{UnicycleBuild, UnicycleStart};
 
 use super::{Actions, Capabilities, ControlVector, Equations, Goal, ModelError, Profile, Random, Robot};
-use super::{Signal, Solid, Unit, Violation, adapter};
+use super::{Signal, Solid, Unit, Violation, Wheels, adapter};
 use crate::geometry::arcs::PlanarPose;
 use crate::geometry::{Part, Pose, Vec2, Vec3, wrap_angle};
 use std::sync::Arc;
@@ -41,14 +39,25 @@ pub struct Car {
 }
 
 impl Car {
-    /// The change of curvature that closes the gap to a path, `ahead` as the car sees it, over about
-    /// `distance` metres in the given `gear`.
-    fn correction(ahead: PlanarPose, gear: f64, distance: f64) -> f64 {
-        ((ahead.position.y / distance).clamp(-1.5, 1.5) + 2.0 * gear * ahead.heading) / distance
+    fn wheels(&self) -> Wheels {
+        /// In radians. A hitch angle near a right angle would ask for a circle as tight as the trailer is long.
+        const STEEPEST_HITCH: f64 = 1.5;
+        let Model { wheelbase, trailer, .. } = self.model;
+        let signals = ["speed", if wheelbase.is_some() { "steer" } else { "yaw_rate" }];
+        let wheels = Wheels::new(self, signals, |speed, turn| Action::SetPoints(Vec2::new(speed, turn)));
+        let towing_radius = trailer.map(|trailer| trailer.distance / trailer.max_hitch.min(STEEPEST_HITCH).sin());
+        towing_radius.into_iter().fold(wheelbase.into_iter().fold(wheels, Wheels::wheelbase), Wheels::towing)
     }
 
     fn response_time(&self) -> f64 {
-        (0.4 * self.body.size.x / self.model.speed.1).clamp(0.2, 2.0).max(4.0 * self.model.time_step)
+        /// A car responds at once, so this is the time to drive that share of its length.
+        const LENGTHS: f64 = 0.4;
+        /// In seconds, which keeps lookaheads in proportion to a period.
+        const RANGE: (f64, f64) = (0.2, 2.0);
+        const FEWEST_STEPS: f64 = 4.0;
+        (LENGTHS * self.body.size.x / self.model.speed.1)
+            .clamp(RANGE.0, RANGE.1)
+            .max(FEWEST_STEPS * self.model.time_step)
     }
 }
 
@@ -143,17 +152,23 @@ impl Robot for Car {
     }
 
     fn track(&self, action: &Action, planned: &State, observed: &State) -> Action {
+        /// An offset is closed over at least this share of the turning radius, or the wheels would saturate.
+        const SHORTEST: f64 = 0.3;
+        /// Below this share of top speed the gear is in doubt, and the heading is corrected less.
+        const CRAWL: f64 = 0.02;
+        /// The loop on the speeds is this many times quicker than the one on the pose.
+        const INNER: f64 = 3.0;
         let (ahead, lag) = (observed.pose.sees(planned.pose), self.response_time());
         let speed = match (action, self.model.second_order) {
             (Action::SetPoints(motion) | Action::Controls(motion), None) => motion[0],
             _ => planned.speed,
         };
-        let distance = (0.3 * self.model.turning_radius()).max(speed.abs() * lag);
-        let curvature = Self::correction(ahead, (speed / (0.02 * self.model.speed.1)).clamp(-1.0, 1.0), distance);
+        let distance = (SHORTEST * self.model.turning_radius()).max(speed.abs() * lag);
+        let curvature = ahead.correction((speed / (CRAWL * self.model.speed.1)).clamp(-1.0, 1.0), distance);
         let more = Vec2::new(ahead.position.x / lag, self.model.turn_for(curvature, speed));
         match *action {
             Action::Controls(control) if self.model.second_order.is_some() => {
-                Action::Controls(control + (planned.motion() + more - observed.motion()) * (3.0 / lag))
+                Action::Controls(control + (planned.motion() + more - observed.motion()) * (INNER / lag))
             }
             Action::SetPoints(motion) | Action::Controls(motion) => Action::SetPoints(motion + more),
             Action::Brake => Action::Brake,
@@ -237,10 +252,9 @@ impl Robot for Car {
         Capabilities {
             region: self.region,
             cheap_model: Some(adapter::cheap_model(self.clone())),
-            arcs: Some(this.clone()),
             steering: drives_exactly.then(|| this.clone() as _),
             equations: Some(this),
-            ..Capabilities::new()
+            ..Capabilities::new().wheels(self.wheels())
         }
     }
 }

@@ -1,46 +1,13 @@
 //! Driving arcs exactly, in whole time steps. A second-order car stops to turn its wheels.
 
-use super::guide::Driver;
 use super::{Action, Car};
-use crate::geometry::arcs::{PlanarPose, Segment};
-use crate::geometry::{Part, Vec2};
-use crate::robots::{self, ArcDriving, Chassis, Guide, Steering};
-use std::sync::Arc;
+use crate::geometry::Vec2;
+use crate::geometry::arcs::Segment;
+use crate::robots::{self, Steering};
 
 impl Car {
     fn steps_for(&self, seconds: f64) -> u64 {
         (seconds / self.model.time_step).ceil() as u64
-    }
-}
-
-impl ArcDriving for Car {
-    fn chassis(&self) -> Chassis {
-        /// A hitch angle near a right angle would ask for a circle as tight as the trailer is long.
-        const STEEPEST_HITCH: f64 = 1.5;
-        let (model, turning_radius) = (&self.model, self.model.turning_radius());
-        let towing =
-            model.trailer.map_or(0.0, |trailer| trailer.distance / trailer.max_hitch.min(STEEPEST_HITCH).sin());
-        Chassis {
-            size: self.body.size,
-            extent: self.body.extent,
-            turning_radius,
-            steady_radius: turning_radius.max(towing),
-            speed: model.speed,
-            reverses: model.speed.0 < 0.0 && model.trailer.is_none(),
-        }
-    }
-
-    fn pose(&self, state: &robots::State) -> (PlanarPose, f64) {
-        let state = state.native(self);
-        (state.pose, state.speed)
-    }
-
-    fn outline(&self, pose: PlanarPose, parts: &mut Vec<Part>) {
-        self.body.outline(pose, parts);
-    }
-
-    fn guide_along(&self, start: PlanarPose, path: &[Segment]) -> Arc<dyn Guide> {
-        Arc::new(Driver::new(self.clone(), start, path))
     }
 }
 
@@ -55,7 +22,7 @@ impl Steering for Car {
         let (state, erase) = (state.native(self), |action: Action| robots::Action::new(action));
         let (model, distance) = (&self.model, segment.length.abs());
         let (steer, time_step) = (model.turn_for(segment.curvature, 0.0), model.time_step);
-        let top_speed = if segment.length > 0.0 { model.speed.1 } else { -model.speed.0 };
+        let top_speed = model.top_speed(segment.length);
         let Some(order) = model.second_order else {
             let steps = self.steps_for(distance / top_speed);
             return vec![(

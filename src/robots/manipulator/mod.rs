@@ -4,7 +4,6 @@ mod build;
 mod controller;
 mod dynamics;
 mod grasp;
-mod joint_space;
 mod model;
 mod simulator;
 #[cfg(test)]
@@ -16,7 +15,7 @@ pub use controller::GAINS;
 
 use super::trials::{Spread, Trials};
 use super::{Actions, Capabilities, DynRobot, Gains, Goal, ModelError, Profile, Random, Robot, Tunable};
-use super::{Shape, Signal, Solid, Unit, Violation, adapt, adapter};
+use super::{Shape, Signal, Solid, Unit, Violation, adapt};
 use crate::geometry::{Part, Pose, Vec3};
 use controller::{Controller, Held, SPEED_SHARE};
 use model::{Arm, FINGERS, Joints, State, is_prismatic};
@@ -105,15 +104,19 @@ impl Robot for Manipulator {
     }
 
     fn sample_action(&self, state: &State, kind: Actions, random: &mut Random) -> Action {
-        let vigour = SPEED_SHARE * random.between(0.1, 1.0);
-        let rates =
-            Joints::from_fn(
-                |joint, _| if random.chance(0.6) { random.within(vigour * self.arm.top_speed[joint]) } else { 0.0 },
-            );
+        /// Tight places need slow moves, and moves of only some joints.
+        const SLOWEST: f64 = 0.1;
+        const MOVING: f64 = 0.6;
+        /// In seconds: raw efforts reach the drawn rates in this time.
+        const RAMP: f64 = 0.5;
+        let vigour = SPEED_SHARE * random.between(SLOWEST, 1.0);
+        let rates = Joints::from_fn(|joint, _| {
+            if random.chance(MOVING) { random.within(vigour * self.arm.top_speed[joint]) } else { 0.0 }
+        });
         match kind {
             Actions::SetPoints => Action::Rates(rates),
             // Efforts drawn joint by joint would whip the light links past their limits within a step or two.
-            Actions::Torques => Action::Efforts(dynamics::efforts(&self.arm, state, &((rates - state.rates) * 2.0))),
+            Actions::Torques => Action::Efforts(dynamics::efforts(&self.arm, state, &((rates - state.rates) / RAMP))),
         }
     }
 
@@ -232,21 +235,10 @@ impl Robot for Manipulator {
     }
 
     fn capabilities(&self) -> Capabilities {
-        let (this, cheap_model) = (Arc::new(self.clone()), Some(adapter::cheap_model(self.clone())));
-        Capabilities { tunable: Some(this.clone()), joints: Some(this), cheap_model, ..Capabilities::new() }
-    }
-}
-
-impl adapter::Preview for Manipulator {
-    fn preview(&self, state: &State, action: &Action, steps: u64) -> Option<State> {
-        /// Rapier takes two substeps, so this share of a step's gain in speed shows in its move.
-        const IN_EFFECT: f64 = 0.75;
-        let (Action::Rates(rates), time_step) = (action, self.arm.build.time_step) else { return None };
-        let step = |state: State, _| {
-            let gained = self.controller.accelerations(&self.arm, &state, rates) * time_step;
-            State { joints: state.joints + (state.rates + gained * IN_EFFECT) * time_step, rates: state.rates + gained }
-        };
-        Some((0..steps).fold(*state, step))
+        let signals = Vec::from_iter(joint_names!("").into_iter().zip(joint_names!("_rate")));
+        let joints = super::Joints::new(self, &signals, |rates| Action::Rates(Joints::from_row_slice(rates)))
+            .goal_poses(grasp::sampler(self.arm.clone(), self.base.xy()));
+        Capabilities { tunable: Some(Arc::new(self.clone())), ..Capabilities::new() }.joints(joints)
     }
 }
 
