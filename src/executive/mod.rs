@@ -5,7 +5,6 @@
 mod briefing;
 mod clock;
 mod diagnosis;
-mod margin;
 mod messages;
 #[cfg(feature = "internals")]
 mod operations;
@@ -13,11 +12,8 @@ mod outcome;
 mod period;
 mod pilot;
 mod plan;
-mod progress;
-mod refuge;
 mod safety;
 mod selection;
-mod takeover;
 mod worker;
 
 pub use briefing::{Briefing, ExecutiveSettings, RunOptions};

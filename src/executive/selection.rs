@@ -96,7 +96,8 @@ pub fn choose_online(
 
 fn best_safe_node(search: &mut Search) -> Option<Choice> {
     candidates(search).into_iter().find_map(|node| {
-        let affordable = search.tree[node].proof != Proof::Untried || !search.propagator.is_exhausted(search.problem.profile.stride());
+        let affordable = search.tree[node].proof != Proof::Untried
+            || !search.propagator.is_exhausted(search.problem.profile.stride());
         affordable.then(|| if_safe(search, node, false)).flatten()
     })
 }

@@ -1,13 +1,50 @@
 //! Where a robot can wait for a mover that it cannot get past. The navigation function knows nothing of
 //! time, so it never leads into a passing bay.
 
+use super::Replanner;
 use crate::geometry::{Part, Vec3, direction};
-use crate::planners::Problem;
+use crate::planners::{Problem, ROOT};
 use crate::robots::{Goal, State, Task};
 use std::f64::consts::FRAC_PI_8;
 
+impl Replanner {
+    /// A robot that is held up among movers makes for a refuge, and gives that up if it is held up again.
+    pub(super) fn consider_refuge(&mut self, stalled_for: f64) {
+        let is_held_up = stalled_for >= self.problem.profile.lookahead() / 2.0
+            && !self.held.as_ref().is_some_and(|held| held.satisfying);
+        let can_steer = self.problem.guidance.is_some() && self.global_planner.is_none();
+        if is_held_up && self.problem.seeks_refuge {
+            self.resume_task();
+        } else if is_held_up
+            && can_steer
+            && !self.problem.task.scene.movers.is_empty()
+            && let Some(task) = refuge_task(&self.problem, &self.tree.root().state)
+        {
+            tracing::info!(x = task.goal.position.x, y = task.goal.position.y, "making for a refuge");
+            self.put_aside = Some(self.switch_task(task));
+        }
+    }
+
+    pub(super) fn resume_task(&mut self) {
+        if let Some(task) = self.put_aside.take() {
+            self.switch_task(task);
+        }
+    }
+
+    /// Between the mission's task and a refuge's. Returns the one that it had.
+    fn switch_task(&mut self, task: Task) -> Task {
+        let Task { margin, disturbed, .. } = self.problem.task;
+        let before = std::mem::replace(&mut self.problem.task, Task { margin, disturbed, ..task });
+        self.problem.seeks_refuge ^= true;
+        self.tree.retain(ROOT, |_| false);
+        (self.held, self.tree[ROOT].in_goal) = (None, false);
+        self.progress.forget_costs();
+        before
+    }
+}
+
 /// The task of reaching the next place beside the way ahead where no mover ever comes, if a lane lies between.
-pub fn task(problem: &Problem, state: &State) -> Option<Task> {
+fn refuge_task(problem: &Problem, state: &State) -> Option<Task> {
     /// In radii of the robot's turning circle: how far beside the way to look, and how much nearer to the
     /// goal a refuge has to be.
     const BESIDE: u32 = 6;

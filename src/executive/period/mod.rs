@@ -1,21 +1,29 @@
 //! One planning period, as a plain function of what the robot reports (Tsianos 2008, algorithm 4).
 
-use super::margin::MarginPolicy;
-use super::messages::{News, Reply, Request};
+mod margin;
+mod news;
+mod progress;
+mod refuge;
+mod root;
+mod steering;
+mod takeover;
+
+use super::messages::{Reply, Request};
 use super::plan::{Plan, Playback};
-use super::progress::Progress;
 use super::safety::simulate_contingency;
 use super::selection::{Choice, Failure, choose_offline, choose_online};
-use super::takeover::Takeover;
-use super::{Briefing, Ending, ExecutiveSettings, Outcome, RunOptions, Stuck, diagnosis, refuge};
+use super::{Briefing, Ending, ExecutiveSettings, Outcome, RunOptions, Stuck, diagnosis};
 use crate::geometry::{Sensed, Vec3};
 use crate::navigation::{Navigation, Passage};
-use crate::planners::guidance::{self, GlobalPlanner, Situation};
+use crate::planners::guidance::GlobalPlanner;
 use crate::planners::{Budget, NodeId, Planner, PlannerKind, Problem, Proof, Propagator, ROOT, Rest, Search};
 use crate::planners::{SearchTrace, Tree, Work};
-use crate::robots::{ModelError, Placed, Random, Sight, Snapshot, State, Task};
+use crate::robots::{Placed, Random, Sight, Task};
+use margin::MarginPolicy;
+use progress::Progress;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
+use takeover::Takeover;
 
 /// Makes a mission's planner, or gives the reason why it cannot plan for this search.
 pub type CreatePlanner<'a> = dyn Fn(&mut Search) -> Result<Option<Box<dyn Planner>>, String> + 'a;
@@ -52,9 +60,6 @@ pub struct Replanner {
 }
 
 impl Replanner {
-    /// Of a tree with more nodes than this, only the plan is retained, so that memory stays bounded.
-    const MOST_RETAINED: usize = 8000;
-
     pub fn new(briefing: Briefing, options: &RunOptions, create: &CreatePlanner) -> Result<Self, String> {
         let Briefing {
             placed: Placed { robot, start, identity },
@@ -213,11 +218,13 @@ impl Replanner {
             return self.reply(Err(Failure::NoRoute));
         }
         let (time, position) = (self.problem.profile.time(step), self.problem.robot.position(&observed));
-        let explores = self.problem.guidance.is_some() && self.takeover.explores(&self.problem, (position, time), stalled_for);
+        let explores =
+            self.problem.guidance.is_some() && self.takeover.explores(&self.problem, (position, time), stalled_for);
         let can_wait = !explores && !self.problem.may_rest_in_lanes;
         let arrives = self.held.as_ref().is_some_and(|held| held.satisfying && held.plan.reaches_goal);
         let waits = !arrives && self.consult_global_planner(task_changed, stalled_for, can_wait) && can_wait;
-        let choose = |planner: &mut dyn Planner, search: &mut Search| choose_online(planner, search, stalled_for, racing);
+        let choose =
+            |planner: &mut dyn Planner, search: &mut Search| choose_online(planner, search, stalled_for, racing);
         let choice = match waits || self.held.as_ref().is_some_and(|held| held.satisfying) {
             true => Err(Failure::NothingSafe),
             false if explores => self.without_guidance(choose),
@@ -251,52 +258,6 @@ impl Replanner {
         }
     }
 
-    /// A robot that is held up among movers makes for a refuge, and gives that up if it is held up again.
-    fn consider_refuge(&mut self, stalled_for: f64) {
-        let is_held_up = stalled_for >= self.problem.profile.lookahead() / 2.0
-            && !self.held.as_ref().is_some_and(|held| held.satisfying);
-        let can_steer = self.problem.guidance.is_some() && self.global_planner.is_none();
-        if is_held_up && self.problem.seeks_refuge {
-            self.resume_task();
-        } else if is_held_up
-            && can_steer
-            && !self.problem.task.scene.movers.is_empty()
-            && let Some(task) = refuge::task(&self.problem, &self.tree.root().state)
-        {
-            tracing::info!(x = task.goal.position.x, y = task.goal.position.y, "making for a refuge");
-            self.put_aside = Some(self.switch_task(task));
-        }
-    }
-
-    fn resume_task(&mut self) {
-        if let Some(task) = self.put_aside.take() {
-            self.switch_task(task);
-        }
-    }
-
-    /// Between the mission's task and a refuge's. Returns the one that it had.
-    fn switch_task(&mut self, task: Task) -> Task {
-        let Task { margin, disturbed, .. } = self.problem.task;
-        let before = std::mem::replace(&mut self.problem.task, Task { margin, disturbed, ..task });
-        self.problem.seeks_refuge ^= true;
-        self.tree.retain(ROOT, |_| false);
-        (self.held, self.tree[ROOT].in_goal) = (None, false);
-        self.progress.forget_costs();
-        before
-    }
-
-    fn without_guidance(
-        &mut self,
-        choose: impl FnOnce(&mut dyn Planner, &mut Search) -> Result<Choice, Failure>,
-    ) -> Result<Choice, Failure> {
-        let guidance = self.problem.guidance.take();
-        self.tree.reappraise(&self.problem);
-        let choice = self.with_planner(choose);
-        self.problem.guidance = guidance;
-        self.tree.reappraise(&self.problem);
-        choice
-    }
-
     fn with_planner(
         &mut self,
         choose: impl FnOnce(&mut dyn Planner, &mut Search) -> Result<Choice, Failure>,
@@ -326,140 +287,9 @@ impl Replanner {
         self.propagator.allow(Budget { work, tree_bytes: (self.settings.memory_limit_mb * 1e6) as usize, time_used });
     }
 
-    fn note_surprise(&mut self, step: u64, observed: &State) {
-        let (predicted, robot) = (self.tree.root(), &self.problem.robot);
-        if predicted.step == step && predicted.state != *observed {
-            self.margin.note_surprise(&robot.parts(&predicted.state), &robot.parts(observed));
-            self.problem.task.disturbed = true;
-        }
-    }
-
     fn set_margin(&mut self, stalled_for: f64) {
         let root = (&self.tree.root().state, self.problem.profile.time(self.tree.root().step));
         self.margin.apply(&mut self.problem, &mut self.propagator.checker, root, stalled_for);
-    }
-
-    /// Roots the tree where the robot will be at the end of this period, keeping the subtree there if
-    /// the robot is exactly on its plan.
-    fn move_root(&mut self, step: u64, observed: &State, snapshot: Option<Snapshot>, mut playback: Playback) {
-        let (next_step, tree) = (step + self.problem.period_steps, &mut self.tree);
-        let on_plan = tree.root().step == step && tree.root().state == *observed;
-        if let Some(held) = self.held.take().filter(|held| on_plan && Arc::ptr_eq(&held.plan, &playback.plan))
-            && let Some(root) = tree.path_to(held.last).into_iter().find(|&node| tree[node].step == next_step)
-        {
-            let (path, crowded) = (tree.path_to(held.last), tree.len() > Self::MOST_RETAINED);
-            let places = tree.retain(root, |node| !crowded || path.binary_search(&node).is_ok());
-            self.held = places[held.last].filter(|&last| last != ROOT).map(|last| Held { last, ..held });
-            return;
-        }
-        let (Problem { robot, task, .. }, simulator) = (&self.problem, &mut self.propagator.simulator);
-        match snapshot {
-            Some(snapshot) => simulator.restore(&snapshot),
-            None => *simulator = robot.simulator(observed, &ModelError::default()),
-        }
-        let mut state = observed.clone();
-        for step in step..next_step {
-            simulator.step(&playback.control(step, &state));
-            state = simulator.state();
-        }
-        // A robot that will be in the goal by then needs no further plan.
-        if robot.in_goal(&state, &task.goal) && !task.disturbed {
-            self.held = Some(Held { plan: playback.plan, last: ROOT, satisfying: true });
-        }
-        *tree = Tree::new(next_step, state, simulator.save());
-        self.propagator.work.prediction_steps += next_step - step;
-    }
-
-    fn sense(&mut self, observed: &State) {
-        if let Some(sensed) = &mut self.problem.sensed {
-            self.problem.robot.sensors(observed).into_iter().for_each(|sensor| sensed.add(sensor.xy()));
-        }
-    }
-
-    /// Applies the news to the task and the tree, and returns whether the task has changed.
-    fn take_in(&mut self, news: News) -> bool {
-        let task_changed = news.goal.is_some() || !news.discovered.is_empty();
-        if news.goal.is_some() || news.robot.is_some() {
-            self.tree.retain(ROOT, |_| false);
-            self.held = None;
-        }
-        if let Some(robot) = news.robot {
-            self.problem.robot = robot;
-            self.choose_guidance();
-        }
-        let task = &mut self.problem.task;
-        if let Some(goal) = news.goal {
-            task.goal = goal;
-            task.navigation.move_goal(goal.position, goal.radius);
-        }
-        if !news.discovered.is_empty() {
-            task.navigation.add_obstacles(news.discovered.iter().map(|obstacle| &**obstacle));
-            news.discovered.into_iter().for_each(|obstacle| task.scene.add(obstacle));
-            let clear: Vec<bool> = (0..self.tree.len()).map(|node| self.search().edge_is_clear(node)).collect();
-            self.tree.retain(ROOT, |node| clear[node]);
-            (0..self.tree.len()).for_each(|node| self.tree[node].proof = Proof::Untried);
-            self.held = None;
-        }
-        task_changed
-    }
-
-    /// Penalises where the robot is, and brings the costs to go up to date. Returns the seconds for which
-    /// the robot has made no progress.
-    fn learn(&mut self, step: u64, observed: &State, task_changed: bool) -> f64 {
-        let (profile, position) = (self.problem.profile, self.problem.robot.position(observed));
-        let navigation = &mut self.problem.task.navigation;
-        let cells_before = navigation.cells_updated();
-        if self.penalty > 0.0 {
-            let share = profile.time(self.problem.period_steps) / (2.0 * profile.response_time);
-            navigation.learn(position, self.penalty * share);
-        }
-        navigation.cover(position, 0.0);
-        self.cover_root();
-        if task_changed {
-            self.progress.forget_costs();
-        }
-        if task_changed || self.problem.task.navigation.cells_updated() > cells_before {
-            self.tree.reappraise(&self.problem);
-        }
-        let now = (position, profile.time(step), self.problem.cost_to_go(observed));
-        self.progress.stalled_for(now, profile.response_time, profile.reach())
-    }
-
-    /// Has the navigation function worked out wherever a search from the root may go.
-    fn cover_root(&mut self) {
-        let (root, reach) = (self.root_position(), guidance::search_reach(&self.problem));
-        match self.global_planner.as_ref().is_some_and(|planner| planner.needs_whole_navigation()) {
-            true => self.problem.task.navigation.complete(),
-            false => self.problem.task.navigation.cover(root, reach),
-        }
-    }
-
-    fn choose_guidance(&mut self) {
-        (self.problem.guidance, self.global_planner) =
-            guidance::choose(self.kind, &self.problem, &self.tree.root().state);
-    }
-
-    /// Lets the global planner use some of a period's budget, and returns whether it needs more.
-    fn consult_global_planner(&mut self, task_changed: bool, stalled_for: f64, can_wait: bool) -> bool {
-        /// Shares of the budget. A robot that is safe where it is can wait for a path; any other needs
-        /// its tree more.
-        const WAITING: f64 = 0.8;
-        const MOVING: f64 = 0.3;
-        let Some(planner) = &mut self.global_planner else { return false };
-        let share = if can_wait { WAITING } else { MOVING };
-        let used = if self.problem.offline { 0 } else { self.propagator.used() };
-        let left = self.settings.budget(&self.problem.profile).saturating_sub(used);
-        let allowance = (share * left as f64 * Work::CHECKS_A_STEP as f64).ceil() as u64;
-        let situation = Situation { state: &self.tree.root().state, task_changed, stalled_for, allowance };
-        let revision = planner.revise(&self.problem, &situation, &mut self.random);
-        self.propagator.checker.queries += revision.checks;
-        if let (Some(guide), Some(guidance)) = (revision.guide, &mut self.problem.guidance) {
-            guidance.guide = guide;
-            self.tree.reappraise(&self.problem);
-            self.progress.restate_cost(self.problem.cost_to_go(&self.tree.root().state));
-            self.held = None;
-        }
-        revision.is_searching
     }
 
     fn hold(&mut self, Choice { last, rest, satisfying, trace }: Choice) -> Arc<Plan> {
