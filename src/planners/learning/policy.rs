@@ -10,8 +10,9 @@ use std::sync::Arc;
 
 /// The strides for which an action is held.
 const HOLD: u64 = 2;
-/// The share of its learnt pace that a robot keeps to once it has been seen to stray.
-const WHEN_DISTURBED: f64 = 0.85;
+/// The shares of its learnt pace and of its strongest commands that a robot keeps to once it has been seen to stray.
+const CAREFUL_PACE: f64 = 0.85;
+const CAREFUL_COMMANDS: f64 = 0.7;
 
 /// The most that it cruises at, as a share of the usual speed.
 const FASTEST: f64 = 1.15;
@@ -79,7 +80,8 @@ impl Policy {
     }
 
     /// The command on each channel for a `wanted` velocity and an angle `off_course`, in the body frame.
-    fn commands(&self, relative: &[f64], velocity: Vec3, wanted: Vec3, off_course: f64) -> [f64; 4] {
+    /// None is stronger than this share of its most.
+    fn commands(&self, relative: &[f64], velocity: Vec3, wanted: Vec3, off_course: f64, strength: f64) -> [f64; 4] {
         let usual = self.model.robot.profile().speed;
         let (missing, wanted) = ((wanted - velocity) / usual, wanted / usual);
         let (mut commands, mut weights) = ([0.0; 4], self.weights.iter());
@@ -90,7 +92,7 @@ impl Policy {
                 .zip(&mut weights)
                 .map(|(feature, weight)| feature * weight)
                 .sum();
-            let most = if channel.motion == Motion::Ahead { self.pace.authority } else { 1.0 };
+            let most = strength * if channel.motion == Motion::Ahead { self.pace.authority } else { 1.0 };
             *command = sum.clamp(-most, most);
         }
         commands
@@ -99,7 +101,11 @@ impl Policy {
     /// The action that asks for this speed along the heading.
     pub fn straight_on(&self, state: &State, speed: f64) -> Action {
         let (_, relative, velocity) = self.perceive(state);
-        self.channels.action(&*self.model.robot, state, &self.commands(&relative, velocity, Vec3::x() * speed, 0.0))
+        self.channels.action(
+            &*self.model.robot,
+            state,
+            &self.commands(&relative, velocity, Vec3::x() * speed, 0.0, 1.0),
+        )
     }
 
     /// The mean share of the usual speed by which it misses a few steady speeds, once it has had time to reach each.
@@ -184,7 +190,7 @@ impl Guide for Policy {
         let &[faster, leftward, upward, ..] = perturbation;
         let (robot, profile, pace) = (&*self.model.robot, self.model.robot.profile(), &self.pace);
         let ((ahead, relative, velocity), position) = (self.perceive(state), robot.position(state));
-        let caution = if task.disturbed { WHEN_DISTURBED } else { 1.0 };
+        let (caution, strength) = if task.disturbed { (CAREFUL_PACE, CAREFUL_COMMANDS) } else { (1.0, 1.0) };
         let (cruise, reaction) = (caution * pace.cruise, pace.lag * velocity.norm());
         let route = Route::downhill(task, position, Route::spacing_for(profile));
 
@@ -215,7 +221,7 @@ impl Guide for Policy {
         let course = wrap_angle(if backs_up { 0.0 } else { bearing(aim.xy()) } + LEFTWARD * leftward);
         let flat = crate::geometry::direction(course) * aim.xy().norm();
         let wanted = (flat * speed).push(aim.z * speed + UPWARD * cruise * upward);
-        let commands = self.commands(&relative, velocity, wanted, course);
+        let commands = self.commands(&relative, velocity, wanted, course, strength);
         let commands = ducked.map_or(commands, |(channel, strength)| channel.commands(commands, strength));
         (self.channels.action(robot, state, &commands), profile.time(steps))
     }
