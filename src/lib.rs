@@ -48,7 +48,7 @@ pub mod internals;
 pub use api::{Loader, Mission, Regression, Run, Trajectory, Tuned, Tuning};
 #[doc(hidden)]
 pub use cli::main as cli_main;
-pub use executive::{MotionSeconds, Outcome, Stuck};
+pub use executive::{Flaws, MotionSeconds, Outcome, Stuck};
 pub use files::Error;
 pub use geometry::{Part, Pose, Vec2, Vec3, wrap_angle};
 pub use mission::Summary;
@@ -61,3 +61,12 @@ pub use world::World;
 #[cfg(doctest)]
 #[doc = include_str!("../docs/own-robot.md")]
 struct Manual;
+
+pub(crate) fn knob(name: &'static str, default: f64) -> f64 {
+    static KNOBS: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
+        std::env::vars()
+            .filter_map(|(name, value)| Some((name.strip_prefix("K_")?.into(), value.parse().ok()?)))
+            .collect()
+    });
+    KNOBS.iter().find(|(known, _)| known == name).map_or(default, |(_, value)| *value)
+}

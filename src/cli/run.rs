@@ -2,7 +2,7 @@
 
 use super::outputs::{ensure_no_input_kind, ensure_outputs};
 use super::{Verdict, terminal};
-use crate::executive::{MotionSeconds, Outcome, WallClock};
+use crate::executive::{Flaws, MotionSeconds, Outcome, WallClock};
 use crate::mission::{Frame, Layout, Observer, Summary};
 use crate::planners::PlannerKind;
 use crate::record::{McapWriter, RunFolder};
@@ -130,6 +130,10 @@ fn describe(summary: &Summary) -> String {
     lines.push(format!(
         "  motion    {steered:.1} s steered, {sampled:.1} s sampled, {contingency:.1} s of the contingency"
     ));
+    if let Some(Flaws { delay_s, mass_scale, wind: [x, y, z] }) = summary.estimates {
+        let wind = if [x, y, z] == [0.0; 3] { String::new() } else { format!(", wind ({x:.2}, {y:.2}, {z:.2}) m/s") };
+        lines.push(format!("  estimates {:.0} ms of delay, {mass_scale:.2} times the mass{wind}", 1e3 * delay_s));
+    }
     if let Some(path) = &summary.planned_path {
         let cut_short = if path.bounded_searches > 0 { "; the bound on the work cut the search short" } else { "" };
         lines.push(format!(

@@ -1,7 +1,7 @@
 //! What the executive is told and tells, and what it exchanges with its planner once a period.
 
 use super::plan::{Plan, Playback};
-use super::{Ending, Stuck};
+use super::{Ending, Flaws, Stuck};
 use crate::geometry::Obstacle;
 use crate::planners::{PathReport, SearchTrace, Work};
 use crate::robots::{DynRobot, Goal, Snapshot, State};
@@ -43,8 +43,11 @@ pub struct PeriodReport {
 /// What the planner is sent at the start of a period.
 pub struct Request {
     pub step: u64,
+    /// The state in which this step's control will act.
     pub observed: State,
+    /// Of that same state.
     pub snapshot: Option<Snapshot>,
+    pub flaws: Flaws,
     /// What the robot will do during this period.
     pub playback: Playback,
     pub news: News,

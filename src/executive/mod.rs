@@ -5,6 +5,7 @@
 mod briefing;
 mod clock;
 mod diagnosis;
+mod estimation;
 mod messages;
 #[cfg(feature = "internals")]
 mod operations;
@@ -19,6 +20,7 @@ mod worker;
 pub use briefing::{Briefing, ExecutiveSettings, RunOptions};
 pub use clock::{Clock, SimulatedClock, WallClock};
 pub use diagnosis::Stuck;
+pub use estimation::Flaws;
 pub use messages::{Observation, PeriodReport, Survey};
 #[cfg(feature = "internals")]
 pub use operations::{Operation, operations};

@@ -4,7 +4,7 @@ use super::messages::{News, Request};
 use super::period::Replanner;
 use super::plan::Playback;
 use super::safety::simulate_contingency;
-use super::{Briefing, RunOptions};
+use super::{Briefing, Flaws, RunOptions};
 use crate::planners::{self, Budget, PlannerKind, ROOT, Search};
 use crate::robots::ModelError;
 use std::hint::black_box;
@@ -73,6 +73,7 @@ fn fly(briefing: &Briefing, periods: u64) -> (Replanner, Duration) {
             step,
             observed: simulator.state(),
             snapshot: Some(simulator.save()),
+            flaws: Flaws::default(),
             playback: playback.clone(),
             news: News::default(),
             time_used: Box::new(|| 0.0),

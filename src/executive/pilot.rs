@@ -1,10 +1,11 @@
 //! The executive: it plays back the plan that it holds, and deals with its planner at each period boundary.
 
+use super::estimation::Estimator;
 use super::messages::{News, Reply, Request};
 use super::period::{CreatePlanner, Replanner};
 use super::plan::Playback;
 use super::worker::{Worker, contained};
-use super::{Briefing, Ending, MotionSeconds, Observation, Outcome, PeriodReport, RunOptions, Stuck, Survey};
+use super::{Briefing, Ending, Flaws, MotionSeconds, Observation, Outcome, PeriodReport, RunOptions, Stuck, Survey};
 use crate::geometry::Vec3;
 use crate::planners::{self, PathReport, PlannerKind, Rest, Work};
 use crate::robots::{Control, DynRobot, Goal, Profile, State};
@@ -52,6 +53,8 @@ pub struct Tally {
     pub work: Work,
     pub motion: MotionSeconds,
     pub stuck: Option<Stuck>,
+    pub flaws: Option<Flaws>,
+    pub estimation_steps: u64,
     pub planned_path: Option<PathReport>,
     pub planner_panic: Option<String>,
 }
@@ -61,6 +64,9 @@ pub struct Executive {
     profile: Profile,
     period_steps: u64,
     playback: Playback,
+    estimator: Estimator,
+    /// Whether the sensors give every pose and velocity, without noise.
+    has_exact_sensors: bool,
     worker: Option<Worker>,
     /// What the planner has yet to hear.
     news: News,
@@ -105,6 +111,8 @@ impl Executive {
             profile: *robot.profile(),
             period_steps: replanner.problem.period_steps,
             playback,
+            estimator: Estimator::new(robot.clone()),
+            has_exact_sensors: true,
             worker: None,
             news: News::default(),
             awaited_robot: None,
@@ -143,7 +151,8 @@ impl Executive {
 
     /// Where the plan has the robot at `step`, which is the next to be taken.
     pub fn planned_position(&self, step: u64) -> Option<Vec3> {
-        self.playback.planned_position(step)
+        let delay = self.tally.flaws.map_or(0.0, |flaws| (flaws.delay_s / self.profile.time_step).round());
+        self.playback.planned_position(step.checked_sub(delay as u64)?)
     }
 
     pub fn has_settled(&self, state: &State) -> bool {
@@ -199,6 +208,7 @@ impl Executive {
                 step,
                 observed: observed.clone(),
                 snapshot: survey.snapshot,
+                flaws: self.tally.flaws.unwrap_or_default(),
                 playback,
                 news,
                 time_used,
@@ -262,10 +272,15 @@ impl Executive {
 
 impl Pilot for Executive {
     fn control(&mut self, Observation { step, state, survey }: Observation) -> Control {
-        if self.wants_survey(step) {
-            self.begin_period(step, &state, survey.unwrap_or_default());
+        let survey = self.wants_survey(step).then(|| survey.unwrap_or_default());
+        self.has_exact_sensors &= survey.as_ref().is_none_or(|survey| survey.snapshot.is_some());
+        if !self.has_exact_sensors || self.playback.is_off_plan(step, &state) {
+            self.estimator.engage(self.has_exact_sensors);
         }
-        let control = self.playback.control(step, &state);
+        let state = self.estimator.observe(state);
+        (self.tally.flaws, self.tally.estimation_steps) = (self.estimator.flaws(), self.estimator.physics_steps());
+        survey.into_iter().for_each(|survey| self.begin_period(step, &state, survey));
+        let control = self.estimator.command(self.playback.control(step, &state));
         self.playback.count(&mut self.tally.motion);
         if self.in_contingency() && !std::mem::replace(&mut self.contingency_counted, true) {
             self.tally.contingency_periods += 1;

@@ -85,9 +85,18 @@ impl Playback {
         Self { contingency: Some(contingency), ..Self::new(Arc::new(plan)) }
     }
 
-    /// Where the plan has the robot at `step`, if it has a note of that and the step is yet to be taken.
+    /// The leg that begins at `step`, if one does.
+    fn leg_at(&self, step: u64) -> Option<&Leg> {
+        Some(&self.plan.legs[self.plan.legs.binary_search_by_key(&step, |leg| leg.first_step).ok()?])
+    }
+
+    /// Where the plan has the robot at `step`, if it has a note of that.
     pub fn planned_position(&self, step: u64) -> Option<Vec3> {
-        self.plan.legs.get(self.next_leg).filter(|leg| leg.first_step == step).map(|leg| leg.position)
+        self.leg_at(step).map(|leg| leg.position)
+    }
+
+    pub fn is_off_plan(&self, step: u64, observed: &State) -> bool {
+        self.leg_at(step).is_some_and(|leg| leg.state != *observed)
     }
 
     /// The control for `step`. It must be asked once for each step, in order.

@@ -106,12 +106,17 @@ impl PlannedMission {
     pub fn summary(&self) -> Summary {
         let (plant, tally) = (&self.mission.plant, self.mission.pilot.tally.clone());
         let (outcome, cause) = self.ending.clone().unwrap_or((Outcome::Interrupted, "the mission is under way".into()));
-        let work = crate::planners::Work { executed_steps: plant.step, ..tally.work };
+        let work = crate::planners::Work {
+            executed_steps: plant.step,
+            prediction_steps: tally.work.prediction_steps + tally.estimation_steps,
+            ..tally.work
+        };
         Summary {
             outcome,
             cause: (outcome != Outcome::Reached).then_some(cause),
             planner_panic: tally.planner_panic,
             stuck: tally.stuck.filter(|_| outcome != Outcome::Reached),
+            estimates: tally.flaws,
             motion_s: tally.motion,
             mission_s: plant.time(),
             cpu_s: tally.cpu_s + ThreadTime::now().as_duration().saturating_sub(self.began).as_secs_f64(),

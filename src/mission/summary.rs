@@ -1,6 +1,6 @@
 //! How a mission went.
 
-use crate::executive::{MotionSeconds, Outcome, Stuck};
+use crate::executive::{Flaws, MotionSeconds, Outcome, Stuck};
 use crate::planners::{PathReport, PlannerKind, Work};
 use serde::{Deserialize, Serialize};
 
@@ -23,6 +23,9 @@ pub struct Summary {
     /// Where and why, if the mission ended short of its goal with the robot getting nowhere.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub stuck: Option<Stuck>,
+    /// How the robot was last estimated to differ from its model; absent if it did exactly as predicted.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub estimates: Option<Flaws>,
     /// The robot's name.
     pub robot: String,
     /// The seed of all its random numbers.
@@ -86,6 +89,7 @@ impl Summary {
             cause: None,
             planner_panic: None,
             stuck: None,
+            estimates: None,
             motion_s: MotionSeconds::default(),
             robot: robot.into(),
             seed,

@@ -8,19 +8,25 @@ pub struct MarginPolicy {
     least_margin: f64,
     /// The worst recent gap between where the robot was predicted and where it was seen, in metres.
     surprise: f64,
+    /// How far the fastest mover goes during the robot's delay, by which all of a plan is late.
+    lateness: f64,
 }
 
 impl MarginPolicy {
     pub fn new(least_margin: f64) -> Self {
-        Self { least_margin, surprise: 0.0 }
+        Self { least_margin, surprise: 0.0, lateness: 0.0 }
     }
 
-    /// Compares two outlines. That is all the planner learns of a disturbance.
+    /// Compares two outlines. Their gap is what the estimates do not explain.
     pub fn note_surprise(&mut self, predicted: &[Part], observed: &[Part]) {
         /// The share of a surprise that is remembered a period later.
         const FADING: f64 = 0.9;
         let gap = predicted.iter().zip(observed).map(|(a, b)| a.travel_to(b)).fold(0.0, f64::max);
         self.surprise = gap.max(FADING * self.surprise);
+    }
+
+    pub fn note_delay(&mut self, problem: &Problem, seconds: f64) {
+        self.lateness = problem.task.scene.movers.iter().map(|mover| mover.speed * seconds).fold(0.0, f64::max);
     }
 
     /// Sets the margin for a search from `root` at `time`. A robot that strays gets a wider one, which
@@ -33,7 +39,7 @@ impl MarginPolicy {
         const KEPT: f64 = 0.7;
         let profile = problem.profile;
         let allowance = (LEAST * profile.radius + 2.0 * self.surprise).min(MOST * profile.radius);
-        let allowance = if problem.task.disturbed { allowance } else { 0.0 };
+        let allowance = if problem.task.disturbed { allowance + self.lateness } else { 0.0 };
         problem.task.margin = self.least_margin + allowance / (stalled_for / profile.lookahead()).max(1.0);
         let slack = checker.nearest(&*problem.robot, &problem.known_surroundings(), root, time).distance;
         if slack <= 0.0 {

@@ -12,7 +12,7 @@ use super::messages::{Reply, Request};
 use super::plan::{Plan, Playback};
 use super::safety::simulate_contingency;
 use super::selection::{Choice, Failure, choose_offline, choose_online};
-use super::{Briefing, Ending, ExecutiveSettings, Outcome, RunOptions, Stuck, diagnosis};
+use super::{Briefing, Ending, ExecutiveSettings, Flaws, Outcome, RunOptions, Stuck, diagnosis};
 use crate::geometry::{Sensed, Vec3};
 use crate::navigation::{Navigation, Passage};
 use crate::planners::guidance::GlobalPlanner;
@@ -48,6 +48,8 @@ pub struct Replanner {
     settings: ExecutiveSettings,
     penalty: f64,
     held: Option<Held>,
+    /// Those that the propagator's simulator was made for.
+    flaws: Flaws,
     margin: MarginPolicy,
     progress: Progress,
     takeover: Takeover,
@@ -110,6 +112,7 @@ impl Replanner {
             settings: executive,
             penalty: navigation.penalty,
             held: None,
+            flaws: Flaws::default(),
             takeover: Takeover::default(),
             put_aside: None,
             planned_at: 0.0,
@@ -195,7 +198,7 @@ impl Replanner {
     /// Plans the period after the one that the request opens.
     pub fn plan_period(
         &mut self,
-        Request { step, observed, snapshot, playback, news, time_used, racing }: Request,
+        Request { step, observed, snapshot, flaws, playback, news, time_used, racing }: Request,
     ) -> Reply {
         let budget = if racing { f64::INFINITY } else { self.settings.budget(&self.problem.profile) as f64 };
         self.allow(budget, time_used);
@@ -204,8 +207,9 @@ impl Replanner {
         let heads_for_goal = plan.reaches_goal && step < plan.end_step && news.goal.is_none();
         self.problem.may_rest_in_lanes = plan.rest != Some(Rest::ForEver) && !heads_for_goal;
         self.note_surprise(step, &observed);
+        self.margin.note_delay(&self.problem, flaws.delay_s);
         let has_refuge = plan.reaches_goal && plan.end_step > step && plan.end_step <= step + self.problem.period_steps;
-        self.move_root(step, &observed, snapshot, playback);
+        self.move_root(step, (&observed, snapshot), flaws, playback);
         if has_refuge || news.goal.is_some() || !news.discovered.is_empty() {
             self.resume_task();
         }

@@ -1,9 +1,10 @@
 //! The first stage of a period: where its search starts.
 
 use super::{Held, Replanner};
+use crate::executive::Flaws;
 use crate::executive::plan::Playback;
 use crate::planners::{Problem, ROOT, Tree};
-use crate::robots::{ModelError, Snapshot, State};
+use crate::robots::{Snapshot, State};
 use std::sync::Arc;
 
 /// Of a tree with more nodes than this, only the plan is retained, so that memory stays bounded.
@@ -23,8 +24,8 @@ impl Replanner {
     pub(super) fn move_root(
         &mut self,
         step: u64,
-        observed: &State,
-        snapshot: Option<Snapshot>,
+        (observed, snapshot): (&State, Option<Snapshot>),
+        flaws: Flaws,
         mut playback: Playback,
     ) {
         let (next_step, tree) = (step + self.problem.period_steps, &mut self.tree);
@@ -38,14 +39,19 @@ impl Replanner {
             return;
         }
         let (Problem { robot, task, .. }, simulator) = (&self.problem, &mut self.propagator.simulator);
-        match snapshot {
+        match snapshot.filter(|_| flaws == Flaws::default() && self.flaws == flaws) {
             Some(snapshot) => simulator.restore(&snapshot),
-            None => *simulator = robot.simulator(observed, &ModelError::default()),
+            None => *simulator = flaws.simulator(robot, observed),
         }
+        self.flaws = flaws;
         let mut state = observed.clone();
         for step in step..next_step {
             simulator.step(&playback.control(step, &state));
             state = simulator.state();
+        }
+        if flaws.wind != [0.0; 3] {
+            // No contingency settles in a wind, so plans are made for still air.
+            *simulator = Flaws { wind: [0.0; 3], ..flaws }.simulator(robot, &state);
         }
         // A robot that will be in the goal by then needs no further plan.
         if robot.in_goal(&state, &task.goal) && !task.disturbed {
