@@ -129,11 +129,13 @@ impl Rollout {
         None
     }
 
-    /// Whether it ends within the robot's width of where it starts, short of the goal.
+    /// Whether it ends within the robot's width of where it starts, and not much nearer to the goal. A car
+    /// that shunts stays in one place, and yet gets on.
     pub fn goes_nowhere(&self, problem: &Problem) -> bool {
         let start = self.legs.first().map_or(&self.last, |(mark, _)| mark);
         let [from, to] = [start, &self.last].map(|mark| problem.robot.position(&mark.state));
-        self.ending != Ending::Goal && (to - from).norm() < 2.0 * problem.profile.radius
+        let gets_on = || problem.cost_to_go(&start.state) - self.lookahead_cost > problem.profile.lookahead() / 2.0;
+        self.ending != Ending::Goal && (to - from).norm() < 2.0 * problem.profile.radius && !gets_on()
     }
 
     /// Whether it ends within the robot's own height of something to duck under.
