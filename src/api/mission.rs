@@ -37,8 +37,7 @@ impl Mission {
             }
             None => (world.start(&options)?, None),
         };
-        let names = world.robot().columns().iter().map(|column| column.name.clone());
-        let columns = ["t".into()].into_iter().chain(names).map(|name| (name, Vec::new())).collect();
+        let columns = ["t".into()].into_iter().chain(world.layout().names()).map(|name| (name, Vec::new())).collect();
         Ok(Self { mission, trajectory: Trajectory(columns), world, options, folder })
     }
 

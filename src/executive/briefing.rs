@@ -1,6 +1,6 @@
 //! What the executive is told before launch. Disturbances and unmapped obstacles are no part of it.
 
-use super::{Clock, SimulatedClock};
+use super::{Clock, Sighting, SimulatedClock};
 use crate::geometry::Scene;
 use crate::navigation::NavigationSettings;
 use crate::planners::{PlannerKind, PlannerSettings};
@@ -14,6 +14,8 @@ pub struct Briefing {
     pub placed: Placed,
     pub mapped: Scene,
     pub sensor_range: Option<f64>,
+    /// What the sensors show at launch. Its obstacles are among the mapped ones.
+    pub sighting: Sighting,
     pub goal: Goal,
     pub executive: ExecutiveSettings,
     pub planner: PlannerSettings,

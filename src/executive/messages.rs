@@ -2,7 +2,7 @@
 
 use super::plan::{Plan, Playback};
 use super::{Ending, Flaws, Stuck};
-use crate::geometry::Obstacle;
+use crate::geometry::{Obstacle, Scan, Vec2};
 use crate::planners::{PathReport, SearchTrace, Work};
 use crate::robots::{DynRobot, Goal, Snapshot, State};
 use std::sync::Arc;
@@ -20,8 +20,29 @@ pub struct Observation {
 pub struct Survey {
     /// Every pose and velocity, which only perfect sensors can give.
     pub snapshot: Option<Snapshot>,
-    /// The unmapped obstacles that are newly seen, each with its index in the world's list.
-    pub discovered: Vec<(usize, Arc<Obstacle>)>,
+    pub sighting: Sighting,
+    /// For the record only: the indices of the unmapped obstacles that are seen for the first time.
+    pub discovered: Vec<usize>,
+}
+
+/// What the sensors show of the surroundings.
+#[derive(Clone, Default)]
+pub struct Sighting {
+    /// The places round which all is now known, out to the sensor's range, and the new obstacles there.
+    pub surveyed_from: Vec<Vec2>,
+    pub obstacles: Vec<Arc<Obstacle>>,
+    pub scans: Vec<Scan>,
+    /// Where each mover that cannot be predicted is.
+    pub strangers: Vec<Vec2>,
+}
+
+impl Sighting {
+    pub fn append(&mut self, later: Self) {
+        self.surveyed_from.extend(later.surveyed_from);
+        self.obstacles.extend(later.obstacles);
+        self.scans.extend(later.scans);
+        self.strangers = later.strangers;
+    }
 }
 
 /// What happened at a period boundary, or before launch when planning offline.
@@ -60,7 +81,7 @@ pub struct Request {
 /// What has changed since the last request.
 #[derive(Default)]
 pub struct News {
-    pub discovered: Vec<Arc<Obstacle>>,
+    pub sighting: Sighting,
     pub goal: Option<Goal>,
     /// The robot under new gains.
     pub robot: Option<Arc<dyn DynRobot>>,

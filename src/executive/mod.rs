@@ -21,7 +21,7 @@ pub use briefing::{Briefing, ExecutiveSettings, RunOptions};
 pub use clock::{Clock, SimulatedClock, WallClock};
 pub use diagnosis::Stuck;
 pub use estimation::Flaws;
-pub use messages::{Observation, PeriodReport, Survey};
+pub use messages::{Observation, PeriodReport, Sighting, Survey};
 #[cfg(feature = "internals")]
 pub use operations::{Operation, operations};
 pub use outcome::{Ending, Outcome};

@@ -91,15 +91,18 @@ impl Executive {
     pub fn with_planner(briefing: Briefing, options: &RunOptions, create: &CreatePlanner) -> Result<Self, String> {
         let robot = briefing.placed.robot.clone();
         options.planner.check(&*robot)?;
-        if options.offline && briefing.sensor_range.is_some() {
+        let sensed = if briefing.mapped.strangers().next().is_some() {
+            Some("`predictable: false`")
+        } else {
+            briefing.sensor_range.map(|_| if briefing.sighting.scans.is_empty() { "`sensor_range`" } else { "`lidar`" })
+        };
+        if let Some(field) = sensed.filter(|_| options.offline) {
             return Err(match options.planner {
                 planner if planner.is_offline() => format!(
                     "`{planner}` plans only offline, and so cannot use what is sensed on the way; use `--planner pdst`, \
-                     or leave out `sensor_range`"
+                     or leave out {field}"
                 ),
-                _ => {
-                    "an offline plan cannot use what is sensed on the way; leave out --offline or `sensor_range`".into()
-                }
+                _ => format!("an offline plan cannot use what is sensed on the way; leave out --offline or {field}"),
             });
         }
         let has_arrived = robot.in_goal(&briefing.placed.start, &briefing.goal);
@@ -159,6 +162,11 @@ impl Executive {
         self.playback.has_settled(state)
     }
 
+    /// Why the robot cannot hold its place in the wind that is estimated, if it cannot.
+    pub fn overpowered(&self) -> Option<String> {
+        self.playback.plan.robot.capabilities().adaptable.as_ref()?.overpowered_by(self.tally.flaws?.wind.into())
+    }
+
     /// How the mission ends now, if nothing more can be done for it.
     pub fn gives_up(&self, settled: bool) -> Option<Ending> {
         self.refusal.clone().or_else(|| self.giving_up.clone().filter(|_| settled))
@@ -192,16 +200,17 @@ impl Executive {
         self.tally.late_periods += u64::from(report.late);
         self.tally.tau_safe_periods += u64::from(self.playback.plan.rest == Some(Rest::ForHorizon));
         self.contingency_counted = false;
-        for (index, obstacle) in survey.discovered {
-            tracing::info!(time, obstacle = obstacle.name, "discovered");
-            self.tally.discoveries += 1;
-            report.discovered.push(index);
-            self.news.discovered.push(obstacle);
-        }
+        survey.discovered.iter().for_each(|index| tracing::info!(time, "discovered unmapped[{index}]"));
+        self.tally.discoveries += survey.discovered.len() as u64;
+        report.discovered = survey.discovered;
+        let gains = |robot: &dyn DynRobot| robot.capabilities().tunable.as_ref().map(|it| it.gains().values.clone());
         report.gains_applied =
-            self.awaited_robot.take_if(|robot| Arc::ptr_eq(robot, &self.playback.plan.robot)).is_some();
+            self.awaited_robot.take_if(|robot| gains(&**robot) == gains(&*self.playback.plan.robot)).is_some();
         self.reports.push(report);
         let (time_used, racing) = self.deadline(step);
+        if self.worker.is_some() {
+            self.news.sighting.append(survey.sighting);
+        }
         if let Some(worker) = self.worker.as_mut().filter(|worker| !worker.is_busy()) {
             let (playback, news) = (self.playback.clone(), std::mem::take(&mut self.news));
             worker.ask(Request {
@@ -280,6 +289,7 @@ impl Pilot for Executive {
         let state = self.estimator.observe(state);
         (self.tally.flaws, self.tally.estimation_steps) = (self.estimator.flaws(), self.estimator.physics_steps());
         survey.into_iter().for_each(|survey| self.begin_period(step, &state, survey));
+        self.tally.flaws.into_iter().for_each(|flaws| self.playback.allow_for(flaws.wind.into()));
         let control = self.estimator.command(self.playback.control(step, &state));
         self.playback.count(&mut self.tally.motion);
         if self.in_contingency() && !std::mem::replace(&mut self.contingency_counted, true) {

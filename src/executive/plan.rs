@@ -2,7 +2,7 @@
 
 use crate::geometry::Vec3;
 use crate::planners::{NodeId, Rest, Search};
-use crate::robots::{Action, Contingency, Control, DynRobot, State};
+use crate::robots::{Action, Conditions, Contingency, Control, DynRobot, State};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
@@ -65,18 +65,20 @@ pub struct Playback {
     next_leg: usize,
     action: Option<Action>,
     contingency: Option<Box<dyn Contingency>>,
+    /// The wind that the contingency was last told of.
+    wind: Option<Vec3>,
 }
 
 impl Clone for Playback {
     fn clone(&self) -> Self {
         let contingency = self.contingency.as_ref().map(|contingency| contingency.fork());
-        Self { plan: self.plan.clone(), next_leg: self.next_leg, action: self.action.clone(), contingency }
+        Self { plan: self.plan.clone(), action: self.action.clone(), contingency, ..*self }
     }
 }
 
 impl Playback {
     pub fn new(plan: Arc<Plan>) -> Self {
-        Self { plan, next_leg: 0, action: None, contingency: None }
+        Self { plan, next_leg: 0, action: None, contingency: None, wind: None }
     }
 
     /// One with no plan yet, only a contingency that has been begun.
@@ -110,6 +112,18 @@ impl Playback {
         match self.action.as_ref().filter(|_| step < self.plan.end_step) {
             Some(action) => robot.control(observed, action),
             None => self.contingency.get_or_insert_with(|| robot.begin_contingency(observed)).control(observed),
+        }
+    }
+
+    /// Has the contingency, if it is under way, hold against `wind`.
+    pub fn allow_for(&mut self, wind: Vec3) {
+        /// A smaller share of change is not worth a new controller.
+        const NOTABLE: f64 = 0.01;
+        if let (Some(contingency), Some(robot)) = (&mut self.contingency, &self.plan.robot.capabilities().adaptable)
+            && self.wind.is_none_or(|known| (wind - known).norm() > NOTABLE * wind.norm())
+        {
+            *contingency = robot.under(Conditions { wind, ..robot.conditions() }).resume(&**contingency);
+            self.wind = Some(wind);
         }
     }
 

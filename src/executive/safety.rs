@@ -26,6 +26,7 @@ pub fn simulate_contingency(
     let (problem, profile) = (search.problem, &search.problem.profile);
     let (mut state, first_step) = (search.tree[node].state.clone(), search.tree[node].step);
     let (horizon, mut slack) = (problem.lane_horizon(search.tree[node].in_goal), 0.0);
+    let mut exposure = search.exposure_to(node);
     search.restore(node);
     let propagator = &mut *search.propagator;
     propagator.work.proofs += 1;
@@ -35,6 +36,10 @@ pub fn simulate_contingency(
         if taken % profile.stride() == 0 {
             trace.extend(problem.tracing.then(|| problem.robot.position(&state)));
             let time = profile.time(step);
+            if let Err(blocker) = exposure.as_mut().map_err(|blocker| *blocker).and_then(|so_far| so_far.extend(problem, time, &state)) {
+                propagator.setbacks.note(Setback::Stopping(Hindrance::Blocked(blocker)));
+                return Proof::Unsafe;
+            }
             if let Some(rest) = propagator.checker.rest(&problem.surroundings(), &*contingency, &state, time, horizon) {
                 if rest.is_none() {
                     propagator.setbacks.note(Setback::InALane);

@@ -8,6 +8,7 @@ mod part;
 mod piece;
 pub(crate) mod planar;
 pub(crate) mod reeds_shepp;
+mod scan;
 mod scene;
 mod sensed;
 
@@ -16,6 +17,7 @@ pub(crate) use obstacle::{Footprint, Obstacle};
 pub(crate) use occupancy::{Occupancy, OccupancyGrid};
 pub use part::Part;
 pub(crate) use piece::Piece;
+pub(crate) use scan::Scan;
 pub use scene::Scene;
 pub(crate) use scene::{Blocker, Bounds, Nearest};
 pub(crate) use sensed::Sensed;

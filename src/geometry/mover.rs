@@ -10,23 +10,35 @@ pub struct Mover {
     pub z: (f64, f64),
     pub speed: f64,
     pub path: Vec<Vec2>,
+    /// If not, it is a *stranger*: its path is its own secret, and it waits rather than step up to the robot.
+    pub predictable: bool,
+    /// The seconds for which it has waited so far.
+    pub waited: f64,
     /// The distance walked on reaching each point of the path.
     marks: Vec<f64>,
 }
 
 impl Mover {
+    /// A stranger takes no step that would end within this many metres of the robot.
+    pub const PERSONAL_SPACE: f64 = 0.5;
+
     /// `path` has at least one point.
     pub fn new(radius: f64, z: (f64, f64), speed: f64, path: Vec<Vec2>) -> Self {
         let mut marks = vec![0.0];
         for leg in path.windows(2) {
             marks.push(marks[marks.len() - 1] + (leg[1] - leg[0]).norm());
         }
-        Self { radius, z, speed, path, marks }
+        Self { radius, z, speed, path, predictable: true, waited: 0.0, marks }
+    }
+
+    /// All that a planner knows of a stranger: that it was last seen at `position`, and its size and top speed.
+    pub fn seen_at(&self, position: Vec2) -> Self {
+        Self { predictable: false, ..Self::new(self.radius, self.z, self.speed, vec![position]) }
     }
 
     pub fn position(&self, time: f64) -> Vec2 {
         let length = self.marks[self.marks.len() - 1];
-        let walked = length - ((time * self.speed) % (2.0 * length) - length).abs();
+        let walked = length - (((time - self.waited).max(0.0) * self.speed) % (2.0 * length) - length).abs();
         let next = self.marks.partition_point(|&mark| mark < walked);
         if next == 0 {
             return self.path[0];

@@ -1,8 +1,9 @@
 //! Points, segments and polygons in the plane.
 
-use super::{Vec2, left_of};
+use super::{Vec2, direction, left_of};
 use rstar::primitives::{GeomWithData, Line};
 use rstar::{RTree, RTreeObject};
+use std::f64::consts::TAU;
 
 /// The corners, counter-clockwise, of a rectangle whose first side runs along the unit vector `along`.
 pub fn rectangle(center: Vec2, along: Vec2, half_length: f64, half_width: f64) -> [Vec2; 4] {
@@ -67,6 +68,29 @@ fn crosses(first: &[Vec2], second: &[Vec2]) -> bool {
         side(ends[0]) * side(ends[ends.len() - 1]) < 0.0
     };
     straddles(first, second) && straddles(second, first)
+}
+
+/// A ring whose corners lie on a circle. It has 99% of the radius everywhere.
+pub fn inscribed(center: Vec2, radius: f64) -> Vec<Vec2> {
+    const SIDES: u32 = 24;
+    (0..SIDES).map(|side| center + direction(TAU * f64::from(side) / f64::from(SIDES)) * radius).collect()
+}
+
+/// The corners of a line that are needed to keep within `tolerance` of it (Douglas and Peucker).
+pub fn simplified(line: &[Vec2], tolerance: f64) -> Vec<Vec2> {
+    let (mut kept, mut from, mut ends) = (vec![line[0]], 0, vec![line.len() - 1]);
+    while let Some(&to) = ends.last() {
+        let gap = |index: usize| (closest_on_segment(line[index], line[from], line[to]) - line[index]).norm();
+        match (from + 1..to).map(|index| (gap(index), index)).max_by(|a, b| a.0.total_cmp(&b.0)) {
+            Some((gap, farthest)) if gap > tolerance => ends.push(farthest),
+            _ => {
+                kept.push(line[to]);
+                from = to;
+                ends.pop();
+            }
+        }
+    }
+    kept
 }
 
 /// Positive for a counter-clockwise ring.

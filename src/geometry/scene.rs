@@ -158,7 +158,23 @@ impl Scene {
     }
 
     pub(crate) fn fastest_mover(&self) -> f64 {
-        self.movers.iter().map(|mover| mover.speed).fold(0.0, f64::max)
+        self.movers.iter().filter(|mover| mover.path.len() > 1).map(|mover| mover.speed).fold(0.0, f64::max)
+    }
+
+    /// The movers that cannot be predicted, with their indices.
+    pub(crate) fn strangers(&self) -> impl Iterator<Item = (usize, &Mover)> {
+        self.movers.iter().enumerate().filter(|(_, mover)| !mover.predictable)
+    }
+
+    /// Whether any mover's path is known.
+    pub(crate) fn has_lanes(&self) -> bool {
+        self.movers.iter().any(|mover| mover.predictable)
+    }
+
+    /// Takes each stranger to stand at its place in `positions`.
+    pub(crate) fn place_strangers(&mut self, positions: &[Vec2]) {
+        let strangers = self.movers.iter_mut().filter(|mover| !mover.predictable);
+        strangers.zip(positions).for_each(|(mover, &position)| *mover = mover.seen_at(position));
     }
 
     /// How messages refer to `blocker`.

@@ -5,6 +5,7 @@ mod observer;
 mod plant;
 mod run;
 mod scenario;
+mod sensors;
 mod summary;
 #[cfg(test)]
 mod tests;
@@ -13,6 +14,7 @@ pub use observer::{Frame, Layout, Observer};
 pub use plant::Plant;
 pub use run::PlannedMission;
 pub use scenario::{Disturbance, Noise, Push, Scenario};
+pub use sensors::{Lidar, Sensor};
 pub use summary::Summary;
 
 use crate::executive::Pilot;
@@ -34,7 +36,8 @@ impl<P: Pilot> Mission<P> {
     /// Shows `observer` the pilot's news, and the present state with the `control` that acts on it.
     fn show(&mut self, control: &[f64], observer: &mut dyn Observer) {
         self.pilot.reports().iter().for_each(|report| observer.period(report));
-        let values = [&self.plant.state.values, control].concat();
+        let mut values = [&self.plant.state.values, control].concat();
+        values.extend(self.plant.strangers().flat_map(<[f64; 2]>::from));
         observer.frame(&Frame {
             time: self.plant.time(),
             values: &values,

@@ -2,7 +2,7 @@
 
 use super::Scenario;
 use crate::executive::PeriodReport;
-use crate::geometry::{Part, Pose, Vec3};
+use crate::geometry::{Mover, Part, Pose, Vec2, Vec3};
 use crate::robots::{Column, DynRobot, Profile, Solid, State};
 use std::sync::Arc;
 
@@ -53,7 +53,22 @@ impl Layout {
 
     /// The first row of the trajectory, with no controls.
     pub fn start(&self) -> Vec<f64> {
-        [&self.scenario.placed.start.values[..], &self.figure.0.idle()].concat()
+        let strangers = self.scenario.mapped.strangers().flat_map(|(_, mover)| <[f64; 2]>::from(mover.path[0]));
+        [&self.scenario.placed.start.values[..], &self.figure.0.idle(), &Vec::from_iter(strangers)].concat()
+    }
+
+    /// The name of each of a frame's values.
+    pub fn names(&self) -> impl Iterator<Item = String> {
+        let place = |(index, _)| ["x", "y"].map(|axis| format!("mover_{index}_{axis}"));
+        self.signals.iter().map(|signal| signal.name.clone()).chain(self.scenario.mapped.strangers().flat_map(place))
+    }
+
+    /// Where each mover is in the frame that has this time and these values.
+    pub fn movers(&self, time: f64, values: &[f64]) -> impl Iterator<Item = (&Mover, Vec2)> {
+        let mut logged = values[self.signals.len()..].chunks(2).map(Vec2::from_row_slice);
+        self.scenario.mapped.movers.iter().map(move |mover| {
+            (mover, if mover.predictable { None } else { logged.next() }.unwrap_or_else(|| mover.position(time)))
+        })
     }
 
     /// The seconds of one planning period: a whole number of time steps.
@@ -65,7 +80,7 @@ impl Layout {
 /// The executed robot at one time step.
 pub struct Frame<'a> {
     pub time: f64,
-    /// One for each signal. The controls act until the next frame.
+    /// One for each signal, then x and y of each mover that cannot be predicted. The controls act until the next frame.
     pub values: &'a [f64],
     pub in_contingency: bool,
 }

@@ -1,8 +1,9 @@
 //! The executed robot: its own simulation, with the disturbances that its pilot is not told of.
 
+use super::sensors::Sensors;
 use super::{Disturbance, Noise, Scenario};
 use crate::executive::{Ending, Observation, Outcome, Survey};
-use crate::geometry::{Obstacle, Piece, Scene, Vec3};
+use crate::geometry::{Mover, Scene, Vec2, Vec3};
 use crate::planners::{Checker, RESOLUTION, Surroundings};
 use crate::robots::{Control, DynRobot, DynSimulator, Numbers, Placed, Random, State, Unit, Violation};
 use std::collections::VecDeque;
@@ -32,9 +33,7 @@ pub struct Plant {
     scene: Option<Scene>,
     checker: Checker,
     clearance: f64,
-    /// Unmapped obstacles that no sensor has yet seen, each with its index and its pieces.
-    unseen: Vec<(usize, Arc<Obstacle>, Vec<Piece>)>,
-    sensor_range: f64,
+    sensors: Sensors,
 }
 
 impl Plant {
@@ -61,20 +60,17 @@ impl Plant {
             scene: None,
             checker: Checker::new(REACH),
             clearance: 0.0,
-            unseen: Vec::new(),
-            sensor_range: f64::INFINITY,
+            sensors: Sensors::default(),
         }
     }
 
     /// The same among the walls, obstacles and movers of `scenario`.
     pub fn within(mut self, scenario: &Scenario) -> Self {
         let scene = scenario.real_scene();
-        let unseen = |(index, obstacle): (usize, &Arc<Obstacle>)| (index, obstacle.clone(), obstacle.pieces(index));
         Self {
             least_clearance: self.checker.nearest(&*self.robot, &solid(&scene), &self.state, 0.0).distance,
             scene: Some(scene),
-            unseen: scenario.unmapped.iter().enumerate().map(unseen).collect(),
-            sensor_range: scenario.sensor_range.unwrap_or(f64::INFINITY),
+            sensors: Sensors::new(scenario),
             ..self
         }
     }
@@ -88,15 +84,30 @@ impl Plant {
         let is_exact = self.noise.is_empty();
         let noisy = |index: usize| self.state.values[index] + self.noise[index] * self.random.normal();
         let state = if is_exact { self.state.clone() } else { State::new(&Numbers::from_fn(self.noise.len(), noisy)) };
-        let survey = || Survey { snapshot: is_exact.then(|| self.simulator.save()), discovered: self.discover() };
+        let survey = || {
+            let (robot, time) = (&*self.robot, self.time());
+            let seen = self.scene.as_ref().map(|scene| self.sensors.look(robot, &self.state, scene, time));
+            let (sighting, discovered) = seen.unwrap_or_default();
+            Survey { snapshot: is_exact.then(|| self.simulator.save()), sighting, discovered }
+        };
         Observation { survey: with_survey.then(survey), step: self.step, state }
     }
 
-    /// The unmapped obstacles that have newly come within range, with their indices.
-    fn discover(&mut self) -> Vec<(usize, Arc<Obstacle>)> {
-        let sees = Scenario::sees(&*self.robot, &self.state, self.sensor_range);
-        let seen = self.unseen.extract_if(.., |(_, _, pieces)| sees(pieces));
-        seen.map(|(index, obstacle, _)| (index, obstacle)).collect()
+    /// Where each mover that cannot be predicted is now.
+    pub fn strangers(&self) -> impl Iterator<Item = Vec2> {
+        self.scene.iter().flat_map(Scene::strangers).map(|(_, mover)| mover.position(self.time()))
+    }
+
+    /// Has each stranger wait whose next step would end too near the robot.
+    fn hold_back_strangers(&mut self) {
+        let (profile, mut outline) = (self.robot.profile(), None);
+        let next = profile.time(self.step + 1);
+        for mover in self.scene.iter_mut().flat_map(|scene| &mut scene.movers).filter(|mover| !mover.predictable) {
+            let parts = outline.get_or_insert_with(|| self.robot.parts(&self.state));
+            if parts.iter().any(|part| mover.distance_to(part, next) < Mover::PERSONAL_SPACE) {
+                mover.waited += profile.time_step;
+            }
+        }
     }
 
     /// Adds a push, which acts at the next step.
@@ -119,6 +130,7 @@ impl Plant {
         while let Some((_, impulse)) = self.pushes.pop_if(|(step, _)| *step <= self.step) {
             self.simulator.push(impulse);
         }
+        self.hold_back_strangers();
         self.simulator.step(control);
         let (before, began) = (std::mem::replace(&mut self.state, self.simulator.state()), self.time());
         self.step += 1;

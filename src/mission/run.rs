@@ -106,6 +106,7 @@ impl PlannedMission {
     pub fn summary(&self) -> Summary {
         let (plant, tally) = (&self.mission.plant, self.mission.pilot.tally.clone());
         let (outcome, cause) = self.ending.clone().unwrap_or((Outcome::Interrupted, "the mission is under way".into()));
+        let cause = [cause].into_iter().chain(self.mission.pilot.overpowered()).collect::<Vec<_>>().join("; ");
         let work = crate::planners::Work {
             executed_steps: plant.step,
             prediction_steps: tally.work.prediction_steps + tally.estimation_steps,

@@ -1,10 +1,11 @@
 //! Everything about a mission, with what the planner is not told.
 
+use super::sensors::{Sensor, Sensors};
 use crate::executive::{Briefing, ExecutiveSettings};
-use crate::geometry::{Obstacle, Piece, Scene};
+use crate::geometry::{Obstacle, Scene};
 use crate::navigation::NavigationSettings;
 use crate::planners::PlannerSettings;
-use crate::robots::{DynRobot, Goal, ModelError, Placed, State};
+use crate::robots::{Goal, ModelError, Placed};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
@@ -14,7 +15,7 @@ pub struct Scenario {
     /// What the planner knows from the start.
     pub mapped: Scene,
     pub unmapped: Vec<Arc<Obstacle>>,
-    pub sensor_range: Option<f64>,
+    pub sensor: Option<Sensor>,
     pub goal: Goal,
     pub disturbance: Disturbance,
     pub time_limit: f64,
@@ -31,21 +32,15 @@ impl Scenario {
         scene
     }
 
-    /// Whether the sensors of a robot in `state` reach an obstacle, given its pieces.
-    pub fn sees(robot: &dyn DynRobot, state: &State, range: f64) -> impl Fn(&[Piece]) -> bool + use<> {
-        let sensors = robot.sensors(state);
-        move |pieces| pieces.iter().any(|piece| sensors.iter().any(|at| piece.distance_to_point(at.xy()) <= range))
-    }
-
     pub fn briefing(&self) -> Briefing {
-        // The first proof takes the space round the start as sensed, so it has to know what is there.
-        let sees = Self::sees(&*self.placed.robot, &self.placed.start, self.sensor_range.unwrap_or(f64::INFINITY));
-        let mut mapped = self.mapped.clone();
-        self.unmapped.iter().filter(|obstacle| sees(&obstacle.pieces(0))).for_each(|seen| mapped.add(seen.clone()));
+        let (mut mapped, mut sighting) = (self.mapped.clone(), Sensors::at_launch(self));
+        mapped.place_strangers(&sighting.strangers);
+        sighting.obstacles.drain(..).for_each(|seen| mapped.add(seen));
         Briefing {
             placed: self.placed.clone(),
             mapped,
-            sensor_range: self.sensor_range,
+            sensor_range: self.sensor.map(Sensor::range),
+            sighting,
             goal: self.goal,
             executive: self.executive.clone(),
             planner: self.planner.clone(),

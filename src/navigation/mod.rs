@@ -13,7 +13,7 @@ mod wavefront;
 pub(crate) use field::Field;
 pub(crate) use terrain::Passage;
 
-use crate::geometry::{Obstacle, Scene, Vec3};
+use crate::geometry::{Mover, Obstacle, Scene, Vec3};
 use grid::Grid;
 use serde::{Deserialize, Serialize};
 use terrain::Terrain;
@@ -77,6 +77,12 @@ impl Navigation {
         if seeds(&self.grid, &self.terrain, self.goal) != self.wavefront.seeds() {
             self.recompute();
         }
+    }
+
+    /// Leads round these movers where they now stand, in place of any earlier ones.
+    pub(crate) fn avoid<'a>(&mut self, movers: impl Iterator<Item = &'a Mover>) {
+        self.terrain.crowd(&self.grid, movers);
+        self.recompute();
     }
 
     fn recompute(&mut self) {

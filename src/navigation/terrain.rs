@@ -1,7 +1,7 @@
 //! What each grid cell is like for one robot: how much room it has, and what crossing it costs.
 
 use super::grid::Grid;
-use crate::geometry::{Piece, Scene, Vec2, Vec3};
+use crate::geometry::{Mover, Piece, Scene, Vec2, Vec3};
 
 /// The room that a robot needs.
 #[derive(Clone, Copy, Debug)]
@@ -24,6 +24,8 @@ pub struct Terrain {
     pub headroom: Vec<f32>,
     /// Empty unless there are movers.
     in_lane: Vec<bool>,
+    /// The extra cost of a metre near a mover that cannot be predicted; empty unless there are any.
+    crowding: Vec<f32>,
     /// What the robot has learnt, as the extra cost of a metre; empty until it has learnt anything.
     penalties: Vec<f32>,
     floor: f64,
@@ -60,6 +62,7 @@ impl Terrain {
             clearance,
             headroom: Vec::new(),
             in_lane: Vec::new(),
+            crowding: Vec::new(),
             penalties: Vec::new(),
             floor: bounds.low.z,
             cell: grid.cell as f32,
@@ -116,7 +119,7 @@ impl Terrain {
 
     /// A robot may not rest where a mover will come, so it should cross such ground and not follow it.
     fn mark_lanes(&mut self, grid: &Grid, scene: &Scene) {
-        for mover in &scene.movers {
+        for mover in scene.movers.iter().filter(|mover| mover.predictable) {
             self.in_lane.resize(grid.len(), false);
             let [_, _, layers] = grid.cells_between(grid.origin, Vec3::repeat(mover.z.1 + self.passage.radius));
             for lane in mover.lanes() {
@@ -125,6 +128,22 @@ impl Terrain {
                     layers.clone().for_each(|z| self.in_lane[index + z * grid.strides()[2]] = true);
                 });
             }
+        }
+    }
+
+    /// Makes the ground round `movers` dear, and no other. It stays open, as they may move on.
+    pub fn crowd<'a>(&mut self, grid: &Grid, movers: impl Iterator<Item = &'a Mover>) {
+        /// The cost of a metre that would touch one.
+        const TOUCHING: f64 = 12.0;
+        self.crowding.clear();
+        self.crowding.resize(grid.len(), 0.0);
+        let (inflation, comfort) = (self.passage.inflation, f64::from(self.comfort));
+        for mover in movers {
+            let [_, _, layers] = grid.cells_between(grid.origin, Vec3::repeat(mover.z.1 + self.passage.radius));
+            visit_columns(grid, &Piece::new(vec![mover.path[0]], mover.radius, mover.z, 0), comfort, |index, distance| {
+                let nearness = ((comfort - distance) / (comfort - inflation)).powi(3);
+                layers.clone().for_each(|z| self.crowding[index + z * grid.strides()[2]] += (TOUCHING * nearness) as f32);
+            });
         }
     }
 
@@ -152,7 +171,7 @@ impl Terrain {
     /// The cost of crossing the cell.
     #[inline]
     pub fn crossing(&self, index: usize) -> f32 {
-        (self.slowness(index) + self.penalty(index)) * self.cell
+        (self.slowness(index) + self.penalty(index) + self.crowding.get(index).unwrap_or(&0.0)) * self.cell
     }
 
     /// The cost of a metre in the cell, before penalties.

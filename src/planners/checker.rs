@@ -152,7 +152,7 @@ impl Checker {
         let parts = &self.parts[parts];
         let mut nearest = around.scene.nearest_at(parts, time, self.reach + around.margin);
         if let Some(sensed) = around.sensed {
-            parts.iter().for_each(|part| nearest.offer(sensed.room_for(part), Blocker::Unsensed));
+            nearest.offer(sensed.room_for(parts, nearest.distance), Blocker::Unsensed);
         }
         nearest.distance -= around.margin;
         nearest

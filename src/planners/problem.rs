@@ -1,6 +1,6 @@
 //! What a planner is asked to solve. It does not change while a planner works on it.
 
-use super::{PlannerSettings, Surroundings};
+use super::{Exposure, PlannerSettings, Surroundings};
 use crate::geometry::{Part, Sensed};
 use crate::robots::{CheapModel, DynRobot, Guide, Identity, Profile, State, Task};
 use std::sync::Arc;
@@ -16,6 +16,8 @@ pub struct Problem {
     pub task: Task,
     /// If given, everything outside it counts as solid.
     pub sensed: Option<Sensed>,
+    /// The motion up to the root that movers which cannot be predicted have had time to get in the way of.
+    pub exposure: Exposure,
     /// Absent when the robot has none, or the settings or the planner do without.
     pub guidance: Option<Guidance>,
     pub period_steps: u64,

@@ -1,8 +1,8 @@
 //! A planner's access to one search: the problem, the tree, and the physics that extends it.
 
 use super::tree::Node;
-use super::{NodeId, Problem, Propagator, Setback, Tree};
-use crate::geometry::Vec3;
+use super::{Exposure, NodeId, Problem, Propagator, Setback, Tree};
+use crate::geometry::{Blocker, Vec3};
 use crate::robots::{Action, Random};
 
 pub struct Search<'a> {
@@ -66,6 +66,15 @@ impl Search<'_> {
         let first_new = self.tree.len();
         self.extend(from, action, steps);
         (first_new..self.tree.len()).for_each(|node| self.tree[node].sampled = true);
+    }
+
+    /// The exposure to strangers on the way to `node`, unless one could be in that way.
+    pub fn exposure_to(&self, node: NodeId) -> Result<Exposure, Blocker> {
+        let (problem, mut exposure) = (self.problem, self.problem.exposure.clone());
+        for &node in exposure.is_watching().then(|| self.tree.path_to(node)).iter().flatten().skip(1) {
+            exposure.extend(problem, problem.profile.time(self.tree[node].step), &self.tree[node].state)?;
+        }
+        Ok(exposure)
     }
 
     /// Whether the edge into `node` is still clear of what is now known, judged from its two ends.

@@ -12,6 +12,12 @@ pub struct SearchTrace {
     pub explored: Vec<Vec<Vec3>>,
     /// Closed outlines that the planner worked with, such as cells.
     pub regions: Vec<Vec<Vec3>>,
+    /// Closed outlines through the ends of the lidar's latest beams.
+    pub scan: Vec<Vec<Vec3>>,
+    /// Closed outlines of the ground that it has found free.
+    pub known: Vec<Vec<Vec3>>,
+    /// The surfaces that it has added to the map.
+    pub surfaces: Vec<Vec<Vec3>>,
     /// The plan that the robot holds.
     pub plan: Vec<Vec3>,
     /// The proven contingency at the end of that plan.

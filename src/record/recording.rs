@@ -84,7 +84,7 @@ impl Recording {
         let bodies = layout.figure.solids().iter().map(|solid| solid.body + 1).max().unwrap_or(0);
         Self {
             name,
-            row_numbers: layout.signals.len() + 7 * (bodies + 1),
+            row_numbers: layout.names().count() + 7 * (bodies + 1),
             rows: Thinned { every: layout.profile.steps(FINEST_SECONDS), ..Thinned::new() },
             layout,
             traces: Thinned::new(),
@@ -109,6 +109,9 @@ impl Recording {
             tree: simplified(&trace.tree),
             explored: simplified(&trace.explored),
             regions: trace.regions.clone(),
+            scan: trace.scan.clone(),
+            known: simplified(&trace.known),
+            surfaces: trace.surfaces.clone(),
             plan: simplify(&trace.plan, tolerance / 4.0),
             contingency: simplify(&trace.contingency, tolerance / 4.0),
             field: None,
@@ -144,7 +147,8 @@ fn trace_points(trace: &SearchTrace) -> usize {
     /// What even an empty trace takes of a report, counted in points.
     const OVERHEAD: usize = 50;
     let search = points(&trace.tree) + points(&trace.explored) + points(&trace.regions);
-    OVERHEAD + search + trace.plan.len() + trace.contingency.len()
+    let sensed = points(&trace.scan) + points(&trace.known) + points(&trace.surfaces);
+    OVERHEAD + search + sensed + trace.plan.len() + trace.contingency.len()
 }
 
 /// Leaves out lines evenly until each layer of the search has about `most` points.

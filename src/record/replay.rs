@@ -67,7 +67,7 @@ pub fn replay(folder: &Path, robot: Option<Placed>) -> Result<Replay, Error> {
     let mut replay =
         Replay { format: 1, identical: true, rows: 0, first_difference: None, largest_difference: None, other_version };
     trajectory::read(&folder.join("trajectory.csv"), &layout, |frame| {
-        let (state, control) = frame.values.split_at(layout.state_size);
+        let (state, control) = frame.values[..layout.signals.len()].split_at(layout.state_size);
         replay.compare(frame.time, ("t", false), frame.time, mission.plant.time());
         for ((signal, logged), replayed) in layout.signals.iter().zip(state).zip(mission.plant.state.values.iter()) {
             replay.compare(frame.time, (&signal.name, signal.span == Span::Heading), *logged, *replayed);

@@ -16,7 +16,7 @@ pub struct TrajectoryWriter {
 impl TrajectoryWriter {
     pub fn create(path: &Path, layout: &Layout) -> Result<Self, Error> {
         let names =
-            ["t"].into_iter().chain(layout.signals.iter().map(|signal| signal.name.as_str())).chain(["contingency"]);
+            ["t".into()].into_iter().chain(layout.names()).chain(["contingency".into()]);
         let mut file = AtomicFile::create(path)?;
         let failure = csv::Writer::from_writer(&mut file).write_record(names).err().map(Into::into);
         Ok(Self { file, line: String::new(), failure })
@@ -49,8 +49,8 @@ pub fn read(path: &Path, layout: &Layout, mut visit: impl FnMut(&Frame)) -> Resu
     let mut reader = csv::ReaderBuilder::new().trim(csv::Trim::All).from_reader(file);
     let damaged = |cause: String| Problem::new(format!("the trajectory is damaged: {cause}")).in_file(path);
     let header = reader.headers().map_err(|error| damaged(error.to_string()))?.clone();
-    let names = ["t", "contingency"].into_iter().chain(layout.signals.iter().map(|signal| signal.name.as_str()));
-    let column = |name: &str| {
+    let names = ["t".into(), "contingency".into()].into_iter().chain(layout.names());
+    let column = |name: String| {
         header.iter().position(|title| title == name).ok_or_else(|| damaged(format!("it has no column `{name}`")))
     };
     let columns = names.map(column).collect::<Result<Vec<_>, _>>()?;

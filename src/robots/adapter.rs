@@ -139,6 +139,13 @@ impl<R: Robot> DynRobot for Adapter<R> {
         Box::new(Manoeuvre { memory: robot.begin_contingency(&state), typed: self.typed.clone() })
     }
 
+    fn resume(&self, contingency: &dyn Contingency) -> Box<dyn Contingency> {
+        match (contingency as &dyn Any).downcast_ref() {
+            Some(Manoeuvre::<R> { memory, .. }) => Box::new(Manoeuvre { memory: memory.clone(), typed: self.typed.clone() }),
+            None => contingency.fork(),
+        }
+    }
+
     fn position(&self, state: &State) -> Vec3 {
         let (robot, state) = self.with(state);
         robot.position(&state)
@@ -241,11 +248,6 @@ impl<R: Robot> DynSimulator for Simulation<R> {
 struct Manoeuvre<R: Robot> {
     typed: Arc<Typed<R>>,
     memory: R::Contingency,
-}
-
-/// The contingency of `robot` that starts from `memory`.
-pub fn contingency<R: Robot>(robot: R, memory: R::Contingency) -> Box<dyn Contingency> {
-    Box::new(Manoeuvre { typed: Arc::new(Typed::new(robot)), memory })
 }
 
 impl<R: Robot> Contingency for Manoeuvre<R> {

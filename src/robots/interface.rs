@@ -3,7 +3,7 @@
 //! It is object-safe, and its sizes and names are known only at run time. So everything above it is
 //! compiled once, and a robot can come from a file as well as from a Rust type.
 
-use super::{Actions, Capabilities, Column, Gains, Goal, ModelError, Numbers, Profile, Random, Solid, Violation};
+use super::{Actions, Capabilities, Column, Conditions, Gains, Goal, ModelError, Numbers, Profile, Random, Solid, Violation};
 use crate::geometry::{Part, Pose, Vec3};
 use std::any::Any;
 use std::sync::Arc;
@@ -78,6 +78,8 @@ pub trait DynRobot: Send + Sync {
     fn control(&self, state: &State, action: &Action) -> Control;
     fn track(&self, action: &Action, planned: &State, observed: &State) -> Action;
     fn begin_contingency(&self, state: &State) -> Box<dyn Contingency>;
+    /// Takes over a contingency that a robot of its own kind has begun.
+    fn resume(&self, contingency: &dyn Contingency) -> Box<dyn Contingency>;
 
     fn position(&self, state: &State) -> Vec3;
     fn speed(&self, state: &State) -> f64;
@@ -93,6 +95,11 @@ pub trait DynRobot: Send + Sync {
 impl dyn DynRobot + '_ {
     pub fn control_columns(&self) -> &[Column] {
         &self.columns()[self.state_size()..]
+    }
+
+    /// The same robot allowing for `conditions`, if it can.
+    pub fn under(&self, conditions: Conditions) -> Option<Arc<dyn DynRobot>> {
+        self.capabilities().adaptable.as_ref().map(|robot| robot.under(conditions))
     }
 
     /// No force and no torque.

@@ -6,7 +6,7 @@ use super::pose_goal::{Bays, PoseGoal};
 use crate::executive::ExecutiveSettings;
 use crate::files::{Review, limits};
 use crate::geometry::{Bounds, Vec3};
-use crate::mission::Disturbance;
+use crate::mission::{Disturbance, Lidar};
 use crate::navigation::NavigationSettings;
 use crate::planners::{PlannerKind, PlannerSettings};
 use crate::robots::{Goal, GoalKind, RobotFile};
@@ -26,6 +26,8 @@ pub struct WorldFile {
     #[serde(default)]
     pub unmapped: Vec<ObstacleFile>,
     pub sensor_range: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub lidar: Option<Lidar>,
     #[serde(default)]
     pub movers: Vec<MoverFile>,
     #[serde(default)]

@@ -8,7 +8,7 @@ use super::{World, bays, built_in, obstacles, placement, pose_goal, settings};
 use crate::executive::failure_to_stop;
 use crate::files::{Error, Problem, Review, Source, limits, ron_file, ron_spans};
 use crate::geometry::{Footprint, Obstacle, Scene};
-use crate::mission::{Layout, Scenario};
+use crate::mission::{Sensor, Layout, Scenario};
 use crate::robots::{Description, Gains, GoalKind, Identity, Placed};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -110,7 +110,7 @@ impl World {
             mapped: Scene::new(bounds, mapped, movers, placed.robot.profile().flies),
             placed,
             unmapped,
-            sensor_range: file.sensor_range,
+            sensor: file.lidar.map(Sensor::Lidar).or(file.sensor_range.map(Sensor::Range)),
             goal,
             disturbance: file.disturbance.clone(),
             time_limit: file.time_limit,
@@ -132,6 +132,7 @@ impl World {
             }
         }
         placement::review_start(&layout, &layout.start(), &scenario.real_scene(), review);
+        placement::review_visibility(&scenario, review);
         review_robot(&scenario.placed, description, default_gains.clone(), options, review);
         review.finish()?;
         file.gains = gains.as_ref().map(GainValues::of).unwrap_or_default();

@@ -112,6 +112,8 @@ pub struct MoverFile {
     height: f64,
     speed: f64,
     path: Vec<[f64; 2]>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    predictable: Option<bool>,
 }
 
 impl MoverFile {
@@ -125,6 +127,8 @@ impl MoverFile {
         review.at_most(format_args!("movers[{index}].path"), self.path.len(), limits::POLYGON_VERTICES, "points");
         let (z, path) =
             ((bounds.low.z, bounds.low.z + self.height), self.path.iter().map(|&point| point.into()).collect());
-        (review.count() == before).then(|| Mover::new(self.radius, z, self.speed, path))
+        let mut mover = (review.count() == before).then(|| Mover::new(self.radius, z, self.speed, path))?;
+        mover.predictable = self.predictable.unwrap_or(true);
+        Some(mover)
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::files::{Problem, Review};
 use crate::geometry::{Blocker, Part, Scene, Vec3, direction};
-use crate::mission::Layout;
+use crate::mission::{Layout, Scenario, Sensor};
 use crate::robots::{Goal, GoalKind, Span};
 use std::f64::consts::FRAC_PI_8;
 
@@ -35,6 +35,21 @@ pub fn review_start(layout: &Layout, start: &[f64], scene: &Scene, review: &mut 
         None => problem,
     };
     review.report("robot.start", problem);
+}
+
+/// Warns of an unmapped obstacle that a lidar's level beams can miss.
+pub fn review_visibility(scenario: &Scenario, review: &mut Review) {
+    let (robot, bounds) = (&scenario.placed.robot, &scenario.mapped.bounds);
+    let (profile, heights) = (robot.profile(), robot.sensors(&scenario.placed.start).into_iter().map(|at| at.z));
+    let (low, high) = heights.fold((f64::MAX, f64::MIN), |(low, high), z| (low.min(z), high.max(z)));
+    let (low, high) = if profile.flies { (bounds.low.z, bounds.high.z) } else { (low, high) };
+    let in_the_way = |z: (f64, f64)| profile.flies || z.0 < bounds.low.z + profile.heights.1 && z.1 > bounds.low.z;
+    let missed = scenario.unmapped.iter().find(|at| (at.z.0 > low || at.z.1 < high) && in_the_way(at.z));
+    if let (Some(missed), Some(Sensor::Lidar(_)), false) = (missed, scenario.sensor, profile.is_planar()) {
+        let (name, robot) = (&missed.name, profile.name);
+        let warning = Problem::warning(format!("the lidar's beams can pass over or under `{name}`, and the {robot} may hit it"));
+        review.warn(name, warning.help("list it in `obstacles`, or use `sensor_range`"));
+    }
 }
 
 /// An unmapped obstacle or a mover may cover the goal: that is for the robot to find out.

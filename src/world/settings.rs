@@ -6,14 +6,7 @@ use crate::files::{Problem, Review, limits};
 pub fn review(file: &WorldFile, review: &mut Review) {
     let WorldFile { executive, planner, navigation, disturbance, .. } = file;
     review.within("time_limit", file.time_limit, 0.01, limits::SECONDS);
-    match file.sensor_range {
-        Some(range) => review.positive("sensor_range", range),
-        None if file.unmapped.is_empty() => {}
-        None => review.report(
-            "unmapped",
-            Problem::new("unmapped obstacles need a sensor to find them").help("add `sensor_range: 4.0,`"),
-        ),
-    }
+    review_sensor(file, review);
 
     review.within("executive.period", executive.period, 0.01, 60.0);
     review.require(executive.budget != Some(0), "executive.budget", "above zero", 0);
@@ -69,5 +62,26 @@ pub fn review(file: &WorldFile, review: &mut Review) {
         for impulse in push.impulse {
             review.within(format_args!("disturbance.pushes[{index}].impulse"), impulse, -1e5, 1e5);
         }
+    }
+}
+
+fn review_sensor(file: &WorldFile, review: &mut Review) {
+    match (file.sensor_range, file.lidar) {
+        (Some(range), None) => review.positive("sensor_range", range),
+        (None, Some(lidar)) => {
+            review.within("lidar.range", lidar.range, 0.01, limits::LENGTH);
+            review.within("lidar.fov_deg", lidar.fov_deg, 1.0, 360.0);
+            review.within("lidar.beams", lidar.beams.into(), 2.0, 20_000.0);
+        }
+        (Some(_), Some(_)) => review.report(
+            "lidar",
+            Problem::new("a robot has either a `lidar` or a `sensor_range`").help("leave out `sensor_range`, or set it to `None`"),
+        ),
+        (None, None) if file.unmapped.is_empty() => {}
+        (None, None) => review.report(
+            "unmapped",
+            Problem::new("unmapped obstacles need a sensor to find them")
+                .help("add `sensor_range: 4.0,` or `lidar: (range: 8.0, fov_deg: 270.0, beams: 540),`"),
+        ),
     }
 }

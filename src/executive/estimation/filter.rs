@@ -23,8 +23,9 @@ pub struct Filter {
     drift: DVector<f64>,
     /// How the next point depends on this one, and on the control.
     slopes: (DMatrix<f64>, DMatrix<f64>),
-    /// Absent for exact sensors.
-    noise: Option<Noise>,
+    exact: bool,
+    /// Of the sensors, or of the model if the sensors are exact.
+    noise: Noise,
     delays: Delays,
     updates: u64,
 }
@@ -36,11 +37,12 @@ impl Filter {
         const POSES: f64 = 0.001;
         const SLOWLY: f64 = 0.002;
         let (states, profile) = (robot.state_size(), robot.profile());
-        let (size, noise) = (states + PARAMETERS, (!exact).then(|| Noise::new(states)));
+        let (size, noise) = (states + PARAMETERS, Noise::new(states));
         let wander = |index: usize| match robot.columns()[..states].get(index).map(|column| column.unit) {
             Some(Unit::MetresPerSecond | Unit::RadiansPerSecond) => knob("RATES", RATES),
             Some(_) => knob("POSES", POSES),
-            None => SLOWLY,
+            None if index == states => SLOWLY,
+            None => knob("GUSTS", 0.01),
         };
         let spread = |index: usize| match index.checked_sub(states) {
             None if exact => EXACT,
@@ -53,6 +55,7 @@ impl Filter {
             covariance: DMatrix::from_diagonal(&DVector::from_fn(size, |index, _| spread(index).powi(2))),
             drift: DVector::from_fn(size, |index, _| wander(index).powi(2) * profile.time_step / profile.response_time),
             slopes: (DMatrix::identity(size, size), DMatrix::zeros(size, robot.control_columns().len())),
+            exact,
             noise,
             delays: Delays::new(size, delays),
             updates: 0,
@@ -97,13 +100,17 @@ impl Filter {
         let innovations = self.model.difference(&observed, &predicted.state);
         if !innovations.iter().chain(&self.covariance).all(|number| number.is_finite()) {
             // The simulator has diverged from a state that it was given, so nothing that it says can be kept.
-            *self = Self::new(self.model.robot.clone(), sent.len(), self.noise.is_none());
+            *self = Self::new(self.model.robot.clone(), sent.len(), self.exact);
             return self.update(observed, sent);
         }
         let mut change = self.correct(&innovations);
         self.delays.choose().into_iter().for_each(|offset| change += offset);
         let corrected = self.model.moved(&predicted, &change);
-        self.point = Some(if self.noise.is_some() { corrected } else { Point { state: observed, ..corrected } });
+        self.point = Some(if self.exact { Point { state: observed, ..corrected } } else { corrected });
+        if knob("LOG", 0.0) > 0.0 && self.updates % knob("LOG", 0.0) as u64 == 0 {
+            let p = self.point.as_ref().unwrap();
+            eprintln!("{} d{} m{:.3} w{:.3?} in{:.4?} sd{:.4?}", self.updates, self.delays.chosen, p.error.mass_scale, p.error.wind.as_slice(), &innovations.as_slice()[..innovations.len()-4], self.covariance.diagonal().map(f64::sqrt).as_slice());
+        }
         self.updates += 1;
     }
 
@@ -131,7 +138,12 @@ impl Filter {
         const JUMP: f64 = 4.0;
         let (states, mut change) = (innovations.len() - PARAMETERS, DVector::zeros(innovations.len()));
         let noises = Vec::from_iter((0..states).map(|signal| {
-            self.noise.as_mut().map_or(EXACT * EXACT, |noise| noise.learn(signal, innovations[signal], self.updates))
+            let variance = self.noise.learn(signal, innovations[signal], self.updates);
+            if !self.exact {
+                return variance;
+            }
+            self.drift[signal] = self.drift[signal].max(0.0).min(0.0) + variance.min(knob("CAP", 1e-6));
+            EXACT * EXACT
         }));
         for (signal, noise) in noises.into_iter().enumerate() {
             let (innovation, variance) =

@@ -1,7 +1,9 @@
 //! One planning period, as a plain function of what the robot reports (Tsianos 2008, algorithm 4).
 
+mod mapping;
 mod margin;
 mod news;
+mod pace;
 mod progress;
 mod refuge;
 mod root;
@@ -13,12 +15,13 @@ use super::plan::{Plan, Playback};
 use super::safety::simulate_contingency;
 use super::selection::{Choice, Failure, choose_offline, choose_online};
 use super::{Briefing, Ending, ExecutiveSettings, Flaws, Outcome, RunOptions, Stuck, diagnosis};
-use crate::geometry::{Sensed, Vec3};
+use crate::geometry::{Sensed, Vec2, Vec3};
 use crate::navigation::{Navigation, Passage};
 use crate::planners::guidance::GlobalPlanner;
 use crate::planners::{Budget, NodeId, Planner, PlannerKind, Problem, Proof, Propagator, ROOT, Rest, Search};
-use crate::planners::{SearchTrace, Tree, Work};
-use crate::robots::{Placed, Random, Sight, Task};
+use crate::planners::{Exposure, SearchTrace, Tree, Work};
+use crate::robots::{Conditions, Placed, Random, Sight, Task};
+use mapping::Mapper;
 use margin::MarginPolicy;
 use progress::Progress;
 use std::sync::Arc;
@@ -50,6 +53,9 @@ pub struct Replanner {
     held: Option<Held>,
     /// Those that the propagator's simulator was made for.
     flaws: Flaws,
+    mapper: Mapper,
+    /// Where the strangers stand that the navigation function leads round.
+    standing: Vec<Vec2>,
     margin: MarginPolicy,
     progress: Progress,
     takeover: Takeover,
@@ -67,6 +73,7 @@ impl Replanner {
             placed: Placed { robot, start, identity },
             mapped,
             sensor_range,
+            sighting,
             goal,
             executive,
             planner,
@@ -84,6 +91,7 @@ impl Replanner {
             margin: executive.margin,
             disturbed: false,
             sight: sensor_range.map(|range| Sight { range, lag: profile.time(2 * period_steps) }),
+            leeway: None,
         };
         let mut replanner = Self {
             tree: Tree::new(0, propagator.simulator.state(), propagator.simulator.save()),
@@ -95,6 +103,7 @@ impl Replanner {
                 settings: planner,
                 task,
                 sensed: sensor_range.map(Sensed::new),
+                exposure: Exposure::default(),
                 guidance: None,
                 period_steps,
                 offline: options.offline,
@@ -113,12 +122,18 @@ impl Replanner {
             penalty: navigation.penalty,
             held: None,
             flaws: Flaws::default(),
+            mapper: Mapper::default(),
+            standing: Vec::new(),
             takeover: Takeover::default(),
             put_aside: None,
             planned_at: 0.0,
             contingency_trace: Vec::new(),
             cells_when_traced: 0,
         };
+        replanner.adapt_robot();
+        replanner.expose(0.0, &start);
+        let seen = replanner.mapper.take_in(&mut replanner.problem, sighting);
+        replanner.problem.task.navigation.add_obstacles(seen.iter().map(|obstacle| &**obstacle));
         // A launch that is only a check needs nothing learnt.
         if !options.interrupt.load(Ordering::Relaxed) {
             replanner.choose_guidance();
@@ -152,10 +167,9 @@ impl Replanner {
     /// What the robot does until its first plan comes: the contingency, proven if it can be.
     pub fn first_playback(&mut self) -> Playback {
         let (robot, start, mut trace) = (self.problem.robot.clone(), self.tree.root().state.clone(), Vec::new());
-        self.sense(&start);
         self.set_margin(0.0);
         self.problem.may_rest_in_lanes = true;
-        let hover = robot.capabilities().hover.as_ref().map(|hover| hover(&start));
+        let hover = robot.under(Conditions { cramped: true, ..Conditions::default() }).map(|robot| robot.begin_contingency(&start));
         let proven = [robot.begin_contingency(&start)].into_iter().chain(hover).find_map(|contingency| {
             let proof = simulate_contingency(&mut self.search(), ROOT, contingency.fork(), &mut trace);
             if let Proof::Safe(rest) = proof { Some((contingency, Some(rest))) } else { None }
@@ -210,12 +224,12 @@ impl Replanner {
         self.margin.note_delay(&self.problem, flaws.delay_s);
         let has_refuge = plan.reaches_goal && plan.end_step > step && plan.end_step <= step + self.problem.period_steps;
         self.move_root(step, (&observed, snapshot), flaws, playback);
-        if has_refuge || news.goal.is_some() || !news.discovered.is_empty() {
+        if has_refuge || news.goal.is_some() {
             self.resume_task();
         }
-        self.sense(&observed);
         let task_changed = self.take_in(news);
         let stalled_for = self.learn(step, &observed, task_changed);
+        self.set_pace(&observed);
         self.set_margin(stalled_for);
         self.consider_refuge(stalled_for);
         if task_changed && !self.has_route() {
@@ -315,6 +329,7 @@ impl Replanner {
         let field_changed = std::mem::replace(&mut self.cells_when_traced, cells) != cells;
         trace.field = field_changed.then(|| navigation.field(self.root_position()));
         trace.contingency.clone_from(&self.contingency_trace);
+        self.mapper.trace(&self.problem, &mut trace);
         self.planner.iter_mut().for_each(|planner| planner.trace(&mut trace));
         trace
     }

@@ -2,52 +2,64 @@
 
 use super::Replanner;
 use crate::executive::messages::News;
+use crate::geometry::Vec2;
 use crate::planners::{Proof, ROOT, guidance};
-use crate::robots::State;
+use crate::robots::{State, Task};
 
 impl Replanner {
-    pub(super) fn sense(&mut self, observed: &State) {
-        if let Some(sensed) = &mut self.problem.sensed {
-            self.problem.robot.sensors(observed).into_iter().for_each(|sensor| sensed.add(sensor.xy()));
-        }
-    }
-
     /// Applies the news to the task and the tree, and returns whether the task has changed.
     pub(super) fn take_in(&mut self, news: News) -> bool {
-        let task_changed = news.goal.is_some() || !news.discovered.is_empty();
         if news.goal.is_some() || news.robot.is_some() {
             self.tree.retain(ROOT, |_| false);
             self.held = None;
         }
         if let Some(robot) = news.robot {
             self.problem.robot = robot;
+            self.adapt_robot();
             self.choose_guidance();
         }
+        self.place_strangers(&news.sighting.strangers);
+        let discovered = self.mapper.take_in(&mut self.problem, news.sighting);
         let task = &mut self.problem.task;
         if let Some(goal) = news.goal {
             task.goal = goal;
             task.navigation.move_goal(goal.position, goal.radius);
         }
-        if !news.discovered.is_empty() {
-            task.navigation.add_obstacles(news.discovered.iter().map(|obstacle| &**obstacle));
-            news.discovered.into_iter().for_each(|obstacle| task.scene.add(obstacle));
+        if !discovered.is_empty() {
+            task.navigation.add_obstacles(discovered.iter().map(|obstacle| &**obstacle));
+            if let Some(task) = &mut self.put_aside {
+                task.navigation.add_obstacles(discovered.iter().map(|obstacle| &**obstacle));
+            }
             let clear: Vec<bool> = (0..self.tree.len()).map(|node| self.search().edge_is_clear(node)).collect();
             self.tree.retain(ROOT, |node| clear[node]);
             (0..self.tree.len()).for_each(|node| self.tree[node].proof = Proof::Untried);
             self.held = None;
         }
-        task_changed
+        news.goal.is_some() || !discovered.is_empty()
+    }
+
+    /// The navigation function leads round those that stand still, as one does that waits for the robot.
+    fn place_strangers(&mut self, positions: &[Vec2]) {
+        let Task { scene, navigation, .. } = &mut self.problem.task;
+        let before = Vec::from_iter(scene.strangers().map(|(_, mover)| mover.path[0]));
+        scene.place_strangers(positions);
+        let standing = Vec::from_iter(positions.iter().copied().filter(|position| before.contains(position) || crate::knob("ALL", 0.0) > 0.0));
+        if standing != self.standing {
+            navigation.avoid(scene.strangers().map(|(_, mover)| mover).filter(|mover| standing.contains(&mover.path[0])));
+            self.progress.forget_costs();
+            self.standing = standing;
+        }
     }
 
     /// Penalises where the robot is, and brings the costs to go up to date. Returns the seconds for which
     /// the robot has made no progress.
     pub(super) fn learn(&mut self, step: u64, observed: &State, task_changed: bool) -> f64 {
         let (profile, position) = (self.problem.profile, self.problem.robot.position(observed));
-        let navigation = &mut self.problem.task.navigation;
+        let (pace, navigation) = (self.pace(), &mut self.problem.task.navigation);
         let cells_before = navigation.cells_updated();
         if self.penalty > 0.0 {
             let share = profile.time(self.problem.period_steps) / (2.0 * profile.response_time);
-            navigation.learn(position, self.penalty * share);
+            navigation.learn(position, self.penalty * share * pace);
         }
         navigation.cover(position, 0.0);
         self.cover_root();
@@ -58,7 +70,7 @@ impl Replanner {
             self.tree.reappraise(&self.problem);
         }
         let now = (position, profile.time(step), self.problem.cost_to_go(observed));
-        self.progress.stalled_for(now, profile.response_time, profile.reach())
+        self.progress.stalled_for(now, pace * profile.response_time, profile.reach())
     }
 
     /// Has the navigation function worked out wherever a search from the root may go.

@@ -17,7 +17,7 @@ impl Replanner {
             self.resume_task();
         } else if is_held_up
             && can_steer
-            && !self.problem.task.scene.movers.is_empty()
+            && self.problem.task.scene.has_lanes()
             && let Some(task) = refuge_task(&self.problem, &self.tree.root().state)
         {
             tracing::info!(x = task.goal.position.x, y = task.goal.position.y, "making for a refuge");
@@ -33,8 +33,8 @@ impl Replanner {
 
     /// Between the mission's task and a refuge's. Returns the one that it had.
     fn switch_task(&mut self, task: Task) -> Task {
-        let Task { margin, disturbed, .. } = self.problem.task;
-        let before = std::mem::replace(&mut self.problem.task, Task { margin, disturbed, ..task });
+        let before = self.problem.task.clone();
+        (self.problem.task.goal, self.problem.task.navigation) = (task.goal, task.navigation);
         self.problem.seeks_refuge ^= true;
         self.tree.retain(ROOT, |_| false);
         (self.held, self.tree[ROOT].in_goal) = (None, false);

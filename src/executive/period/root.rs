@@ -3,8 +3,9 @@
 use super::{Held, Replanner};
 use crate::executive::Flaws;
 use crate::executive::plan::Playback;
-use crate::planners::{Problem, ROOT, Tree};
-use crate::robots::{Snapshot, State};
+use crate::geometry::Vec3;
+use crate::planners::{Exposure, Problem, ROOT, Tree};
+use crate::robots::{Conditions, Snapshot, State};
 use std::sync::Arc;
 
 /// Of a tree with more nodes than this, only the plan is retained, so that memory stays bounded.
@@ -19,6 +20,23 @@ impl Replanner {
         }
     }
 
+    /// Has the robot allow for the wind and for strangers, and returns whether that has changed it. Learnt steering
+    /// is for still air.
+    pub(super) fn adapt_robot(&mut self) -> bool {
+        let Problem { robot, task, settings, .. } = &mut self.problem;
+        let wind = if settings.hints { self.flaws.wind.into() } else { Vec3::zeros() };
+        let conditions = Conditions { wind, cramped: task.scene.strangers().next().is_some() };
+        let adaptable = robot.capabilities().adaptable.clone().filter(|robot| robot.conditions() != conditions);
+        adaptable.map(|adaptable| *robot = adaptable.under(conditions)).is_some()
+    }
+
+    /// Starts to watch the robot's motion from where it is as any strangers are seen.
+    pub(super) fn expose(&mut self, time: f64, state: &State) {
+        if self.problem.task.scene.strangers().next().is_some() {
+            self.problem.exposure = Exposure::since(time, state);
+        }
+    }
+
     /// Roots the tree where the robot will be at the end of this period, keeping the subtree there if
     /// the robot is exactly on its plan.
     pub(super) fn move_root(
@@ -29,7 +47,8 @@ impl Replanner {
         mut playback: Playback,
     ) {
         let (next_step, tree) = (step + self.problem.period_steps, &mut self.tree);
-        let on_plan = tree.root().step == step && tree.root().state == *observed;
+        // Strangers void every proof as they move.
+        let on_plan = tree.root().step == step && tree.root().state == *observed && !self.problem.exposure.is_watching();
         if let Some(held) = self.held.take().filter(|held| on_plan && Arc::ptr_eq(&held.plan, &playback.plan))
             && let Some(root) = tree.path_to(held.last).into_iter().find(|&node| tree[node].step == next_step)
         {
@@ -38,26 +57,33 @@ impl Replanner {
             self.held = places[held.last].filter(|&last| last != ROOT).map(|last| Held { last, ..held });
             return;
         }
-        let (Problem { robot, task, .. }, simulator) = (&self.problem, &mut self.propagator.simulator);
+        self.expose(self.problem.profile.time(step), observed);
+        let (Problem { robot, profile, exposure, .. }, simulator) = (&mut self.problem, &mut self.propagator.simulator);
         match snapshot.filter(|_| flaws == Flaws::default() && self.flaws == flaws) {
             Some(snapshot) => simulator.restore(&snapshot),
             None => *simulator = flaws.simulator(robot, observed),
         }
-        self.flaws = flaws;
         let mut state = observed.clone();
         for step in step..next_step {
             simulator.step(&playback.control(step, &state));
             state = simulator.state();
+            if (step + 1).is_multiple_of(profile.stride()) {
+                exposure.note(profile.time(step + 1), &state);
+            }
         }
-        if flaws.wind != [0.0; 3] {
-            // No contingency settles in a wind, so plans are made for still air.
+        if std::mem::replace(&mut self.flaws, flaws).wind != flaws.wind && self.adapt_robot() {
+            self.choose_guidance();
+        }
+        let (Problem { robot, task, .. }, simulator) = (&self.problem, &mut self.propagator.simulator);
+        if flaws.wind != robot.capabilities().adaptable.as_ref().map_or([0.0; 3], |robot| robot.conditions().wind.into()) {
+            // Steering and a contingency that know nothing of the wind need plans that are made for still air.
             *simulator = Flaws { wind: [0.0; 3], ..flaws }.simulator(robot, &state);
         }
         // A robot that will be in the goal by then needs no further plan.
         if robot.in_goal(&state, &task.goal) && !task.disturbed {
             self.held = Some(Held { plan: playback.plan, last: ROOT, satisfying: true });
         }
-        *tree = Tree::new(next_step, state, simulator.save());
+        self.tree = Tree::new(next_step, state, simulator.save());
         self.propagator.work.prediction_steps += next_step - step;
     }
 }

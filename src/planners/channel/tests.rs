@@ -75,7 +75,7 @@ fn the_path_grows_as_cells_are_sensed_and_turns_away_from_a_discovery() {
     for time in (0..32).map(|period| 0.5 * f64::from(period)) {
         problem.from = path.at(time);
         let at = problem.from.position;
-        problem.sensed.as_mut().unwrap().add(at);
+        problem.sensed.as_mut().unwrap().add(&crate::geometry::planar::inscribed(at, 3.0));
         unseen.take_if(|_| at.x > -3.0).into_iter().for_each(|wall| problem.scene.add(obstacle(wall)));
         path.splice(time, &problem.with_job(time, |job| channel.plan(job)).unwrap());
         assert!((path.at(f64::INFINITY).position - at).norm() < 3.6, "it goes beyond what is known");

@@ -2,7 +2,6 @@
 
 use super::cells::{Crossing, Grid, are_clear};
 use super::primitives::{Primitive, speed_profile};
-use crate::geometry::Part;
 use crate::planners::path::{Job, Leg};
 use std::collections::VecDeque;
 
@@ -34,9 +33,7 @@ impl Track {
     /// Lays primitives into each further cell whose entrance has been sensed, and returns how many
     /// cells that was.
     pub fn extend(&mut self, job: &Job) -> u64 {
-        let is_known = |crossing: &Crossing| {
-            job.sensed.is_none_or(|sensed| sensed.room_for(&Part::cylinder(crossing.entry, 0.0, (0.0, 0.0))) >= 0.0)
-        };
+        let is_known = |crossing: &Crossing| job.sensed.is_none_or(|sensed| sensed.contains(crossing.entry));
         let before = self.reached;
         while self.reached < self.crossings.len() && self.crossings.get(self.reached + 1).is_none_or(is_known) {
             let step = self.step_from(self.reached);

@@ -51,6 +51,10 @@ impl Target {
     }
 }
 
+fn movers_below(world: &Scene, top: f64) -> Vec<Mover> {
+    world.movers.iter().filter(|mover| mover.z.0 <= top && mover.z.1 > world.bounds.low.z).cloned().collect()
+}
+
 impl ClearanceMap {
     pub fn new(world: &Scene, height: f64, limits: &DriveLimits) -> Self {
         let (floor, top) = (world.bounds.low.z, world.bounds.low.z + height);
@@ -59,7 +63,7 @@ impl ClearanceMap {
         let stopping_distance = limits.speed.powi(2) / (2.0 * limits.along);
         Self {
             scene: Scene::new(world.bounds, obstacles, Vec::new(), false),
-            movers: world.movers.iter().filter(|mover| in_the_way(mover.z)).cloned().collect(),
+            movers: movers_below(world, top),
             radius: limits.radius,
             lookups: Cell::new(0),
             queries: Cell::new(0),
@@ -75,6 +79,7 @@ impl ClearanceMap {
     /// Takes in the obstacles that `world` has gained, and sets the radius.
     pub fn update(&mut self, world: &Scene, radius: f64) {
         (self.radius, self.reach) = (radius, self.reach.max(2.0 * radius));
+        self.movers = movers_below(world, self.top);
         for obstacle in &world.obstacles[std::mem::replace(&mut self.seen, world.obstacles.len())..] {
             if obstacle.z.0 <= self.top && obstacle.z.1 > world.bounds.low.z {
                 self.scene.add(obstacle.clone());

@@ -137,6 +137,8 @@ fn horizon(problem: &Problem, root_step: u64, first_step: u64) -> Horizon {
     let profile = &problem.profile;
     let lookahead = profile.steps(profile.lookahead());
     let commit = if problem.offline { first_step + lookahead / 2 } else { root_step + lookahead / 3 };
+    // Among strangers a longer plan would have to be slower.
+    let commit = if problem.exposure.is_watching() { root_step } else { commit };
     let commit = problem.boundary_after(commit.max(first_step + 1) - 1);
     let end = (first_step + lookahead).max(commit + lookahead / 2);
     Horizon { slot_steps: profile.steps(profile.response_time), commit, end }

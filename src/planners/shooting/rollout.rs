@@ -153,8 +153,7 @@ impl Rollout {
 
     /// Whether it runs on to the horizon among movers, with nowhere to rest from its commitment on.
     pub fn ends_in_a_lane(&self, problem: &Problem, horizon: &Horizon) -> bool {
-        let has_movers = !problem.task.scene.movers.is_empty();
-        has_movers
+        problem.task.scene.has_lanes()
             && self.ending == Ending::Horizon
             && self.last.sensed
             && self.safe_stop.is_none_or(|stop| stop < horizon.commit)
@@ -167,7 +166,7 @@ impl Rollout {
         if let (Ending::Goal, [before @ .., goal]) = (self.ending, stops)
             && goal.step == self.last.step
         {
-            if goal.stops_safely(search, guidance, true).is_some() {
+            if goal.stops_safely(search, guidance, &self.legs, true).is_some() {
                 self.safe_stop = Some(goal.step);
                 return;
             }
@@ -189,7 +188,7 @@ impl Rollout {
             .chain(early.iter().rev().step_by(spacing))
             .chain(early.first().filter(|_| spacing > 1))
         {
-            match stop.stops_safely(search, guidance, false) {
+            match stop.stops_safely(search, guidance, &self.legs, false) {
                 Some(Rest::ForEver) => {
                     self.safe_stop = Some(stop.step);
                     return;
@@ -224,9 +223,14 @@ impl Mark {
         Ok(())
     }
 
-    /// Previews the contingency from here.
-    fn stops_safely(&self, search: &mut Search, guidance: &Guidance, in_goal: bool) -> Option<Rest> {
+    /// Previews the contingency from here, which `legs` lead to.
+    fn stops_safely(&self, search: &mut Search, guidance: &Guidance, legs: &[(Mark, Action)], in_goal: bool) -> Option<Rest> {
         let (problem, profile) = (search.problem, &search.problem.profile);
+        let mut exposure = problem.exposure.clone();
+        for (mark, _) in legs.iter().take_while(|(mark, _)| mark.step < self.step) {
+            exposure.note(profile.time(mark.step), &mark.state);
+        }
+        exposure.note(profile.time(self.step), &self.state);
         let (mut mark, stride, horizon) = (self.clone(), profile.stride(), problem.lane_horizon(in_goal));
         let mut contingency = problem.robot.begin_contingency(&mark.state);
         let around = Surroundings { resolution: RESOLUTION, ..problem.surroundings() };
@@ -235,6 +239,7 @@ impl Mark {
             search.propagator.work.preview_steps += 2 * stride;
             let next = guidance.model.preview_contingency(&mut contingency, &mark.state, stride)?;
             mark.move_to(search, &next, stride).ok()?;
+            exposure.extend(problem, profile.time(mark.step), &next).ok()?;
             if let Some(rest) =
                 search.propagator.checker.rest(&around, &*contingency, &next, profile.time(mark.step), horizon)
             {

@@ -133,13 +133,13 @@ impl McapWriter {
     }
 
     fn write_poses(&mut self, frame: &Frame, with_transforms: bool) {
-        let (time, Layout { figure, scenario, .. }) = (frame.time, &self.layout);
+        let (time, Layout { figure, .. }) = (frame.time, &self.layout);
         let poses = figure.poses(frame.values);
         let facing = poses.first().map(|pose| pose.rotation).unwrap_or_default();
         let reference = Pose::from_parts(figure.position(frame.values).into(), facing);
         let bodies = poses.into_iter().enumerate().map(|(index, pose)| (scene::body_frame(index), pose));
-        let movers = scenario.mapped.movers.iter().enumerate();
-        let movers = movers.map(|(index, mover)| (scene::mover_frame(index), mover.position(time).push(0.0).into()));
+        let movers = Vec::from_iter(self.layout.movers(time, frame.values).map(|(_, at)| at)).into_iter().enumerate();
+        let movers = movers.map(|(index, at)| (scene::mover_frame(index), at.push(0.0).into()));
         if with_transforms {
             self.write(Topic::Transforms, time, &foxglove::transforms(time, bodies.chain(movers)));
         }

@@ -3,7 +3,7 @@
 use super::colors::{CONTINGENCY, DISCOVERED, MOVER, OBSTACLE, PLAN, TREE, field_pixels, speed_color};
 use crate::executive::{Outcome, Stuck};
 use crate::geometry::{Bounds, Footprint, Obstacle, Part, Vec2, Vec3, planar};
-use crate::mission::Summary;
+use crate::mission::{Sensor, Summary};
 use crate::record::Recording;
 use crate::record::svg::{INK, MUTED, Point, Svg, ticks};
 use base64::Engine;
@@ -55,8 +55,9 @@ impl<'a> View<'a> {
         svg.clipped(self.corner, self.size, |svg| {
             self.draw_field(svg);
             self.draw_obstacles(svg);
+            self.draw_surfaces(svg);
             self.draw_search(svg);
-            self.draw_movers(svg, summary.mission_s);
+            self.draw_movers(svg);
             self.draw_goal(svg);
             self.draw_poses(svg);
             self.draw_path(svg, summary, top_speed);
@@ -98,6 +99,8 @@ impl<'a> View<'a> {
         }
         for (index, obstacle) in scenario.unmapped.iter().enumerate() {
             let found = self.recording.discoveries.iter().find(|discovery| discovery.1 == index);
+            // A lidar shows only the surfaces that it hits.
+            let found = found.filter(|_| !matches!(scenario.sensor, Some(Sensor::Lidar(_))));
             let opacity = if found.is_some() { 0.8 } else { 0.12 };
             self.draw_obstacle(
                 svg,
@@ -112,6 +115,14 @@ impl<'a> View<'a> {
                     format_args!(r#"font-size="11" fill="{DISCOVERED}""#),
                 );
             }
+        }
+    }
+
+    fn draw_surfaces(&self, svg: &mut Svg) {
+        let last = self.recording.traces.all().next_back().filter(|_| !self.is_from_side());
+        for (_, trace) in last.into_iter().filter(|(_, trace)| !trace.surfaces.is_empty()) {
+            let lines = trace.surfaces.iter().map(|line| line.iter().map(|&point| self.at(point)));
+            svg.path(lines, false, format_args!(r#"stroke="{DISCOVERED}" stroke-width="3" stroke-linecap="round""#));
         }
     }
 
@@ -147,11 +158,12 @@ impl<'a> View<'a> {
         layer(&|trace| &trace.tree, false, format!(r#"stroke="{TREE}" stroke-width="1.1" opacity="0.8""#));
     }
 
-    fn draw_movers(&self, svg: &mut Svg, time: f64) {
-        for mover in self.recording.layout.scenario.mapped.movers.iter().filter(|_| !self.is_from_side()) {
+    fn draw_movers(&self, svg: &mut Svg) {
+        let Some(last) = self.recording.all_rows().next_back().filter(|_| !self.is_from_side()) else { return };
+        for (mover, at) in self.recording.layout.movers(last.time, &last.values) {
             svg.line(self.flat(&mover.path), MOVER, (2.0 * mover.radius * self.scale).round(), r#"opacity="0.13""#);
             svg.circle(
-                self.at(mover.position(time).push(0.0)),
+                self.at(at.push(0.0)),
                 mover.radius * self.scale,
                 format_args!(r#"fill="{MOVER}" opacity="0.75""#),
             );

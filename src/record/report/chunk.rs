@@ -31,7 +31,8 @@ pub fn chunk(recording: &Recording, origin: Vec3, times: impl RangeBounds<f64>) 
     })
 }
 
-/// A row holds the time, the reference point, its speed, the signals, and each body's position and quaternion.
+/// A row holds the time, the reference point, its speed, the signals, each body's position and quaternion, and
+/// x and y of each mover that cannot be predicted.
 pub fn frames<'a>(layout: &Layout, rows: impl Iterator<Item = &'a Row>, origin: Vec3) -> Table {
     let (figure, mut numbers, mut width) = (&layout.figure, Vec::new(), 1);
     for Row { time, values, .. } in rows {
@@ -39,10 +40,12 @@ pub fn frames<'a>(layout: &Layout, rows: impl Iterator<Item = &'a Row>, origin: 
         numbers.push(*time);
         numbers.extend(&(figure.position(values) - origin));
         numbers.push(figure.speed(values));
-        numbers.extend(values);
+        numbers.extend(&values[..layout.signals.len()]);
         for pose in figure.poses(values) {
             numbers.extend((pose.translation.vector - origin).iter().chain(&pose.rotation.coords));
         }
+        let strangers = layout.movers(*time, values).filter(|(mover, _)| !mover.predictable);
+        numbers.extend(strangers.flat_map(|(_, at)| <[f64; 2]>::from(at - origin.xy())));
         width = numbers.len() - before;
     }
     Table::new(1e-4, width, numbers)
@@ -54,6 +57,9 @@ fn trace(time: f64, trace: &SearchTrace, origin: Vec3) -> Value {
         "tree": Lines::new(&trace.tree, origin),
         "explored": Lines::new(&trace.explored, origin),
         "regions": Lines::new(&trace.regions, origin),
+        "scan": Lines::new(&trace.scan, origin),
+        "known": Lines::new(&trace.known, origin),
+        "surfaces": Lines::new(&trace.surfaces, origin),
         "plan": Lines::new(from_ref(&trace.plan), origin),
         "contingency": Lines::new(from_ref(&trace.contingency), origin),
     })

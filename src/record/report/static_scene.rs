@@ -2,6 +2,7 @@
 
 use super::packed::Lines;
 use crate::geometry::{Obstacle, Vec3};
+use crate::mission::Sensor;
 use crate::record::Recording;
 use crate::record::shapes::outlines;
 use crate::robots::Goal;
@@ -25,7 +26,7 @@ pub fn static_scene(recording: &Recording, origin: Vec3) -> Value {
     };
     let movers = scene.movers.iter().map(|mover| {
         let path: Vec<_> = mover.path.iter().map(|point| relative(point.push(origin.z), origin)).collect();
-        json!({ "radius": mover.radius, "z": heights(mover.z), "speed": mover.speed, "path": path })
+        json!({ "radius": mover.radius, "z": heights(mover.z), "speed": mover.speed, "path": path, "predictable": mover.predictable })
     });
     let solids = layout.figure.solids().into_iter().map(|solid| {
         let pose = solid.body_from_shape;
@@ -48,7 +49,8 @@ pub fn static_scene(recording: &Recording, origin: Vec3) -> Value {
         "high": relative(scene.bounds.high, origin),
         "obstacles": obstacles(&scene.obstacles),
         "unmapped": obstacles(&scenario.unmapped),
-        "sensor_range": scenario.sensor_range,
+        "sensor_range": scenario.sensor.map(Sensor::range),
+        "lidar": matches!(scenario.sensor, Some(Sensor::Lidar(_))),
         "movers": movers.collect::<Value>(),
         "pushes": scenario.disturbance.pushes,
         "goal": goal(&scenario.goal, origin),

@@ -1,13 +1,14 @@
 //! The blimp's set-point loops, its plan tracking, and its contingency (Tsianos 2008, section 4.1).
 //!
 //! With no sideways force, it stops by turning its axis into its drift and braking. It then goes back
-//! and forth along that axis at constant height, for ever.
+//! and forth along that axis at constant height, for ever. In a wind it [holds its place](super::station).
 
 use super::model::State;
+use super::station::{Station, off_axis};
 use super::{Action, Build};
-use crate::geometry::{Part, Vec2, Vec3, bearing, direction, left_of, wrap_angle};
+use crate::geometry::{Part, Vec2, Vec3, direction, left_of, wrap_angle};
 use crate::robots::closed_loop::Servo;
-use crate::robots::{Gain, GainTable, Gains};
+use crate::robots::{Conditions, Gain, GainTable, Gains};
 use std::f64::consts::{PI, TAU};
 
 pub const GAINS: GainTable = GainTable {
@@ -28,9 +29,9 @@ pub const GAINS: GainTable = GainTable {
     example_world: "blimp_window",
 };
 
-/// Sideways speeds, in m/s, below which braking ends and above which it starts again, as in a wind.
+/// Sideways speeds, in m/s, below which braking ends and above which it starts again.
 const NO_DRIFT: f64 = 0.006;
-pub const DRIFTING: f64 = 0.04;
+const DRIFTING: f64 = 0.04;
 /// In metres: braking also goes on until drag alone would end the sideways drift within this.
 const COAST: f64 = 0.061;
 /// The most of its thrust that the cycle may take.
@@ -39,6 +40,7 @@ const CYCLE_SHARE: f64 = 0.5;
 #[derive(Clone, Debug)]
 pub struct Controller {
     build: Build,
+    pub conditions: Conditions,
     pub k_surge: f64,
     k_climb: f64,
     k_heading: f64,
@@ -64,12 +66,8 @@ pub struct Hold {
     swing: f64,
     /// The centre of the cycle and the steps spent on it, once braking is over.
     cycle: Option<(Vec2, u64)>,
-}
-
-impl Hold {
-    pub fn without_swing(self) -> Self {
-        Self { swing: 0.0, ..self }
-    }
+    /// Where it first came to rest.
+    place: Option<Vec2>,
 }
 
 impl Controller {
@@ -82,6 +80,7 @@ impl Controller {
             no_drift: NO_DRIFT.min(COAST * build.drag / build.mass),
             servos: [("k_along", "k_surge"), ("k_height", "k_climb"), ("k_heading", "k_yaw_rate")].map(servo),
             build: build.clone(),
+            conditions: Conditions::default(),
             k_surge: gains.get("k_surge"),
             k_climb: gains.get("k_climb"),
             k_heading: gains.get("k_heading"),
@@ -98,27 +97,45 @@ impl Controller {
     pub fn efforts(&self, state: &State, surge: f64, climb: f64, heading: f64) -> [f64; 3] {
         let Build { mass, drag, yaw_inertia, yaw_drag, max_yaw_torque, .. } = self.build;
         let (speed, rise) = (state.velocity.xy().dot(&direction(state.heading)), state.velocity.z);
+        let wind = self.conditions.wind;
         let yaw_rate = approach(wrap_angle(heading - state.heading), self.k_heading, max_yaw_torque / yaw_inertia);
         [
-            mass * self.k_surge * (surge - speed) + drag * speed,
-            mass * self.k_climb * (climb - rise) + drag * rise,
+            mass * self.k_surge * (surge - speed) + drag * (speed - wind.xy().dot(&direction(state.heading))),
+            mass * self.k_climb * (climb - rise) + drag * (rise - wind.z),
             yaw_inertia * self.k_yaw_rate * (yaw_rate - state.yaw_rate) + yaw_drag * state.yaw_rate,
         ]
     }
 
     pub fn begin_hold(&self, state: &State) -> Hold {
         let (rise, lifting) = (state.velocity.z, self.build.max_lift / self.build.mass);
+        let amplitude = if self.conditions.cramped { 0.0 } else { self.amplitude };
         Hold {
             height: state.position.z + rise * (rise.abs() / (2.0 * lifting) + 0.5 / self.k_climb),
             heading: state.heading
                 + state.yaw_rate * state.yaw_rate.abs() * self.build.yaw_inertia / (2.0 * self.build.max_yaw_torque),
-            swing: self.amplitude * state.velocity.xy().dot(&direction(state.heading)).signum(),
+            swing: amplitude * state.velocity.xy().dot(&direction(state.heading)).signum(),
             cycle: None,
+            place: None,
         }
+    }
+
+    /// Absent in still air.
+    fn station(&self) -> Option<Station<'_>> {
+        /// The velocity's loop is this many times slower than the heading can follow.
+        const SLOWER: f64 = 2.0;
+        let (build, wind) = (&self.build, self.conditions.wind.xy());
+        let turning = self.k_heading.min((build.max_yaw_torque / build.yaw_inertia).sqrt());
+        (wind != Vec2::zeros()).then_some(Station { build, wind, rate: turning / SLOWER })
     }
 
     pub fn hold(&self, hold: &mut Hold, state: &State) -> Action {
         let (axis, drift) = (direction(state.heading), state.velocity.xy());
+        let climb = approach(hold.height - state.position.z, self.k_height, self.build.max_lift / self.build.mass);
+        hold.place = hold.place.or((drift.norm() < DRIFTING).then_some(state.position.xy()));
+        if let Some(station) = self.station() {
+            hold.cycle = None;
+            return station.action(state, hold.place, climb, self.k_surge);
+        }
         let (speed, sideways) = (drift.dot(&axis), drift.dot(&left_of(axis)).abs());
         if sideways > DRIFTING {
             hold.cycle = None;
@@ -137,13 +154,12 @@ impl Controller {
             speed + acceleration / self.k_surge + self.k_along * (offset - (state.position.xy() - *center).dot(&axis))
         } else {
             if drift.norm() > self.no_drift {
-                hold.heading = state.heading + wrap_angle(2.0 * (bearing(drift) - state.heading)) / 2.0;
+                hold.heading = state.heading + off_axis(state, drift);
             }
             // Braking before the axis has turned would leave a drift that is purely sideways.
             let reserve = (self.k_surge * sideways * 8.0 / self.build.acceleration()).min(1.0);
             speed.signum() * (speed.abs() * reserve).min(4.0 * sideways)
         };
-        let climb = approach(hold.height - state.position.z, self.k_height, self.build.max_lift / self.build.mass);
         Action::SetPoints { surge, climb, heading: hold.heading }
     }
 
@@ -162,17 +178,22 @@ impl Controller {
         const LEVEL: f64 = 0.03;
         /// In metres, for what Rapier's rounding adds.
         const PLAY: f64 = 0.003;
-        let (build, (center, steps)) = (&self.build, hold.cycle?);
+        let (build, [surging, climbing, turning]) = (&self.build, &self.servos);
+        let height = climbing.reach(state.position.z - hold.height, state.velocity.z, build.max_lift / build.mass);
+        if let Some(station) = self.station() {
+            let place = hold.place.filter(|_| state.velocity.norm() < DRIFTING && height < LEVEL)?;
+            return Some(station.room(state, place, height));
+        }
+        let (center, steps) = hold.cycle?;
         let (rate, axis) = (TAU / self.cycle_period, direction(hold.heading));
         let thrust_needed = hold.swing.abs() * self.thrust_per_metre;
         let (offset, speed, _) = self.on_cycle(hold.swing, steps);
         let (from_center, drift) = (state.position.xy() - center, state.velocity.xy());
-        let (spare_thrust, [surging, climbing, turning]) = (build.max_thrust - thrust_needed, &self.servos);
+        let spare_thrust = build.max_thrust - thrust_needed;
         let top_speed = hold.swing.abs() * rate;
         // Controls are held through a step, so the blimp trails its cycle by up to that long.
         let along = top_speed * build.time_step
             + surging.reach(from_center.dot(&axis) - offset, drift.dot(&axis) - speed, spare_thrust / build.mass);
-        let height = climbing.reach(state.position.z - hold.height, state.velocity.z, build.max_lift / build.mass);
         let off_heading = wrap_angle(state.heading - hold.heading);
         let turn = turning.reach(off_heading, state.yaw_rate, build.max_yaw_torque / build.yaw_inertia).min(PI);
         // Only drag ends a sideways drift, and thrust along an axis that is askew adds to that drift.

@@ -3,7 +3,7 @@
 
 use super::model::State;
 use super::{Action, Blimp};
-use crate::geometry::{Vec3, bearing, direction, left_of, wrap_angle};
+use crate::geometry::{bearing, direction, left_of, wrap_angle};
 use crate::robots::adapter::Preview;
 use crate::robots::{self, Guide, Perturbation, Robot, Route, Task};
 use std::f64::consts::PI;
@@ -27,6 +27,8 @@ const AIM: (f64, f64) = (1.5, 1.5);
 /// The least share of its thrust that it reckons along the route, and the share of that from which it brakes.
 const LEAST_ALONG: f64 = 0.75;
 const BRAKES_FROM: f64 = 0.25;
+/// As a share of the wind: below this airspeed along the route, the crab does not swing right round.
+const LEAST_AIRSPEED: f64 = 0.1;
 /// For a longer turn than this, thrust in reverse is quicker. It is over a right angle so that the nose leads.
 const LONGEST_TURN: f64 = 0.6 * PI;
 
@@ -64,7 +66,13 @@ impl Guide for Blimp {
         let aim = aim.try_normalize(1e-9).unwrap_or_default();
         let ahead = direction(bearing(aim.xy()) + LEFTWARD * leftward);
         let wanted = ahead * speed * aim.xy().norm();
-        let push = (wanted - state.velocity.xy()) / CATCH_UP + state.velocity.xy() * build.drag / build.mass;
+        let wind = self.controller.conditions.wind.xy();
+        let against_drag = (state.velocity.xy() - wind) * build.drag / build.mass;
+        let push = (wanted - state.velocity.xy()) / CATCH_UP + against_drag;
+        // In a crosswind it crabs, with its axis along the air that meets it.
+        let airspeed = (wanted - wind).dot(&ahead);
+        let crab = wind.perp(&ahead) * airspeed / (airspeed.powi(2) + (LEAST_AIRSPEED * wind.norm()).powi(2)).max(f64::MIN_POSITIVE);
+        let ahead = direction(bearing(ahead) + crab.atan());
 
         // While little force is needed along the route, a small one across it must not swing the hull round.
         let (along, least) = (push.dot(&ahead), LEAST_ALONG * build.acceleration());
@@ -74,7 +82,7 @@ impl Guide for Blimp {
             turn -= PI.copysign(turn);
         }
         let axis = direction(state.heading + state.yaw_rate * HOLD / 2.0);
-        let acceleration = (push - state.velocity.xy() * build.drag / build.mass).dot(&axis);
+        let acceleration = (push - against_drag).dot(&axis);
         let surge = state.velocity.xy().dot(&axis) + acceleration * (1.0 / self.controller.k_surge + HOLD / 2.0);
         let climb = speed * aim.z + UPWARD * self.cruise() * upward;
         (robots::Action::new(Action::SetPoints { surge, climb, heading: state.heading + turn }), HOLD)
@@ -85,7 +93,7 @@ impl Preview for Blimp {
     fn preview(&self, state: &State, action: &Action, steps: u64) -> Option<State> {
         const STEPS_AT_ONCE: u64 = 5;
         let moved = |from: &State, rates_at: &State, seconds: f64| {
-            let (force, torque) = self.build.load(rates_at, &self.control(rates_at, action), Vec3::zeros());
+            let (force, torque) = self.build.load(rates_at, &self.control(rates_at, action), self.controller.conditions.wind);
             State {
                 position: from.position + rates_at.velocity * seconds,
                 heading: wrap_angle(from.heading + rates_at.yaw_rate * seconds),

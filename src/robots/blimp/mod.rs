@@ -5,6 +5,7 @@ mod controller;
 mod guide;
 mod model;
 mod simulator;
+mod station;
 #[cfg(test)]
 mod tests;
 mod trials;
@@ -15,7 +16,7 @@ pub use model::State;
 
 use super::trials::{Spread, Trials};
 use super::{Actions, Capabilities, DynRobot, Gains, ModelError, Profile, Random, Robot, Tunable};
-use super::{Shape, Signal, Solid, Unit, adapt, adapter};
+use super::{Adaptable, Conditions, Shape, Signal, Solid, Unit, adapt, adapter};
 use crate::geometry::{Part, Pose, Vec3, direction, wrap_angle};
 use controller::{Controller, Hold};
 use simulator::BlimpSimulator;
@@ -184,17 +185,30 @@ impl Robot for Blimp {
     }
 
     fn capabilities(&self) -> Capabilities {
-        let (this, blimp) = (Arc::new(self.clone()), self.clone());
-        let hover = move |state: &super::State| {
-            adapter::contingency(blimp.clone(), blimp.begin_contingency(&state.native(&blimp)).without_swing())
-        };
+        let this = Arc::new(self.clone());
         Capabilities {
             tunable: Some(this.clone()),
-            hover: Some(Arc::new(hover)),
+            adaptable: Some(this.clone()),
             cheap_model: Some(adapter::cheap_model(self.clone())),
             guide: Some(this),
             ..Capabilities::new()
         }
+    }
+}
+
+impl Adaptable for Blimp {
+    fn conditions(&self) -> Conditions {
+        self.controller.conditions
+    }
+
+    fn under(&self, conditions: Conditions) -> Arc<dyn DynRobot> {
+        let mut blimp = self.clone();
+        blimp.controller.conditions = conditions;
+        adapt(blimp)
+    }
+
+    fn overpowered_by(&self, wind: Vec3) -> Option<String> {
+        station::overpowered_by(&self.build, wind)
     }
 }
 

@@ -4,7 +4,8 @@ use crate::world::gains::built_in;
 
 /// The states of 160 s of the contingency, and when it was first on its cycle.
 fn hold_from(velocity: Vec3, wind: Vec3) -> (Vec<State>, Option<f64>) {
-    let blimp = Blimp::new(Build::default(), &built_in(GAINS));
+    let mut blimp = Blimp::new(Build::default(), &built_in(GAINS));
+    blimp.controller.conditions.wind = wind;
     let start = State { velocity, ..State::default() };
     let mut simulator = blimp.simulator(&start, &ModelError { wind, ..ModelError::default() });
     let (mut hold, mut states, mut settled) = (blimp.begin_contingency(&start), Vec::new(), None);
@@ -33,10 +34,11 @@ fn from_a_drift_in_any_direction_it_settles_on_its_cycle() {
 }
 
 #[test]
-fn in_a_light_wind_it_turns_into_the_draught_until_it_drifts_only_slowly() {
-    for turn in 0..8 {
-        let (states, _) = hold_from(Vec3::zeros(), (direction(f64::from(turn) * 0.4) * 0.1).push(0.0));
-        let moved = (states[7999].position - states[3999].position).norm();
-        assert!(moved < 80.0 * controller::DRIFTING, "turn {turn}: it drifts {moved} m where the air moves 8 m");
+fn in_any_wind_that_it_can_beat_it_comes_back_to_its_place_and_stays() {
+    for (turn, speed) in (0..8).flat_map(|turn| [0.02, 0.1, 0.6, 2.0].map(|speed| (turn, speed))) {
+        let (states, settled) = hold_from(Vec3::zeros(), (direction(f64::from(turn) * 0.4) * speed).push(0.2 * speed));
+        let off = |states: &[State]| states.iter().map(|state| state.position.norm()).fold(0.0, f64::max);
+        let (most, last) = (off(&states), off(&states[6000..]));
+        assert!(settled.is_some() && most < 2.0 * speed && last < 0.02, "turn {turn} at {speed}: {most} m, then {last} m");
     }
 }

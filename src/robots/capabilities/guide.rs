@@ -15,10 +15,13 @@ pub struct Task {
     /// Whether the robot has been seen to stray from its plans, and so should keep off its limits.
     pub disturbed: bool,
     pub sight: Option<Sight>,
+    /// How far the robot may still move after a stranger can first be in its way, and for how long before it brakes.
+    pub leeway: Option<Sight>,
 }
 
 #[derive(Clone, Copy)]
 pub struct Sight {
+    /// How far along its way the robot has sensed.
     pub range: f64,
     /// The time from sensing to the earliest that a contingency planned on it can begin.
     pub lag: f64,
@@ -26,11 +29,14 @@ pub struct Sight {
 
 impl Task {
     /// The speed from which a robot that sticks out `length` beyond its sensor can stop within what
-    /// it has sensed, if it takes `reaction` seconds to reach its `braking` deceleration.
+    /// it has sensed, and short of any stranger, if it takes `reaction` seconds to reach its `braking` deceleration.
     pub fn speed_within_sight(&self, length: f64, reaction: f64, braking: f64) -> f64 {
-        let Some(sight) = self.sight else { return f64::INFINITY };
-        let (room, lag) = ((sight.range - length - self.margin).max(0.01), sight.lag + reaction);
-        braking * ((lag * lag + 2.0 * room / braking).sqrt() - lag)
+        let within = |sight: Option<Sight>, length: f64| {
+            let Some(sight) = sight else { return f64::INFINITY };
+            let (room, lag) = ((sight.range - length - self.margin).max(0.01), sight.lag + reaction);
+            braking * ((lag * lag + 2.0 * room / braking).sqrt() - lag)
+        };
+        within(self.sight, length).min(within(self.leeway, 0.0))
     }
 }
 

@@ -1,5 +1,6 @@
 //! What a robot can offer beyond what every robot must. Each planner asks for the ones that it needs.
 
+mod conditions;
 mod drive;
 mod ducking;
 mod equations;
@@ -11,6 +12,7 @@ mod route;
 pub(crate) mod trials;
 mod wheels;
 
+pub(crate) use conditions::{Adaptable, Conditions};
 pub(crate) use drive::{Drive, DriveLimits, Waypoint};
 pub(crate) use ducking::{Approach, Ducking, Ducks};
 pub(crate) use equations::{ControlVector, Equations, StateVector};
@@ -23,11 +25,9 @@ pub(crate) use route::Route;
 pub(crate) use wheels::Steering;
 pub use wheels::Wheels;
 
-use super::{Contingency, Robot, Signal, Span, Stabiliser, State};
+use super::{Robot, Signal, Span, Stabiliser, State};
 use crate::geometry::Vec2;
 use std::sync::Arc;
-
-type Hover = dyn Fn(&State) -> Box<dyn Contingency> + Send + Sync;
 
 /// What [`Robot::capabilities`] declares. Start from [`Capabilities::new`] and add to it.
 #[derive(Clone, Default)]
@@ -38,8 +38,7 @@ pub struct Capabilities {
     pub(crate) stabiliser: Option<Result<Arc<Stabiliser>, String>>,
     /// The lowest and highest corner of a box that the reference point must stay in.
     pub(crate) region: Option<(Vec2, Vec2)>,
-    /// A contingency that needs no room, for a start at rest where the usual one would hit something.
-    pub(crate) hover: Option<Arc<Hover>>,
+    pub(crate) adaptable: Option<Arc<dyn Adaptable>>,
     pub(crate) cheap_model: Option<Arc<dyn CheapModel>>,
     pub(crate) guide: Option<Arc<dyn Guide>>,
     pub(crate) joints: Option<Arc<Joints>>,

@@ -48,6 +48,7 @@ fn world(
         obstacles,
         unmapped: Vec::new(),
         sensor_range: None,
+        lidar: None,
         movers: Vec::new(),
         disturbance: Default::default(),
         time_limit: default_time_limit(),
