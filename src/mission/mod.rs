@@ -1,6 +1,7 @@
 //! A mission steps a plant, which is the simulated robot, and a pilot, which gives it controls. A run's
 //! pilot is the executive, a replay's is a log, and a tuning trial's is a bare controller.
 
+mod gusts;
 mod observer;
 mod plant;
 mod run;

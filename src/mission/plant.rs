@@ -1,5 +1,6 @@
 //! The executed robot: its own simulation, with the disturbances that its pilot is not told of.
 
+use super::gusts::Weather;
 use super::{Disturbance, Noise, Scenario};
 use crate::executive::{Ending, Observation, Outcome, Survey};
 use crate::geometry::{Obstacle, Piece, Scene, Vec3};
@@ -23,6 +24,7 @@ pub struct Plant {
     pub steps_past_limits: u64,
     /// Each push with its step, the next one last.
     pushes: Vec<(u64, Vec3)>,
+    weather: Option<Weather>,
     /// Controls on their way to the actuators.
     delayed: VecDeque<Control>,
     /// The standard deviation of the noise on each signal; empty if there is none.
@@ -54,6 +56,7 @@ impl Plant {
             least_clearance: REACH,
             steps_past_limits: 0,
             pushes,
+            weather: disturbance.gusts.map(|gusts| Weather::new(gusts, disturbance.model_error(), seed)),
             delayed: vec![robot.idle(); whole_steps(disturbance.delay) as usize].into(),
             noise: noise_by_signal(&**robot, &disturbance.noise),
             // The planner's sequence is another, so that noise does not depend on planning.
@@ -116,6 +119,7 @@ impl Plant {
 
     /// Takes one step.
     pub fn advance(&mut self, control: &[f64]) {
+        self.weather.iter_mut().for_each(|weather| weather.act_on(&*self.robot, &mut self.simulator));
         while let Some((_, impulse)) = self.pushes.pop_if(|(step, _)| *step <= self.step) {
             self.simulator.push(impulse);
         }

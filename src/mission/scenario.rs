@@ -1,5 +1,6 @@
 //! Everything about a mission, with what the planner is not told.
 
+use super::gusts::Gusts;
 use crate::executive::{Briefing, ExecutiveSettings};
 use crate::geometry::{Obstacle, Piece, Scene};
 use crate::navigation::NavigationSettings;
@@ -59,22 +60,38 @@ impl Scenario {
 #[serde(default, deny_unknown_fields)]
 pub struct Disturbance {
     pub mass_scale: f64,
+    #[serde(skip_serializing_if = "is_one")]
+    pub friction_scale: f64,
     pub wind: [f64; 3],
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub gusts: Option<Gusts>,
     pub pushes: Vec<Push>,
     pub noise: Noise,
     /// Seconds from computing a control to its acting; rounded to whole time steps.
     pub delay: f64,
 }
 
+fn is_one(scale: &f64) -> bool {
+    *scale == 1.0
+}
+
 impl Default for Disturbance {
     fn default() -> Self {
-        Self { mass_scale: 1.0, wind: [0.0; 3], pushes: Vec::new(), noise: Noise::default(), delay: 0.0 }
+        Self {
+            mass_scale: 1.0,
+            friction_scale: 1.0,
+            wind: [0.0; 3],
+            gusts: None,
+            pushes: Vec::new(),
+            noise: Noise::default(),
+            delay: 0.0,
+        }
     }
 }
 
 impl Disturbance {
     pub fn model_error(&self) -> ModelError {
-        ModelError { mass_scale: self.mass_scale, wind: self.wind.into() }
+        ModelError { mass_scale: self.mass_scale, wind: self.wind.into(), friction_scale: self.friction_scale }
     }
 }
 

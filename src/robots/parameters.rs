@@ -10,13 +10,16 @@ macro_rules! parameters {
     (
         $(#[$attribute:meta])*
         pub struct $table:ident {
-            $($(#[doc = $meaning:literal])* $name:ident: $type:ty = $default:expr $(, $unit:literal, $range:expr)?;)*
+            $(
+                $(#[doc = $meaning:literal])* $(#[serde($($written:tt)*)])?
+                $name:ident: $type:ty = $default:expr $(, $unit:literal, $range:expr)?;
+            )*
         }
     ) => {
         $(#[$attribute])*
         #[derive(Clone, Debug, serde::Serialize)]
         pub struct $table {
-            $($(#[doc = $meaning])* pub $name: $type,)*
+            $($(#[doc = $meaning])* $(#[serde($($written)*)])? pub $name: $type,)*
         }
 
         const _: () = {

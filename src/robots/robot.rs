@@ -138,11 +138,13 @@ pub struct ModelError {
     pub mass_scale: f64,
     /// The velocity of the air.
     pub wind: Vec3,
+    /// Multiplies the friction between the robot and the floor.
+    pub friction_scale: f64,
 }
 
 impl Default for ModelError {
     fn default() -> Self {
-        Self { mass_scale: 1.0, wind: Vec3::zeros() }
+        Self { mass_scale: 1.0, wind: Vec3::zeros(), friction_scale: 1.0 }
     }
 }
 

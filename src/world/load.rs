@@ -4,7 +4,7 @@ use super::blame::Blame;
 use super::file::{GoalFile, WorldFile};
 use super::gains::{self, GainValues};
 use super::import::{self, Import};
-use super::{World, bays, built_in, obstacles, placement, pose_goal, settings};
+use super::{World, bays, built_in, obstacles, placement, pose_goal, settings, unfelt};
 use crate::executive::failure_to_stop;
 use crate::files::{Error, Problem, Review, Source, limits, ron_file, ron_spans};
 use crate::geometry::{Footprint, Obstacle, Scene};
@@ -134,6 +134,7 @@ impl World {
         placement::review_start(&layout, &layout.start(), &scenario.real_scene(), review);
         review_robot(&scenario.placed, description, default_gains.clone(), options, review);
         review.finish()?;
+        unfelt::review(&scenario.placed, &scenario.disturbance, review);
         file.gains = gains.as_ref().map(GainValues::of).unwrap_or_default();
         let warnings = std::mem::take(&mut review.warnings);
         Ok(Self { path: review.source().path().into(), warnings, file, undrawn: None, scenario, default_gains })

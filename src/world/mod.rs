@@ -16,6 +16,7 @@ mod pose_goal;
 pub mod ros_map;
 mod settings;
 pub mod starter;
+mod unfelt;
 
 pub use blame::Blame;
 pub use choices::Choices;

@@ -54,6 +54,11 @@ pub fn review(file: &WorldFile, review: &mut Review) {
 
     review.within("disturbance.mass_scale", disturbance.mass_scale, 0.1, 10.0);
     disturbance.wind.into_iter().for_each(|speed| review.within("disturbance.wind", speed, -100.0, 100.0));
+    review.within("disturbance.friction_scale", disturbance.friction_scale, 0.01, 10.0);
+    if let Some(gusts) = disturbance.gusts {
+        review.within("disturbance.gusts.strength", gusts.strength, 0.0, 100.0);
+        review.within("disturbance.gusts.time_scale", gusts.time_scale, 0.001, limits::SECONDS);
+    }
     review.within("disturbance.delay", disturbance.delay, 0.0, 10.0);
     let noise = &disturbance.noise;
     for (name, spread) in [

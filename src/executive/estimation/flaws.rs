@@ -35,7 +35,7 @@ impl Flaws {
     }
 
     pub(crate) fn model_error(&self) -> ModelError {
-        ModelError { mass_scale: self.mass_scale, wind: self.wind.into() }
+        ModelError { mass_scale: self.mass_scale, wind: self.wind.into(), ..ModelError::default() }
     }
 
     /// A simulation of the real robot, whose controls are compensated as the executive's are.

@@ -62,7 +62,7 @@ impl Model {
         }
         let mass_scale = (error.mass_scale * change[size].exp()).clamp(1.0 / MASS, MASS);
         let wind = error.wind + Vec3::from_fn(|axis, _| change[size + 1 + axis]) * self.robot.profile().speed;
-        Point { state, error: ModelError { mass_scale, wind } }
+        Point { state, error: ModelError { mass_scale, wind, ..*error } }
     }
 
     /// The state after each of `controls` has acted for a step.

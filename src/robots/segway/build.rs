@@ -1,5 +1,6 @@
 //! `Segway(...)` in a world file.
 
+use super::motors::{self, Curve};
 use super::{GAINS, Segway, State};
 use crate::files::Review;
 use crate::geometry::{Vec2, radians};
@@ -40,9 +41,21 @@ parameters! {
             let size = wheel_radius / 0.2;
             40.0 * size * motor_scale((body_mass + 2.0 * wheel_mass) / 36.0, size.powi(3))
         }, "N m", 0.01..=1e5;
+        /// the spin of a wheel, relative to the body, at which its motor has no torque left
+        #[serde(skip_serializing_if = "Option::is_none")]
+        no_load_speed: Option<f64> = None, "rad/s", 0.1..=1e4;
+        /// where the speed-torque curve starts, if `max_torque` cuts off its top
+        #[serde(skip_serializing_if = "Option::is_none")]
+        stall_torque: Option<f64> = None, "N m", 0.01..=1e6;
+        /// the time constant with which a motor's torque follows its command
+        #[serde(skip_serializing_if = "Option::is_none")]
+        motor_lag: Option<f64> = None, "s", 0.0..=1.0;
         max_tilt_deg: f64 = 25.0, "degrees", 1.0..=50.0;
         max_roll_deg: f64 = 1.0, "degrees", 0.01..=25.0;
-        max_speed: f64 = 3.0 * (wheel_radius / 0.2).sqrt().min(1.0), "m/s", 0.1..=30.0;
+        max_speed: f64 = {
+            let (usual, curve) = (3.0 * (wheel_radius / 0.2).sqrt().min(1.0), Curve::new(no_load_speed, stall_torque, max_torque));
+            curve.map_or(usual, |curve| usual.min(wheel_radius * curve.top_spin(max_torque)))
+        }, "m/s", 0.1..=30.0;
         /// the step of the physics and of the controllers
         time_step: f64 = 0.01, "s", 0.001..=0.02;
     }
@@ -94,7 +107,11 @@ impl Description for Build {
         if let Some(Start { x, y, heading_deg, speed, tilt_deg }) = require_start(self.start, review) {
             review.finite("robot.start", &[x, y, heading_deg, speed, tilt_deg]);
         }
+        let before = review.count();
         self.review_ranges("robot", review);
+        if review.count() == before {
+            motors::review(self, review);
+        }
     }
 
     fn impossibilities(&self) -> Vec<(&'static str, String)> {

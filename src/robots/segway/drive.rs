@@ -70,7 +70,8 @@ impl Drive for Segway {
         let yaw_rate_at = |time: f64| (turned(time + EASING) - turned(time - EASING)) / (2.0 * EASING);
         let heading = now.heading + (turned(-EASING) + turned(EASING)) / 4.0;
         let Waypoint { position, speed, .. } = now;
-        let planned = State { position, heading, tilt, roll: 0.0, speed, yaw_rate: yaw_rate_at(0.0), tilt_rate };
+        let planned =
+            State { position, heading, tilt, speed, yaw_rate: yaw_rate_at(0.0), tilt_rate, ..State::default() };
 
         let (tilt_lag, yaw_lag) = self.controller.lags();
         let ahead = Action::SetPoints {

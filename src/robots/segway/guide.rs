@@ -163,7 +163,14 @@ impl Preview for Segway {
         let Action::SetPoints { tilt, yaw_rate } = *action else { return None };
         let (mut next, mut distance) = (*state, 0.0);
         for _ in 0..steps {
-            let (tilting, turning) = self.controller.accelerations(&next, tilt, yaw_rate);
+            let (mut tilting, mut turning) = self.controller.accelerations(&next, tilt, yaw_rate);
+            if !self.motors.are_ideal() {
+                let torques = self.motors.allocate(&next, self.pendulum.torques(&next, tilting, turning));
+                (tilting, turning) = self.pendulum.accelerations(&next, torques);
+                if self.motors.lag() {
+                    next.delivered = torques;
+                }
+            }
             let halfway = State { tilt: next.tilt + next.tilt_rate * time_step / 2.0, ..next };
             let forward = self.pendulum.forward_acceleration(&halfway, tilting);
             for (value, rate, acceleration) in [

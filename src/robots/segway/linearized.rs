@@ -2,7 +2,8 @@
 //! far it can still move the segway.
 //!
 //! The loops are taken as they run, in samples, so a gain that is too high for the time step or for the
-//! outer period shows as unstable. A pole z of the sampled loop is given as ln(z) / period.
+//! outer period shows as unstable. A pole z of the sampled loop is given as ln(z) / period. The motors' lag has no
+//! part in them, as the commands cancel it while the torques are small.
 
 use super::controller::{Controller, Stop};
 use super::model::{Pendulum, State};
@@ -46,6 +47,8 @@ pub struct Remaining {
     pub distance: f64,
     pub tilt: f64,
     pub turn: f64,
+    /// The most that will be asked of either motor.
+    pub torque: f64,
 }
 
 impl Creep {
@@ -83,7 +86,17 @@ impl Creep {
         const TURNING: f64 = 0.5;
         let now = Vector5::new(state.tilt, state.tilt_rate, pendulum.momentum(state), stop.tilt_target, 0.0);
         let (peaks, off_heading) = (self.balance? * now.abs(), wrap_angle(state.heading - stop.heading));
+        let ([k_q, k_qv, k_a, k_av], upright) = (controller.inner_gains(), State::default());
+        // The heading's loop is a damped spring, whose energy only falls.
+        let yaw_rate = state.yaw_rate.hypot(k_q.sqrt() * off_heading);
+        let tilting = k_a * (peaks[TILT] + peaks[TARGET]) + k_av * peaks[TILT_RATE];
+        let [holding, swinging] = [
+            pendulum.torques(&State { tilt: peaks[TILT], ..upright }, 0.0, 0.0),
+            pendulum.torques(&upright, tilting, (k_q.sqrt() + k_qv) * yaw_rate),
+        ]
+        .map(|[left, right]| left.abs().max(right.abs()));
         let remaining = Remaining {
+            torque: holding + swinging,
             distance: peaks[DISTANCE] + pendulum.recoil() * (peaks[TILT] + state.tilt.abs()),
             tilt: peaks[TILT],
             turn: self.heading.reach(off_heading, state.yaw_rate, TURNING) + off_heading.abs(),

@@ -6,6 +6,7 @@ mod drive;
 mod guide;
 mod linearized;
 mod model;
+mod motors;
 mod simulator;
 #[cfg(test)]
 mod tests;
@@ -23,6 +24,7 @@ use crate::geometry::{Part, Pose, Vec2, Vec3, direction, left_of, wrap_angle};
 use controller::{Controller, Stop};
 use linearized::Creep;
 use model::{Pendulum, small_sin_cos};
+use motors::Motors;
 use nalgebra::UnitQuaternion;
 use simulator::SegwaySimulator;
 use std::sync::Arc;
@@ -43,6 +45,7 @@ pub struct Segway {
     /// The height of the ground.
     floor: f64,
     pendulum: Pendulum,
+    motors: Motors,
     controller: Controller,
     creep: Creep,
     ducking: Ducking,
@@ -51,10 +54,10 @@ pub struct Segway {
 
 impl Segway {
     pub fn new(build: Build, floor: f64, gains: &Gains) -> Self {
-        let pendulum = Pendulum::new(&build);
+        let (pendulum, motors) = (Pendulum::new(&build), Motors::new(&build));
         let controller = Controller::new(gains, &build, &pendulum);
         let creep = Creep::new(&controller, &pendulum, build.time_step);
-        Self { build, floor, pendulum, controller, creep, ducking: Ducking::default(), gains: gains.clone() }
+        Self { build, floor, pendulum, motors, controller, creep, ducking: Ducking::default(), gains: gains.clone() }
     }
 
     fn half_width(&self) -> f64 {
@@ -74,6 +77,18 @@ impl Segway {
     /// The height of the top of the mast above the floor.
     fn height(&self, tilt: f64) -> f64 {
         self.build.wheel_radius + self.build.mast_length * tilt.cos() + self.build.mast_radius
+    }
+
+    /// The torques that the motors are to deliver in the next step.
+    fn torques(&self, state: &State, action: &Action) -> [f64; 2] {
+        let wanted = match *action {
+            Action::Torques(torques) => torques,
+            Action::SetPoints { tilt, yaw_rate } => {
+                let (tilt_acceleration, yaw_acceleration) = self.controller.accelerations(state, tilt, yaw_rate);
+                self.pendulum.torques(state, tilt_acceleration, yaw_acceleration)
+            }
+        };
+        self.motors.allocate(state, wanted)
     }
 }
 
@@ -98,7 +113,8 @@ impl Robot for Segway {
     fn signals(&self) -> Vec<Signal> {
         let Build { max_speed, max_torque, .. } = self.build;
         let (max_tilt, max_roll) = (self.build.max_tilt(), self.build.max_roll());
-        vec![
+        let torque = |name| Signal::limited(name, Unit::NewtonMetres, -max_torque, max_torque);
+        let mut signals = vec![
             Signal::position("x", 0).weighted(0.35),
             Signal::position("y", 1).weighted(0.35),
             Signal::heading("heading").weighted(0.1).subdivided(),
@@ -107,19 +123,26 @@ impl Robot for Segway {
             Signal::limited("speed", Unit::MetresPerSecond, -max_speed, max_speed).weighted(0.033),
             Signal::new("yaw_rate", Unit::RadiansPerSecond, -MAX_YAW_RATE, MAX_YAW_RATE).weighted(0.033),
             Signal::new("tilt_rate", Unit::RadiansPerSecond, -2.5, 2.5).weighted(0.033),
-            Signal::limited("torque_left", Unit::NewtonMetres, -max_torque, max_torque),
-            Signal::limited("torque_right", Unit::NewtonMetres, -max_torque, max_torque),
-        ]
+        ];
+        if self.motors.lag() {
+            signals.extend(["delivered_left", "delivered_right"].map(torque));
+        }
+        signals.extend(["torque_left", "torque_right"].map(torque));
+        signals
     }
 
     fn values(&self, state: &State, values: &mut [f64]) {
-        let State { position, heading, tilt, roll, speed, yaw_rate, tilt_rate } = *state;
+        let State { position, heading, tilt, roll, speed, yaw_rate, tilt_rate, delivered } = *state;
         values[..8].copy_from_slice(&[position.x, position.y, heading, tilt, roll, speed, yaw_rate, tilt_rate]);
+        if self.motors.lag() {
+            values[8..10].copy_from_slice(&delivered);
+        }
     }
 
     fn state(&self, values: &[f64]) -> State {
         let [x, y, heading, tilt, roll, speed, yaw_rate, tilt_rate] = std::array::from_fn(|i| values[i]);
-        State { position: Vec2::new(x, y), heading, tilt, roll, speed, yaw_rate, tilt_rate }
+        let delivered = if self.motors.lag() { [values[8], values[9]] } else { [0.0; 2] };
+        State { position: Vec2::new(x, y), heading, tilt, roll, speed, yaw_rate, tilt_rate, delivered }
     }
 
     fn sample_action(&self, state: &State, kind: Actions, random: &mut Random) -> Action {
@@ -141,18 +164,7 @@ impl Robot for Segway {
     }
 
     fn control(&self, state: &State, action: &Action) -> [f64; 2] {
-        let [left, right] = match *action {
-            Action::Torques(torques) => torques,
-            Action::SetPoints { tilt, yaw_rate } => {
-                let (tilt_acceleration, yaw_acceleration) = self.controller.accelerations(state, tilt, yaw_rate);
-                self.pendulum.torques(state, tilt_acceleration, yaw_acceleration)
-            }
-        };
-        // Balance comes first: turning gets the torque that is left.
-        let limit = self.build.max_torque;
-        let drive = ((left + right) / 2.0).clamp(-limit, limit);
-        let turn = ((right - left) / 2.0).min(limit - drive.abs()).max(drive.abs() - limit);
-        [drive - turn, drive + turn]
+        self.motors.commands(state, self.torques(state, action))
     }
 
     fn track(&self, action: &Action, planned: &State, observed: &State) -> Action {
@@ -169,7 +181,7 @@ impl Robot for Segway {
             Action::Torques(torques) => {
                 let towards = |state: &State, more: f64| {
                     let (tilt, yaw_rate) = (planned.tilt + more * more_tilt, planned.yaw_rate + more * more_yaw_rate);
-                    self.control(state, &Action::SetPoints { tilt, yaw_rate })
+                    self.torques(state, &Action::SetPoints { tilt, yaw_rate })
                 };
                 let (needed, on_plan) = (towards(observed, 1.0), towards(planned, 0.0));
                 Action::Torques([0, 1].map(|wheel| torques[wheel] + needed[wheel] - on_plan[wheel]))
@@ -195,6 +207,10 @@ impl Robot for Segway {
             return false;
         }
         let Some(left) = self.creep.remaining(&self.controller, &self.pendulum, stop, state) else { return false };
+        let torque = state.delivered.iter().fold(left.torque, |most, torque| most.max(torque.abs()));
+        if self.motors.reversible_torque().is_some_and(|reversible| torque > reversible) {
+            return false;
+        }
         let (first, half_width, lever) = (room.len(), self.half_width(), self.lever());
         self.outline(&State { tilt: 0.0, roll: 0.0, ..*state }, room);
         // It has to roll forward to lean back, so with its nose to a wall it could never leave.

@@ -1,6 +1,7 @@
 //! The segway's state, and its equations of motion when the wheels do not slip.
 
 use super::Build;
+use super::motors::Motors;
 use crate::geometry::Vec2;
 
 pub const GRAVITY: f64 = 9.81;
@@ -18,6 +19,8 @@ pub struct State {
     pub speed: f64,
     pub yaw_rate: f64,
     pub tilt_rate: f64,
+    /// The torques of the last step, if the motors lag.
+    pub delivered: [f64; 2],
 }
 
 /// The constants of a wheeled inverted pendulum.
@@ -35,7 +38,7 @@ pub struct Pendulum {
     yaw_inertia: f64,
     /// The sideways acceleration at which the inner wheel lifts or both slide.
     pub tipping_acceleration: f64,
-    /// The steady acceleration that the motors and the grip allow, however far it leans.
+    /// The steady acceleration that the motors and the grip allow up to top speed, however far it leans.
     pub strongest_acceleration: f64,
     /// The tilt limit, or less if that lean would leave no torque or grip to straighten up with.
     pub steepest_lean: f64,
@@ -48,8 +51,8 @@ impl Pendulum {
         let rolling_wheel = wheel_mass + spin_inertia / wheel_radius.powi(2);
         let moment = body_mass * mass_height;
         let rolling_mass = body_mass + 2.0 * rolling_wheel;
-        let strongest_acceleration =
-            (2.0 * build.max_torque / (wheel_radius * rolling_mass)).min(GRAVITY * build.friction);
+        let torque = Motors::new(build).most_torque(build.max_speed / wheel_radius);
+        let strongest_acceleration = (2.0 * torque / (wheel_radius * rolling_mass)).min(GRAVITY * build.friction);
         let holding =
             HOLDING_SHARE * strongest_acceleration * (moment + wheel_radius * rolling_mass) / (moment * GRAVITY);
         let center_height = wheel_radius + moment / (body_mass + 2.0 * wheel_mass);
@@ -108,6 +111,14 @@ impl Pendulum {
         let turn = (self.yaw_inertia + self.swing_inertia * sin * sin) * yaw_acceleration + coupling;
         let difference = turn * self.wheel_radius / self.half_track;
         [(drive - difference) / 2.0, (drive + difference) / 2.0]
+    }
+
+    /// The inverse of [`Self::torques`], whose sum is affine in the one acceleration and whose difference in the other.
+    pub fn accelerations(&self, state: &State, torques: [f64; 2]) -> (f64, f64) {
+        let [given, none, unit] = [torques, self.torques(state, 0.0, 0.0), self.torques(state, 1.0, 1.0)]
+            .map(|[left, right]| Vec2::new(left + right, right - left));
+        let both = (given - none).component_div(&(unit - none));
+        (both.x, both.y)
     }
 
     fn inertial_push(&self, state: &State, sin: f64) -> f64 {

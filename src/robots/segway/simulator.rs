@@ -1,6 +1,7 @@
 //! The segway in Rapier: a body and two wheels on revolute joints, standing on ground friction.
 
 use super::model::{GRAVITY, State};
+use super::motors::Motors;
 use super::{Build, Segway};
 use crate::geometry::Vec3;
 use crate::physics::space::{Motion, Snapshot, Space, narrow, rigid_body, widen};
@@ -14,6 +15,8 @@ const WHEELS: [(usize, f32); 2] = [(1, 1.0), (2, -1.0)];
 pub struct SegwaySimulator {
     space: Space<3>,
     mass_height: f32,
+    motors: Motors,
+    delivered: [f64; 2],
 }
 
 impl SegwaySimulator {
@@ -25,14 +28,14 @@ impl SegwaySimulator {
         let mut space =
             Space::new(build.time_step, GRAVITY, [scaled(build.body_mass, build.body_inertia), wheel(), wheel()]);
         // Balls roll truly where Rapier's cylinders do not; the outline is checked apart from the physics.
-        space.add_floor(build.friction, &WHEELS.map(|(wheel, _)| wheel), build.wheel_radius);
+        space.add_floor(build.friction * error.friction_scale, &WHEELS.map(|(wheel, _)| wheel), build.wheel_radius);
         let mass_height = build.mass_height as f32;
         for (wheel, side) in WHEELS {
             let hub = Vector::new(0.0, side * build.half_track as f32, -mass_height);
             space.join(BODY, wheel, RevoluteJointBuilder::new(Vector::Y).local_anchor1(hub));
         }
         space.launch(&rolling_at(build, start));
-        Self { space, mass_height }
+        Self { space, mass_height, motors: Motors::new(build), delivered: start.delivered }
     }
 }
 
@@ -58,10 +61,18 @@ fn rolling_at(build: &Build, state: &State) -> Snapshot<3> {
 }
 
 impl Simulator<Segway> for SegwaySimulator {
-    type Snapshot = Snapshot<3>;
+    type Snapshot = (Snapshot<3>, [f64; 2]);
 
-    fn step(&mut self, &[left, right]: &[f64; 2]) {
-        let axle = widen(self.space.motion(BODY).pose.rotation * Vector::Y);
+    fn step(&mut self, commands: &[f64; 2]) {
+        let body = self.space.motion(BODY);
+        let axle = widen(body.pose.rotation * Vector::Y);
+        let [left, right] = [0, 1].map(|wheel| {
+            let spin = widen(self.space.motion(WHEELS[wheel].0).spin - body.spin).dot(&axle);
+            self.motors.deliver(commands[wheel], self.delivered[wheel], spin)
+        });
+        if self.motors.lag() {
+            self.delivered = [left, right];
+        }
         self.space.step([-left - right, left, right].map(|torque| (Vector::ZERO, narrow(axle * torque))));
     }
 
@@ -78,15 +89,17 @@ impl Simulator<Segway> for SegwaySimulator {
             speed: (velocity + spin.cross(to_axle)).dot(forward).into(),
             yaw_rate: spin.z.into(),
             tilt_rate: spin.dot(left).into(),
+            delivered: self.delivered,
         }
     }
 
-    fn save(&self) -> Snapshot<3> {
-        self.space.save()
+    fn save(&self) -> Self::Snapshot {
+        (self.space.save(), self.delivered)
     }
 
-    fn restore(&mut self, snapshot: &Snapshot<3>) {
-        self.space.restore(snapshot);
+    fn restore(&mut self, (bodies, delivered): &Self::Snapshot) {
+        self.space.restore(bodies);
+        self.delivered = *delivered;
     }
 
     fn push(&mut self, impulse: Vec3) {

@@ -83,7 +83,7 @@ fn a_snapshot_taken_while_the_wheels_slip_restores_exactly() {
         (simulation(&segway, State::default()), simulation(&segway, State { speed: 2.0, ..State::default() }));
     (0..5).for_each(|_| original.step(&[40.0, -40.0]));
     let saved = original.save();
-    let wheel = saved.motions[1];
+    let wheel = saved.0.motions[1];
     let slip = wheel.velocity + wheel.spin.cross(rapier3d::prelude::Vector::NEG_Z * 0.2);
     assert!(slip.length() > 0.3, "the wheel slips at only {slip}");
     (0..30).for_each(|_| other.step(&[-5.0, 9.0]));

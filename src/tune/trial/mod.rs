@@ -37,6 +37,7 @@ pub fn run(
         pushes: conditions.push.iter().map(|&(at, impulse)| Push { at, impulse: impulse.into() }).collect(),
         noise: if conditions.noisy { LIGHT_NOISE } else { Noise::default() },
         delay: if conditions.delayed { delay } else { 0.0 },
+        ..Disturbance::default()
     };
     let plant = Plant::new(
         &Placed { robot: robot.clone(), start: start.clone(), identity: Identity::unique() },
