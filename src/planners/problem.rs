@@ -49,6 +49,14 @@ impl Problem {
         }
     }
 
+    /// Roughly the share of its usual speed that the robot's sight and any strangers allow.
+    pub fn pace(&self) -> f64 {
+        /// In response times: how long a robot takes to brake from its usual speed.
+        const BRAKING: f64 = 4.0;
+        let Profile { speed, radius, response_time, .. } = self.profile;
+        (self.task.speed_within_sight(radius, response_time, speed / (BRAKING * response_time)) / speed).min(1.0)
+    }
+
     /// What a plan has to keep clear of.
     pub fn surroundings(&self) -> Surroundings<'_> {
         Surroundings { sensed: self.sensed.as_ref(), ..self.known_surroundings() }

@@ -5,14 +5,22 @@
 //! close to ever since one could have.
 
 use super::Problem;
+use crate::geometry::planar::convex_distance;
 use crate::geometry::{Blocker, Mover, Part};
-use crate::robots::State;
+use crate::robots::{DynRobot, State};
+use std::sync::Arc;
 
 /// The robot's motion since the strangers were last seen, which a search extends along one branch.
 #[derive(Clone, Default)]
 pub struct Exposure {
     /// Empty if there are no strangers.
-    moments: Vec<(f64, State)>,
+    moments: Vec<Arc<Moment>>,
+}
+
+struct Moment {
+    time: f64,
+    state: State,
+    outline: Vec<Part>,
 }
 
 impl Exposure {
@@ -20,8 +28,8 @@ impl Exposure {
     pub const USABLE: f64 = 0.9;
 
     /// For strangers that were seen at `time`, with the robot in `state`.
-    pub fn since(time: f64, state: &State) -> Self {
-        Self { moments: vec![(time, state.clone())] }
+    pub fn since(robot: &dyn DynRobot, time: f64, state: &State) -> Self {
+        Self { moments: vec![Moment::new(robot, time, state)] }
     }
 
     pub fn is_watching(&self) -> bool {
@@ -29,26 +37,48 @@ impl Exposure {
     }
 
     /// Adds motion that is already certain.
-    pub fn note(&mut self, time: f64, state: &State) {
-        if self.is_watching() {
-            self.moments.push((time, state.clone()));
-        }
+    pub fn note(&mut self, robot: &dyn DynRobot, time: f64, state: &State) {
+        self.moments.extend(self.is_watching().then(|| Moment::new(robot, time, state)));
     }
 
     /// Adds the move to `state`, unless a stranger could be in its way.
     pub fn extend(&mut self, problem: &Problem, time: f64, state: &State) -> Result<(), Blocker> {
-        let Some((_, before)) = self.moments.last() else { return Ok(()) };
-        let robot = &problem.robot;
-        let (soonest, index) = soonest_stranger(problem, &robot.parts(state), robot.travel(before, state));
-        let reachable_from = self.moments[0].0 + soonest;
-        let since = self.moments.partition_point(|(time, _)| *time <= reachable_from).saturating_sub(1);
-        let leeway = Self::USABLE * Mover::PERSONAL_SPACE - problem.task.margin;
-        let strays = |(_, earlier): &(f64, State)| robot.travel(earlier, state) > leeway;
-        if reachable_from < time && self.moments[since..].iter().any(strays) {
-            return Err(Blocker::Mover(index));
+        /// A shorter move than this is no new moment.
+        const NEGLIGIBLE: f64 = (1.0 - Exposure::USABLE) * Mover::PERSONAL_SPACE / 2.0;
+        let robot = &*problem.robot;
+        let travel = self.moments.last().map_or(0.0, |last| robot.travel(&last.state, state));
+        if travel < NEGLIGIBLE {
+            return Ok(());
         }
-        self.note(time, state);
+        let now = Moment::new(robot, time, state);
+        let (soonest, index) = soonest_stranger(problem, &now.outline, travel);
+        let reachable_from = self.moments[0].time + soonest;
+        if reachable_from < time {
+            let since = self.moments.partition_point(|moment| moment.time <= reachable_from) - 1;
+            let leeway = Self::USABLE * Mover::PERSONAL_SPACE - problem.task.margin;
+            let lowest = problem.task.scene.strangers().map(|(_, mover)| mover.z.1).fold(f64::INFINITY, f64::min);
+            let is_near = |earlier: &Arc<Moment>| robot.travel(&earlier.state, state) <= leeway || earlier.shields(&now, leeway, lowest);
+            if !self.moments[since..].iter().all(is_near) {
+                return Err(Blocker::Mover(index));
+            }
+        }
+        self.moments.push(now);
         Ok(())
+    }
+}
+
+impl Moment {
+    fn new(robot: &dyn DynRobot, time: f64, state: &State) -> Arc<Self> {
+        Arc::new(Self { time, state: state.clone(), outline: robot.parts(state) })
+    }
+
+    /// Whether each part's shadow `later` lies within `leeway` of that of one part now, which is all below `height`.
+    fn shields(&self, later: &Self, leeway: f64, height: f64) -> bool {
+        let covers = |shield: &Part, part: &Part| {
+            let room = leeway + shield.radius - part.radius;
+            shield.height_range().1 <= height && part.core().iter().all(|&corner| convex_distance(shield.core(), &[corner]) <= room)
+        };
+        later.outline.iter().all(|part| self.outline.iter().any(|shield| covers(shield, part)))
     }
 }
 

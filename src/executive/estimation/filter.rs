@@ -18,6 +18,8 @@ pub struct Filter {
     model: Model,
     /// Absent until the first observation.
     point: Option<Point>,
+    /// The estimate of the state one step before that.
+    earlier: Option<State>,
     covariance: DMatrix<f64>,
     /// The variance that each step adds to each number.
     drift: DVector<f64>,
@@ -52,6 +54,7 @@ impl Filter {
         };
         Self {
             point: None,
+            earlier: None,
             covariance: DMatrix::from_diagonal(&DVector::from_fn(size, |index, _| spread(index).powi(2))),
             drift: DVector::from_fn(size, |index, _| wander(index).powi(2) * profile.time_step / profile.response_time),
             slopes: (DMatrix::identity(size, size), DMatrix::zeros(size, robot.control_columns().len())),
@@ -100,7 +103,7 @@ impl Filter {
         let innovations = self.model.difference(&observed, &predicted.state);
         if !innovations.iter().chain(&self.covariance).all(|number| number.is_finite()) {
             // The simulator has diverged from a state that it was given, so nothing that it says can be kept.
-            *self = Self::new(self.model.robot.clone(), sent.len(), self.exact);
+            *self = Self::new(self.model.robot.clone(), sent.len() - 1, self.exact);
             return self.update(observed, sent);
         }
         let mut change = self.correct(&innovations);
@@ -125,11 +128,16 @@ impl Filter {
         if is_due {
             self.slopes.1 = model.control_slopes(&point, acting, &next);
         }
-        let others = Vec::from_iter(sent.iter().map(|command| model.control_difference(command, acting)));
+        let others = Vec::from_iter(sent.range(..sent.len() - 1).map(|command| model.control_difference(command, acting)));
         self.delays.predict(&self.slopes.0, &self.slopes.1 * DMatrix::from_columns(&others));
-        self.covariance =
-            &self.slopes.0 * &self.covariance * self.slopes.0.transpose() + DMatrix::from_diagonal(&self.drift);
-        Point { state: next, ..point }
+        let spread = &self.slopes.0 * &self.covariance * self.slopes.0.transpose();
+        // Rounding leaves it a little askew, and an unstable robot would make that grow.
+        self.covariance = spread.symmetric_part() + DMatrix::from_diagonal(&self.drift);
+        let Some(earlier) = self.earlier.replace(point.state.clone()) else { return Point { state: next, ..point } };
+        // A simulator has state that the signals lack, such as slip, and its first step without that is biased. So
+        // the step that counts is a second one.
+        let [now, next] = model.two_steps(&Point { state: earlier, ..point }, [&sent[self.delays.chosen + 1], acting]);
+        model.moved(&Point { state: next, ..point }, &(&self.slopes.0 * model.difference(&point.state, &now)))
     }
 
     /// Takes in one signal after another, and returns the change to the predicted point.

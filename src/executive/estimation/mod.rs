@@ -30,12 +30,12 @@ impl Estimator {
         const LONGEST_DELAY: f64 = 0.5;
         const MOST_STEPS: u64 = 64;
         let steps = robot.profile().steps(LONGEST_DELAY * robot.profile().response_time).min(MOST_STEPS);
-        Self { sent: vec![robot.idle(); steps as usize + 1].into(), robot, filter: None, flaws: Flaws::default() }
+        Self { sent: vec![robot.idle(); steps as usize + 2].into(), robot, filter: None, flaws: Flaws::default() }
     }
 
     /// Starts to filter, unless it already has. `exact` is whether the sensors have no noise.
     pub fn engage(&mut self, exact: bool) {
-        self.filter.get_or_insert_with(|| Filter::new(self.robot.clone(), self.sent.len(), exact));
+        self.filter.get_or_insert_with(|| Filter::new(self.robot.clone(), self.sent.len() - 1, exact));
     }
 
     /// What has been estimated, if the robot has differed from its model.

@@ -62,7 +62,7 @@ impl Model {
         }
         let mass_scale = (error.mass_scale * change[size].exp()).clamp(1.0 / MASS, MASS);
         let wind = error.wind + Vec3::from_fn(|axis, _| change[size + 1 + axis]) * self.robot.profile().speed;
-        Point { state, error: ModelError { mass_scale, wind } }
+        Point { state, error: ModelError { mass_scale, wind, ..*error } }
     }
 
     /// The state after each of `controls` has acted for a step.
@@ -73,6 +73,16 @@ impl Model {
             self.steps_taken += 1;
         }
         simulator.state()
+    }
+
+    /// The state after each of two controls.
+    pub fn two_steps(&mut self, point: &Point, controls: [&[f64]; 2]) -> [State; 2] {
+        let mut simulator = self.robot.simulator(&point.state, &point.error);
+        self.steps_taken += 2;
+        controls.map(|control| {
+            simulator.step(control);
+            simulator.state()
+        })
     }
 
     /// How the next point depends on one number of this one, from which `control` leads to `next`.

@@ -43,7 +43,8 @@ impl Replanner {
         let Task { scene, navigation, .. } = &mut self.problem.task;
         let before = Vec::from_iter(scene.strangers().map(|(_, mover)| mover.path[0]));
         scene.place_strangers(positions);
-        let standing = Vec::from_iter(positions.iter().copied().filter(|position| before.contains(position) || crate::knob("ALL", 0.0) > 0.0));
+        let stands = |(now, before): &(&Vec2, Vec2)| (*now - before).norm() < crate::knob("STILL", 0.01);
+        let standing = Vec::from_iter(positions.iter().zip(before).filter(stands).map(|(now, _)| *now));
         if standing != self.standing {
             navigation.avoid(scene.strangers().map(|(_, mover)| mover).filter(|mover| standing.contains(&mover.path[0])));
             self.progress.forget_costs();
@@ -55,7 +56,7 @@ impl Replanner {
     /// the robot has made no progress.
     pub(super) fn learn(&mut self, step: u64, observed: &State, task_changed: bool) -> f64 {
         let (profile, position) = (self.problem.profile, self.problem.robot.position(observed));
-        let (pace, navigation) = (self.pace(), &mut self.problem.task.navigation);
+        let (pace, navigation) = (self.problem.pace(), &mut self.problem.task.navigation);
         let cells_before = navigation.cells_updated();
         if self.penalty > 0.0 {
             let share = profile.time(self.problem.period_steps) / (2.0 * profile.response_time);

@@ -16,13 +16,6 @@ impl Replanner {
         });
         (self.problem.task.sight, self.problem.task.leeway) = (sight, leeway);
     }
-
-    /// Roughly the share of its usual speed that the robot may keep.
-    pub(super) fn pace(&self) -> f64 {
-        let profile = &self.problem.profile;
-        let braking = profile.speed / (4.0 * profile.response_time);
-        (self.problem.task.speed_within_sight(profile.radius, profile.response_time, braking) / profile.speed).min(1.0)
-    }
 }
 
 /// Points on the way to the goal, `spacing` apart.

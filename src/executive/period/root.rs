@@ -33,7 +33,7 @@ impl Replanner {
     /// Starts to watch the robot's motion from where it is as any strangers are seen.
     pub(super) fn expose(&mut self, time: f64, state: &State) {
         if self.problem.task.scene.strangers().next().is_some() {
-            self.problem.exposure = Exposure::since(time, state);
+            self.problem.exposure = Exposure::since(&*self.problem.robot, time, state);
         }
     }
 
@@ -68,7 +68,7 @@ impl Replanner {
             simulator.step(&playback.control(step, &state));
             state = simulator.state();
             if (step + 1).is_multiple_of(profile.stride()) {
-                exposure.note(profile.time(step + 1), &state);
+                exposure.note(&**robot, profile.time(step + 1), &state);
             }
         }
         if std::mem::replace(&mut self.flaws, flaws).wind != flaws.wind && self.adapt_robot() {

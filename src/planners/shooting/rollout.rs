@@ -228,9 +228,9 @@ impl Mark {
         let (problem, profile) = (search.problem, &search.problem.profile);
         let mut exposure = problem.exposure.clone();
         for (mark, _) in legs.iter().take_while(|(mark, _)| mark.step < self.step) {
-            exposure.note(profile.time(mark.step), &mark.state);
+            exposure.note(&*problem.robot, profile.time(mark.step), &mark.state);
         }
-        exposure.note(profile.time(self.step), &self.state);
+        exposure.note(&*problem.robot, profile.time(self.step), &self.state);
         let (mut mark, stride, horizon) = (self.clone(), profile.stride(), problem.lane_horizon(in_goal));
         let mut contingency = problem.robot.begin_contingency(&mark.state);
         let around = Surroundings { resolution: RESOLUTION, ..problem.surroundings() };
