@@ -53,6 +53,8 @@ pub struct PeriodReport {
     pub late: bool,
     /// The indices of the unmapped obstacles that were sensed now.
     pub discovered: Vec<usize>,
+    /// Absent while the robot has done exactly as predicted.
+    pub estimates: Option<Flaws>,
     /// The search that made the plan which starts now.
     pub trace: Option<SearchTrace>,
     /// Whether the robot now runs on the gains that it was last given.

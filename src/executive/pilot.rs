@@ -192,7 +192,7 @@ impl Executive {
     /// Takes over the plan that is due, and sets the worker on the next.
     fn begin_period(&mut self, step: u64, observed: &State, survey: Survey) {
         let time = self.profile.time(step);
-        let mut report = PeriodReport { time, ..PeriodReport::default() };
+        let mut report = PeriodReport { time, estimates: self.tally.flaws, ..PeriodReport::default() };
         if step > 0 {
             self.collect_plan(step, &mut report);
         }

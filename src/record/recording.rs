@@ -1,6 +1,6 @@
 //! A mission held in memory for its pictures, thinned so that it stays small however long it runs.
 
-use crate::executive::PeriodReport;
+use crate::executive::{Flaws, PeriodReport};
 use crate::geometry::Vec3;
 use crate::mission::{Frame, Layout, Observer};
 use crate::navigation::Field;
@@ -10,6 +10,7 @@ use crate::planners::SearchTrace;
 const ROW_NUMBERS: usize = 500_000;
 const TRACE_POINTS: usize = 200_000;
 const FIELD_CELLS: usize = 500_000;
+const ESTIMATES: usize = 400;
 /// No screen shows frames that are closer in time than this.
 const FINEST_SECONDS: f64 = 0.01;
 /// Below this many points a layer, whole periods are left out instead of more lines.
@@ -69,6 +70,7 @@ pub struct Recording {
     /// The most points that a layer of a trace keeps, once traces have had to lose lines.
     pub most_points: Option<usize>,
     pub fields: Thinned<(f64, Field)>,
+    pub estimates: Thinned<(f64, Flaws)>,
     /// When each unmapped obstacle was sensed, by its index.
     pub discoveries: Vec<(f64, usize)>,
     /// Stretches of time, each from a start to an end.
@@ -90,6 +92,7 @@ impl Recording {
             traces: Thinned::new(),
             most_points: None,
             fields: Thinned::new(),
+            estimates: Thinned::new(),
             discoveries: Vec::new(),
             contingencies: Vec::new(),
             late: Vec::new(),
@@ -196,6 +199,11 @@ impl Observer for Recording {
 
     fn period(&mut self, report: &PeriodReport) {
         self.discoveries.extend(report.discovered.iter().map(|&index| (report.time, index)));
+        if report.estimates.is_some_and(|flaws| self.estimates.offer((report.time, flaws)))
+            && self.estimates.items.len() > ESTIMATES
+        {
+            self.estimates.halve();
+        }
         if report.late {
             extend(&mut self.late, report.time, self.layout.period());
         }

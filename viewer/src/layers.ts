@@ -4,7 +4,18 @@ import type { Mission } from "./mission";
 import type { Lines, SearchTrace } from "./protocol";
 
 export type Layer =
-  "plan" | "contingency" | "tree" | "explored" | "earlier" | "regions" | "field" | "path" | "planned" | "poses";
+  | "plan"
+  | "contingency"
+  | "tree"
+  | "explored"
+  | "earlier"
+  | "regions"
+  | "scan"
+  | "known"
+  | "field"
+  | "path"
+  | "planned"
+  | "poses";
 
 interface Description {
   label: string;
@@ -43,6 +54,12 @@ export const LAYERS: Record<Layer, Description> = {
     label: "Regions",
     hint: "The cells that the planner worked with",
     applies: traced((trace) => trace.regions),
+  },
+  scan: { label: "Scan", hint: "The lidar's scan that the plan was made from", applies: traced((trace) => trace.scan) },
+  known: {
+    label: "Known",
+    hint: "The ground that the lidar has found free, and the surfaces that it has hit",
+    applies: traced((trace) => trace.known),
   },
   field: {
     label: "Navigation",

@@ -15,6 +15,8 @@ export const COLORS = {
   goal: "#3ee6a0",
   unmapped: "#f0a63c",
   discovered: "#b97f3e",
+  scan: "#ff7bd5",
+  known: "#7dffb8",
   mover: "#b18cff",
   wall: "#788cbd",
   edge: "#c5d3f2",

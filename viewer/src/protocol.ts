@@ -40,6 +40,8 @@ export interface Mover {
   z: Range;
   speed: number;
   path: Point[];
+  /** If not, its place is in each frame. */
+  predictable: boolean;
 }
 
 export interface Goal {
@@ -64,6 +66,7 @@ export interface StaticScene {
   obstacles: Obstacle[];
   unmapped: Obstacle[];
   sensor_range: number | null;
+  lidar: boolean;
   movers: Mover[];
   pushes: { at: number; impulse: Point }[];
   goal: Goal;
@@ -78,6 +81,9 @@ export interface SearchTrace {
   tree: Lines;
   explored: Lines;
   regions: Lines;
+  scan: Lines;
+  known: Lines;
+  surfaces: Lines;
   plan: Lines;
   contingency: Lines;
 }
@@ -91,11 +97,21 @@ export interface Field {
   penalties: Table;
 }
 
+export interface Flaws {
+  delay_s: number;
+  mass_scale: number;
+  wind: Point;
+}
+
 export interface Chunk {
-  /** A row: time, the reference point, its speed, the signals, then each body's position and quaternion. */
+  /**
+   * A row: time, the reference point, its speed, the signals, each body's position and quaternion, then x and y of
+   * each mover that cannot be predicted.
+   */
   frames: Table;
   sketches: SearchTrace[];
   fields: Field[];
+  estimates: [time: number, flaws: Flaws][];
   discoveries: [time: number, obstacle: number][];
   contingencies: Range[];
   late: Range[];

@@ -12,6 +12,7 @@ test("a table reads as the program wrote it, beyond 32 bits too", () => {
 
 test("a mover walks to the end of its path and back, as in the program", () => {
   const mover: Mover = {
+    predictable: true,
     radius: 0.3,
     z: [0, 1],
     speed: 2,

@@ -19,6 +19,7 @@ pub fn chunk(recording: &Recording, origin: Vec3, times: impl RangeBounds<f64>) 
         "frames": frames(&recording.layout, recording.all_rows().filter(|row| times.contains(&row.time)), origin),
         "sketches": traces.map(|(time, lines)| trace(*time, lines, origin)).collect::<Value>(),
         "fields": fields.map(|(time, values)| field(*time, values, origin)).collect::<Value>(),
+        "estimates": Vec::from_iter(recording.estimates.all()),
         "discoveries": recording.discoveries,
         "contingencies": recording.contingencies,
         "late": recording.late,

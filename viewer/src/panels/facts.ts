@@ -1,8 +1,8 @@
 // The mission in words and figures: its verdict, its totals, what was thinned, and where the robot is.
 
 import { announce, byId, element, setText } from "../dom";
-import { isWithin, type Mission, positionIn } from "../mission";
-import type { Chunk, Summary } from "../protocol";
+import { indexAt, isWithin, type Mission, positionIn } from "../mission";
+import type { Chunk, Flaws, Summary } from "../protocol";
 import { brief } from "../scale";
 
 function capitalised(text: string): string {
@@ -23,14 +23,28 @@ export function showFacts({ summary, failed, latest }: Mission): void {
     `${capitalised(summary.outcome.replace("_", " "))} ${failed ? "at" : "in"} ${summary.mission_s.toFixed(2)} s`;
   setText(verdict, ending ?? "Live");
   announce(byId("cause"), summary?.cause ? `${capitalised(summary.cause)}.` : null);
-  const tiles = (summary ? totals(summary) : []).map(([name, value]) =>
-    element("div", {}, element("dt", {}, name), element("dd", {}, value)),
-  );
-  byId("totals").replaceChildren(...tiles);
+  showTiles("totals", summary ? totals(summary) : []);
   announce(byId("thinning"), describeThinning(latest.thinning));
 }
 
-function totals(summary: Summary): [name: string, value: string][] {
+type Tile = [name: string, value: string];
+
+function showTiles(id: string, tiles: Tile[]): void {
+  if (byId(id).textContent === tiles.flat().join("")) return;
+  byId(id).replaceChildren(
+    ...tiles.map(([name, value]) => element("div", {}, element("dt", {}, name), element("dd", {}, value))),
+  );
+}
+
+function estimates({ delay_s, mass_scale, wind }: Flaws): Tile[] {
+  return [
+    ["Est. delay", `${(1000 * delay_s).toFixed(0)} ms`],
+    ["Est. mass", `× ${mass_scale.toFixed(2)}`],
+    ["Est. wind", `${Math.hypot(...wind).toFixed(2)} m/s`],
+  ];
+}
+
+function totals(summary: Summary): Tile[] {
   const clearance = summary.least_clearance_m;
   return [
     ["Path", `${summary.path_m.toFixed(1)} m`],
@@ -60,6 +74,14 @@ export function showState(mission: Mission, time: number): void {
     (offset, axis) => `${"xyz"[axis]} ${(stage.origin[axis] + offset).toFixed(2)}`,
   );
   setText(byId("place"), place.slice(0, stage.robot.flies ? 3 : 2).join("  "));
+  const estimate =
+    latest.estimates[
+      Math.max(
+        indexAt(latest.estimates, time, ([at]) => at),
+        0,
+      )
+    ];
+  showTiles("estimates", estimate ? estimates(estimate[1]) : []);
   const states = [
     isWithin(latest.contingencies, time) && "in its contingency",
     isWithin(latest.late, time) && "plan is late",

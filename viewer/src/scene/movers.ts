@@ -1,6 +1,7 @@
 // Upright cylinders that walk their paths to the end and back.
 
-import { CylinderGeometry, Group, Mesh, MeshStandardMaterial, Vector3 } from "three";
+import { CylinderGeometry, Group, MathUtils, Mesh, MeshStandardMaterial, Vector3 } from "three";
+import type { Moment } from "../mission";
 import { COLORS } from "../palette";
 import type { Mover } from "../protocol";
 import { Strokes } from "./strokes";
@@ -44,9 +45,13 @@ export class Movers extends Group {
     this.add(new Strokes({ color: COLORS.mover, pixels: 1.5, opacity: 0.5 }, lanes), ...this.meshes);
   }
 
-  show(time: number): void {
+  show({ time, before, after, share }: Moment): void {
+    let column = before.length - 2 * this.movers.filter(({ predictable }) => !predictable).length;
+    const logged = (): number => MathUtils.lerp(before[column], after[column++], share);
     this.movers.forEach((mover, index) => {
-      this.meshes[index].position.copy(moverPosition(mover, time));
+      const { position } = this.meshes[index];
+      position.copy(moverPosition(mover, time));
+      if (!mover.predictable) position.setX(logged()).setY(logged());
     });
   }
 }

@@ -12,6 +12,7 @@ import { Movers } from "./movers";
 import { ExecutedPath, PlannedPath } from "./paths";
 import { Robot, Strobe } from "./robot";
 import { EarlierSearches, Search } from "./search";
+import { Sensing } from "./sensing";
 import { circle, Strokes } from "./strokes";
 import { type Heights, prismsOf, Walls } from "./walls";
 
@@ -49,6 +50,7 @@ export class World extends Group {
   private readonly movers: Movers;
   private readonly goal: GoalMarker;
   private readonly search: Search;
+  private readonly sensing = new Sensing();
   private readonly history: { path: ExecutedPath; planned: PlannedPath; poses: Strobe; earlier: EarlierSearches };
   /** Lies on the floor under the robot. */
   private readonly underfoot = new Group();
@@ -93,7 +95,7 @@ export class World extends Group {
       poses: new Strobe(mission, this.robot),
       earlier: new EarlierSearches(mission),
     };
-    if (stage.sensor_range !== null) {
+    if (stage.sensor_range !== null && !stage.lidar) {
       this.underfoot.add(
         new Strokes({ color: COLORS.unmapped, pixels: 1.2, opacity: 0.5 }, [circle(stage.sensor_range)]),
       );
@@ -111,6 +113,7 @@ export class World extends Group {
       this.movers,
       this.goal,
       this.search,
+      this.sensing,
       this.underfoot,
       ...Object.values(this.history),
     );
@@ -132,14 +135,15 @@ export class World extends Group {
     this.underfoot.position.copy(position).setZ(0);
     this.plumbLine.scale.z = position.z;
     this.floor.show(layers.has("field") ? this.mission.fieldAt(time) : undefined);
-    this.movers.show(time);
+    this.movers.show(moment);
     this.goal.show(this.mission.goalAt(time));
     this.search.show(this.mission.traceAt(time));
+    this.sensing.show(this.mission.traceAt(time));
     for (const part of Object.values(this.history)) part.show(time);
-    for (const [layer, part] of Object.entries({ ...this.search.parts, ...this.history }))
+    for (const [layer, part] of Object.entries({ ...this.search.parts, ...this.sensing.parts, ...this.history }))
       part.visible = layers.has(layer as Layer);
     this.unmapped.forEach(({ walls }, index) => {
-      walls.known = this.mission.discoveredAt(index) <= time + 1e-6;
+      walls.known = !this.mission.stage.lidar && this.mission.discoveredAt(index) <= time + 1e-6;
     });
   }
 
@@ -151,7 +155,7 @@ export class World extends Group {
       .max.setX(this.robot.bounds.center.x)
       .setY(this.robot.bounds.center.y);
     const pins: Pin[] = mission.latest.discoveries
-      .filter(([at]) => isRecent(at))
+      .filter(([at]) => isRecent(at) && !mission.stage.lidar)
       .slice(-8)
       .map(([at, index]) => ({
         at: this.unmapped[index].top,
