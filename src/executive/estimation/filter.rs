@@ -1,68 +1,67 @@
-//! An extended Kalman filter for the state, the mass and the wind, which also learns its sensors' noise.
+//! An extended Kalman filter for the state, the mass and the wind.
 
 use super::Flaws;
 use super::delays::Delays;
 use super::model::{Model, PARAMETERS, Point};
+use super::noise::{EXACT, FIRST_GUESS, Noise};
+use super::predictor::{Predictor, WARM_UP};
 use crate::knob;
 use crate::robots::{Control, DynRobot, ModelError, State, Unit};
 use nalgebra::{DMatrix, DVector};
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-/// Standard deviations in scales: of the mass and the wind before anything is seen, and of exact sensors.
+/// Standard deviations in scales, before anything is seen.
 const MASS: f64 = 0.15;
 const WIND: f64 = 0.2;
-const EXACT: f64 = 1e-5;
+/// The mass is taken to be within this factor of the model's.
+const MOST_MASS: f64 = 3.0;
+/// How far each kind of number wanders from the model in one response time, in scales.
+const RATE_DRIFT: f64 = 0.01;
+const POSE_DRIFT: f64 = 0.001;
+const MASS_DRIFT: f64 = 0.002;
+const WIND_DRIFT: f64 = 0.01;
 
 pub struct Filter {
     model: Model,
-    /// Absent until the first observation.
-    point: Option<Point>,
-    /// The estimate of the state one step before that.
-    earlier: Option<State>,
+    /// The latest first.
+    estimates: VecDeque<Point>,
     covariance: DMatrix<f64>,
     /// The variance that each step adds to each number.
     drift: DVector<f64>,
-    /// How the next point depends on this one, and on the control.
-    slopes: (DMatrix<f64>, DMatrix<f64>),
-    exact: bool,
-    /// Of the sensors, or of the model if the sensors are exact.
-    noise: Noise,
+    /// With the steps for which it is still good.
+    predictor: Option<(Predictor, u64)>,
+    has_exact_sensors: bool,
+    /// Of each sensor, or of the model if the sensors are exact.
+    noises: Vec<Noise>,
     delays: Delays,
     updates: u64,
 }
 
 impl Filter {
-    pub fn new(robot: Arc<dyn DynRobot>, delays: usize, exact: bool) -> Self {
-        /// How far each number wanders from the model in one response time, in scales.
-        const RATES: f64 = 0.01;
-        const POSES: f64 = 0.001;
-        const SLOWLY: f64 = 0.002;
+    /// `delays` is how many are tried, from none up.
+    pub fn new(robot: Arc<dyn DynRobot>, delays: usize, has_exact_sensors: bool) -> Self {
         let (states, profile) = (robot.state_size(), robot.profile());
-        let (size, noise) = (states + PARAMETERS, Noise::new(states));
-        let wander = |index: usize| match robot.columns()[..states].get(index).map(|column| column.unit) {
-            Some(Unit::MetresPerSecond | Unit::RadiansPerSecond) => knob("RATES", RATES),
-            Some(_) => knob("POSES", POSES),
-            None if index == states => SLOWLY,
-            None => knob("GUSTS", 0.01),
+        let priors = |index: usize| {
+            let sensed = if has_exact_sensors { EXACT } else { FIRST_GUESS };
+            match robot.columns()[..states].get(index).map(|column| column.unit) {
+                Some(Unit::Metres | Unit::Radians) => (sensed, knob("POSES", POSE_DRIFT)),
+                Some(_) => (sensed, knob("RATES", RATE_DRIFT)),
+                None if index == states => (MASS, MASS_DRIFT),
+                None => (WIND, knob("GUSTS", WIND_DRIFT)),
+            }
         };
-        let spread = |index: usize| match index.checked_sub(states) {
-            None if exact => EXACT,
-            None => Noise::FIRST_GUESS,
-            Some(0) => MASS,
-            Some(_) => WIND,
-        };
+        let (size, share) = (states + PARAMETERS, profile.time_step / profile.response_time);
         Self {
-            point: None,
-            earlier: None,
-            covariance: DMatrix::from_diagonal(&DVector::from_fn(size, |index, _| spread(index).powi(2))),
-            drift: DVector::from_fn(size, |index, _| wander(index).powi(2) * profile.time_step / profile.response_time),
-            slopes: (DMatrix::identity(size, size), DMatrix::zeros(size, robot.control_columns().len())),
-            exact,
-            noise,
+            estimates: VecDeque::new(),
+            covariance: DMatrix::from_diagonal(&DVector::from_fn(size, |index, _| priors(index).0.powi(2))),
+            drift: DVector::from_fn(size, |index, _| priors(index).1.powi(2) * share),
+            predictor: None,
+            has_exact_sensors,
+            noises: vec![Noise::new(if has_exact_sensors { knob("EX0", FIRST_GUESS) } else { FIRST_GUESS }); states],
             delays: Delays::new(size, delays),
-            updates: 0,
             model: Model::new(robot),
+            updates: 0,
         }
     }
 
@@ -74,97 +73,79 @@ impl Filter {
     pub fn flaws(&self) -> Flaws {
         const DEVIATIONS: f64 = 2.0;
         let (states, profile) = (self.model.robot.state_size(), self.model.robot.profile());
-        let error = self.point.as_ref().map_or(ModelError::default(), |point| point.error);
-        let counts = |value: f64, index: usize| value.abs() > DEVIATIONS * self.covariance[(index, index)].sqrt();
-        let wind = |axis: usize| Some(error.wind[axis]).filter(|wind| counts(wind / profile.speed, states + 1 + axis));
+        let error = self.estimates.front().map_or(ModelError::default(), |point| point.error);
+        let counts = |size: f64, index: usize| size > DEVIATIONS * self.covariance[(index, index)].sqrt();
+        let wind = error.wind / profile.speed;
+        let (level, rising) = (counts(wind.xy().norm(), states + 1), counts(wind.z.abs(), states + 3));
         Flaws {
             delay_s: profile.time(self.delays.chosen as u64),
-            mass_scale: if counts(error.mass_scale.ln(), states) { error.mass_scale } else { 1.0 },
-            wind: [0, 1, 2].map(|axis| wind(axis).unwrap_or_default()),
+            mass_scale: if counts(error.mass_scale.ln().abs(), states) { error.mass_scale } else { 1.0 },
+            wind: [(0, level), (1, level), (2, rising)].map(|(axis, counts)| if counts { error.wind[axis] } else { 0.0 }),
         }
     }
 
-    /// The state once the commands that are on their way have acted.
-    pub fn across_delay(&mut self, sent: &VecDeque<Control>) -> State {
-        let point = self.point.as_ref().expect("a prediction follows an observation");
-        match self.delays.chosen {
-            0 => point.state.clone(),
-            delay => self.model.after(point, sent.range(..delay).rev().map(|command| &**command)),
+    /// Moves on by one step, to where `observed` was seen, and returns the state once the commands that are on their
+    /// way have acted. `sent` has the latest command first.
+    pub fn update(&mut self, observed: State, sent: &VecDeque<Control>) -> State {
+        if self.estimates.is_empty() {
+            self.estimates.push_front(Point { state: observed.clone(), error: ModelError::default() });
+            return observed;
         }
-    }
-
-    /// Moves on by one step, to where `observed` was seen. `sent` has the latest command first.
-    pub fn update(&mut self, observed: State, sent: &VecDeque<Control>) {
-        let Some(point) = self.point.take() else {
-            self.point = Some(Point { state: observed, error: ModelError::default() });
-            return;
-        };
-        let predicted = self.predict(point, sent);
+        let predicted = self.predict(sent);
         let innovations = self.model.difference(&observed, &predicted.state);
         if !innovations.iter().chain(&self.covariance).all(|number| number.is_finite()) {
             // The simulator has diverged from a state that it was given, so nothing that it says can be kept.
-            *self = Self::new(self.model.robot.clone(), sent.len() - 1, self.exact);
+            *self = Self::new(self.model.robot.clone(), self.delays.count(), self.has_exact_sensors);
             return self.update(observed, sent);
         }
-        let mut change = self.correct(&innovations);
-        self.delays.choose().into_iter().for_each(|offset| change += offset);
-        let corrected = self.model.moved(&predicted, &change);
-        self.point = Some(if self.exact { Point { state: observed, ..corrected } } else { corrected });
+        let (change, other_delay) = (self.correct(&innovations), self.delays.choose());
+        let mut point = self.model.moved(&predicted, &other_delay.iter().fold(change, |sum, offset| sum + offset));
+        point.error.mass_scale = point.error.mass_scale.clamp(1.0 / MOST_MASS, MOST_MASS);
+        if self.has_exact_sensors {
+            point.state = observed;
+        }
         if knob("LOG", 0.0) > 0.0 && self.updates % knob("LOG", 0.0) as u64 == 0 {
-            let p = self.point.as_ref().unwrap();
-            eprintln!(
-                "{} d{} m{:.3} w{:.3?} in{:.4?} sd{:.4?}",
-                self.updates,
-                self.delays.chosen,
-                p.error.mass_scale,
-                p.error.wind.as_slice(),
-                &innovations.as_slice()[..innovations.len() - 4],
-                self.covariance.diagonal().map(f64::sqrt).as_slice()
-            );
+            eprintln!("{} d{} m{:.3} w{:.3?} in{:.4?} sd{:.4?}", self.updates, self.delays.chosen, point.error.mass_scale, point.error.wind.as_slice(), &innovations.as_slice()[..innovations.len()-4], self.covariance.diagonal().map(f64::sqrt).as_slice());
         }
         self.updates += 1;
+        let (predictor, steps_left) = self.predictor.as_mut().expect("it has just predicted");
+        *steps_left = if other_delay.is_some() { 0 } else { *steps_left - 1 };
+        let ahead = match self.delays.chosen {
+            0 => point.state.clone(),
+            delay => predictor.look_ahead(&mut self.model, &point, sent.range(..delay).rev()),
+        };
+        self.estimates.truncate(WARM_UP);
+        self.estimates.push_front(point);
+        ahead
     }
 
-    fn predict(&mut self, point: Point, sent: &VecDeque<Control>) -> Point {
-        let (model, acting) = (&mut self.model, &sent[self.delays.chosen]);
-        let (states, next) = (point.state.values.len(), model.after(&point, [&**acting]));
-        // Only the effect of the mass changes with every command, so the other slopes last for a while.
-        let is_due = self.updates.is_multiple_of(model.robot.profile().steps(model.robot.profile().response_time));
-        for index in (0..states + PARAMETERS).filter(|&index| is_due || index == states) {
-            self.slopes.0.set_column(index, &model.slope(&point, acting, &next, index));
-        }
-        if is_due {
-            self.slopes.1 = model.control_slopes(&point, acting, &next);
-        }
-        let others =
-            Vec::from_iter(sent.range(..sent.len() - 1).map(|command| model.control_difference(command, acting)));
-        self.delays.predict(&self.slopes.0, &self.slopes.1 * DMatrix::from_columns(&others));
-        let spread = &self.slopes.0 * &self.covariance * self.slopes.0.transpose();
+    fn predict(&mut self, sent: &VecDeque<Control>) -> Point {
+        let (model, acted) = (&mut self.model, Vec::from_iter(sent.range(self.delays.chosen..)));
+        self.predictor.take_if(|(_, steps_left)| *steps_left == 0);
+        let (predictor, _) = self.predictor.get_or_insert_with(|| {
+            let profile = *model.robot.profile();
+            (Predictor::new(model, &self.estimates, &acted), profile.steps(knob("LIFE", 1.0) * profile.response_time))
+        });
+        let next = predictor.advance(model, &self.estimates[0], acted[0]);
+        let others = sent.range(..self.delays.count()).map(|command| model.control_difference(command, acted[0]));
+        self.delays.predict(&predictor.slopes, &predictor.control_slopes * DMatrix::from_columns(&Vec::from_iter(others)));
         // Rounding leaves it a little askew, and an unstable robot would make that grow.
-        self.covariance = spread.symmetric_part() + DMatrix::from_diagonal(&self.drift);
-        let Some(earlier) = self.earlier.replace(point.state.clone()) else { return Point { state: next, ..point } };
-        // A simulator has state that the signals lack, such as slip, and its first step without that is biased. So
-        // the step that counts is a second one.
-        let [now, next] = model.two_steps(&Point { state: earlier, ..point }, [&sent[self.delays.chosen + 1], acting]);
-        model.moved(&Point { state: next, ..point }, &(&self.slopes.0 * model.difference(&point.state, &now)))
+        let spread = (&predictor.slopes * &self.covariance * predictor.slopes.transpose()).symmetric_part();
+        self.covariance = spread + DMatrix::from_diagonal(&self.drift);
+        next
     }
 
     /// Takes in one signal after another, and returns the change to the predicted point.
     fn correct(&mut self, innovations: &DVector<f64>) -> DVector<f64> {
         /// Beyond so many standard deviations, a signal has jumped for a reason that the model lacks.
         const JUMP: f64 = 4.0;
-        let (states, mut change) = (innovations.len() - PARAMETERS, DVector::zeros(innovations.len()));
-        let noises = Vec::from_iter((0..states).map(|signal| {
-            let variance = self.noise.learn(signal, innovations[signal], self.updates);
-            if !self.exact {
-                return variance;
+        let mut change = DVector::zeros(innovations.len());
+        for (signal, noise) in self.noises.iter_mut().enumerate() {
+            let mut noise = noise.learn(innovations[signal]);
+            if self.has_exact_sensors {
+                self.drift[signal] = std::mem::replace(&mut noise, EXACT * EXACT).min(knob("CAP", 1e-6));
             }
-            self.drift[signal] = self.drift[signal].max(0.0).min(0.0) + variance.min(knob("CAP", 1e-6));
-            EXACT * EXACT
-        }));
-        for (signal, noise) in noises.into_iter().enumerate() {
-            let (innovation, variance) =
-                (innovations[signal] - change[signal], self.covariance[(signal, signal)] + noise);
+            let (innovation, variance) = (innovations[signal] - change[signal], self.covariance[(signal, signal)] + noise);
             if innovation * innovation > JUMP * JUMP * variance {
                 self.covariance[(signal, signal)] += innovation * innovation;
             }
@@ -175,34 +156,5 @@ impl Filter {
             change.axpy(innovation, &gain, 1.0);
         }
         change
-    }
-}
-
-/// The variance of each sensor, from how much its innovation changes between steps. The model's errors change slowly.
-struct Noise {
-    variances: Vec<f64>,
-    last_innovations: Vec<f64>,
-}
-
-impl Noise {
-    /// A standard deviation in scales.
-    const FIRST_GUESS: f64 = 0.02;
-
-    fn new(signals: usize) -> Self {
-        Self { variances: vec![Self::FIRST_GUESS.powi(2); signals], last_innovations: vec![0.0; signals] }
-    }
-
-    /// Takes in a signal's innovation after so many earlier ones, and returns its variance.
-    fn learn(&mut self, signal: usize, innovation: f64, earlier: u64) -> f64 {
-        /// In samples: how many are averaged, and what the first guess counts for.
-        const MEMORY: u64 = 200;
-        const GUESS: u64 = 3;
-        /// No one sample counts for more than so many variances.
-        const OUTLIER: f64 = 9.0;
-        let (variance, last) =
-            (&mut self.variances[signal], std::mem::replace(&mut self.last_innovations[signal], innovation));
-        let sample = ((innovation - last).powi(2) / 2.0).min(OUTLIER * *variance);
-        *variance = (*variance + (sample - *variance) / (earlier + GUESS).min(MEMORY) as f64).max(EXACT * EXACT);
-        *variance
     }
 }

@@ -7,11 +7,14 @@ mod delays;
 mod filter;
 mod flaws;
 mod model;
+mod noise;
+mod predictor;
 
 pub use flaws::Flaws;
 
 use crate::robots::{Control, DynRobot, State};
 use filter::Filter;
+use predictor::WARM_UP;
 use std::collections::VecDeque;
 use std::sync::Arc;
 
@@ -30,12 +33,12 @@ impl Estimator {
         const LONGEST_DELAY: f64 = 0.5;
         const MOST_STEPS: u64 = 64;
         let steps = robot.profile().steps(LONGEST_DELAY * robot.profile().response_time).min(MOST_STEPS);
-        Self { sent: vec![robot.idle(); steps as usize + 2].into(), robot, filter: None, flaws: Flaws::default() }
+        Self { sent: vec![robot.idle(); steps as usize + 1 + WARM_UP].into(), robot, filter: None, flaws: Flaws::default() }
     }
 
     /// Starts to filter, unless it already has. `exact` is whether the sensors have no noise.
     pub fn engage(&mut self, exact: bool) {
-        self.filter.get_or_insert_with(|| Filter::new(self.robot.clone(), self.sent.len() - 1, exact));
+        self.filter.get_or_insert_with(|| Filter::new(self.robot.clone(), self.sent.len() - WARM_UP, exact));
     }
 
     /// What has been estimated, if the robot has differed from its model.
@@ -46,9 +49,9 @@ impl Estimator {
     /// Takes in one step's observation, and returns the state in which the next command will act.
     pub fn observe(&mut self, observed: State) -> State {
         let Some(filter) = &mut self.filter else { return observed };
-        filter.update(observed, &self.sent);
+        let ahead = filter.update(observed, &self.sent);
         self.flaws = filter.flaws();
-        filter.across_delay(&self.sent)
+        ahead
     }
 
     /// Returns the command that gives the real robot what `control` would give the modelled one.

@@ -4,7 +4,7 @@
 //! that all weigh alike.
 
 use crate::geometry::{Vec3, wrap_angle};
-use crate::robots::{Column, DynRobot, ModelError, Span, State};
+use crate::robots::{Column, DynRobot, ModelError, Span, State, Unit};
 use nalgebra::{DMatrix, DVector};
 use std::sync::Arc;
 
@@ -48,61 +48,59 @@ impl Model {
         })
     }
 
-    /// The same for two controls.
+    /// `to` less `from`.
+    pub fn offset(&self, to: &Point, from: &Point) -> DVector<f64> {
+        let (mut offset, size) = (self.difference(&to.state, &from.state), to.state.values.len());
+        offset[size] = (to.error.mass_scale / from.error.mass_scale).ln();
+        offset.rows_mut(size + 1, 3).copy_from(&((to.error.wind - from.error.wind) / self.robot.profile().speed));
+        offset
+    }
+
+    /// Clears the signals that are not poses or their rates, such as a motor's torque.
+    pub fn keep_only_motion(&self, change: &mut DVector<f64>) {
+        let is_motion = |unit| matches!(unit, Unit::Metres | Unit::Radians | Unit::MetresPerSecond | Unit::RadiansPerSecond);
+        change.iter_mut().zip(self.robot.columns()).filter(|(_, column)| !is_motion(column.unit)).for_each(|(number, _)| *number = 0.0);
+    }
+
+    /// One control less another.
     pub fn control_difference(&self, to: &[f64], from: &[f64]) -> DVector<f64> {
         DVector::from_fn(to.len(), |index, _| (to[index] - from[index]) / self.scales[self.robot.state_size() + index])
     }
 
     pub fn moved(&self, Point { state, error }: &Point, change: &DVector<f64>) -> Point {
-        /// The mass is taken to be within this factor of the model's.
-        const MASS: f64 = 3.0;
         let (mut state, size) = (State::new(&state.values), state.values.len());
         for (index, value) in state.values.iter_mut().enumerate() {
             *value += change[index] * self.scales[index];
         }
-        let mass_scale = (error.mass_scale * change[size].exp()).clamp(1.0 / MASS, MASS);
+        let mass_scale = error.mass_scale * change[size].exp();
         let wind = error.wind + Vec3::from_fn(|axis, _| change[size + 1 + axis]) * self.robot.profile().speed;
         Point { state, error: ModelError { mass_scale, wind, ..*error } }
     }
 
-    /// The state after each of `controls` has acted for a step.
-    pub fn after<'a>(&mut self, point: &Point, controls: impl IntoIterator<Item = &'a [f64]>) -> State {
+    fn after(&mut self, point: &Point, control: &[f64]) -> Point {
         let mut simulator = self.robot.simulator(&point.state, &point.error);
-        for control in controls {
-            simulator.step(control);
-            self.steps_taken += 1;
+        simulator.step(control);
+        self.steps_taken += 1;
+        Point { state: simulator.state(), ..*point }
+    }
+
+    /// How the next point depends on this one, and on the control.
+    pub fn slopes(&mut self, point: &Point, control: &[f64]) -> (DMatrix<f64>, DMatrix<f64>) {
+        let (next, states) = (self.after(point, control), point.state.values.len());
+        let size = states + PARAMETERS;
+        let (mut slopes, mut control_slopes) = (DMatrix::zeros(size, size), DMatrix::zeros(size, control.len()));
+        for index in 0..size {
+            let nudge = DVector::from_fn(size, |other, _| if other == index { STEP } else { 0.0 });
+            let nudged = self.after(&self.moved(point, &nudge), control);
+            slopes.set_column(index, &(self.offset(&nudged, &next) / STEP));
         }
-        simulator.state()
-    }
-
-    /// The state after each of two controls.
-    pub fn two_steps(&mut self, point: &Point, controls: [&[f64]; 2]) -> [State; 2] {
-        let mut simulator = self.robot.simulator(&point.state, &point.error);
-        self.steps_taken += 2;
-        controls.map(|control| {
-            simulator.step(control);
-            simulator.state()
-        })
-    }
-
-    /// How the next point depends on one number of this one, from which `control` leads to `next`.
-    pub fn slope(&mut self, point: &Point, control: &[f64], next: &State, index: usize) -> DVector<f64> {
-        let size = next.values.len();
-        let nudge = DVector::from_fn(size + PARAMETERS, |other, _| if other == index { STEP } else { 0.0 });
-        let nudged = self.after(&self.moved(point, &nudge), [control]);
-        (self.difference(&nudged, next) + nudge * f64::from(index >= size)) / STEP
-    }
-
-    /// The same for every control. Each is nudged towards zero, as it may be at its limit.
-    pub fn control_slopes(&mut self, point: &Point, control: &[f64], next: &State) -> DMatrix<f64> {
-        let size = next.values.len();
-        let mut slopes = DMatrix::zeros(size + PARAMETERS, control.len());
         for index in 0..control.len() {
+            // Towards zero, as it may be at its limit.
             let (mut nudged, step) = (control.to_vec(), -STEP.copysign(control[index]));
-            nudged[index] += step * self.scales[size + index];
-            let nudged = self.after(point, [&nudged[..]]);
-            slopes.set_column(index, &(self.difference(&nudged, next) / step));
+            nudged[index] += step * self.scales[states + index];
+            let nudged = self.after(point, &nudged);
+            control_slopes.set_column(index, &(self.offset(&nudged, &next) / step));
         }
-        slopes
+        (slopes, control_slopes)
     }
 }

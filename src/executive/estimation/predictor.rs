@@ -1,0 +1,64 @@
+//! Predicts the robot's motion from an estimate, on a simulator that runs alongside it.
+//!
+//! A simulator has state that the signals lack, such as slip and the load on its contacts. One that was started afresh
+//! from each estimate would be biased, by a tenth of the mass for the segway. So this one is started some steps in
+//! the past and left to run for a while, and its offset from the estimate is carried forward by the slopes.
+
+use super::model::{Model, Point};
+use crate::robots::{Control, DynSimulator, ModelError, State};
+use nalgebra::{DMatrix, DVector};
+use std::collections::VecDeque;
+
+/// The steps in which a simulator forgets how it was started.
+pub const WARM_UP: usize = 10;
+
+pub struct Predictor {
+    simulator: Box<dyn DynSimulator>,
+    error: ModelError,
+    /// How the next point depends on this one, and on the control.
+    pub slopes: DMatrix<f64>,
+    pub control_slopes: DMatrix<f64>,
+    /// What the slopes were taken at: the control, and the slope of the mass there.
+    about: (Control, DVector<f64>),
+}
+
+impl Predictor {
+    /// For the first of `estimates`, which go back a step at a time. `acted` goes back likewise from the command that
+    /// acts now.
+    pub fn new(model: &mut Model, estimates: &VecDeque<Point>, acted: &[&Control]) -> Self {
+        let (point, back) = (&estimates[0], (estimates.len() - 1).min(crate::knob("WARM", 10.0) as usize));
+        let mut simulator = model.robot.simulator(&estimates[back].state, &point.error);
+        acted[1..=back].iter().rev().for_each(|command| simulator.step(command));
+        model.steps_taken += back as u64;
+        let (slopes, control_slopes) = model.slopes(point, acted[0]);
+        let about = (acted[0].clone(), slopes.column(point.state.values.len()).into_owned());
+        Self { simulator, error: point.error, slopes, control_slopes, about }
+    }
+
+    /// Moves on by one step from `point`, which is the estimate for the simulator's present step.
+    pub fn advance(&mut self, model: &mut Model, point: &Point, command: &Control) -> Point {
+        // What a change of command adds to the motion is less in proportion to the mass.
+        let mut added = &self.control_slopes * model.control_difference(command, &self.about.0);
+        model.keep_only_motion(&mut added);
+        self.slopes.set_column(point.state.values.len(), &(&self.about.1 - added));
+        Point { state: self.run(model, point, [command]), ..*point }
+    }
+
+    /// The state after each of `commands` has acted for a step on `point`.
+    pub fn look_ahead<'a>(&mut self, model: &mut Model, point: &Point, commands: impl IntoIterator<Item = &'a Control>) -> State {
+        let snapshot = self.simulator.save();
+        let state = self.run(model, point, commands);
+        self.simulator.restore(&snapshot);
+        state
+    }
+
+    fn run<'a>(&mut self, model: &mut Model, point: &Point, commands: impl IntoIterator<Item = &'a Control>) -> State {
+        let mut offset = model.offset(point, &Point { state: self.simulator.state(), error: self.error });
+        for command in commands {
+            self.simulator.step(command);
+            model.steps_taken += 1;
+            offset = &self.slopes * offset;
+        }
+        model.moved(&Point { state: self.simulator.state(), error: self.error }, &offset).state
+    }
+}
