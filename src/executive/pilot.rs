@@ -65,8 +65,6 @@ pub struct Executive {
     period_steps: u64,
     playback: Playback,
     estimator: Estimator,
-    /// Whether the sensors give every pose and velocity, without noise.
-    has_exact_sensors: bool,
     worker: Option<Worker>,
     /// What the planner has yet to hear.
     news: News,
@@ -115,7 +113,6 @@ impl Executive {
             period_steps: replanner.problem.period_steps,
             playback,
             estimator: Estimator::new(robot.clone()),
-            has_exact_sensors: true,
             worker: None,
             news: News::default(),
             awaited_robot: None,
@@ -196,6 +193,7 @@ impl Executive {
         if step > 0 {
             self.collect_plan(step, &mut report);
         }
+        self.estimator.shadow(observed, survey.snapshot.as_ref().filter(|_| self.playback.plan.end_step <= step));
         self.tally.periods += 1;
         self.tally.late_periods += u64::from(report.late);
         self.tally.tau_safe_periods += u64::from(self.playback.plan.rest == Some(Rest::ForHorizon));
@@ -282,11 +280,11 @@ impl Executive {
 impl Pilot for Executive {
     fn control(&mut self, Observation { step, state, survey }: Observation) -> Control {
         let survey = self.wants_survey(step).then(|| survey.unwrap_or_default());
-        self.has_exact_sensors &= survey.as_ref().is_none_or(|survey| survey.snapshot.is_some());
-        if !self.has_exact_sensors || self.playback.is_off_plan(step, &state) {
-            self.estimator.engage(self.has_exact_sensors);
+        if let Some(survey) = &survey {
+            self.estimator.check_sensors(survey.snapshot.is_some());
         }
-        let state = self.estimator.observe(state);
+        let is_off_plan = self.playback.is_off_plan(step, &state);
+        let state = self.estimator.observe(state, is_off_plan);
         (self.tally.flaws, self.tally.estimation_steps) = (self.estimator.flaws(), self.estimator.physics_steps());
         survey.into_iter().for_each(|survey| self.begin_period(step, &state, survey));
         self.tally.flaws.into_iter().for_each(|flaws| self.playback.allow_for(flaws.wind.into()));

@@ -77,8 +77,12 @@ impl Kind {
     }
 
     /// The `robot` and `gains` fields. It starts at `[x, y]` with up to `haste` times a brisk speed.
-    pub fn robot(self, [x, y]: [f64; 2], haste: f64, random: &mut Random) -> String {
-        let (mut build, gains) = (some_of(self.parameters(), random), some_of(self.gains(), random));
+    pub fn robot(self, place: [f64; 2], haste: f64, random: &mut Random) -> String {
+        let (build, gains) = (some_of(self.parameters(), random), some_of(self.gains(), random));
+        format!("{}, gains: ({gains})", self.built(build, place, haste, random))
+    }
+
+    fn built(self, mut build: String, [x, y]: [f64; 2], haste: f64, random: &mut Random) -> String {
         let (heading, [a, b, c]) = (random.within(180.0), [(); 3].map(|()| random.within(1.0)));
         let place = format!("x: {x}, y: {y}, heading_deg: {heading}");
         let (name, start) = match self {
@@ -96,7 +100,29 @@ impl Kind {
                 ("Manipulator", format!("arm_deg: ({arm}), extension: (0, {reach}, 0.4)"))
             }
         };
-        format!("robot: {name}({build}start: ({start})), gains: ({gains})")
+        format!("robot: {name}({build}start: ({start}))")
+    }
+
+    /// Flaws from within the envelope of `docs/safety.md`.
+    fn flaws(self, random: &mut Random) -> String {
+        let (most_delay, most_noise, most_wind) = match self {
+            Self::Segway => (0.05, 1.0, 0.0),
+            Self::Blimp => (0.2, 1.0, 0.25),
+            Self::Manipulator => (0.05, 0.2, 0.0),
+        };
+        // Half of the draws are at an end of their range.
+        let mut within =
+            |low: f64, high: f64| random.between(1.5 * low - 0.5 * high, 1.5 * high - 0.5 * low).clamp(low, high);
+        let (mass, delay, noise, wind) =
+            (within(0.8, 1.25), within(0.0, most_delay), within(0.0, most_noise), within(0.0, most_wind));
+        let ([position, angle, speed, rate], (sin, cos)) =
+            ([0.01, 0.3, 0.03, 1.0].map(|most| most * noise), random.within(3.2).sin_cos());
+        format!(
+            "disturbance: (mass_scale: {mass}, delay: {delay}, wind: ({}, {}, 0),
+                noise: (position: {position}, angle_deg: {angle}, speed: {speed}, rate_deg: {rate}))",
+            wind * cos,
+            wind * sin
+        )
     }
 }
 
@@ -134,18 +160,14 @@ fn obstacle(random: &mut Random, size: f64) -> String {
 fn mover(random: &mut Random, size: f64) -> String {
     let [radius, speed] = [random.between(0.02, 0.08) * size, random.between(0.1, 1.5)];
     let [a, b, c, d] = [(); 4].map(|()| random.within(0.9 * size));
-    format!("(radius: {radius}, height: 4, speed: {speed}, path: [({a}, {b}), ({c}, {d})])")
+    let predictable = random.chance(0.6);
+    format!("(radius: {radius}, height: 4, speed: {speed}, predictable: {predictable}, path: [({a}, {b}), ({c}, {d})])")
 }
 
-/// A cluttered room. If the robot is `left_alone`, with no planner, it is watched for a minute or more.
-pub fn world(kind: Kind, left_alone: bool, random: &mut Random) -> String {
-    let (size, seconds, proof_steps, slowness) = match kind {
-        Kind::Segway => (5.0, 10.0, 350.0, 1.0),
-        Kind::Blimp => (6.0, 40.0, 500.0, 3.0),
-        Kind::Manipulator => (2.8, 8.0, 400.0, 1.0),
-    };
+/// The fields that make a cluttered room, and the place in it to start from.
+fn room(kind: Kind, random: &mut Random) -> (String, [f64; 2]) {
+    let size = [5.0, 6.0, 2.8][kind as usize];
     let [x, y, goal_x, goal_y] = [(); 4].map(|()| random.within(size));
-    let robot = kind.robot([x, y], f64::from(u8::from(left_alone || random.chance(0.4))), random);
     let goal = match kind {
         Kind::Segway => format!("Reach(x: {goal_x}, y: {goal_y}, radius: 0.4)"),
         Kind::Blimp => format!("Reach(x: {goal_x}, y: {goal_y}, z: {}, radius: 0.5)", random.between(1.0, 3.0)),
@@ -153,19 +175,49 @@ pub fn world(kind: Kind, left_alone: bool, random: &mut Random) -> String {
     };
     let mut list = |chance: f64, most: usize, item: fn(&mut Random, f64) -> String| {
         let count = if random.chance(chance) { 1 + random.below(most) } else { 0 };
-        (0..count).map(|_| item(random, size)).collect::<Vec<_>>().join(", ")
+        Vec::from_iter((0..count).map(|_| item(random, size)))
     };
-    let (obstacles, unmapped, movers) = (list(0.95, 15, obstacle), list(0.3, 5, obstacle), list(0.3, 2, mover));
-    let sensor =
-        if unmapped.is_empty() { String::new() } else { format!("sensor_range: {},", random.between(1.5, 6.0)) };
+    let (obstacles, mut unmapped, movers) = (list(0.95, 15, obstacle), list(0.4, 5, obstacle), list(0.3, 2, mover));
+    let (range, field_of_view) = (random.between(1.5, 6.0), [120, 270, 360][random.below(3)]);
+    let sensor = if unmapped.is_empty() {
+        String::new()
+    } else if random.chance(0.5) {
+        format!("sensor_range: {range},")
+    } else {
+        unmapped.retain(|obstacle| !obstacle.contains("z: "));
+        format!("lidar: (range: {range}, fov_deg: {field_of_view}, beams: {}),", 2 * field_of_view)
+    };
+    let [obstacles, unmapped, movers] = [obstacles, unmapped, movers].map(|list| list.join(", "));
+    let fields = format!(
+        "format: 1, bounds: (x: (-{size}, {size}), y: (-{size}, {size}), z: (0, 4)), goal: {goal},
+            obstacles: [{obstacles}], unmapped: [{unmapped}], {sensor} movers: [{movers}]"
+    );
+    (fields, [x, y])
+}
+
+/// A room with a default robot that starts at rest, and has flaws.
+pub fn flawed_world(kind: Kind, random: &mut Random) -> String {
+    let (room, place) = room(kind, random);
+    let (robot, flaws) = (kind.built(String::new(), place, 0.0, random), kind.flaws(random));
+    format!("World({room}, {robot}, {flaws}, time_limit: {})", [10, 30, 8][kind as usize])
+}
+
+/// A cluttered room. If the robot is `left_alone`, with no planner, it is watched for a minute or more.
+pub fn world(kind: Kind, left_alone: bool, random: &mut Random) -> String {
+    let (seconds, proof_steps, slowness) = match kind {
+        Kind::Segway => (10.0, 350.0, 1.0),
+        Kind::Blimp => (40.0, 500.0, 3.0),
+        Kind::Manipulator => (8.0, 400.0, 1.0),
+    };
+    let (room, place) = room(kind, random);
+    let robot = kind.robot(place, f64::from(u8::from(left_alone || random.chance(0.4))), random);
     // From too little for any plan, through about one proof, to a few times that.
     let budget = (10_f64.powf(random.between(-0.5, 0.7)) * proof_steps) as u64;
     let period: f64 = [0.1, 0.25, 0.5, 1.3][random.below(4)] * slowness;
     let time_limit = if left_alone { 8.0 * seconds } else { (20.0 * period + 2.0).min(seconds) };
     let (guided, actions) = (random.chance(0.6), ["SetPoints", "SetPoints", "Torques"][random.below(3)]);
     format!(
-        "World(format: 1, bounds: (x: (-{size}, {size}), y: (-{size}, {size}), z: (0, 4)), {robot}, goal: {goal},
-            obstacles: [{obstacles}], unmapped: [{unmapped}], {sensor} movers: [{movers}], time_limit: {time_limit},
+        "World({room}, {robot}, time_limit: {time_limit},
             executive: (budget: {budget}, period: {period}), planner: (guided: {guided}, actions: {actions}))"
     )
 }

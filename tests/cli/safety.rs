@@ -1,7 +1,7 @@
 //! The guarantee: in an undisturbed world, no robot with a safe start collides, falls or passes a limit.
 //! `KINOBOX_MISSIONS` sets how many random missions are flown.
 
-use crate::random_worlds::{Kind, world};
+use crate::random_worlds::{Kind, flawed_world, world};
 use crate::support::case;
 use kinobox::{Loader, Outcome, PlannerKind, Random, Run, Summary, World};
 use rayon::prelude::*;
@@ -16,12 +16,16 @@ fn trials<T: Send>(trial: fn(u64) -> Option<T>) -> impl Iterator<Item = T> {
     (0..).flat_map(move |batch| (60 * batch..60 * (batch + 1)).into_par_iter().filter_map(trial).collect::<Vec<_>>())
 }
 
-fn breaks_the_guarantee(summary: &Summary) -> bool {
+fn is_harmed(summary: &Summary) -> bool {
     let run_down = summary.tau_safe_periods > 0 && summary.cause.as_ref().is_some_and(|cause| cause.contains("movers"));
-    let harmed = matches!(summary.outcome, Outcome::Collision | Outcome::Fell) && !run_down;
+    summary.planner_panic.is_some() || matches!(summary.outcome, Outcome::Collision | Outcome::Fell) && !run_down
+}
+
+fn breaks_the_guarantee(summary: &Summary) -> bool {
     // The tracking error of the others is from their timed path, and not from their plan.
     let strayed = matches!(summary.planner, PlannerKind::Pdst | PlannerKind::Rrt) && summary.tracking_error_m > 0.0;
-    summary.planner_panic.is_some() || summary.safe_at_start && (harmed || strayed || summary.steps_past_limits > 0)
+    summary.planner_panic.is_some()
+        || summary.safe_at_start && (is_harmed(summary) || strayed || summary.steps_past_limits > 0)
 }
 
 /// Mission `index` and its world, unless that is refused, as many random ones are.
@@ -47,6 +51,8 @@ fn no_robot_comes_to_harm_whatever_its_build_gains_planner_and_budget() {
         count("plans and contingency".into(), is_safe && (2..summary.periods).contains(&summary.contingency_periods));
         count("discoveries".into(), is_safe && summary.discoveries > 0);
         count("movers".into(), is_safe && !text.contains("movers: []"));
+        count("strangers".into(), is_safe && text.contains("predictable: false"));
+        count("lidar".into(), is_safe && text.contains("lidar"));
         faults.extend(breaks_the_guarantee(&summary).then(|| format!("{summary:?}\n{text}")));
         if counts["safe start"] == wanted() {
             break;
@@ -55,9 +61,41 @@ fn no_robot_comes_to_harm_whatever_its_build_gains_planner_and_budget() {
     println!("{counts:?}");
     assert!(faults.is_empty(), "{}", faults.join("\n\n"));
     assert!(counts["no safe start"] < wanted() / 3 && counts["plans and contingency"] > wanted() / 10);
-    for what in ["segway reached", "blimp reached", "manipulator reached", "dkp", "channel", "discoveries", "movers"] {
+    for what in [
+        "segway reached",
+        "blimp reached",
+        "manipulator reached",
+        "dkp",
+        "channel",
+        "discoveries",
+        "movers",
+        "strangers",
+        "lidar",
+    ] {
         assert!(counts.get(what) > Some(&0), "{what}");
     }
+}
+
+/// Flawed mission `index` and its world, unless that is refused or the robot starts with too little room.
+fn fly_flawed(index: u64) -> Option<(Summary, String)> {
+    let kind = [Kind::Segway, Kind::Blimp, Kind::Segway, Kind::Manipulator][index as usize % 4];
+    let text = flawed_world(kind, &mut Random::new(index));
+    let mission = World::parse("flawed.ron", &text).ok()?.launch(&Run::new().seed(index)).ok()?;
+    let (at_launch, room) = (mission.summary(), [0.1, 0.8, 0.05][kind as usize]);
+    (at_launch.safe_at_start && at_launch.least_clearance_m >= room).then(|| (mission.finish().unwrap().0, text))
+}
+
+#[test]
+fn no_robot_comes_to_harm_by_flaws_within_the_envelope() {
+    let (mut counts, mut faults) = (BTreeMap::<String, usize>::new(), Vec::new());
+    for (summary, text) in trials(fly_flawed).take(wanted() / 3) {
+        *counts.entry(format!("{} {}", summary.robot, summary.outcome)).or_default() += 1;
+        *counts.entry("past a limit".into()).or_default() += usize::from(summary.steps_past_limits > 0);
+        faults.extend(is_harmed(&summary).then(|| format!("{summary:?}\n{text}")));
+    }
+    println!("{counts:?}");
+    assert!(faults.is_empty(), "{}", faults.join("\n\n"));
+    assert!(counts["segway reached"] > wanted() / 12 && counts["blimp reached"] > 0);
 }
 
 /// Leaves a robot that is hardly moving alone for minutes, and then again with a wall or an overhang just within

@@ -19,10 +19,6 @@ impl Delays {
         Self { chosen: 0, offsets: DMatrix::zeros(size, count), misfits: vec![0.0; count] }
     }
 
-    pub fn count(&self) -> usize {
-        self.misfits.len()
-    }
-
     /// `effects` has what each delay's command does in this step, beyond the chosen one's.
     pub fn predict(&mut self, slopes: &DMatrix<f64>, effects: DMatrix<f64>) {
         self.offsets = slopes * &self.offsets + effects;

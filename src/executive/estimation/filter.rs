@@ -4,8 +4,7 @@ use super::Flaws;
 use super::delays::Delays;
 use super::model::{Model, PARAMETERS, Point};
 use super::noise::{EXACT, FIRST_GUESS, Noise};
-use super::predictor::{Predictor, WARM_UP};
-use crate::knob;
+use super::predictor::Predictor;
 use crate::robots::{Control, DynRobot, ModelError, State, Unit};
 use nalgebra::{DMatrix, DVector};
 use std::collections::VecDeque;
@@ -24,8 +23,7 @@ const WIND_DRIFT: f64 = 0.01;
 
 pub struct Filter {
     model: Model,
-    /// The latest first.
-    estimates: VecDeque<Point>,
+    point: Point,
     covariance: DMatrix<f64>,
     /// The variance that each step adds to each number.
     drift: DVector<f64>,
@@ -35,33 +33,31 @@ pub struct Filter {
     /// Of each sensor, or of the model if the sensors are exact.
     noises: Vec<Noise>,
     delays: Delays,
-    updates: u64,
 }
 
 impl Filter {
     /// `delays` is how many are tried, from none up.
-    pub fn new(robot: Arc<dyn DynRobot>, delays: usize, has_exact_sensors: bool) -> Self {
+    pub fn new(robot: Arc<dyn DynRobot>, observed: State, delays: usize, has_exact_sensors: bool) -> Self {
         let (states, profile) = (robot.state_size(), robot.profile());
         let priors = |index: usize| {
             let sensed = if has_exact_sensors { EXACT } else { FIRST_GUESS };
             match robot.columns()[..states].get(index).map(|column| column.unit) {
-                Some(Unit::Metres | Unit::Radians) => (sensed, knob("POSES", POSE_DRIFT)),
-                Some(_) => (sensed, knob("RATES", RATE_DRIFT)),
+                Some(Unit::Metres | Unit::Radians) => (sensed, POSE_DRIFT),
+                Some(_) => (sensed, RATE_DRIFT),
                 None if index == states => (MASS, MASS_DRIFT),
-                None => (WIND, knob("GUSTS", WIND_DRIFT)),
+                None => (WIND, crate::knob("GUSTS", WIND_DRIFT)),
             }
         };
         let (size, share) = (states + PARAMETERS, profile.time_step / profile.response_time);
         Self {
-            estimates: VecDeque::new(),
+            point: Point { state: observed, error: ModelError::default() },
             covariance: DMatrix::from_diagonal(&DVector::from_fn(size, |index, _| priors(index).0.powi(2))),
             drift: DVector::from_fn(size, |index, _| priors(index).1.powi(2) * share),
             predictor: None,
             has_exact_sensors,
-            noises: vec![Noise::new(if has_exact_sensors { knob("EX0", FIRST_GUESS) } else { FIRST_GUESS }); states],
+            noises: vec![Noise::default(); states],
             delays: Delays::new(size, delays),
             model: Model::new(robot),
-            updates: 0,
         }
     }
 
@@ -73,30 +69,27 @@ impl Filter {
     pub fn flaws(&self) -> Flaws {
         const DEVIATIONS: f64 = 2.0;
         let (states, profile) = (self.model.robot.state_size(), self.model.robot.profile());
-        let error = self.estimates.front().map_or(ModelError::default(), |point| point.error);
+        let error = self.point.error;
         let counts = |size: f64, index: usize| size > DEVIATIONS * self.covariance[(index, index)].sqrt();
         let wind = error.wind / profile.speed;
         let (level, rising) = (counts(wind.xy().norm(), states + 1), counts(wind.z.abs(), states + 3));
         Flaws {
             delay_s: profile.time(self.delays.chosen as u64),
             mass_scale: if counts(error.mass_scale.ln().abs(), states) { error.mass_scale } else { 1.0 },
-            wind: [(0, level), (1, level), (2, rising)].map(|(axis, counts)| if counts { error.wind[axis] } else { 0.0 }),
+            wind: [(0, level), (1, level), (2, rising)]
+                .map(|(axis, counts)| if counts { error.wind[axis] } else { 0.0 }),
         }
     }
 
     /// Moves on by one step, to where `observed` was seen, and returns the state once the commands that are on their
     /// way have acted. `sent` has the latest command first.
     pub fn update(&mut self, observed: State, sent: &VecDeque<Control>) -> State {
-        if self.estimates.is_empty() {
-            self.estimates.push_front(Point { state: observed.clone(), error: ModelError::default() });
-            return observed;
-        }
         let predicted = self.predict(sent);
         let innovations = self.model.difference(&observed, &predicted.state);
         if !innovations.iter().chain(&self.covariance).all(|number| number.is_finite()) {
             // The simulator has diverged from a state that it was given, so nothing that it says can be kept.
-            *self = Self::new(self.model.robot.clone(), self.delays.count(), self.has_exact_sensors);
-            return self.update(observed, sent);
+            *self = Self::new(self.model.robot.clone(), observed.clone(), sent.len(), self.has_exact_sensors);
+            return observed;
         }
         let (change, other_delay) = (self.correct(&innovations), self.delays.choose());
         let mut point = self.model.moved(&predicted, &other_delay.iter().fold(change, |sum, offset| sum + offset));
@@ -104,31 +97,25 @@ impl Filter {
         if self.has_exact_sensors {
             point.state = observed;
         }
-        if knob("LOG", 0.0) > 0.0 && self.updates % knob("LOG", 0.0) as u64 == 0 {
-            eprintln!("{} d{} m{:.3} w{:.3?} in{:.4?} sd{:.4?}", self.updates, self.delays.chosen, point.error.mass_scale, point.error.wind.as_slice(), &innovations.as_slice()[..innovations.len()-4], self.covariance.diagonal().map(f64::sqrt).as_slice());
-        }
-        self.updates += 1;
         let (predictor, steps_left) = self.predictor.as_mut().expect("it has just predicted");
         *steps_left = if other_delay.is_some() { 0 } else { *steps_left - 1 };
         let ahead = match self.delays.chosen {
             0 => point.state.clone(),
             delay => predictor.look_ahead(&mut self.model, &point, sent.range(..delay).rev()),
         };
-        self.estimates.truncate(WARM_UP);
-        self.estimates.push_front(point);
+        self.point = point;
         ahead
     }
 
     fn predict(&mut self, sent: &VecDeque<Control>) -> Point {
-        let (model, acted) = (&mut self.model, Vec::from_iter(sent.range(self.delays.chosen..)));
+        let (profile, model, acting) = (*self.model.robot.profile(), &mut self.model, &sent[self.delays.chosen]);
         self.predictor.take_if(|(_, steps_left)| *steps_left == 0);
-        let (predictor, _) = self.predictor.get_or_insert_with(|| {
-            let profile = *model.robot.profile();
-            (Predictor::new(model, &self.estimates, &acted), profile.steps(knob("LIFE", 1.0) * profile.response_time))
-        });
-        let next = predictor.advance(model, &self.estimates[0], acted[0]);
-        let others = sent.range(..self.delays.count()).map(|command| model.control_difference(command, acted[0]));
-        self.delays.predict(&predictor.slopes, &predictor.control_slopes * DMatrix::from_columns(&Vec::from_iter(others)));
+        let afresh = || (Predictor::new(model, &self.point, acting), profile.steps(profile.response_time));
+        let (predictor, _) = self.predictor.get_or_insert_with(afresh);
+        let next = predictor.advance(model, &self.point, acting);
+        let others = sent.iter().map(|command| model.control_difference(command, acting));
+        self.delays
+            .predict(&predictor.slopes, &predictor.control_slopes * DMatrix::from_columns(&Vec::from_iter(others)));
         // Rounding leaves it a little askew, and an unstable robot would make that grow.
         let spread = (&predictor.slopes * &self.covariance * predictor.slopes.transpose()).symmetric_part();
         self.covariance = spread + DMatrix::from_diagonal(&self.drift);
@@ -143,9 +130,10 @@ impl Filter {
         for (signal, noise) in self.noises.iter_mut().enumerate() {
             let mut noise = noise.learn(innovations[signal]);
             if self.has_exact_sensors {
-                self.drift[signal] = std::mem::replace(&mut noise, EXACT * EXACT).min(knob("CAP", 1e-6));
+                self.drift[signal] = std::mem::replace(&mut noise, EXACT * EXACT);
             }
-            let (innovation, variance) = (innovations[signal] - change[signal], self.covariance[(signal, signal)] + noise);
+            let (innovation, variance) =
+                (innovations[signal] - change[signal], self.covariance[(signal, signal)] + noise);
             if innovation * innovation > JUMP * JUMP * variance {
                 self.covariance[(signal, signal)] += innovation * innovation;
             }

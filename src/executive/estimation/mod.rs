@@ -12,9 +12,8 @@ mod predictor;
 
 pub use flaws::Flaws;
 
-use crate::robots::{Control, DynRobot, State};
+use crate::robots::{Control, DynRobot, DynSimulator, ModelError, Snapshot, State};
 use filter::Filter;
-use predictor::WARM_UP;
 use std::collections::VecDeque;
 use std::sync::Arc;
 
@@ -22,6 +21,10 @@ pub struct Estimator {
     robot: Arc<dyn DynRobot>,
     /// The commands that were sent, the latest first.
     sent: VecDeque<Control>,
+    has_exact_sensors: bool,
+    /// The model, doing as the robot does while no plan says what to expect.
+    shadow: Option<Box<dyn DynSimulator>>,
+    shadow_steps: u64,
     /// Absent while the robot has done exactly as predicted.
     filter: Option<Filter>,
     flaws: Flaws,
@@ -33,12 +36,30 @@ impl Estimator {
         const LONGEST_DELAY: f64 = 0.5;
         const MOST_STEPS: u64 = 64;
         let steps = robot.profile().steps(LONGEST_DELAY * robot.profile().response_time).min(MOST_STEPS);
-        Self { sent: vec![robot.idle(); steps as usize + 1 + WARM_UP].into(), robot, filter: None, flaws: Flaws::default() }
+        let sent = vec![robot.idle(); steps as usize + 1].into();
+        Self {
+            sent,
+            robot,
+            has_exact_sensors: true,
+            shadow: None,
+            shadow_steps: 0,
+            filter: None,
+            flaws: Flaws::default(),
+        }
     }
 
-    /// Starts to filter, unless it already has. `exact` is whether the sensors have no noise.
-    pub fn engage(&mut self, exact: bool) {
-        self.filter.get_or_insert_with(|| Filter::new(self.robot.clone(), self.sent.len() - WARM_UP, exact));
+    /// Only exact sensors give a snapshot.
+    pub fn check_sensors(&mut self, gave_snapshot: bool) {
+        self.has_exact_sensors &= gave_snapshot;
+    }
+
+    /// Has the model do as the robot does from `snapshot` on, or stop that if there is none.
+    pub fn shadow(&mut self, observed: &State, snapshot: Option<&Snapshot>) {
+        self.shadow = snapshot.filter(|_| self.filter.is_none()).map(|snapshot| {
+            let mut shadow = self.robot.simulator(observed, &ModelError::default());
+            shadow.restore(snapshot);
+            shadow
+        });
     }
 
     /// What has been estimated, if the robot has differed from its model.
@@ -46,9 +67,19 @@ impl Estimator {
         self.filter.is_some().then_some(self.flaws)
     }
 
-    /// Takes in one step's observation, and returns the state in which the next command will act.
-    pub fn observe(&mut self, observed: State) -> State {
-        let Some(filter) = &mut self.filter else { return observed };
+    /// Takes in one step's observation, and returns the state in which the next command will act. Filtering starts
+    /// only when the robot strays or the sensors are noisy, so an undisturbed mission stays exact.
+    pub fn observe(&mut self, observed: State, is_off_plan: bool) -> State {
+        let Some(filter) = &mut self.filter else {
+            if is_off_plan
+                || !self.has_exact_sensors
+                || self.shadow.as_ref().is_some_and(|shadow| shadow.state() != observed)
+            {
+                let filter = Filter::new(self.robot.clone(), observed.clone(), self.sent.len(), self.has_exact_sensors);
+                (self.filter, self.shadow) = (Some(filter), None);
+            }
+            return observed;
+        };
         let ahead = filter.update(observed, &self.sent);
         self.flaws = filter.flaws();
         ahead
@@ -59,10 +90,14 @@ impl Estimator {
         let command = self.flaws.compensate(&*self.robot, control);
         self.sent.rotate_right(1);
         self.sent[0] = command.clone();
+        if let Some(shadow) = &mut self.shadow {
+            shadow.step(&command);
+            self.shadow_steps += 1;
+        }
         command
     }
 
     pub fn physics_steps(&self) -> u64 {
-        self.filter.as_ref().map_or(0, Filter::physics_steps)
+        self.shadow_steps + self.filter.as_ref().map_or(0, Filter::physics_steps)
     }
 }

@@ -58,8 +58,13 @@ impl Model {
 
     /// Clears the signals that are not poses or their rates, such as a motor's torque.
     pub fn keep_only_motion(&self, change: &mut DVector<f64>) {
-        let is_motion = |unit| matches!(unit, Unit::Metres | Unit::Radians | Unit::MetresPerSecond | Unit::RadiansPerSecond);
-        change.iter_mut().zip(self.robot.columns()).filter(|(_, column)| !is_motion(column.unit)).for_each(|(number, _)| *number = 0.0);
+        let is_motion =
+            |unit| matches!(unit, Unit::Metres | Unit::Radians | Unit::MetresPerSecond | Unit::RadiansPerSecond);
+        change
+            .iter_mut()
+            .zip(self.robot.columns())
+            .filter(|(_, column)| !is_motion(column.unit))
+            .for_each(|(number, _)| *number = 0.0);
     }
 
     /// One control less another.

@@ -11,11 +11,13 @@ pub struct Noise {
     samples: u64,
 }
 
-impl Noise {
-    pub fn new(deviation: f64) -> Self {
-        Self { variance: deviation * deviation, last_innovation: 0.0, samples: 0 }
+impl Default for Noise {
+    fn default() -> Self {
+        Self { variance: FIRST_GUESS * FIRST_GUESS, last_innovation: 0.0, samples: 0 }
     }
+}
 
+impl Noise {
     /// Takes in an innovation, and returns the variance.
     pub fn learn(&mut self, innovation: f64) -> f64 {
         /// In samples: how many are averaged, and what the first guess counts for.

@@ -1,16 +1,12 @@
 //! Predicts the robot's motion from an estimate, on a simulator that runs alongside it.
 //!
 //! A simulator has state that the signals lack, such as slip and the load on its contacts. One that was started afresh
-//! from each estimate would be biased, by a tenth of the mass for the segway. So this one is started some steps in
-//! the past and left to run for a while, and its offset from the estimate is carried forward by the slopes.
+//! from each estimate would be biased, by a tenth of the mass for the segway. So this one is left to run for a while,
+//! and its offset from the estimate is carried forward by the slopes.
 
 use super::model::{Model, Point};
 use crate::robots::{Control, DynSimulator, ModelError, State};
 use nalgebra::{DMatrix, DVector};
-use std::collections::VecDeque;
-
-/// The steps in which a simulator forgets how it was started.
-pub const WARM_UP: usize = 10;
 
 pub struct Predictor {
     simulator: Box<dyn DynSimulator>,
@@ -23,15 +19,11 @@ pub struct Predictor {
 }
 
 impl Predictor {
-    /// For the first of `estimates`, which go back a step at a time. `acted` goes back likewise from the command that
-    /// acts now.
-    pub fn new(model: &mut Model, estimates: &VecDeque<Point>, acted: &[&Control]) -> Self {
-        let (point, back) = (&estimates[0], (estimates.len() - 1).min(crate::knob("WARM", 10.0) as usize));
-        let mut simulator = model.robot.simulator(&estimates[back].state, &point.error);
-        acted[1..=back].iter().rev().for_each(|command| simulator.step(command));
-        model.steps_taken += back as u64;
-        let (slopes, control_slopes) = model.slopes(point, acted[0]);
-        let about = (acted[0].clone(), slopes.column(point.state.values.len()).into_owned());
+    /// From `point`, on which `command` acts.
+    pub fn new(model: &mut Model, point: &Point, command: &Control) -> Self {
+        let simulator = model.robot.simulator(&point.state, &point.error);
+        let (slopes, control_slopes) = model.slopes(point, command);
+        let about = (command.clone(), slopes.column(point.state.values.len()).into_owned());
         Self { simulator, error: point.error, slopes, control_slopes, about }
     }
 
@@ -45,7 +37,12 @@ impl Predictor {
     }
 
     /// The state after each of `commands` has acted for a step on `point`.
-    pub fn look_ahead<'a>(&mut self, model: &mut Model, point: &Point, commands: impl IntoIterator<Item = &'a Control>) -> State {
+    pub fn look_ahead<'a>(
+        &mut self,
+        model: &mut Model,
+        point: &Point,
+        commands: impl IntoIterator<Item = &'a Control>,
+    ) -> State {
         let snapshot = self.simulator.save();
         let state = self.run(model, point, commands);
         self.simulator.restore(&snapshot);

@@ -22,7 +22,7 @@ impl MarginPolicy {
         /// The share of a surprise that is remembered a period later.
         const FADING: f64 = 0.9;
         let gap = predicted.iter().zip(observed).map(|(a, b)| a.travel_to(b)).fold(0.0, f64::max);
-        self.surprise = gap.max(FADING * self.surprise);
+        self.surprise = gap.max(crate::knob("FADING", FADING) * self.surprise);
     }
 
     pub fn note_delay(&mut self, problem: &Problem, seconds: f64) {
@@ -38,9 +38,12 @@ impl MarginPolicy {
         /// A robot that is already within the margin keeps this share of the clearance that it has.
         const KEPT: f64 = 0.7;
         let profile = problem.profile;
-        let allowance = (LEAST * profile.radius + 2.0 * self.surprise).min(MOST * profile.radius);
+        let allowance = (crate::knob("LEAST", LEAST) * profile.radius + crate::knob("FACTOR", 2.0) * self.surprise)
+            .min(MOST * profile.radius);
         let allowance = if problem.task.disturbed { allowance + self.lateness } else { 0.0 };
         problem.task.margin = self.least_margin + allowance / (stalled_for / profile.lookahead()).max(1.0);
+        problem.task.careful = self.surprise > crate::knob("CAREFUL", 0.0) * profile.radius;
+        tracing::debug!(time, surprise = self.surprise, margin = problem.task.margin);
         let slack = checker.nearest(&*problem.robot, &problem.known_surroundings(), root, time).distance;
         if slack <= 0.0 {
             problem.task.margin = (KEPT * (problem.task.margin + slack)).max(RESOLUTION / 2.0);

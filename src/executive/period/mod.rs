@@ -90,6 +90,7 @@ impl Replanner {
             goal,
             margin: executive.margin,
             disturbed: false,
+            careful: false,
             sight: sensor_range.map(|range| Sight { range, lag: profile.time(2 * period_steps) }),
             leeway: None,
         };
@@ -139,6 +140,7 @@ impl Replanner {
             replanner.choose_guidance();
         }
         replanner.cover_root();
+        replanner.problem.task.leeway = pace::leeway(&replanner.problem, 0.0);
         replanner.planner = create(&mut replanner.search())?;
         Ok(replanner)
     }

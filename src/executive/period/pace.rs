@@ -10,12 +10,19 @@ impl Replanner {
         let (problem, position) = (&self.problem, self.problem.robot.position(observed));
         let lag = problem.profile.time(2 * problem.period_steps);
         let sight = sight_along(problem, position).map(|range| Sight { range, lag });
-        let leeway = problem.exposure.is_watching().then(|| Sight {
-            range: crate::knob("LEEWAY", 0.7) * Exposure::USABLE * Mover::PERSONAL_SPACE,
-            lag: lag - notice(problem, observed, lag).min(problem.profile.lookahead()),
-        });
+        let leeway = leeway(problem, notice(problem, observed, lag));
         (self.problem.task.sight, self.problem.task.leeway) = (sight, leeway);
     }
+}
+
+/// What the robot has among strangers, if none can be in its way for `notice` seconds.
+pub fn leeway(problem: &Problem, notice: f64) -> Option<Sight> {
+    /// The share that is used for going ahead. The rest is for turning and leaning.
+    const AHEAD: f64 = 0.7;
+    problem.exposure.is_watching().then(|| Sight {
+        range: crate::knob("LEEWAY", AHEAD) * Exposure::USABLE * Mover::PERSONAL_SPACE,
+        lag: problem.profile.time(2 * problem.period_steps) - notice.min(problem.profile.lookahead()),
+    })
 }
 
 /// Points on the way to the goal, `spacing` apart.
@@ -40,6 +47,9 @@ fn sight_along(problem: &Problem, position: Vec3) -> Option<f64> {
 /// The seconds in which no stranger can get to the stretch where the robot would stop, if it braked after `lag`.
 fn notice(problem: &Problem, observed: &State, lag: f64) -> f64 {
     let (robot, profile) = (&problem.robot, &problem.profile);
+    if !problem.exposure.is_watching() {
+        return f64::INFINITY;
+    }
     let (position, parts) = (robot.position(observed), robot.parts(observed));
     let stretch =
         Mover::PERSONAL_SPACE + robot.speed(observed) * (lag + crate::knob("STRETCH", 3.0) * profile.response_time);

@@ -1,0 +1,63 @@
+//! Estimating a robot's delay, mass and wind, and bearing them.
+
+use crate::support::{case, shipped};
+use kinobox::{Loader, Outcome, PlannerKind, Run, Summary, Vec3};
+
+const NOISE: &str = "(position: 0.01, angle_deg: 0.3, speed: 0.03, rate_deg: 1.0)";
+
+fn fly(world: &str, loader: Loader) -> Summary {
+    loader.load(world).unwrap().run(&Run::new()).unwrap()
+}
+
+#[test]
+fn delay_and_mass_are_estimated_through_noise_and_borne_by_every_robot() {
+    let heavy_and_slow = "Segway(start: (x: 2, y: 2), body_mass: 60, mast_length: 0.9, max_speed: 1.5)";
+    for (world, robot, delay, mass, noise) in [
+        ("block", None, 0.08, 1.25, NOISE),
+        ("door_3", None, 0.05, 0.8, "()"),
+        ("door_1", Some(heavy_and_slow), 0.04, 1.2, NOISE),
+        ("blimp_window", None, 0.2, 1.25, NOISE),
+        ("arm_grasp", None, 0.05, 0.8, "()"),
+    ] {
+        let loader = Loader::new().set("disturbance", format!("(delay: {delay}, mass_scale: {mass}, noise: {noise})"));
+        let summary = fly(world, robot.into_iter().fold(loader, |loader, robot| loader.set("robot", robot)));
+        let estimates = summary.estimates.unwrap();
+        assert_eq!(
+            (summary.outcome, summary.steps_past_limits, estimates.delay_s),
+            (Outcome::Reached, 0, delay),
+            "{world}"
+        );
+        assert!((estimates.mass_scale / mass - 1.0).abs() < 0.05, "{world}: {estimates:?}");
+    }
+}
+
+#[test]
+fn an_undisturbed_mission_has_no_estimates() {
+    let summary = fly("door_1", Loader::new());
+    assert_eq!((summary.estimates, summary.tracking_error_m), (None, 0.0));
+}
+
+#[test]
+fn the_blimp_finds_the_wind_and_holds_its_place_with_no_planner() {
+    for (wind, farthest) in [([0.0, 2.0, 0.0], 1.5), ([-6.0, 6.0, 1.0], 6.0), ([0.03, 0.04, 0.0], 1.0)] {
+        let loader = Loader::new().set("disturbance.wind", format!("({}, {}, {})", wind[0], wind[1], wind[2]));
+        let world = loader.set("time_limit", 120).load(shipped("tests/cases/outdoor_blimp.ron")).unwrap();
+        let (summary, trajectory) = world.launch(&Run::new().planner(PlannerKind::None)).unwrap().finish().unwrap();
+        let [x, y, z] = ["x", "y", "z"].map(|name| trajectory.column(name).unwrap());
+        let off = Vec::from_iter((0..x.len()).map(|row| Vec3::new(x[row] - 30.0, y[row] - 30.0, z[row] - 10.0).norm()));
+        assert!(off.iter().all(|off| *off < farthest) && off[off.len() - 1] < 0.1, "{wind:?}: {}", off[off.len() - 1]);
+        assert!((Vec3::from(summary.estimates.unwrap().wind) - Vec3::from(wind)).norm() < 0.01, "{summary:?}");
+        assert!(summary.settled_s.is_some() && !summary.cause.unwrap().contains("cannot hold"));
+    }
+}
+
+#[test]
+fn the_blimp_crosses_a_strong_wind_and_says_when_one_is_too_strong() {
+    let in_wind = |wind: &str, run| case("outdoor_blimp", Loader::new().set("disturbance.wind", wind), run);
+    assert_eq!(in_wind("(-4, 3, 0)", Run::new()).outcome, Outcome::Reached);
+    let cause = in_wind("(0, 12, 0)", Run::new().planner(PlannerKind::None)).cause.unwrap();
+    assert!(
+        cause.ends_with("cannot hold its place: the wind is 12.00 m/s, and its thrust can beat only 10.00 m/s"),
+        "{cause}"
+    );
+}

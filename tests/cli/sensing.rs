@@ -1,0 +1,87 @@
+//! The lidar, and movers that cannot be predicted.
+
+use crate::support::Sandbox;
+use serde_json::Value;
+
+const LIDAR: &str = "lidar: (range: 8, fov_deg: 270, beams: 540)";
+
+fn hall(more: &str) -> Sandbox {
+    let sandbox = Sandbox::new();
+    let robot = "robot: Segway(start: (x: 3, y: 1)), goal: Reach(x: 11, y: 1, radius: 0.4)";
+    sandbox.write(
+        "hall.ron",
+        format!("World(format: 1, bounds: (x: (0, 12), y: (0, 8)), {robot}, time_limit: 60, {more})"),
+    );
+    sandbox
+}
+
+fn run(sandbox: &Sandbox, settings: &[&str]) -> Value {
+    sandbox.run("hall.ron", &Vec::from_iter(settings.iter().flat_map(|setting| ["--set", setting])))
+}
+
+#[test]
+fn a_lidar_sees_neither_through_walls_nor_behind_itself() {
+    let post = |x: f64, y: f64| format!("unmapped=[Cylinder(center: ({x}, {y}), radius: 0.2)]");
+    let sandbox = hall(&format!("{LIDAR}, obstacles: [Box(center: (6, 3), size: (12, 0.1))]"));
+    let seen = |setting: &str| (run(&sandbox, &[setting])["discoveries"].clone(), sandbox.read("run/trajectory.csv"));
+    let empty = seen("unmapped=[]");
+    assert!(seen(&post(6.0, 4.0)) == empty && seen(&post(0.5, 1.0)) == empty);
+    assert_eq!(seen(&post(7.0, 1.0)).0, 1);
+    assert_eq!(run(&sandbox, &[&post(0.5, 1.0), "lidar.fov_deg=360"])["discoveries"], 1);
+}
+
+#[test]
+fn the_robot_slows_for_a_blind_corner_and_stops_for_what_is_round_it() {
+    let sandbox = hall("obstacles: [Box(center: (4, 5), size: (8, 6))]");
+    let (goal, lidar) = ("goal=Reach(x: 9, y: 7, radius: 0.4)", LIDAR.replacen(": ", "=", 1));
+    let speed_at_the_corner = |sensor: &str| {
+        assert_eq!(run(&sandbox, &[goal, sensor])["outcome"], "reached");
+        sandbox.column("speed")[sandbox.column("x").iter().position(|&x| x > 7.0).unwrap()]
+    };
+    assert!(speed_at_the_corner(&lidar) < 0.8 * speed_at_the_corner("sensor_range=8"));
+    let summary = run(&sandbox, &[goal, &lidar, "unmapped=[Box(center: (10, 2.6), size: (4, 0.02))]"]);
+    assert_eq!((&summary["outcome"], &summary["safe_at_start"]), (&"no_route".into(), &true.into()));
+    assert_eq!(sandbox.kinobox(&["replay", "run"]).code, 0);
+}
+
+#[test]
+fn what_a_lidar_cannot_do_is_said() {
+    let sandbox = hall(&format!("{LIDAR}, unmapped: [Box(center: (6, 1), size: (1, 2), z: (1, 2))]"));
+    assert!(sandbox.kinobox(&["check", "hall.ron"]).stderr.contains("can pass over or under `unmapped[0]`"));
+    sandbox.kinobox(&["run", "hall.ron", "--offline"]).assert_refused(&["leave out --offline or `lidar`"]);
+    sandbox.kinobox(&["run", "hall.ron", "--set", "sensor_range=3"]).assert_refused(&["either a `lidar` or"]);
+    sandbox.kinobox(&["run", "hall.ron", "--set", "lidar.beams=1"]).assert_refused(&["lidar.beams"]);
+}
+
+fn stranger(path: &str) -> String {
+    format!("movers=[(radius: 0.3, height: 1.8, speed: 1.2, predictable: false, path: {path})]")
+}
+
+#[test]
+fn a_stranger_that_walks_at_the_robot_waits_and_is_passed() {
+    let sandbox = hall("");
+    let summary = run(&sandbox, &[&stranger("[(10, 1), (1, 1)]")]);
+    assert_eq!((&summary["outcome"], &summary["tau_safe_periods"]), (&"reached".into(), &0.into()));
+    let walked = sandbox.column("mover_0_x");
+    assert!(walked.windows(2).filter(|pair| (pair[0] - pair[1]).abs() < 1e-9).count() > 100, "it waits for a second");
+    assert!(
+        sandbox.column("mover_0_y").iter().all(|y| *y == 1.0)
+            && sandbox.column("y").iter().any(|y| (y - 1.0).abs() > 0.5)
+    );
+    assert_eq!(sandbox.kinobox(&["replay", "run"]).code, 0);
+    assert_eq!(sandbox.kinobox(&["run", "hall.ron", "--set", &stranger("[(9, 5)]"), "--offline"]).code, 2);
+}
+
+#[test]
+fn a_strangers_path_is_not_read_and_a_turn_into_the_way_is_never_hit() {
+    let sandbox = hall("");
+    let opening = |path: &str| {
+        assert_eq!(run(&sandbox, &[&stranger(path)])["outcome"], "reached", "{path}");
+        sandbox.column("x")[..250].to_vec()
+    };
+    // Each turns after 2 s or more, so the plans for the first 2.5 s cannot know.
+    let straight_on = opening("[(4, 3), (12, 3)]");
+    for turn in [6.4, 7.0, 7.6, 8.2, 9.0] {
+        assert_eq!(opening(&format!("[(4, 3), ({turn}, 3), ({turn}, 0.5)]")), straight_on);
+    }
+}
