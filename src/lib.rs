@@ -56,6 +56,7 @@ pub use planners::{PlannerKind, Work};
 pub use record::{Difference, Replay};
 pub use robots::{Actions, Goal, ModelError, Profile, Random, Robot, Shape, Signal, Simulator, Solid, Unit, Violation};
 pub use robots::{Capabilities, Gain, Joints, Stepper, Wheels};
+pub use tune::{Flight, Margin, Margins, MissionCheck};
 pub use world::World;
 
 #[cfg(doctest)]

@@ -3,7 +3,7 @@
 use crate::files::{Error, Problem, write_atomically};
 use crate::robots::Gains;
 use crate::robots::trials::Spread;
-use crate::tune::{Evaluator, Search, TunedParameter, Weights, report};
+use crate::tune::{Evaluator, MissionCheck, Search, TunedParameter, Tuner, Weights, report};
 use crate::world::{World, gains};
 use std::path::Path;
 
@@ -12,16 +12,18 @@ use std::path::Path;
 pub struct Tuning {
     seed: u64,
     generations: u32,
+    seeds: u64,
+    missions: bool,
 }
 
 impl Default for Tuning {
     fn default() -> Self {
-        Self { seed: 1, generations: 30 }
+        Self { seed: 1, generations: 30, seeds: Tuner::SEEDS, missions: false }
     }
 }
 
 impl Tuning {
-    /// Seed 1, and 30 generations.
+    /// Seed 1, 30 generations on the trials, and a check on 10 missions.
     pub fn new() -> Self {
         Self::default()
     }
@@ -35,6 +37,16 @@ impl Tuning {
     pub fn generations(self, generations: u32) -> Self {
         Self { generations: generations.max(1), ..self }
     }
+
+    /// Sets how many of the world's missions check the gains, before and after. With 0 none is flown.
+    pub fn seeds(self, seeds: u64) -> Self {
+        Self { seeds, ..self }
+    }
+
+    /// Sets whether to search on the world's missions, which is slower than on the trials.
+    pub fn missions(self, missions: bool) -> Self {
+        Self { missions, ..self }
+    }
 }
 
 /// What tuning found.
@@ -45,7 +57,11 @@ pub struct Tuned {
     pub cost_before: f64,
     /// The same under the tuned gains, which are the world's own if nothing better was found.
     pub cost_after: f64,
-    /// The tables that `kinobox tune` prints.
+    /// How the world's gains do on its missions; absent if none was flown, as with gains that cannot stop the robot.
+    pub missions_before: Option<MissionCheck>,
+    /// The same for the tuned gains.
+    pub missions_after: Option<MissionCheck>,
+    /// The verdict and the tables that `kinobox tune` prints.
     pub text: String,
     gains: Gains,
 }
@@ -74,11 +90,17 @@ impl World {
         let evaluator = Evaluator { world: self.clone(), weights: Weights::new(&[]), mass_error: 0.0 };
         let chosen = evaluator.trials(Spread::STANDARD).chosen;
         let parameters = &TunedParameter::list(&[], given, chosen, self.robot().profile().time_step)?;
-        let Tuning { seed, generations } = *tuning;
+        let Tuning { seed, generations, seeds, missions } = *tuning;
         let search = Search { evaluator: &evaluator, parameters, seed, generations, interrupt: &false.into() };
-        let (before, found) = (evaluator.assess(given), evaluator.assess(&search.run(given, |_, _, _| ())));
-        let after = if found.beats(&before) { &found } else { &before };
-        let text = report::text(&[&before, after]);
-        Ok(Tuned { cost_before: before.cost, cost_after: after.cost, text, gains: after.gains.clone() })
+        let comparison = Tuner { search, seeds, on_missions: missions }.tune(given, &|_, _, _| ())?;
+        let (before, after) = (&comparison.before, comparison.result());
+        Ok(Tuned {
+            cost_before: before.cost,
+            cost_after: after.cost,
+            missions_before: before.missions.clone(),
+            missions_after: after.missions.clone(),
+            text: report::text(&comparison, &self.name(), parameters),
+            gains: after.gains.clone(),
+        })
     }
 }

@@ -6,11 +6,12 @@ use super::{Verdict, terminal};
 use crate::files::{Error, write_atomically};
 use crate::robots::Gains;
 use crate::robots::trials::Spread;
-use crate::tune::{Assessment, Evaluator, Free, Search, Subject, TunedParameter, Weight, Weights, picture, report};
+use crate::tune::{self, Assessment, Comparison, Evaluator, Free, Search, Subject, TunedParameter, Tuner};
+use crate::tune::{Weight, Weights, picture, report};
 use crate::world::gains;
 use serde_json::{Value, json};
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::Ordering;
 
 /// Measure a controller's gains, or search for better ones
 #[derive(clap::Args)]
@@ -20,12 +21,13 @@ pub struct Tune {
     #[arg(value_name = "GAINS|WORLD", required_unless_present = "world")]
     subject: Option<PathBuf>,
     /// Only measure the gains
-    #[arg(long, conflicts_with_all = ["free", "generations"])]
+    #[arg(long, conflicts_with_all = ["free", "generations", "missions"])]
     evaluate: bool,
     /// Where the tuned gains go; the picture goes beside them as .svg [default: runs/GAINS-tuned.ron]
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
-    /// The world whose robot to tune for, and whose gains to start from if none are named [default: the default robot]
+    /// The world whose robot and missions to tune for, and whose gains to start from if none are named [default: door_1,
+    /// blimp_window or arm_grasp]
     #[arg(long)]
     world: Option<PathBuf>,
     /// Override a field of the world with a RON value
@@ -40,6 +42,12 @@ pub struct Tune {
     /// Count each trial at its worst with masses off by this share either way, such as 0.2
     #[arg(long, value_name = "SHARE", default_value_t = 0.0, value_parser = mass_error)]
     mass_error: f64,
+    /// Search on the world's missions, which is slower than on the trials
+    #[arg(long)]
+    missions: bool,
+    /// Check the gains on the world's missions with the seeds from 1 to N; 0 flies none
+    #[arg(long, value_name = "N", default_value_t = Tuner::SEEDS, value_parser = clap::value_parser!(u64).range(0..=10_000))]
+    seeds: u64,
     /// The most generations for each stage of the search
     #[arg(long, value_name = "N", default_value_t = 30, value_parser = clap::value_parser!(u32).range(1..=10_000))]
     generations: u32,
@@ -57,6 +65,7 @@ const EXAMPLES: &str = "\
 Examples:
   kinobox tune segway --evaluate
   kinobox tune hall.ron --out hall_gains.ron
+  kinobox tune block --set disturbance.delay=0.06 --missions --out late.ron
   kinobox tune controllers/segway.ron --set robot.body_mass=60 --mass-error 0.2 --out heavy.ron
   kinobox tune blimp --free k_surge,k_climb=0.5..2 --weight chatter=1 --out gentle.ron";
 
@@ -71,6 +80,7 @@ impl Tune {
     pub fn execute(self) -> Verdict {
         let subject = Subject::new(self.subject.as_deref(), self.world.as_deref())?;
         let (world, given) = subject.load(&self.overrides)?;
+        terminal::warn(&world.warnings);
         let evaluator = Evaluator { world, weights: Weights::new(&self.weights), mass_error: self.mass_error };
         let (chosen, time_step) =
             (evaluator.trials(Spread::STANDARD).chosen, evaluator.world.robot().profile().time_step);
@@ -78,34 +88,44 @@ impl Tune {
         let (out, picture) = self.claim_outputs(&given)?;
 
         let interrupt = terminal::interrupt_flag();
-        let (before, found) = self.jobs.install(|| {
-            (
-                evaluator.assess(&given),
-                out.as_ref().map(|_| evaluator.assess(&self.search(&evaluator, &given, &parameters, &interrupt))),
-            )
-        })?;
-        let after = found.as_ref().map(|found| if found.beats(&before) { found } else { &before });
-        let assessments: Vec<_> = [&before].into_iter().chain(after).collect();
-        let (mut text, mut json) = (report::text(&assessments) + "\n", json_head(&evaluator, &before));
-        if let (Some(out), Some(after)) = (&out, after) {
-            let (interrupted, improved) = (interrupt.load(Ordering::Relaxed), after.beats(&before));
-            write_atomically(out, gains::write(&after.gains, &self.heading(&subject, &evaluator, &before, after)))?;
-            text += "\nThe search saw none of the trials above, only others like them.";
+        let Self { seed, generations, seeds, missions: on_missions, .. } = self;
+        let search =
+            Search { evaluator: &evaluator, parameters: &parameters, seed, generations, interrupt: &interrupt };
+        let comparison = self.jobs.install(|| self.compare(&Tuner { search, seeds, on_missions }, &given))??;
+        let (world, result) = (evaluator.world.name(), comparison.result());
+        let (mut text, mut json) =
+            (report::text(&comparison, &world, &parameters) + "\n", json_head(&evaluator, &comparison));
+        if let Some(out) = &out {
+            let interrupted = interrupt.load(Ordering::Relaxed);
+            write_atomically(
+                out,
+                gains::write(&result.gains, &self.heading(&subject, &evaluator, &comparison.before, result)),
+            )?;
+            text += "\nThe search saw none of the trials or missions above, only others like them.";
             text.extend(interrupted.then_some("\nIt was interrupted; these are the best gains so far."));
-            text.extend((!improved).then_some("\nIt found nothing better, so the gains are as they were given."));
+            if let Some(found) =
+                comparison.found.as_ref().filter(|_| comparison.verdict == tune::Verdict::WorseOnMissions)
+            {
+                text.extend(
+                    (!self.missions)
+                        .then_some("\nIts gains did better only in the trials; --missions searches on missions."),
+                );
+                json["rejected"] = report::json(found);
+            }
             text += &format!("\nwrote {}", out.display());
-            json["after"] = report::json(after);
-            (json["improved"], json["interrupted"]) = (improved.into(), interrupted.into());
+            json["after"] = report::json(result);
+            (json["improved"], json["interrupted"]) =
+                ((comparison.verdict == tune::Verdict::Better).into(), interrupted.into());
             json["out"] = out.to_string_lossy().into();
         }
-        write_atomically(&picture, picture::draw(&assessments))?;
+        write_atomically(&picture, picture::draw(&comparison.shown()))?;
         json["picture"] = picture.to_string_lossy().into();
         if self.json {
             terminal::print_json(&json)?;
         } else {
             terminal::print(format_args!("{text}\nwrote {}", picture.display()))?;
         }
-        Ok(after.unwrap_or(&before).is_usable())
+        Ok(result.is_usable())
     }
 
     /// Where the gains go, unless only evaluating, and where the picture goes.
@@ -121,21 +141,18 @@ impl Tune {
         Ok((out, picture))
     }
 
-    fn search(
-        &self,
-        evaluator: &Evaluator,
-        given: &Gains,
-        parameters: &[TunedParameter],
-        interrupt: &AtomicBool,
-    ) -> Gains {
+    fn compare(&self, tuner: &Tuner, given: &Gains) -> Result<Comparison, Error> {
         let bar = terminal::progress_bar(1000, "[{bar:30}] {percent}%  {msg}");
-        tracing::info!(free = parameters.len(), seed = self.seed, "searching");
-        let search = Search { evaluator, parameters, seed: self.seed, generations: self.generations, interrupt };
-        search.run(given, |stage, share, cost| {
-            tracing::debug!(stage, cost, "generation");
+        let progress = |stage: &str, share: f64, cost: Option<f64>| {
+            cost.inspect(|cost| tracing::debug!(stage, cost, "generation"));
             bar.set_position((1000.0 * share) as u64);
-            bar.set_message(format!("{stage}: cost {cost:.3}"));
-        })
+            bar.set_message(cost.map_or(stage.into(), |cost| format!("{stage}: cost {cost:.3}")));
+        };
+        if self.evaluate {
+            return tuner.evaluate(given, &progress);
+        }
+        tracing::info!(free = tuner.search.parameters.len(), seed = self.seed, "searching");
+        tuner.tune(given, &progress)
     }
 
     /// The comment that opens the gains file.
@@ -156,9 +173,12 @@ impl Tune {
     }
 }
 
-fn json_head(evaluator: &Evaluator, before: &Assessment) -> Value {
+fn json_head(evaluator: &Evaluator, comparison: &Comparison) -> Value {
+    let (before, world) = (&comparison.before, evaluator.world.name());
     json!({
         "format": 1,
+        "verdict": report::verdict(comparison, &world),
+        "world": world,
         "robot": before.gains.table.robot,
         "weights": evaluator.weights.named().collect::<Value>(),
         "mass_error": evaluator.mass_error,

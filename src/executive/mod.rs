@@ -20,7 +20,7 @@ mod worker;
 pub use briefing::{Briefing, ExecutiveSettings, RunOptions};
 pub use clock::{Clock, SimulatedClock, WallClock};
 pub use diagnosis::Stuck;
-pub use estimation::Flaws;
+pub use estimation::{Estimator, Flaws};
 pub use messages::{Observation, PeriodReport, Survey};
 #[cfg(feature = "internals")]
 pub use operations::{Operation, operations};

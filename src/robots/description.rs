@@ -18,6 +18,11 @@ pub trait Description {
         Vec::new()
     }
 
+    /// The path of a value that is the likely cause if even the built-in gains cannot stop the robot, and why.
+    fn weakness(&self) -> Option<(&'static str, String)> {
+        None
+    }
+
     /// The robot at its start, once the review has found nothing. It has `gains` if it has a table.
     fn build(&self, floor: f64, gains: Option<&Gains>) -> Placed;
 }

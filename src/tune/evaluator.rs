@@ -1,7 +1,7 @@
 //! Runs a robot's trials and scores them.
 
-use super::Weights;
 use super::trial::{self, Failure, Response};
+use super::{MissionCheck, Weights};
 use crate::executive::failure_to_stop;
 use crate::robots::trials::{Spread, Stage, Trial, Trials};
 use crate::robots::{DynRobot, Gains, Pole, Tunable};
@@ -35,6 +35,8 @@ pub struct Assessment {
     pub poles: Vec<Pole>,
     /// Why `kinobox run` would refuse them, if it would.
     pub refusal: Option<String>,
+    /// Absent unless missions were flown with them.
+    pub missions: Option<MissionCheck>,
 }
 
 impl Evaluator {
@@ -70,11 +72,14 @@ impl Evaluator {
     }
 
     pub fn assess(&self, gains: &Gains) -> Assessment {
-        let (Trials { stages, delay, .. }, robot) = (self.trials(Spread::STANDARD), self.tunable().with_gains(gains));
-        let trials = self.score_all(gains, &stages, delay);
+        self.assess_on(gains, self.trials(Spread::STANDARD))
+    }
+
+    pub fn assess_on(&self, gains: &Gains, Trials { stages, delay, .. }: Trials) -> Assessment {
+        let (trials, robot) = (self.score_all(gains, &stages, delay), self.tunable().with_gains(gains));
         let poles = robot.capabilities().tunable.iter().flat_map(|tunable| tunable.poles()).collect();
         let refusal = failure_to_stop(&*robot);
-        Assessment { gains: gains.clone(), cost: mean_cost(&trials), trials, poles, refusal }
+        Assessment { gains: gains.clone(), cost: mean_cost(&trials), trials, poles, refusal, missions: None }
     }
 }
 
@@ -95,11 +100,6 @@ impl Assessment {
     /// Whether the loop is stable and a mission would accept the gains.
     pub fn is_usable(&self) -> bool {
         self.unstable_pole().is_none() && self.refusal.is_none()
-    }
-
-    /// A low cost does not make up for gains that cannot be used.
-    pub fn beats(&self, other: &Self) -> bool {
-        self.cost < other.cost && self.is_usable() >= other.is_usable()
     }
 }
 
@@ -130,6 +130,19 @@ mod tests {
                     doubled.values[gains.table.index_of(name).unwrap()] *= 2.0;
                     assert_ne!(mean_cost(&evaluator.score_all(&doubled, stage, delay)), cost, "{name}");
                 }
+            }
+        }
+    }
+
+    #[test]
+    fn no_shipped_gain_is_near_an_end_of_its_range() {
+        for (_, gains) in evaluators() {
+            for parameter in crate::tune::TunedParameter::list(&[], &gains, &[], 0.001).unwrap() {
+                assert!(
+                    !parameter.is_at_an_end(gains.values[parameter.index]),
+                    "{:?}",
+                    gains.table.gains[parameter.index]
+                );
             }
         }
     }

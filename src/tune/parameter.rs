@@ -60,12 +60,19 @@ impl TunedParameter {
         ((value / self.range.0).ln() / (self.range.1 / self.range.0).ln()).clamp(0.0, 1.0)
     }
 
+    /// Whether a search that ends at `value` may have been held back by the range.
+    pub fn is_at_an_end(&self, value: f64) -> bool {
+        /// The outer tenths.
+        const INNER: std::ops::RangeInclusive<f64> = 0.1..=0.9;
+        !INNER.contains(&self.coordinate(value))
+    }
+
     /// A coordinate outside the range is mirrored into it. The value is rounded to three digits here, so
     /// that what is written is exactly what was tried.
     pub fn value(&self, coordinate: f64) -> f64 {
         let (low, high) = self.range;
         let value = low * (high / low).powf(1.0 - (coordinate.rem_euclid(2.0) - 1.0).abs());
-        let value = self.grain.map_or(value, |grain| (value / grain).round() * grain);
+        let value = self.grain.map_or(value, |grain| (value / grain).round().max(1.0) * grain);
         format!("{value:.2e}").parse().unwrap_or(value).clamp(low, high)
     }
 }
@@ -80,5 +87,6 @@ mod tests {
         assert_eq!([0.0, 0.5, 0.75, 1.0, 1.25, -0.5].map(|at| parameter.value(at)), [0.5, 5.0, 15.8, 50.0, 15.8, 5.0]);
         assert_eq!([0.1, 5.0, 99.0].map(|value| parameter.value(parameter.coordinate(value))), [0.5, 5.0, 50.0]);
         assert_eq!(TunedParameter { range: (0.01, 1.0), grain: Some(0.01), ..parameter }.value(0.25), 0.03);
+        assert_eq!(TunedParameter { range: (0.001, 1.0), grain: Some(0.01), ..parameter }.value(0.0), 0.01);
     }
 }

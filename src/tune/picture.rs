@@ -1,7 +1,7 @@
 //! The responses as a picture: two small charts for each trial, under the name of its stage.
 
 use super::Assessment;
-use super::report::{labels, verdict};
+use super::report::{findings, labels};
 use super::trial::Response;
 use crate::record::svg::{Chart, MUTED, PALETTE, Series, Svg};
 use crate::robots::Unit;
@@ -18,7 +18,7 @@ pub fn draw(assessments: &[&Assessment]) -> String {
     svg.text([MARGIN, y], &title, r#"font-size="20" font-weight="600""#);
     for ((label, assessment), color) in labels(assessments).iter().zip(assessments).zip(colors) {
         y += 20.0;
-        svg.legend([MARGIN, y], [(&*format!("{label}: {}", verdict(assessment)), *color)]);
+        svg.legend([MARGIN, y], [(&*format!("{label}: {}", findings(assessment)), *color)]);
     }
     let trials: Vec<_> = assessments[0].trials.iter().enumerate().collect();
     for stage in trials.chunk_by(|(_, a), (_, b)| a.stage == b.stage) {

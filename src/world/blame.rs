@@ -38,6 +38,14 @@ impl Blame {
         Self { failure, cause, given: given.clone(), built_in, culprits }
     }
 
+    /// Reports the robot's `weakness` as the cause, unless the gains are. Returns whether it did.
+    pub fn report_weakness(&self, weakness: Option<(&str, String)>, review: &mut Review) -> bool {
+        let Some((path, reason)) = weakness.filter(|_| self.cause == Cause::Build) else { return false };
+        let message = format!("with this `{path}` the {} cannot stop: {}", self.given.table.robot, self.failure);
+        review.report(path, Problem::new(message).help(reason));
+        true
+    }
+
     pub fn message(&self, robot: &str) -> String {
         let (culprits, failure) = (self.listed(&self.given, "and"), &self.failure);
         match (self.cause, self.culprits.len()) {

@@ -224,6 +224,9 @@ fn review_robot(
         }
     }
     if let Some((failure, default_gains)) = failure.zip(default_gains).filter(|_| impossibilities.is_empty()) {
-        Blame::find(&**robot, failure, default_gains).report(&options.overrides, options.gains.as_deref(), review);
+        let blame = Blame::find(&**robot, failure, default_gains);
+        if !blame.report_weakness(description.and_then(Description::weakness), review) {
+            blame.report(&options.overrides, options.gains.as_deref(), review);
+        }
     }
 }

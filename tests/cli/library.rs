@@ -82,8 +82,18 @@ fn gains_come_from_the_world_a_file_or_an_override_and_the_last_of_these_counts(
 }
 
 #[test]
+fn tuning_checks_its_result_on_missions() {
+    let world = Loader::new().set("goal", "Reach(x: 5, y: 2, radius: 0.5)").load("door_1").unwrap();
+    let tuned = world.tune(&Tuning::new().missions(true).generations(1).seeds(1)).unwrap();
+    let (before, after) = (tuned.missions_before.unwrap(), tuned.missions_after.unwrap());
+    assert_eq!(before.median_mission_s, Some(world.run(&Run::new()).unwrap().mission_s));
+    assert!(after.reached == 1 && after.median_mission_s <= before.median_mission_s, "{}", tuned.text);
+    assert!(after.margins.unwrap().delay_s.holds >= Some(0.03), "{}", tuned.text);
+}
+
+#[test]
 fn tuning_improves_weak_gains_and_saves_a_file_that_loads() {
-    let (sandbox, tuning) = (Sandbox::new(), Tuning::new().generations(6));
+    let (sandbox, tuning) = (Sandbox::new(), Tuning::new().generations(6).seeds(0));
     let tuned = loader().set("gains.k_brake", 2).parse("pond.ron", WORLD).unwrap().tune(&tuning).unwrap();
     assert!(tuned.cost_after < 0.9 * tuned.cost_before, "{}", tuned.text);
     assert!(tuned.gains().any(|(name, value)| name == "k_brake" && value > 4.0), "{}", tuned.text);

@@ -13,6 +13,7 @@ mod maps;
 mod mcap;
 mod missions;
 mod mistakes;
+mod motors_and_floors;
 mod mutations;
 mod ordinary_files;
 mod random_worlds;

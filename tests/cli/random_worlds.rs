@@ -30,6 +30,8 @@ impl Kind {
                 ("max_tilt_deg", 10.0, 35.0),
                 ("max_roll_deg", 0.5, 8.0),
                 ("time_step", 0.005, 0.02),
+                ("no_load_speed", 10.0, 100.0),
+                ("motor_lag", 0.005, 0.15),
             ],
             Self::Blimp => &[
                 ("length", 0.8, 3.0),

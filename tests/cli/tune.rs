@@ -14,8 +14,13 @@ fn with_gains(gains: &str) -> Sandbox {
     sandbox
 }
 
-/// Runs `kinobox tune` with flags that are separated by spaces.
+/// Runs `kinobox tune` on the trials alone.
 fn tune(sandbox: &Sandbox, flags: &str) -> crate::support::Output {
+    tune_and_fly(sandbox, &format!("{flags} --seeds 0"))
+}
+
+/// Runs `kinobox tune` with flags that are separated by spaces.
+fn tune_and_fly(sandbox: &Sandbox, flags: &str) -> crate::support::Output {
     sandbox.kinobox(&["tune"].into_iter().chain(flags.split(' ')).collect::<Vec<_>>())
 }
 
@@ -129,6 +134,66 @@ fn gains_are_never_made_worse() {
     assert_eq!(evaluate(&sandbox, "same.ron"), result["before"]);
 }
 
+/// A short way round a corner, so that missions are quick.
+const CORNER: &str = "World(format: 1, bounds: (x: (0, 5), y: (0, 4)), time_limit: 15,
+    robot: Segway(start: (x: 1, y: 1)), goal: Reach(x: 4, y: 3, radius: 0.4),
+    obstacles: [Box(center: (1.2, 3), size: (2.4, 2))], disturbance: (pushes: [(at: 1, impulse: (2, 0, 0))]))";
+
+#[test]
+fn the_missions_and_the_flaws_at_which_they_fail_are_those_of_run() {
+    let sandbox = Sandbox::new();
+    sandbox.write("corner.ron", CORNER);
+    let check = tune_and_fly(&sandbox, "corner.ron --evaluate --seeds 2 --json").json()["before"]["missions"].take();
+    let run = |seed: &Value, set: &str| sandbox.run("corner.ron", &["--seed", &seed.to_string(), "--set", set]);
+    assert_eq!(check["reached"], 2);
+    assert_eq!(check["flights"][1]["mission_s"], run(&2.into(), "time_limit=15")["mission_s"]);
+    for (name, field) in [("delay_s", "delay"), ("lighter", "mass_scale"), ("heavier", "mass_scale")] {
+        let margin = &check["margins"][name];
+        let outcome =
+            |seed: &Value, at: &str| run(seed, &format!("disturbance.{field}={}", margin[at]))["outcome"].take();
+        assert!([1, 2].iter().all(|&seed| outcome(&seed.into(), "holds") == "reached"), "{margin}");
+        if name == "delay_s" || !margin["fails"].is_null() {
+            assert_eq!(outcome(&margin["failure"]["seed"], "fails"), margin["failure"]["outcome"], "{margin}");
+        }
+    }
+}
+
+#[test]
+fn the_report_leads_with_the_verdict_and_names_changes_and_limits() {
+    let sandbox = with_gains(SLOW);
+    let text = tune(&sandbox, "gains.ron --free k_v=4..8 --generations 2").stdout;
+    assert!(
+        text.starts_with("USABLE: these gains stop the robot; no missions were flown. The gains are new.\n"),
+        "{text}"
+    );
+    assert!(
+        text.contains("\nk_v ") && text.contains("near an end of its range, 4..8") && !text.contains("\nk_r "),
+        "{text}"
+    );
+
+    let text = tune(&sandbox, "segway --evaluate --set gains.k_av=9").stdout;
+    assert!(
+        text.lines().any(|line| line.starts_with("lean to 24°") && line.contains("leans past its tilt limit for")),
+        "{text}"
+    );
+
+    sandbox.write("corner.ron", CORNER.replace("(2, 0, 0)", "(0, -300, 0)"));
+    let text = tune_and_fly(&sandbox, "corner.ron --evaluate --seeds 1").stdout;
+    assert!(text.starts_with("UNRELIABLE: 0 of 1 missions in corner reach the goal.\n"), "{text}");
+    assert!(text.contains("fail even at 0 ms") && text.contains("it lifts a wheel for"), "{text}");
+}
+
+#[test]
+fn a_search_on_missions_shortens_them_for_any_number_of_jobs() {
+    let sandbox = with_gains("SegwayGains(format: 1, k_a: 25.0)");
+    sandbox.write("corner.ron", CORNER);
+    let flags = "gains.ron --world corner.ron --missions --free k_a --generations 2 --json --jobs";
+    let [one, three] = ["1", "3"].map(|jobs| tune(&sandbox, &format!("{flags} {jobs} --out tuned.ron")).json());
+    assert_eq!(one, three);
+    let seconds = |gains| number(&sandbox.run("corner.ron", &["--gains", gains])["mission_s"]);
+    assert!(seconds("tuned.ron") < seconds("gains.ron") - 0.1, "{one}");
+}
+
 #[test]
 fn the_robot_the_weights_and_mass_error_all_count() {
     let sandbox = Sandbox::new();
@@ -167,7 +232,7 @@ fn an_interrupt_keeps_the_best_so_far() {
     use std::io::{BufRead, BufReader};
     use std::process::Stdio;
     let sandbox = with_gains(ONES);
-    let mut command = sandbox.command(&["tune", "gains.ron", "--out", "tuned.ron", "--json", "-vv"]);
+    let mut command = sandbox.command(&["tune", "gains.ron", "--out", "tuned.ron", "--json", "--seeds", "0", "-vv"]);
     let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     let mut log = BufReader::new(child.stderr.take().unwrap()).lines();
     assert!(log.any(|line| line.unwrap().contains("generation")));
@@ -221,6 +286,8 @@ fn mistakes_are_refused_before_the_search() {
         ("car_yard", "has no gains to tune"),
         ("--world car_yard", "has no gains to tune"),
         ("--evaluate", "GAINS|WORLD"),
+        ("segway --evaluate --missions", "cannot be used with"),
+        ("segway --missions --set run.planner=\"br-rrt\"", "br-rrt"),
         ("missing.ron", "cannot read missing.ron"),
     ] {
         tune(&sandbox, flags).assert_refused(&[message]);

@@ -4,15 +4,16 @@ use super::model::{Arm, FINGERS, Joints, State, is_prismatic};
 use crate::robots::closed_loop::Servo;
 use crate::robots::{Gain, GainTable, Gains};
 
+/// At the default time step, a speed gain of 100 removes an error in one step. The loops round it can be half as fast.
 pub const GAINS: GainTable = GainTable {
     robot: "manipulator",
     file_kind: "ManipulatorGains",
     gains: &[
-        Gain::new("k_arm", "1/s", "acceleration per speed error of an arm joint", (5.0, 45.0)),
-        Gain::new("k_extension", "1/s", "acceleration per speed error of an extension", (5.0, 45.0)),
-        Gain::new("k_finger", "1/s", "acceleration per speed error of a finger joint", (5.0, 45.0)),
-        Gain::new("k_hold", "1/s", "joint speed per distance from the held pose", (0.5, 15.0)),
-        Gain::new("k_track", "1/s", "joint speed per distance from the plan", (0.5, 15.0)),
+        Gain::new("k_arm", "1/s", "acceleration per speed error of an arm joint", (5.0, 100.0)),
+        Gain::new("k_extension", "1/s", "acceleration per speed error of an extension", (5.0, 100.0)),
+        Gain::new("k_finger", "1/s", "acceleration per speed error of a finger joint", (5.0, 100.0)),
+        Gain::new("k_hold", "1/s", "joint speed per distance from the held pose", (0.5, 50.0)),
+        Gain::new("k_track", "1/s", "joint speed per distance from the plan", (0.5, 50.0)),
     ],
     built_in: include_str!("../../../controllers/manipulator.ron"),
     example_world: "arm_grasp",

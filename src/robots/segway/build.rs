@@ -125,6 +125,10 @@ impl Description for Build {
         both.into_iter().filter_map(|(path, reason)| Some((path, reason?))).collect()
     }
 
+    fn weakness(&self) -> Option<(&'static str, String)> {
+        motors::weakness(self)
+    }
+
     fn build(&self, floor: f64, gains: Option<&Gains>) -> Placed {
         let Start { x, y, heading_deg, speed, tilt_deg } = self.start.unwrap_or_default();
         let (position, heading, tilt) = (Vec2::new(x, y), radians(heading_deg), tilt_deg.to_radians());

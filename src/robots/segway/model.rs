@@ -86,6 +86,11 @@ impl Pendulum {
         (self.wheel_radius * self.moment + self.pitch_inertia) / (self.moment + self.wheel_radius * self.rolling_mass)
     }
 
+    /// The time in which a small tilt grows by a factor of e, with no torque.
+    pub fn toppling_time(&self) -> f64 {
+        ((self.pitch_inertia - self.moment.powi(2) / self.rolling_mass) / (self.moment * GRAVITY)).sqrt()
+    }
+
     /// The speed that is left when the body stops swinging. No torque changes it, only leaning.
     pub fn momentum(&self, state: &State) -> f64 {
         state.speed + self.recoil() * state.tilt_rate

@@ -1,7 +1,7 @@
 //! The wheels' motors: a speed-torque curve limits each command, and the torque follows it with a first-order lag.
 
 use super::Build;
-use super::model::State;
+use super::model::{Pendulum, State};
 use crate::files::{Problem, Review};
 
 /// Unless a speed limit is given, it is where this share of `max_torque` is left. On a plain DC motor's curve that is
@@ -127,4 +127,21 @@ pub fn review(build: &Build, review: &mut Review) {
         ),
         _ => {}
     }
+}
+
+/// The field that makes the motors too slow or too weak for this robot, if one seems to, and why.
+pub fn weakness(build: &Build) -> Option<(&'static str, String)> {
+    let (pendulum, left) = (Pendulum::new(build), Motors::new(build).most_torque(build.max_speed / build.wheel_radius));
+    let (toppling, lean) = (pendulum.toppling_time(), pendulum.steepest_lean.to_degrees());
+    if let Some(lag) = build.motor_lag.filter(|&lag| lag > toppling) {
+        return Some((
+            "robot.motor_lag",
+            format!("the motors take {lag} s to respond, and the body topples in {toppling:.2} s"),
+        ));
+    }
+    (left < RESERVE * build.max_torque && pendulum.steepest_lean < build.max_tilt()).then(|| {
+        let reason =
+            format!("at `max_speed` the motors have {left:.2} N m left, which allows a lean of only {lean:.1} degrees");
+        ("robot.no_load_speed", reason)
+    })
 }

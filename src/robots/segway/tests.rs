@@ -75,9 +75,53 @@ fn rapier_and_the_preview_agree_with_the_no_slip_model() {
     assert!(simulator.state().position.norm() > 6.0);
 }
 
+fn with_motors(no_load_speed: Option<f64>, motor_lag: Option<f64>) -> Segway {
+    Segway::new(Build { no_load_speed, motor_lag, ..Build::default() }, 0.0, &built_in(GAINS))
+}
+
+#[test]
+fn torque_follows_its_command_with_the_lag_and_stays_under_the_curve() {
+    let mut simulator = simulation(&with_motors(None, Some(0.05)), State::default());
+    (0..5).for_each(|_| simulator.step(&[10.0, -4.0]));
+    let risen = 1.0 - (-1_f64).exp();
+    assert!((Vec2::from(simulator.state().delivered) - Vec2::new(10.0, -4.0) * risen).norm() < 1e-9);
+
+    // At 3 m/s the wheels turn at three quarters of the no-load speed.
+    let rolling = State { speed: 3.0, ..State::default() };
+    for (command, delivered) in [(40.0, 10.0), (5.0, 5.0), (-40.0, -40.0)] {
+        let [limited, ideal] = [(Some(20.0), command), (None, delivered)].map(|(no_load_speed, torque)| {
+            let mut simulator = simulation(&with_motors(no_load_speed, None), rolling);
+            simulator.step(&[torque; 2]);
+            simulator.state().tilt_rate
+        });
+        assert!((limited / ideal - 1.0).abs() < 1e-4, "{command}: {limited} against {ideal}");
+    }
+}
+
+#[test]
+fn the_preview_knows_the_motors_and_small_motions_do_not_show_the_lag() {
+    let (real, ideal) = (with_motors(Some(20.0), Some(0.1)), default_segway());
+    let flown = |segway: &Segway, start: State, action: &Action| {
+        let mut simulator = simulation(segway, start);
+        (0..15).for_each(|_| simulator.step(&segway.control(&simulator.state(), action)));
+        simulator.state()
+    };
+    let (start, hard) = (State { speed: 1.5, ..State::default() }, Action::SetPoints { tilt: -0.3, yaw_rate: 1.0 });
+    let off =
+        |segway: &Segway| (segway.preview(&start, &hard, 15).unwrap().tilt - flown(&real, start, &hard).tilt).abs();
+    assert!(off(&real) < 0.005 && off(&ideal) > 0.05, "{} and {}", off(&real), off(&ideal));
+
+    let gentle = Action::SetPoints { tilt: 0.01, yaw_rate: 0.02 };
+    let [real, ideal] = [real, ideal].map(|segway| flown(&segway, State::default(), &gentle).tilt);
+    assert!((real - ideal).abs() < 1e-6 && ideal > 0.003, "{real} against {ideal}");
+}
+
 #[test]
 fn a_snapshot_taken_while_the_wheels_slip_restores_exactly() {
-    let mut segway = default_segway();
+    [default_segway(), with_motors(Some(40.0), Some(0.01))].into_iter().for_each(restores_while_slipping);
+}
+
+fn restores_while_slipping(mut segway: Segway) {
     segway.build.friction = 0.4;
     let (mut original, mut other) =
         (simulation(&segway, State::default()), simulation(&segway, State { speed: 2.0, ..State::default() }));

@@ -1,5 +1,6 @@
 //! What is measured in every trial, whatever it asks of the controller.
 
+use super::Limits;
 use super::response::{Curve, Failure, Measures, Response};
 use crate::executive::Pilot;
 use crate::mission::{Frame, Mission, Observer, Plant};
@@ -16,6 +17,7 @@ struct Instruments {
     ranges: Vec<(f64, f64)>,
     last_control: Vec<f64>,
     saturated_steps: u64,
+    limits: Limits,
     /// The sum of all changes in the controls, each as a share of its range.
     travel: f64,
     load: Curve,
@@ -33,6 +35,7 @@ impl<P: Pilot> Instrumented<P> {
             ranges: robot.control_columns().iter().map(range).collect(),
             last_control: robot.idle().to_vec(),
             saturated_steps: 0,
+            limits: Limits::default(),
             travel: 0.0,
             load: Curve::new("effort", None, vec![1.0]),
             tilt: tilt.map(|(column, (low, high))| (column, Curve::new("tilt", Some(Unit::Radians), vec![low, high]))),
@@ -65,17 +68,20 @@ impl<P: Pilot> Instrumented<P> {
 
     pub fn step(&mut self) {
         self.mission.step(&mut self.instruments);
+        self.instruments.limits.note(&self.mission.plant);
     }
 
     /// Adds what the instruments show to the exercise's own `measures`.
     pub fn finish(self, watched: Curve, measures: Measures, unrest: f64) -> Response {
         let (crashed, plant) = (self.has_crashed(), &self.mission.plant);
-        let Instruments { saturated_steps, travel, load, tilt, .. } = self.instruments;
+        let Instruments { saturated_steps, limits, travel, load, tilt, .. } = self.instruments;
         let (seconds, tilt) = (plant.time(), tilt.map(|(_, curve)| curve));
         let measures = Measures {
             peak_tilt_deg: tilt.as_ref().map(|tilt| tilt.peak().to_degrees()),
             saturation: saturated_steps as f64 / plant.step as f64,
             limit_violations: plant.steps_past_limits + u64::from(crashed),
+            limits,
+            crash: plant.harm.as_ref().map(|(_, cause)| cause.clone()),
             chatter: travel / seconds,
             failure: crashed.then_some(Failure::Crashed).or(measures.failure),
             ..measures

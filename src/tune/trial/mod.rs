@@ -1,10 +1,13 @@
-//! Runs one trial: a mission in open space whose pilot is a bare controller.
+//! Runs one trial: a mission in open space whose pilot is a controller, with no planner.
 
 mod generic;
 mod instruments;
+mod limits;
+mod pilot;
 mod response;
 
 pub use generic::for_any_robot;
+pub use limits::Limits;
 pub use response::{Failure, Measures, Response};
 
 use crate::executive::{Observation, Pilot};
@@ -13,6 +16,7 @@ use crate::mission::{Disturbance, Noise, Plant, Push};
 use crate::robots::trials::{Exercise, Trial};
 use crate::robots::{Action, Contingency, Control, DynRobot, Identity, ModelError, Placed, State, Unit};
 use instruments::Instrumented;
+use pilot::Estimating;
 use response::Curve;
 use std::sync::Arc;
 
@@ -44,12 +48,17 @@ pub fn run(
         &disturbance,
         0,
     );
-    let (robot, profile) = (&**robot, robot.profile());
+    let profile = robot.profile();
     match exercise {
-        Exercise::Stop { still } => stop(robot, plant, still),
+        Exercise::Stop { still } => stop(robot, plant, &disturbance, still),
         Exercise::Step { action, seconds, signal, target } => {
             let pilot = |observation: Observation| robot.control(&observation.state, action);
-            step(Instrumented::new(plant, pilot), profile.steps(*seconds), signal, *target)
+            step(
+                Instrumented::new(plant, Estimating::new(pilot, robot, &disturbance)),
+                profile.steps(*seconds),
+                signal,
+                *target,
+            )
         }
         Exercise::Track { plan } => {
             let mut model = robot.simulator(start, &ModelError::default());
@@ -62,7 +71,7 @@ pub fn run(
             });
             let planned: Vec<_> = planned.collect();
             let places = planned.iter().map(|(state, _)| robot.position(state)).collect();
-            keep_to(robot, plant, places, |step, observed| {
+            keep_to(robot, plant, &disturbance, places, |step, observed| {
                 let (state, action) = &planned[step as usize];
                 robot.track(action, state, observed)
             })
@@ -72,7 +81,7 @@ pub fn run(
             let (height, hold) = (robot.position(start).z, profile.time(profile.stride()));
             let places =
                 (0..profile.steps(*seconds)).map(|step| path(profile.time(step)).position.push(height)).collect();
-            keep_to(robot, plant, places, |step, observed| {
+            keep_to(robot, plant, &disturbance, places, |step, observed| {
                 drive.follow(observed, &|from_now| path(profile.time(step) + from_now), hold)
             })
         }
@@ -87,17 +96,17 @@ impl Pilot for Stopping {
     }
 }
 
-fn stop(robot: &dyn DynRobot, plant: Plant, still: &[&'static str]) -> Response {
+fn stop(robot: &Arc<dyn DynRobot>, plant: Plant, disturbance: &Disturbance, still: &[&'static str]) -> Response {
     let (profile, origin, pilot) =
         (robot.profile(), robot.position(&plant.state), Stopping(robot.begin_contingency(&plant.state)));
-    let mut trial = Instrumented::new(plant, pilot);
+    let mut trial = Instrumented::new(plant, Estimating::new(pilot, robot, disturbance));
     let speed = || Curve::new("speed", Some(Unit::MetresPerSecond), Vec::new());
     let mut watched = still.first().map_or_else(speed, |signal| trial.curve(signal, Vec::new()));
     let (mut distance, mut unrest, mut calm_from) = (0.0_f64, 0.0, 0);
     // It has to stay settled for a while, lest it be only passing through.
     let (longest, proof) = (profile.steps(profile.settling_time), profile.steps(2.0 * profile.response_time));
     while calm_from <= longest && trial.is_before(calm_from + proof) {
-        let (plant, Stopping(contingency)) = (&trial.mission.plant, &trial.mission.pilot);
+        let (plant, Stopping(contingency)) = (&trial.mission.plant, &trial.mission.pilot.controller);
         watched.values.push(still.first().map_or_else(|| robot.speed(&plant.state), |signal| trial.read(signal)));
         distance = distance.max((robot.position(&plant.state) - origin).norm());
         unrest = still.iter().fold(0.0, |most, signal| f64::max(most, trial.read(signal).abs() / STILL));
@@ -132,16 +141,26 @@ fn step(mut trial: Instrumented<impl Pilot>, steps: u64, signal: &'static str, t
 }
 
 /// `places` has the place to be at for each step, and `correct` gives the action that leads back to it
-/// from what is observed. As in a mission, that action is renewed only at each stride.
-fn keep_to(robot: &dyn DynRobot, plant: Plant, places: Vec<Vec3>, correct: impl Fn(u64, &State) -> Action) -> Response {
+/// from what is observed. As in a mission, that action is renewed only at each stride, and the robot is
+/// expected at each place as late as its delay.
+fn keep_to(
+    robot: &Arc<dyn DynRobot>,
+    plant: Plant,
+    disturbance: &Disturbance,
+    places: Vec<Vec3>,
+    correct: impl Fn(u64, &State) -> Action,
+) -> Response {
     let mut held = None;
-    let mut trial = Instrumented::new(plant, |Observation { step, state, .. }| {
+    let pilot = |Observation { step, state, .. }| {
         held.take_if(|_| step.is_multiple_of(robot.profile().stride()));
         robot.control(&state, held.get_or_insert_with(|| correct(step, &state)))
-    });
+    };
+    let mut trial = Instrumented::new(plant, Estimating::new(pilot, robot, disturbance));
+    let late = (disturbance.delay / robot.profile().time_step).round() as usize;
     let mut errors = Curve::new("error", Some(Unit::Metres), Vec::new());
     while trial.is_before(places.len() as u64) {
-        errors.values.push((robot.position(&trial.mission.plant.state) - places[errors.values.len()]).norm());
+        let place = places[errors.values.len().saturating_sub(late)];
+        errors.values.push((robot.position(&trial.mission.plant.state) - place).norm());
         trial.step();
     }
     let mean_square = errors.values.iter().map(|error| error * error).sum::<f64>() / errors.values.len() as f64;

@@ -1,5 +1,6 @@
 //! What a trial shows.
 
+use super::Limits;
 use crate::robots::Unit;
 use serde::Serialize;
 
@@ -17,11 +18,14 @@ pub struct Measures {
     pub saturation: f64,
     /// Time steps spent past a limit.
     pub limit_violations: u64,
+    pub limits: Limits,
     /// The root mean square of the distance from the plan or path.
     pub tracking_m: Option<f64>,
     /// How many times a second the controls travel their whole range, on average.
     pub chatter: f64,
     pub failure: Option<Failure>,
+    /// How it crashed, if it did.
+    pub crash: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]

@@ -1,0 +1,29 @@
+//! A controller on trial, behind the executive's estimator.
+
+use crate::executive::{Estimator, Observation, Pilot};
+use crate::mission::{Disturbance, Noise};
+use crate::robots::{Control, DynRobot};
+use std::sync::Arc;
+
+pub struct Estimating<P> {
+    pub controller: P,
+    estimator: Estimator,
+}
+
+impl<P> Estimating<P> {
+    /// As at a mission's launch, the estimator knows nothing of the flaws, and rests if there are none.
+    pub fn new(controller: P, robot: &Arc<dyn DynRobot>, disturbance: &Disturbance) -> Self {
+        let mut estimator = Estimator::new(robot.clone());
+        if *disturbance != Disturbance::default() {
+            estimator.engage(disturbance.noise == Noise::default());
+        }
+        Self { controller, estimator }
+    }
+}
+
+impl<P: Pilot> Pilot for Estimating<P> {
+    fn control(&mut self, observation: Observation) -> Control {
+        let state = self.estimator.observe(observation.state);
+        self.estimator.command(self.controller.control(Observation { state, ..observation }))
+    }
+}
