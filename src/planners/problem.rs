@@ -1,6 +1,6 @@
 //! What a planner is asked to solve. It does not change while a planner works on it.
 
-use super::{PlannerSettings, Surroundings};
+use super::{Exposure, PlannerSettings, Surroundings};
 use crate::geometry::{Part, Sensed};
 use crate::robots::{CheapModel, DynRobot, Guide, Identity, Profile, State, Task};
 use std::sync::Arc;
@@ -16,6 +16,8 @@ pub struct Problem {
     pub task: Task,
     /// If given, everything outside it counts as solid.
     pub sensed: Option<Sensed>,
+    /// The motion up to the root that movers which cannot be predicted have had time to get in the way of.
+    pub exposure: Exposure,
     /// Absent when the robot has none, or the settings or the planner do without.
     pub guidance: Option<Guidance>,
     pub period_steps: u64,
@@ -45,6 +47,14 @@ impl Problem {
             Some(Guidance { guide, .. }) => guide.cost_to_go(&self.task, state),
             None => self.task.navigation.value(self.robot.position(state)) / self.profile.speed,
         }
+    }
+
+    /// Roughly the share of its usual speed that the robot's sight and any strangers allow.
+    pub fn pace(&self) -> f64 {
+        /// In response times: how long a robot takes to brake from its usual speed.
+        const BRAKING: f64 = 4.0;
+        let Profile { speed, radius, response_time, .. } = self.profile;
+        (self.task.speed_within_sight(radius, response_time, speed / (BRAKING * response_time)) / speed).min(1.0)
     }
 
     /// What a plan has to keep clear of.

@@ -75,6 +75,16 @@ impl Model {
         simulator.state()
     }
 
+    /// The state after each of two controls.
+    pub fn two_steps(&mut self, point: &Point, controls: [&[f64]; 2]) -> [State; 2] {
+        let mut simulator = self.robot.simulator(&point.state, &point.error);
+        self.steps_taken += 2;
+        controls.map(|control| {
+            simulator.step(control);
+            simulator.state()
+        })
+    }
+
     /// How the next point depends on one number of this one, from which `control` leads to `next`.
     pub fn slope(&mut self, point: &Point, control: &[f64], next: &State, index: usize) -> DVector<f64> {
         let size = next.values.len();
