@@ -36,7 +36,9 @@ pub fn simulate_contingency(
         if taken % profile.stride() == 0 {
             trace.extend(problem.tracing.then(|| problem.robot.position(&state)));
             let time = profile.time(step);
-            if let Err(blocker) = exposure.as_mut().map_err(|blocker| *blocker).and_then(|so_far| so_far.extend(problem, time, &state)) {
+            if let Err(blocker) =
+                exposure.as_mut().map_err(|blocker| *blocker).and_then(|so_far| so_far.extend(problem, time, &state))
+            {
                 propagator.setbacks.note(Setback::Stopping(Hindrance::Blocked(blocker)));
                 return Proof::Unsafe;
             }

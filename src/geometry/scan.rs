@@ -42,7 +42,8 @@ impl Scan {
             let half_angle = if radius < to_center.norm() { (radius / to_center.norm()).asin() } else { PI };
             let begin = (bearing(to_center) - half_angle - self.first).rem_euclid(TAU);
             for begin in [begin, begin - TAU] {
-                let [first, end] = [begin, begin + 2.0 * half_angle].map(|angle| (angle / self.spacing).ceil() as usize);
+                let [first, end] =
+                    [begin, begin + 2.0 * half_angle].map(|angle| (angle / self.spacing).ceil() as usize);
                 for index in first..end.min(beams.len()) {
                     if let Some((enters, _)) = piece.chord(from, beams[index])
                         && (0.0..self.lengths[index]).contains(&enters)
@@ -91,8 +92,14 @@ mod tests {
 
     #[test]
     fn beams_stop_at_the_first_obstacle_at_their_height_and_free_only_what_they_cross() {
-        let post = |x: f64, y: f64, z| Obstacle::new("", Footprint::Disc { center: Vec2::new(x, y), radius: 0.5 }, z).into();
-        let posts = vec![post(2.0, 0.0, (0.0, 3.0)), post(4.0, 0.0, (0.0, 3.0)), post(-2.0, 0.0, (0.0, 3.0)), post(0.0, 2.0, (1.0, 3.0))];
+        let post =
+            |x: f64, y: f64, z| Obstacle::new("", Footprint::Disc { center: Vec2::new(x, y), radius: 0.5 }, z).into();
+        let posts = vec![
+            post(2.0, 0.0, (0.0, 3.0)),
+            post(4.0, 0.0, (0.0, 3.0)),
+            post(-2.0, 0.0, (0.0, 3.0)),
+            post(0.0, 2.0, (1.0, 3.0)),
+        ];
         let scene = Scene::new(Bounds { low: Vec3::repeat(-3.0), high: Vec3::repeat(9.0) }, posts, Vec::new(), false);
         let mut scan = Scan::new(Vec3::zeros(), 0.0, PI, 181, 6.0);
         let hit = scan.cast(&scene, (0.2, 0.2));
@@ -100,7 +107,8 @@ mod tests {
         assert_eq!([0, 90, 180].map(|beam| (1e6 * scan.lengths[beam]).round() / 1e6), [3.0, 1.5, 6.0]);
         let mut sensed = Sensed::new(6.0);
         sensed.add(&scan.free_area(5.0, 0.001));
-        let is_free = [(1.4, 0.0), (0.1, 4.8), (1.6, 0.0), (3.0, 0.0), (-0.5, 0.0), (0.1, 5.1)].map(|(x, y)| sensed.contains(Vec2::new(x, y)));
+        let is_free = [(1.4, 0.0), (0.1, 4.8), (1.6, 0.0), (3.0, 0.0), (-0.5, 0.0), (0.1, 5.1)]
+            .map(|(x, y)| sensed.contains(Vec2::new(x, y)));
         assert_eq!(is_free, [true, true, false, false, false, false]);
     }
 }

@@ -90,7 +90,9 @@ mod tests {
     #[test]
     fn areas_join_and_leave_a_hole_between_them() {
         let mut sensed = Sensed::new(10.0);
-        for (x, y, along) in [(0.0, 2.0, Vec2::x()), (0.0, -2.0, Vec2::x()), (2.0, 0.0, Vec2::y()), (-2.0, 0.0, Vec2::y())] {
+        for (x, y, along) in
+            [(0.0, 2.0, Vec2::x()), (0.0, -2.0, Vec2::x()), (2.0, 0.0, Vec2::y()), (-2.0, 0.0, Vec2::y())]
+        {
             sensed.add(&rectangle(Vec2::new(x, y), along, 3.0, 1.0));
         }
         let room = |x, y| sensed.room_for(&[Part::cylinder(Vec2::new(x, y), 0.25, (0.0, 1.0))], 5.0);

@@ -1,7 +1,7 @@
 //! The executed robot: its own simulation, with the disturbances that its pilot is not told of.
 
-use super::sensors::Sensors;
 use super::gusts::Weather;
+use super::sensors::Sensors;
 use super::{Disturbance, Noise, Scenario};
 use crate::executive::{Ending, Observation, Outcome, Survey};
 use crate::geometry::{Mover, Scene, Vec2, Vec3};

@@ -1,7 +1,7 @@
 //! Everything about a mission, with what the planner is not told.
 
-use super::sensors::{Sensor, Sensors};
 use super::gusts::Gusts;
+use super::sensors::{Sensor, Sensors};
 use crate::executive::{Briefing, ExecutiveSettings};
 use crate::geometry::{Obstacle, Scene};
 use crate::navigation::NavigationSettings;

@@ -68,7 +68,8 @@ impl Sensors {
                 seen
             }
             Some(Sensor::Lidar(Lidar { range, fov_deg, beams })) => {
-                let scan = |at: &Vec3| Scan::new(*at, heading(robot, state), fov_deg.to_radians(), beams as usize, range);
+                let scan =
+                    |at: &Vec3| Scan::new(*at, heading(robot, state), fov_deg.to_radians(), beams as usize, range);
                 sighting.scans = places.iter().map(scan).collect();
                 let hit = Vec::from_iter(sighting.scans.iter_mut().flat_map(|scan| cast(scan, robot, scene)));
                 self.unseen.extract_if(.., |(index, ..)| hit.contains(&(self.mapped + *index))).collect()

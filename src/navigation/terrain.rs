@@ -140,10 +140,18 @@ impl Terrain {
         let (inflation, comfort) = (self.passage.inflation, f64::from(self.comfort) + crate::knob("BERTH", 0.0));
         for mover in movers {
             let [_, _, layers] = grid.cells_between(grid.origin, Vec3::repeat(mover.z.1 + self.passage.radius));
-            visit_columns(grid, &Piece::new(vec![mover.path[0]], mover.radius, mover.z, 0), comfort, |index, distance| {
-                let nearness = ((comfort - distance) / (comfort - inflation)).powi(3);
-                layers.clone().for_each(|z| self.crowding[index + z * grid.strides()[2]] += (crate::knob("TOUCH", TOUCHING) * nearness) as f32);
-            });
+            visit_columns(
+                grid,
+                &Piece::new(vec![mover.path[0]], mover.radius, mover.z, 0),
+                comfort,
+                |index, distance| {
+                    let nearness = ((comfort - distance) / (comfort - inflation)).powi(3);
+                    layers.clone().for_each(|z| {
+                        self.crowding[index + z * grid.strides()[2]] +=
+                            (crate::knob("TOUCH", TOUCHING) * nearness) as f32
+                    });
+                },
+            );
         }
     }
 

@@ -57,7 +57,9 @@ impl Exposure {
             let since = self.moments.partition_point(|moment| moment.time <= reachable_from) - 1;
             let leeway = Self::USABLE * Mover::PERSONAL_SPACE - problem.task.margin;
             let lowest = problem.task.scene.strangers().map(|(_, mover)| mover.z.1).fold(f64::INFINITY, f64::min);
-            let is_near = |earlier: &Arc<Moment>| robot.travel(&earlier.state, state) <= leeway || earlier.shields(&now, leeway, lowest);
+            let is_near = |earlier: &Arc<Moment>| {
+                robot.travel(&earlier.state, state) <= leeway || earlier.shields(&now, leeway, lowest)
+            };
             if !self.moments[since..].iter().all(is_near) {
                 return Err(Blocker::Mover(index));
             }
@@ -76,7 +78,8 @@ impl Moment {
     fn shields(&self, later: &Self, leeway: f64, height: f64) -> bool {
         let covers = |shield: &Part, part: &Part| {
             let room = leeway + shield.radius - part.radius;
-            shield.height_range().1 <= height && part.core().iter().all(|&corner| convex_distance(shield.core(), &[corner]) <= room)
+            shield.height_range().1 <= height
+                && part.core().iter().all(|&corner| convex_distance(shield.core(), &[corner]) <= room)
         };
         later.outline.iter().all(|part| self.outline.iter().any(|shield| covers(shield, part)))
     }

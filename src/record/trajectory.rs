@@ -15,8 +15,7 @@ pub struct TrajectoryWriter {
 
 impl TrajectoryWriter {
     pub fn create(path: &Path, layout: &Layout) -> Result<Self, Error> {
-        let names =
-            ["t".into()].into_iter().chain(layout.names()).chain(["contingency".into()]);
+        let names = ["t".into()].into_iter().chain(layout.names()).chain(["contingency".into()]);
         let mut file = AtomicFile::create(path)?;
         let failure = csv::Writer::from_writer(&mut file).write_record(names).err().map(Into::into);
         Ok(Self { file, line: String::new(), failure })

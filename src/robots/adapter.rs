@@ -141,7 +141,9 @@ impl<R: Robot> DynRobot for Adapter<R> {
 
     fn resume(&self, contingency: &dyn Contingency) -> Box<dyn Contingency> {
         match (contingency as &dyn Any).downcast_ref() {
-            Some(Manoeuvre::<R> { memory, .. }) => Box::new(Manoeuvre { memory: memory.clone(), typed: self.typed.clone() }),
+            Some(Manoeuvre::<R> { memory, .. }) => {
+                Box::new(Manoeuvre { memory: memory.clone(), typed: self.typed.clone() })
+            }
             None => contingency.fork(),
         }
     }

@@ -3,7 +3,9 @@
 //! It is object-safe, and its sizes and names are known only at run time. So everything above it is
 //! compiled once, and a robot can come from a file as well as from a Rust type.
 
-use super::{Actions, Capabilities, Column, Conditions, Gains, Goal, ModelError, Numbers, Profile, Random, Solid, Violation};
+use super::{
+    Actions, Capabilities, Column, Conditions, Gains, Goal, ModelError, Numbers, Profile, Random, Solid, Violation,
+};
 use crate::geometry::{Part, Pose, Vec3};
 use std::any::Any;
 use std::sync::Arc;

@@ -26,11 +26,11 @@ pub(crate) mod segway;
 
 pub(crate) use adapter::adapt;
 pub(crate) use capabilities::*;
+pub(crate) use capabilities::{Adaptable, Conditions};
 pub use capabilities::{Capabilities, Gain, Joints, Wheels};
 pub(crate) use description::Description;
 pub use goal::Goal;
 pub(crate) use goal::{Arrival, GoalKind};
-pub(crate) use capabilities::{Adaptable, Conditions};
 pub(crate) use interface::{Action, Contingency, Control, DynRobot, DynSimulator, Identity, Placed, Snapshot, State};
 pub(crate) use numbers::Numbers;
 pub use profile::Profile;

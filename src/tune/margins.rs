@@ -9,6 +9,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Margins {
+    /// They are measured on the seeds from 1 to this.
+    pub seeds: u64,
+    /// The time that each mission had: twice that of the slowest arrival in the world as it is.
+    pub time_limit_s: f64,
     /// `disturbance.delay`, from 0 up.
     pub delay_s: Margin,
     /// `disturbance.mass_scale`, from 1 down.
@@ -30,16 +34,18 @@ pub struct Margin {
 }
 
 impl Margins {
-    /// For the seeds from 1 to `seeds`, unless interrupted.
+    /// On the first few of `seeds`, unless interrupted.
     pub(super) fn measure(missions: &Missions, seeds: u64, interrupt: &AtomicBool) -> Option<Self> {
+        /// Missions at the edge of failing are the dearest of all.
+        const MOST_SEEDS: u64 = 3;
         /// Delays go up in 25ths of the response time to a little beyond it, where no feedback is of use.
         const DELAYS: (f64, u64) = (25.0, 32);
-        let profile = missions.scenario.placed.robot.profile();
+        let (profile, seeds) = (missions.scenario.placed.robot.profile(), seeds.min(MOST_SEEDS));
         let rung = profile.steps(profile.response_time / DELAYS.0);
         let delays = (0..=DELAYS.1).map(|count| profile.time(count * rung)).collect();
-        // From the model's mass down to a quarter of it in twentieths, and up to three times it in tenths.
-        let lighter = (5..=20).rev().map(|twentieths| f64::from(twentieths) / 20.0).collect();
-        let heavier = (10..=30).map(|tenths| f64::from(tenths) / 10.0).collect();
+        // From the model's mass down to half of it in twentieths, and up to twice it in tenths.
+        let lighter = (10..=20).rev().map(|twentieths| f64::from(twentieths) / 20.0).collect();
+        let heavier = (10..=20).map(|tenths| f64::from(tenths) / 10.0).collect();
 
         let own = || missions.scenario.disturbance.clone();
         let along = |ladder: Vec<f64>, flawed: &(dyn Fn(f64) -> Disturbance + Sync)| {
@@ -53,7 +59,13 @@ impl Margins {
             || along(delays, &|delay| Disturbance { delay, ..own() }),
             || rayon::join(|| of_mass(lighter), || of_mass(heavier)),
         );
-        (!interrupt.load(Ordering::Relaxed)).then_some(Self { delay_s, lighter, heavier })
+        (!interrupt.load(Ordering::Relaxed)).then_some(Self {
+            seeds,
+            time_limit_s: missions.scenario.time_limit,
+            delay_s,
+            lighter,
+            heavier,
+        })
     }
 }
 
@@ -62,7 +74,8 @@ impl Margin {
     fn find(ladder: &[f64], seeds: u64, failure_at: impl Fn(f64, u64) -> Option<Flight>) -> Self {
         let (mut low, mut edge, mut failure) = (0, ladder.len(), None);
         while low < edge {
-            let middle = (low + edge) / 2;
+            // If the middle holds, the end often does.
+            let middle = if low > 0 && failure.is_none() { edge - 1 } else { (low + edge) / 2 };
             match failure_at(ladder[middle], 1) {
                 Some(flight) => (edge, failure) = (middle, Some(flight)),
                 None => low = middle + 1,

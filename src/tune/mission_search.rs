@@ -1,6 +1,6 @@
 //! The search for better gains on a world's own missions: all free gains at once.
 
-use super::missions::{self, Missions};
+use super::missions::{self, MissionCheck, Missions};
 use super::search::{Progress, Search};
 use crate::cma_es::Optimizer;
 use crate::robots::{Gains, Random};
@@ -19,13 +19,14 @@ impl Search<'_> {
     /// A mission's time is partly luck. So each generation has new seeds, and a final on yet others picks the result.
     pub fn on_missions(&self, given: &Gains, progress: Progress) -> Gains {
         let (start, free) = (self.start(given), Vec::from_iter(self.parameters));
+        let pace = Missions::new(&self.evaluator.world, &start).check(SEEDS as u64);
         let (random, winners) = (RefCell::new(Random::new(self.seed)), RefCell::new(Vec::new()));
         // Far above those that the result is checked on.
         let draw = |count| Vec::from_iter((0..count).map(|_| random.borrow_mut().between(1e6, 1e9) as u64));
         let generation = |points: &[&[f64]]| {
             let seeds = draw(SEEDS);
             let candidates = Vec::from_iter(points.iter().map(|point| Self::moved(&start, &free, point)));
-            let cost = |gains| if self.is_interrupted() { f64::MAX } else { self.mission_cost(gains, &seeds) };
+            let cost = |gains| if self.is_interrupted() { f64::MAX } else { self.mission_cost(gains, &seeds, &pace) };
             let costs: Vec<_> = candidates.par_iter().map(cost).collect();
             let (winner, cost) = cheapest(candidates, &costs);
             winners.borrow_mut().push(winner);
@@ -39,20 +40,21 @@ impl Search<'_> {
 
         let seeds = draw(FINAL_SEEDS);
         let finalists = Vec::from_iter([start].into_iter().chain(winners.take().into_iter().rev().take(FINALISTS)));
-        let costs: Vec<_> = finalists.par_iter().map(|gains| self.mission_cost(gains, &seeds)).collect();
+        let costs: Vec<_> = finalists.par_iter().map(|gains| self.mission_cost(gains, &seeds, &pace)).collect();
         cheapest(finalists, &costs).0
     }
 
-    fn mission_cost(&self, gains: &Gains, seeds: &[u64]) -> f64 {
+    /// `pace` sets the missions' deadline.
+    fn mission_cost(&self, gains: &Gains, seeds: &[u64], pace: &MissionCheck) -> f64 {
         /// Above the cost of any missions, so that the trials alone lead out of gains that cannot be flown.
         const UNUSABLE: f64 = 100.0;
         let (world, trials) = (&self.evaluator.world, self.evaluator.assess_on(gains, self.trials()));
         if !trials.is_usable() {
             return UNUSABLE + trials.cost;
         }
-        let missions = Missions::new(world, gains);
+        let missions = Missions::new(world, gains).with_deadline(pace);
         let flights: Vec<_> = seeds.par_iter().map(|&seed| missions.fly(seed)).collect();
-        missions::mean_cost(&flights, world.scenario.time_limit) + TRIALS * trials.cost.ln_1p()
+        missions::mean_cost(&flights, missions.scenario.time_limit) + TRIALS * trials.cost.ln_1p()
     }
 }
 

@@ -57,6 +57,15 @@ impl<'a> Missions<'a> {
         Self { world: self.world, scenario: Scenario { disturbance, ..self.scenario.clone() } }
     }
 
+    /// The same missions, with twice the time that the slowest arrival of `check` took. A robot that is barely under
+    /// control can wander for minutes.
+    pub fn with_deadline(mut self, check: &MissionCheck) -> Self {
+        let arrivals = check.flights.iter().filter(|flight| flight.succeeded()).map(|flight| flight.mission_s);
+        let deadline = arrivals.reduce(f64::max).map_or(f64::INFINITY, |slowest| (2.0 * slowest).ceil().max(1.0));
+        self.scenario.time_limit = self.scenario.time_limit.min(deadline);
+        self
+    }
+
     pub fn fly(&self, seed: u64) -> Flight {
         let (patience, mut limits) = (PATIENCE * self.world.robot().profile().lookahead(), Limits::default());
         let mut mission = match PlannedMission::launch(&self.scenario, &self.world.options(Some(seed), None, false)) {

@@ -79,7 +79,7 @@ impl Tuner<'_> {
     fn add_margins(&self, Assessment { gains, missions, .. }: &mut Assessment, progress: Progress) {
         if let Some(check) = missions {
             progress("finding where missions fail", 1.0, None);
-            let missions = Missions::new(&self.search.evaluator.world, gains);
+            let missions = Missions::new(&self.search.evaluator.world, gains).with_deadline(check);
             check.margins = Margins::measure(&missions, self.seeds, self.search.interrupt);
         }
     }

@@ -8,7 +8,7 @@ use super::{World, bays, built_in, obstacles, placement, pose_goal, settings, un
 use crate::executive::failure_to_stop;
 use crate::files::{Error, Problem, Review, Source, limits, ron_file, ron_spans};
 use crate::geometry::{Footprint, Obstacle, Scene};
-use crate::mission::{Sensor, Layout, Scenario};
+use crate::mission::{Layout, Scenario, Sensor};
 use crate::robots::{Description, Gains, GoalKind, Identity, Placed};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

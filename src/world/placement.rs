@@ -47,7 +47,8 @@ pub fn review_visibility(scenario: &Scenario, review: &mut Review) {
     let missed = scenario.unmapped.iter().find(|at| (at.z.0 > low || at.z.1 < high) && in_the_way(at.z));
     if let (Some(missed), Some(Sensor::Lidar(_)), false) = (missed, scenario.sensor, profile.is_planar()) {
         let (name, robot) = (&missed.name, profile.name);
-        let warning = Problem::warning(format!("the lidar's beams can pass over or under `{name}`, and the {robot} may hit it"));
+        let warning =
+            Problem::warning(format!("the lidar's beams can pass over or under `{name}`, and the {robot} may hit it"));
         review.warn(name, warning.help("list it in `obstacles`, or use `sensor_range`"));
     }
 }

@@ -80,7 +80,8 @@ fn review_sensor(file: &WorldFile, review: &mut Review) {
         }
         (Some(_), Some(_)) => review.report(
             "lidar",
-            Problem::new("a robot has either a `lidar` or a `sensor_range`").help("leave out `sensor_range`, or set it to `None`"),
+            Problem::new("a robot has either a `lidar` or a `sensor_range`")
+                .help("leave out `sensor_range`, or set it to `None`"),
         ),
         (None, None) if file.unmapped.is_empty() => {}
         (None, None) => review.report(

@@ -72,13 +72,17 @@ fn gusts_reach_a_robot_of_ones_own() {
 }
 
 #[test]
-fn a_stop_that_is_safe_on_the_modelled_floor_ends_in_a_fall_on_ice() {
+fn on_ice_it_brakes_only_as_hard_as_the_real_friction_allows() {
     let sandbox = Sandbox::new();
-    let stop = |fields| sandbox.run("door_1", &[&["--planner", "none"], &with(fields)[..]].concat());
-    assert_eq!(stop("robot.start.speed=2 time_limit=3 disturbance.friction_scale=0.8")["outcome"], "timeout");
-    let on_ice = stop("robot.start.speed=2 time_limit=3 disturbance.friction_scale=0.05");
-    assert_eq!((&on_ice["safe_at_start"], &on_ice["outcome"]), (&true.into(), &"fell".into()));
-    assert_eq!(sandbox.kinobox(&["replay", "run"]).code, 0);
+    let distance = |fields| {
+        assert_eq!(sandbox.run("door_1", &[&["--planner", "none"], &with(fields)[..]].concat())["safe_at_start"], true);
+        assert_eq!(sandbox.kinobox(&["replay", "run"]).code, 0);
+        peak(sandbox.column("x")) - 2.0
+    };
+    assert!((1.7..1.8).contains(&distance("robot.start.speed=2 time_limit=2 disturbance.friction_scale=0.8")));
+    // 2 s from 2 m/s at 0.05 g.
+    let on_ice = distance("robot.start.speed=2 time_limit=2 disturbance.friction_scale=0.05");
+    assert!((3.0..4.0).contains(&on_ice), "{on_ice}");
 }
 
 #[test]

@@ -144,7 +144,10 @@ fn the_missions_and_the_flaws_at_which_they_fail_are_those_of_run() {
     let sandbox = Sandbox::new();
     sandbox.write("corner.ron", CORNER);
     let check = tune_and_fly(&sandbox, "corner.ron --evaluate --seeds 2 --json").json()["before"]["missions"].take();
-    let run = |seed: &Value, set: &str| sandbox.run("corner.ron", &["--seed", &seed.to_string(), "--set", set]);
+    let limit = format!("time_limit={}", check["margins"]["time_limit_s"]);
+    let run = |seed: &Value, set: &str| {
+        sandbox.run("corner.ron", &["--seed", &seed.to_string(), "--set", &limit, "--set", set])
+    };
     assert_eq!(check["reached"], 2);
     assert_eq!(check["flights"][1]["mission_s"], run(&2.into(), "time_limit=15")["mission_s"]);
     for (name, field) in [("delay_s", "delay"), ("lighter", "mass_scale"), ("heavier", "mass_scale")] {
@@ -161,7 +164,7 @@ fn the_missions_and_the_flaws_at_which_they_fail_are_those_of_run() {
 #[test]
 fn the_report_leads_with_the_verdict_and_names_changes_and_limits() {
     let sandbox = with_gains(SLOW);
-    let text = tune(&sandbox, "gains.ron --free k_v=4..8 --generations 2").stdout;
+    let text = tune(&sandbox, "gains.ron --free k_v=4..8 --generations 5").stdout;
     assert!(
         text.starts_with("USABLE: these gains stop the robot; no missions were flown. The gains are new.\n"),
         "{text}"

@@ -112,7 +112,15 @@ impl Filter {
         self.point = Some(if self.exact { Point { state: observed, ..corrected } } else { corrected });
         if knob("LOG", 0.0) > 0.0 && self.updates % knob("LOG", 0.0) as u64 == 0 {
             let p = self.point.as_ref().unwrap();
-            eprintln!("{} d{} m{:.3} w{:.3?} in{:.4?} sd{:.4?}", self.updates, self.delays.chosen, p.error.mass_scale, p.error.wind.as_slice(), &innovations.as_slice()[..innovations.len()-4], self.covariance.diagonal().map(f64::sqrt).as_slice());
+            eprintln!(
+                "{} d{} m{:.3} w{:.3?} in{:.4?} sd{:.4?}",
+                self.updates,
+                self.delays.chosen,
+                p.error.mass_scale,
+                p.error.wind.as_slice(),
+                &innovations.as_slice()[..innovations.len() - 4],
+                self.covariance.diagonal().map(f64::sqrt).as_slice()
+            );
         }
         self.updates += 1;
     }
@@ -128,7 +136,8 @@ impl Filter {
         if is_due {
             self.slopes.1 = model.control_slopes(&point, acting, &next);
         }
-        let others = Vec::from_iter(sent.range(..sent.len() - 1).map(|command| model.control_difference(command, acting)));
+        let others =
+            Vec::from_iter(sent.range(..sent.len() - 1).map(|command| model.control_difference(command, acting)));
         self.delays.predict(&self.slopes.0, &self.slopes.1 * DMatrix::from_columns(&others));
         let spread = &self.slopes.0 * &self.covariance * self.slopes.0.transpose();
         // Rounding leaves it a little askew, and an unstable robot would make that grow.

@@ -169,7 +169,9 @@ impl Replanner {
         let (robot, start, mut trace) = (self.problem.robot.clone(), self.tree.root().state.clone(), Vec::new());
         self.set_margin(0.0);
         self.problem.may_rest_in_lanes = true;
-        let hover = robot.under(Conditions { cramped: true, ..Conditions::default() }).map(|robot| robot.begin_contingency(&start));
+        let hover = robot
+            .under(Conditions { cramped: true, ..Conditions::default() })
+            .map(|robot| robot.begin_contingency(&start));
         let proven = [robot.begin_contingency(&start)].into_iter().chain(hover).find_map(|contingency| {
             let proof = simulate_contingency(&mut self.search(), ROOT, contingency.fork(), &mut trace);
             if let Proof::Safe(rest) = proof { Some((contingency, Some(rest))) } else { None }

@@ -46,7 +46,8 @@ impl Replanner {
         let stands = |(now, before): &(&Vec2, Vec2)| (*now - before).norm() < crate::knob("STILL", 0.01);
         let standing = Vec::from_iter(positions.iter().zip(before).filter(stands).map(|(now, _)| *now));
         if standing != self.standing {
-            navigation.avoid(scene.strangers().map(|(_, mover)| mover).filter(|mover| standing.contains(&mover.path[0])));
+            navigation
+                .avoid(scene.strangers().map(|(_, mover)| mover).filter(|mover| standing.contains(&mover.path[0])));
             self.progress.forget_costs();
             self.standing = standing;
         }

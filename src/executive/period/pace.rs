@@ -32,7 +32,8 @@ fn sight_along(problem: &Problem, position: Vec3) -> Option<f64> {
     let (sensed, radius) = (problem.sensed.as_ref()?, problem.profile.radius);
     let range = sensed.range().min(2.0 * problem.profile.reach());
     let is_unseen = |at: Vec3| sensed.room_for(&[Part::cylinder(at.xy(), radius / 2.0, (0.0, 0.0))], radius) <= 0.0;
-    let first_unseen = way(problem, position, radius / 2.0).take((2.0 * range / radius) as usize).skip(2).position(is_unseen);
+    let first_unseen =
+        way(problem, position, radius / 2.0).take((2.0 * range / radius) as usize).skip(2).position(is_unseen);
     Some(first_unseen.map_or(range, |steps| ((steps + 3) as f64 * radius / 2.0).max(LEAST * radius)).min(range))
 }
 
@@ -40,7 +41,8 @@ fn sight_along(problem: &Problem, position: Vec3) -> Option<f64> {
 fn notice(problem: &Problem, observed: &State, lag: f64) -> f64 {
     let (robot, profile) = (&problem.robot, &problem.profile);
     let (position, parts) = (robot.position(observed), robot.parts(observed));
-    let stretch = Mover::PERSONAL_SPACE + robot.speed(observed) * (lag + crate::knob("STRETCH", 3.0) * profile.response_time);
+    let stretch =
+        Mover::PERSONAL_SPACE + robot.speed(observed) * (lag + crate::knob("STRETCH", 3.0) * profile.response_time);
     let soonest = |at: Vec3| {
         let moved = Vec::from_iter(parts.iter().map(|part| part.placed(|corner| corner + (at - position).xy())));
         soonest_stranger(problem, &moved, 0.0).0

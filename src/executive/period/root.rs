@@ -48,7 +48,8 @@ impl Replanner {
     ) {
         let (next_step, tree) = (step + self.problem.period_steps, &mut self.tree);
         // Strangers void every proof as they move.
-        let on_plan = tree.root().step == step && tree.root().state == *observed && !self.problem.exposure.is_watching();
+        let on_plan =
+            tree.root().step == step && tree.root().state == *observed && !self.problem.exposure.is_watching();
         if let Some(held) = self.held.take().filter(|held| on_plan && Arc::ptr_eq(&held.plan, &playback.plan))
             && let Some(root) = tree.path_to(held.last).into_iter().find(|&node| tree[node].step == next_step)
         {
@@ -75,7 +76,9 @@ impl Replanner {
             self.choose_guidance();
         }
         let (Problem { robot, task, .. }, simulator) = (&self.problem, &mut self.propagator.simulator);
-        if flaws.wind != robot.capabilities().adaptable.as_ref().map_or([0.0; 3], |robot| robot.conditions().wind.into()) {
+        if flaws.wind
+            != robot.capabilities().adaptable.as_ref().map_or([0.0; 3], |robot| robot.conditions().wind.into())
+        {
             // Steering and a contingency that know nothing of the wind need plans that are made for still air.
             *simulator = Flaws { wind: [0.0; 3], ..flaws }.simulator(robot, &state);
         }

@@ -107,7 +107,10 @@ impl Course {
             model.dynamics.frame.placed(rest, place, bearing(navigation.downhill(place).xy()) + random.within(1.0))
         };
         let starts = places.into_iter().map(start).collect();
-        Self { task: Task { scene, navigation, goal, margin: 0.0, disturbed: false, sight: None, leeway: None }, starts }
+        Self {
+            task: Task { scene, navigation, goal, margin: 0.0, disturbed: false, sight: None, leeway: None },
+            starts,
+        }
     }
 
     /// The share of its time that a policy loses against the robot's usual speed, with penalties.

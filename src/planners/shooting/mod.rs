@@ -67,8 +67,8 @@ impl ShootingOptimizer {
         }
         let tip = propagate(search, from, &best)?;
         let gained = search.tree.root().cost_to_go - lookahead_cost;
-        let progresses =
-            best.ending == Ending::Goal || gained >= PROGRESS * problem.pace() * problem.profile.time(best.last.step - first_step);
+        let progresses = best.ending == Ending::Goal
+            || gained >= PROGRESS * problem.pace() * problem.profile.time(best.last.step - first_step);
         Some(Branch { tip, lookahead_cost, good_enough: lookahead_cost.is_finite() && progresses })
     }
 

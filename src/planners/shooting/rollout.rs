@@ -224,7 +224,13 @@ impl Mark {
     }
 
     /// Previews the contingency from here, which `legs` lead to.
-    fn stops_safely(&self, search: &mut Search, guidance: &Guidance, legs: &[(Mark, Action)], in_goal: bool) -> Option<Rest> {
+    fn stops_safely(
+        &self,
+        search: &mut Search,
+        guidance: &Guidance,
+        legs: &[(Mark, Action)],
+        in_goal: bool,
+    ) -> Option<Rest> {
         let (problem, profile) = (search.problem, &search.problem.profile);
         let mut exposure = problem.exposure.clone();
         for (mark, _) in legs.iter().take_while(|(mark, _)| mark.step < self.step) {

@@ -71,7 +71,8 @@ impl Guide for Blimp {
         let push = (wanted - state.velocity.xy()) / CATCH_UP + against_drag;
         // In a crosswind it crabs, with its axis along the air that meets it.
         let airspeed = (wanted - wind).dot(&ahead);
-        let crab = wind.perp(&ahead) * airspeed / (airspeed.powi(2) + (LEAST_AIRSPEED * wind.norm()).powi(2)).max(f64::MIN_POSITIVE);
+        let crab = wind.perp(&ahead) * airspeed
+            / (airspeed.powi(2) + (LEAST_AIRSPEED * wind.norm()).powi(2)).max(f64::MIN_POSITIVE);
         let ahead = direction(bearing(ahead) + crab.atan());
 
         // While little force is needed along the route, a small one across it must not swing the hull round.
@@ -93,7 +94,8 @@ impl Preview for Blimp {
     fn preview(&self, state: &State, action: &Action, steps: u64) -> Option<State> {
         const STEPS_AT_ONCE: u64 = 5;
         let moved = |from: &State, rates_at: &State, seconds: f64| {
-            let (force, torque) = self.build.load(rates_at, &self.control(rates_at, action), self.controller.conditions.wind);
+            let (force, torque) =
+                self.build.load(rates_at, &self.control(rates_at, action), self.controller.conditions.wind);
             State {
                 position: from.position + rates_at.velocity * seconds,
                 heading: wrap_angle(from.heading + rates_at.yaw_rate * seconds),

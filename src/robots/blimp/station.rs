@@ -51,7 +51,10 @@ pub fn off_axis(state: &State, line: Vec2) -> f64 {
 
 /// Why a blimp cannot hold its place in `wind`, if it cannot.
 pub fn overpowered_by(build: &Build, wind: Vec3) -> Option<String> {
-    let limits = [("wind", wind.xy().norm(), "thrust", build.max_thrust), ("vertical wind", wind.z.abs(), "lift", build.max_lift)];
+    let limits = [
+        ("wind", wind.xy().norm(), "thrust", build.max_thrust),
+        ("vertical wind", wind.z.abs(), "lift", build.max_lift),
+    ];
     let (what, speed, by, most) = limits.into_iter().find(|(_, speed, _, most)| speed * build.drag >= *most)?;
     Some(format!(
         "the blimp cannot hold its place: the {what} is {speed:.2} m/s, and its {by} can beat only {:.2} m/s",

@@ -39,6 +39,9 @@ fn in_any_wind_that_it_can_beat_it_comes_back_to_its_place_and_stays() {
         let (states, settled) = hold_from(Vec3::zeros(), (direction(f64::from(turn) * 0.4) * speed).push(0.2 * speed));
         let off = |states: &[State]| states.iter().map(|state| state.position.norm()).fold(0.0, f64::max);
         let (most, last) = (off(&states), off(&states[6000..]));
-        assert!(settled.is_some() && most < 2.0 * speed && last < 0.02, "turn {turn} at {speed}: {most} m, then {last} m");
+        assert!(
+            settled.is_some() && most < 2.0 * speed && last < 0.02,
+            "turn {turn} at {speed}: {most} m, then {last} m"
+        );
     }
 }

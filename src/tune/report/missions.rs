@@ -42,7 +42,10 @@ pub fn text(world: &str, assessments: &[&Assessment]) -> Option<String> {
     }));
     let troubles =
         checks.iter().flat_map(|(label, check)| troubles(check).map(move |line| format!("\n  {label}, {line}")));
-    Some(table(&rows) + &troubles.collect::<String>())
+    let method = checks.iter().find_map(|(_, check)| check.margins.as_ref()).map(|Margins { seeds, .. }| {
+        format!("\n  A flaw is borne if the first {seeds} of them still arrive, within twice the time.")
+    });
+    Some(table(&rows) + &method.unwrap_or_default() + &troubles.collect::<String>())
 }
 
 pub fn reached(assessment: &Assessment) -> String {
