@@ -137,7 +137,7 @@ impl Terrain {
         const TOUCHING: f64 = 12.0;
         self.crowding.clear();
         self.crowding.resize(grid.len(), 0.0);
-        let (inflation, comfort) = (self.passage.inflation, f64::from(self.comfort) + crate::knob("BERTH", 0.0));
+        let (inflation, comfort) = (self.passage.inflation, f64::from(self.comfort) + crate::knob("BERTH", 0.5));
         for mover in movers {
             let [_, _, layers] = grid.cells_between(grid.origin, Vec3::repeat(mover.z.1 + self.passage.radius));
             visit_columns(

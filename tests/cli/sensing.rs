@@ -34,11 +34,10 @@ fn a_lidar_sees_neither_through_walls_nor_behind_itself() {
 fn the_robot_slows_for_a_blind_corner_and_stops_for_what_is_round_it() {
     let sandbox = hall("obstacles: [Box(center: (4, 5), size: (8, 6))]");
     let (goal, lidar) = ("goal=Reach(x: 9, y: 7, radius: 0.4)", LIDAR.replacen(": ", "=", 1));
-    let speed_at_the_corner = |sensor: &str| {
-        assert_eq!(run(&sandbox, &[goal, sensor])["outcome"], "reached");
-        sandbox.column("speed")[sandbox.column("x").iter().position(|&x| x > 7.0).unwrap()]
-    };
-    assert!(speed_at_the_corner(&lidar) < 0.8 * speed_at_the_corner("sensor_range=8"));
+    let seconds = |corner: &str| run(&sandbox, &[goal, &lidar, corner])["mission_s"].as_f64().unwrap();
+    // The scanner sees under a raised block, but the mast still has to go round it.
+    let [blind, open] = [0.0, 0.8].map(|low| seconds(&format!("obstacles=[Box(center: (4, 5), size: (8, 6), z: ({low}, 3))]")));
+    assert!(blind > 1.05 * open, "{blind} s against {open} s");
     let summary = run(&sandbox, &[goal, &lidar, "unmapped=[Box(center: (10, 2.6), size: (4, 0.02))]"]);
     assert_eq!((&summary["outcome"], &summary["safe_at_start"]), (&"no_route".into(), &true.into()));
     assert_eq!(sandbox.kinobox(&["replay", "run"]).code, 0);

@@ -45,7 +45,7 @@ impl Filter {
                 Some(Unit::Metres | Unit::Radians) => (sensed, POSE_DRIFT),
                 Some(_) => (sensed, RATE_DRIFT),
                 None if index == states => (MASS, MASS_DRIFT),
-                None => (WIND, crate::knob("GUSTS", WIND_DRIFT)),
+                None => (WIND, WIND_DRIFT),
             }
         };
         let (size, share) = (states + PARAMETERS, profile.time_step / profile.response_time);
@@ -55,7 +55,7 @@ impl Filter {
             drift: DVector::from_fn(size, |index, _| priors(index).1.powi(2) * share),
             predictor: None,
             has_exact_sensors,
-            noises: vec![Noise::default(); states],
+            noises: vec![Noise::new(has_exact_sensors); states],
             delays: Delays::new(size, delays),
             model: Model::new(robot),
         }

@@ -9,25 +9,26 @@ pub struct Noise {
     variance: f64,
     last_innovation: f64,
     samples: u64,
-}
-
-impl Default for Noise {
-    fn default() -> Self {
-        Self { variance: FIRST_GUESS * FIRST_GUESS, last_innovation: 0.0, samples: 0 }
-    }
+    /// How many samples are averaged.
+    memory: u64,
 }
 
 impl Noise {
+    /// With exact sensors all noise is the model's. That changes with the motion, and so is forgotten sooner.
+    pub fn new(has_exact_sensors: bool) -> Self {
+        let memory = if has_exact_sensors { crate::knob("MEM", 20.0) as u64 } else { 200 };
+        Self { variance: FIRST_GUESS * FIRST_GUESS, last_innovation: 0.0, samples: 0, memory }
+    }
+
     /// Takes in an innovation, and returns the variance.
     pub fn learn(&mut self, innovation: f64) -> f64 {
-        /// In samples: how many are averaged, and what the first guess counts for.
-        const MEMORY: u64 = 200;
+        /// The samples that the first guess counts for.
         const GUESS: u64 = 3;
         /// No one sample counts for more than so many variances.
         const OUTLIER: f64 = 9.0;
         let change = innovation - std::mem::replace(&mut self.last_innovation, innovation);
         let sample = (change * change / 2.0).min(OUTLIER * self.variance);
-        self.variance += (sample - self.variance) / (self.samples + GUESS).min(MEMORY) as f64;
+        self.variance += (sample - self.variance) / (self.samples + GUESS).min(self.memory) as f64;
         (self.variance, self.samples) = (self.variance.max(EXACT * EXACT), self.samples + 1);
         self.variance
     }

@@ -20,9 +20,9 @@ impl MarginPolicy {
     /// Compares two outlines. Their gap is what the estimates do not explain.
     pub fn note_surprise(&mut self, predicted: &[Part], observed: &[Part]) {
         /// The share of a surprise that is remembered a period later.
-        const FADING: f64 = 0.9;
+        const FADING: f64 = 0.8;
         let gap = predicted.iter().zip(observed).map(|(a, b)| a.travel_to(b)).fold(0.0, f64::max);
-        self.surprise = gap.max(crate::knob("FADING", FADING) * self.surprise);
+        self.surprise = gap.max(FADING * self.surprise);
     }
 
     pub fn note_delay(&mut self, problem: &Problem, seconds: f64) {
@@ -33,17 +33,15 @@ impl MarginPolicy {
     /// yields where it would leave the robot no way on.
     pub fn apply(&self, problem: &mut Problem, checker: &mut Checker, (root, time): (&State, f64), stalled_for: f64) {
         /// The least and the most that a disturbance adds, as shares of the robot's half width.
-        const LEAST: f64 = 0.12;
+        const LEAST: f64 = 0.05;
         const MOST: f64 = 0.6;
         /// A robot that is already within the margin keeps this share of the clearance that it has.
         const KEPT: f64 = 0.7;
         let profile = problem.profile;
-        let allowance = (crate::knob("LEAST", LEAST) * profile.radius + crate::knob("FACTOR", 2.0) * self.surprise)
+        let allowance = (LEAST * profile.radius + 2.0 * self.surprise)
             .min(MOST * profile.radius);
         let allowance = if problem.task.disturbed { allowance + self.lateness } else { 0.0 };
         problem.task.margin = self.least_margin + allowance / (stalled_for / profile.lookahead()).max(1.0);
-        problem.task.careful = self.surprise > crate::knob("CAREFUL", 0.0) * profile.radius;
-        tracing::debug!(time, surprise = self.surprise, margin = problem.task.margin);
         let slack = checker.nearest(&*problem.robot, &problem.known_surroundings(), root, time).distance;
         if slack <= 0.0 {
             problem.task.margin = (KEPT * (problem.task.margin + slack)).max(RESOLUTION / 2.0);

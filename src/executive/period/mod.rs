@@ -90,7 +90,6 @@ impl Replanner {
             goal,
             margin: executive.margin,
             disturbed: false,
-            careful: false,
             sight: sensor_range.map(|range| Sight { range, lag: profile.time(2 * period_steps) }),
             leeway: None,
         };

@@ -43,12 +43,12 @@ impl Replanner {
         let Task { scene, navigation, .. } = &mut self.problem.task;
         let before = Vec::from_iter(scene.strangers().map(|(_, mover)| mover.path[0]));
         scene.place_strangers(positions);
-        let stands = |(now, before): &(&Vec2, Vec2)| (*now - before).norm() < crate::knob("STILL", 0.01);
+        let stands = |(now, before): &(&Vec2, Vec2)| (*now - before).norm() < crate::knob("STILL", 99.0);
         let standing = Vec::from_iter(positions.iter().zip(before).filter(stands).map(|(now, _)| *now));
         if standing != self.standing {
             navigation
                 .avoid(scene.strangers().map(|(_, mover)| mover).filter(|mover| standing.contains(&mover.path[0])));
-            self.progress.forget_costs();
+            if crate::knob("FORGET", 1.0) > 0.0 { self.progress.forget_costs(); }
             self.standing = standing;
         }
     }
@@ -59,7 +59,7 @@ impl Replanner {
         let (profile, position) = (self.problem.profile, self.problem.robot.position(observed));
         let (pace, navigation) = (self.problem.pace(), &mut self.problem.task.navigation);
         let cells_before = navigation.cells_updated();
-        if self.penalty > 0.0 {
+        if self.penalty > 0.0 && (crate::knob("PEN", 1.0) > 0.0 || !self.problem.exposure.is_watching()) {
             let share = profile.time(self.problem.period_steps) / (2.0 * profile.response_time);
             navigation.learn(position, self.penalty * share * pace);
         }

@@ -52,7 +52,7 @@ fn notice(problem: &Problem, observed: &State, lag: f64) -> f64 {
     }
     let (position, parts) = (robot.position(observed), robot.parts(observed));
     let stretch =
-        Mover::PERSONAL_SPACE + robot.speed(observed) * (lag + crate::knob("STRETCH", 3.0) * profile.response_time);
+        Mover::PERSONAL_SPACE + robot.speed(observed) * (lag + crate::knob("STRETCH", 1.0) * profile.response_time);
     let soonest = |at: Vec3| {
         let moved = Vec::from_iter(parts.iter().map(|part| part.placed(|corner| corner + (at - position).xy())));
         soonest_stranger(problem, &moved, 0.0).0

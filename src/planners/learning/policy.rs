@@ -190,7 +190,7 @@ impl Guide for Policy {
         let &[faster, leftward, upward, ..] = perturbation;
         let (robot, profile, pace) = (&*self.model.robot, self.model.robot.profile(), &self.pace);
         let ((ahead, relative, velocity), position) = (self.perceive(state), robot.position(state));
-        let (caution, strength) = if task.careful { (CAREFUL_PACE, CAREFUL_COMMANDS) } else { (1.0, 1.0) };
+        let (caution, strength) = if task.disturbed { (CAREFUL_PACE, CAREFUL_COMMANDS) } else { (1.0, 1.0) };
         let (cruise, reaction) = (caution * pace.cruise, pace.lag * velocity.norm());
         let route = Route::downhill(task, position, Route::spacing_for(profile));
 

@@ -114,7 +114,6 @@ impl Course {
                 goal,
                 margin: 0.0,
                 disturbed: false,
-                careful: false,
                 sight: None,
                 leeway: None,
             },

@@ -32,6 +32,7 @@ enum Motion {
 #[derive(Clone, Copy, Debug)]
 pub struct Leg {
     pub from: Waypoint,
+    /// Never negative, though rounding may ask for that.
     pub duration: f64,
     motion: Motion,
 }
@@ -42,7 +43,7 @@ impl Leg {
         if from.speed == 0.0 && acceleration != Vec2::zeros() {
             from.heading = bearing(acceleration);
         }
-        Self { from, duration, motion: Motion::Parabola { velocity: from.velocity(), acceleration } }
+        Self { from, duration: duration.max(0.0), motion: Motion::Parabola { velocity: from.velocity(), acceleration } }
     }
 
     pub fn straight(from: Waypoint, acceleration: f64, duration: f64) -> Self {
@@ -54,7 +55,7 @@ impl Leg {
     }
 
     pub fn arc(from: Waypoint, curvature: f64, duration: f64) -> Self {
-        Self { from, duration, motion: Motion::Arc { curvature } }
+        Self { from, duration: duration.max(0.0), motion: Motion::Arc { curvature } }
     }
 
     /// What a robot at rest does before it can set off along `heading`.

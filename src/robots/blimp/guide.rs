@@ -58,7 +58,7 @@ impl Guide for Blimp {
         let route = Route::downhill(task, state.position, SPACING * build.radius);
         let speed = route
             .speed_limit(task, cornering, braking, speed_now * CATCH_UP)
-            .min(self.cruise() * if task.careful { WHEN_DISTURBED } else { 1.0 })
+            .min(self.cruise() * if task.disturbed { WHEN_DISTURBED } else { 1.0 })
             .min(task.speed_within_sight(build.length / 2.0 + build.radius / 2.0, CATCH_UP, braking));
         let speed = Route::perturbed_speed(speed, faster, BACKWARD * self.cruise());
 

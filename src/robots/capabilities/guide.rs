@@ -14,7 +14,6 @@ pub struct Task {
     pub margin: f64,
     /// Whether the robot has been seen to stray from its plans, and so should keep off its limits.
     pub disturbed: bool,
-    pub careful: bool,
     pub sight: Option<Sight>,
     /// How far the robot may still move after a stranger can first be in its way, and for how long before it brakes.
     pub leeway: Option<Sight>,

@@ -33,14 +33,14 @@ struct Style {
 
 impl Style {
     fn of(task: &Task) -> Self {
-        match task.careful {
+        match task.disturbed {
             false => Self { pace: 1.0, turning: 1.0, urgency: 2.6, swing: 2.0, swing_cost: 0.03 },
             true => Self {
-                pace: crate::knob("PACE", 0.88),
-                turning: crate::knob("TURN", 0.7),
+                pace: 0.88,
+                turning: 0.7,
                 urgency: 1.8,
-                swing: crate::knob("SWING", 0.4),
-                swing_cost: crate::knob("SC", 0.3),
+                swing: 0.4,
+                swing_cost: 0.3,
             },
         }
     }

@@ -84,13 +84,13 @@ impl Guide for JointGuide {
         /// Shares of top speed.
         const FASTEST: f64 = 0.93;
         const REVERSE: f64 = 0.5;
-        const WHEN_DISTURBED: f64 = 0.6;
+        const WHEN_DISTURBED: f64 = 0.85;
         let (model, space) = (&self.model, &self.model.space);
         let (pose, settling) = (space.pose(state), model.settling());
         let Some((edge, time, _)) = self.path.locate(model, &pose) else {
             return ((space.declared.action)(&Numbers::zeros(pose.len())), space.robot.profile().response_time);
         };
-        let care = if task.careful { crate::knob("ARM", WHEN_DISTURBED) } else { 1.0 };
+        let care = if task.disturbed { WHEN_DISTURBED } else { 1.0 };
         let speed = Route::perturbed_speed(CRUISE * care, faster, REVERSE).min(FASTEST * care);
         let limits =
             (edge + 1..self.blends.len()).map(|next| self.path.times[next] + self.blends[next] * (1.0 + looser));
