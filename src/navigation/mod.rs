@@ -79,9 +79,9 @@ impl Navigation {
         }
     }
 
-    /// Leads round these movers where they now stand, in place of any earlier ones.
-    pub(crate) fn avoid<'a>(&mut self, movers: impl Iterator<Item = &'a Mover>) {
-        self.terrain.crowd(&self.grid, movers);
+    /// Leads round these movers where they now stand, and round the share `kept` of what it led round before.
+    pub(crate) fn avoid<'a>(&mut self, movers: impl Iterator<Item = &'a Mover>, kept: f32) {
+        self.terrain.crowd(&self.grid, movers, kept);
         self.recompute();
     }
 

@@ -131,25 +131,24 @@ impl Terrain {
         }
     }
 
-    /// Makes the ground round `movers` dear, and no other. It stays open, as they may move on.
-    pub fn crowd<'a>(&mut self, grid: &Grid, movers: impl Iterator<Item = &'a Mover>) {
-        /// The cost of a metre that would touch one.
-        const TOUCHING: f64 = 12.0;
-        self.crowding.clear();
+    /// Makes the ground round `movers` dear, in a running average of which the share `kept` stays. One that stands
+    /// still soon counts in full, and one that walks by leaves only a trace, so that the best way does not keep changing.
+    pub fn crowd<'a>(&mut self, grid: &Grid, movers: impl Iterator<Item = &'a Mover>, kept: f32) {
+        /// The cost of a metre that would touch one that has long stood still.
+        const TOUCHING: f64 = 20.0;
+        self.crowding.iter_mut().for_each(|cost| *cost *= kept);
         self.crowding.resize(grid.len(), 0.0);
-        let (inflation, comfort) = (self.passage.inflation, f64::from(self.comfort) + crate::knob("BERTH", 0.5));
+        // Beyond this, one that walks on would hardly have to wait for the robot.
+        let (inflation, berth) = (self.passage.inflation, f64::from(self.comfort) + 1.8 * Mover::PERSONAL_SPACE);
         for mover in movers {
             let [_, _, layers] = grid.cells_between(grid.origin, Vec3::repeat(mover.z.1 + self.passage.radius));
             visit_columns(
                 grid,
                 &Piece::new(vec![mover.path[0]], mover.radius, mover.z, 0),
-                comfort,
+                berth,
                 |index, distance| {
-                    let nearness = ((comfort - distance) / (comfort - inflation)).powi(3);
-                    layers.clone().for_each(|z| {
-                        self.crowding[index + z * grid.strides()[2]] +=
-                            (crate::knob("TOUCH", TOUCHING) * nearness) as f32
-                    });
+                    let cost = (1.0 - kept) * (TOUCHING * ((berth - distance) / (berth - inflation)).powi(3)) as f32;
+                    layers.clone().for_each(|z| self.crowding[index + z * grid.strides()[2]] += cost);
                 },
             );
         }

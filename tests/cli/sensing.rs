@@ -36,7 +36,8 @@ fn the_robot_slows_for_a_blind_corner_and_stops_for_what_is_round_it() {
     let (goal, lidar) = ("goal=Reach(x: 9, y: 7, radius: 0.4)", LIDAR.replacen(": ", "=", 1));
     let seconds = |corner: &str| run(&sandbox, &[goal, &lidar, corner])["mission_s"].as_f64().unwrap();
     // The scanner sees under a raised block, but the mast still has to go round it.
-    let [blind, open] = [0.0, 0.8].map(|low| seconds(&format!("obstacles=[Box(center: (4, 5), size: (8, 6), z: ({low}, 3))]")));
+    let [blind, open] =
+        [0.0, 0.8].map(|low| seconds(&format!("obstacles=[Box(center: (4, 5), size: (8, 6), z: ({low}, 3))]")));
     assert!(blind > 1.05 * open, "{blind} s against {open} s");
     let summary = run(&sandbox, &[goal, &lidar, "unmapped=[Box(center: (10, 2.6), size: (4, 0.02))]"]);
     assert_eq!((&summary["outcome"], &summary["safe_at_start"]), (&"no_route".into(), &true.into()));

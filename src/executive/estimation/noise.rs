@@ -16,7 +16,7 @@ pub struct Noise {
 impl Noise {
     /// With exact sensors all noise is the model's. That changes with the motion, and so is forgotten sooner.
     pub fn new(has_exact_sensors: bool) -> Self {
-        let memory = if has_exact_sensors { crate::knob("MEM", 20.0) as u64 } else { 200 };
+        let memory = if has_exact_sensors { 20 } else { 200 };
         Self { variance: FIRST_GUESS * FIRST_GUESS, last_innovation: 0.0, samples: 0, memory }
     }
 

@@ -38,8 +38,7 @@ impl MarginPolicy {
         /// A robot that is already within the margin keeps this share of the clearance that it has.
         const KEPT: f64 = 0.7;
         let profile = problem.profile;
-        let allowance = (LEAST * profile.radius + 2.0 * self.surprise)
-            .min(MOST * profile.radius);
+        let allowance = (LEAST * profile.radius + 2.0 * self.surprise).min(MOST * profile.radius);
         let allowance = if problem.task.disturbed { allowance + self.lateness } else { 0.0 };
         problem.task.margin = self.least_margin + allowance / (stalled_for / profile.lookahead()).max(1.0);
         let slack = checker.nearest(&*problem.robot, &problem.known_surroundings(), root, time).distance;

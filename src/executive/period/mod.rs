@@ -15,7 +15,7 @@ use super::plan::{Plan, Playback};
 use super::safety::simulate_contingency;
 use super::selection::{Choice, Failure, choose_offline, choose_online};
 use super::{Briefing, Ending, ExecutiveSettings, Flaws, Outcome, RunOptions, Stuck, diagnosis};
-use crate::geometry::{Sensed, Vec2, Vec3};
+use crate::geometry::{Sensed, Vec3};
 use crate::navigation::{Navigation, Passage};
 use crate::planners::guidance::GlobalPlanner;
 use crate::planners::{Budget, NodeId, Planner, PlannerKind, Problem, Proof, Propagator, ROOT, Rest, Search};
@@ -54,8 +54,6 @@ pub struct Replanner {
     /// Those that the propagator's simulator was made for.
     flaws: Flaws,
     mapper: Mapper,
-    /// Where the strangers stand that the navigation function leads round.
-    standing: Vec<Vec2>,
     margin: MarginPolicy,
     progress: Progress,
     takeover: Takeover,
@@ -123,7 +121,6 @@ impl Replanner {
             held: None,
             flaws: Flaws::default(),
             mapper: Mapper::default(),
-            standing: Vec::new(),
             takeover: Takeover::default(),
             put_aside: None,
             planned_at: 0.0,

@@ -3,7 +3,7 @@
 use super::Replanner;
 use crate::executive::messages::News;
 use crate::geometry::Vec2;
-use crate::planners::{Proof, ROOT, guidance};
+use crate::planners::{Problem, Proof, ROOT, guidance};
 use crate::robots::{State, Task};
 
 impl Replanner {
@@ -38,18 +38,15 @@ impl Replanner {
         news.goal.is_some() || !discovered.is_empty()
     }
 
-    /// The navigation function leads round those that stand still, as one does that waits for the robot.
     fn place_strangers(&mut self, positions: &[Vec2]) {
-        let Task { scene, navigation, .. } = &mut self.problem.task;
-        let before = Vec::from_iter(scene.strangers().map(|(_, mover)| mover.path[0]));
-        scene.place_strangers(positions);
-        let stands = |(now, before): &(&Vec2, Vec2)| (*now - before).norm() < crate::knob("STILL", 99.0);
-        let standing = Vec::from_iter(positions.iter().zip(before).filter(stands).map(|(now, _)| *now));
-        if standing != self.standing {
-            navigation
-                .avoid(scene.strangers().map(|(_, mover)| mover).filter(|mover| standing.contains(&mover.path[0])));
-            if crate::knob("FORGET", 1.0) > 0.0 { self.progress.forget_costs(); }
-            self.standing = standing;
+        /// In lookaheads: for how long the navigation function remembers where one has been.
+        const MEMORY: f64 = 2.3;
+        let Problem { task: Task { scene, navigation, .. }, profile, period_steps, .. } = &mut self.problem;
+        if !positions.is_empty() {
+            scene.place_strangers(positions);
+            let kept = (-profile.time(*period_steps) / (MEMORY * profile.lookahead())).exp();
+            navigation.avoid(scene.strangers().map(|(_, mover)| mover), kept as f32);
+            self.progress.forget_costs();
         }
     }
 
@@ -59,7 +56,7 @@ impl Replanner {
         let (profile, position) = (self.problem.profile, self.problem.robot.position(observed));
         let (pace, navigation) = (self.problem.pace(), &mut self.problem.task.navigation);
         let cells_before = navigation.cells_updated();
-        if self.penalty > 0.0 && (crate::knob("PEN", 1.0) > 0.0 || !self.problem.exposure.is_watching()) {
+        if self.penalty > 0.0 {
             let share = profile.time(self.problem.period_steps) / (2.0 * profile.response_time);
             navigation.learn(position, self.penalty * share * pace);
         }

@@ -20,7 +20,7 @@ pub fn leeway(problem: &Problem, notice: f64) -> Option<Sight> {
     /// The share that is used for going ahead. The rest is for turning and leaning.
     const AHEAD: f64 = 0.7;
     problem.exposure.is_watching().then(|| Sight {
-        range: crate::knob("LEEWAY", AHEAD) * Exposure::USABLE * Mover::PERSONAL_SPACE,
+        range: AHEAD * Exposure::USABLE * Mover::PERSONAL_SPACE,
         lag: problem.profile.time(2 * problem.period_steps) - notice.min(problem.profile.lookahead()),
     })
 }
@@ -51,8 +51,7 @@ fn notice(problem: &Problem, observed: &State, lag: f64) -> f64 {
         return f64::INFINITY;
     }
     let (position, parts) = (robot.position(observed), robot.parts(observed));
-    let stretch =
-        Mover::PERSONAL_SPACE + robot.speed(observed) * (lag + crate::knob("STRETCH", 1.0) * profile.response_time);
+    let stretch = Mover::PERSONAL_SPACE + robot.speed(observed) * (lag + profile.response_time);
     let soonest = |at: Vec3| {
         let moved = Vec::from_iter(parts.iter().map(|part| part.placed(|corner| corner + (at - position).xy())));
         soonest_stranger(problem, &moved, 0.0).0

@@ -108,15 +108,7 @@ impl Course {
         };
         let starts = places.into_iter().map(start).collect();
         Self {
-            task: Task {
-                scene,
-                navigation,
-                goal,
-                margin: 0.0,
-                disturbed: false,
-                sight: None,
-                leeway: None,
-            },
+            task: Task { scene, navigation, goal, margin: 0.0, disturbed: false, sight: None, leeway: None },
             starts,
         }
     }

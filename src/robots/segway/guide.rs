@@ -35,13 +35,7 @@ impl Style {
     fn of(task: &Task) -> Self {
         match task.disturbed {
             false => Self { pace: 1.0, turning: 1.0, urgency: 2.6, swing: 2.0, swing_cost: 0.03 },
-            true => Self {
-                pace: 0.88,
-                turning: 0.7,
-                urgency: 1.8,
-                swing: 0.4,
-                swing_cost: 0.3,
-            },
+            true => Self { pace: 0.88, turning: 0.7, urgency: 1.8, swing: 0.4, swing_cost: 0.3 },
         }
     }
 }
