@@ -82,6 +82,7 @@ pub struct Branch {
 pub fn create(kind: PlannerKind, search: &mut Search) -> Result<Option<Box<dyn Planner>>, String> {
     let settings = &search.problem.settings;
     kind.check(&*search.problem.robot)?;
+    kind.check_scene(&search.problem.task.scene)?;
     Ok(Some(match kind {
         PlannerKind::Pdst => Box::new(sampling::Pdst::new()),
         PlannerKind::Rrt => Box::new(sampling::Rrt::new()),

@@ -4,6 +4,7 @@ use super::br_rrt::BrRrtSettings;
 use super::channel::ChannelSettings;
 use super::dkp::DkpSettings;
 use super::ilqr::IlqrSettings;
+use crate::geometry::Scene;
 use crate::robots::{Actions, DynRobot};
 use serde::{Deserialize, Serialize};
 use std::fmt;
@@ -68,6 +69,16 @@ impl PlannerKind {
             }
             Self::Ilqr if has.equations.is_none() => Some("a robot that is integrated from equations"),
             _ => None,
+        }
+    }
+
+    /// An error names what it cannot plan among.
+    pub(crate) fn check_scene(self, scene: &Scene) -> Result<(), String> {
+        match scene.strangers().next().filter(|_| !self.takes_guidance() && self != Self::None) {
+            Some(_) => {
+                Err(format!("`{self}` cannot plan among movers with `predictable: false`; use `--planner pdst`"))
+            }
+            None => Ok(()),
         }
     }
 

@@ -111,7 +111,7 @@ World(
     // Cylinders that walk a path and back:
     //   movers: [(radius: 0.3, height: 1.8, speed: 0.5, path: [{lane_start}, {lane_end}])],
     // What the planner's model lacks:
-    //   disturbance: (mass_scale: 1.1, pushes: [(at: 3.0, impulse: (0.0, 1.0, 0.0))]),
+    //   disturbance: (delay: 0.02, pushes: [(at: 3.0, impulse: (0.0, 1.0, 0.0))]),
     // Seconds between plans, and the longest mission:
     //   executive: (period: 0.5),
     //   time_limit: 600.0,

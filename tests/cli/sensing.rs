@@ -31,14 +31,23 @@ fn a_lidar_sees_neither_through_walls_nor_behind_itself() {
 }
 
 #[test]
-fn the_robot_slows_for_a_blind_corner_and_stops_for_what_is_round_it() {
+fn the_robot_slows_for_a_bend_that_it_cannot_see_round() {
+    // The scanner sees under raised walls, but the mast still has to go round them.
+    let [blind, open] = [0.0, 0.8].map(|low| {
+        let wall = |points: &str| format!("Polygon(points: [{points}], z: ({low}, 3))");
+        let walls = [wall("(0, 1.8), (7, 1.8), (12, 6), (12, 8), (0, 8)"), wall("(7, 0), (12, 0), (12, 4)")].join(", ");
+        let sandbox = hall(&format!("{LIDAR}, obstacles: [{walls}]"));
+        assert_eq!(run(&sandbox, &["goal.y=4.1", "robot.start.x=1"])["outcome"], "reached");
+        let is_near_the_bend = sandbox.column("x").into_iter().map(|x| (5.0..7.0).contains(&x));
+        is_near_the_bend.filter(|&is_near| is_near).count() as f64
+    });
+    assert!(blind > 1.15 * open, "{blind} steps against {open}");
+}
+
+#[test]
+fn the_robot_stops_for_what_is_round_a_blind_corner() {
     let sandbox = hall("obstacles: [Box(center: (4, 5), size: (8, 6))]");
     let (goal, lidar) = ("goal=Reach(x: 9, y: 7, radius: 0.4)", LIDAR.replacen(": ", "=", 1));
-    let seconds = |corner: &str| run(&sandbox, &[goal, &lidar, corner])["mission_s"].as_f64().unwrap();
-    // The scanner sees under a raised block, but the mast still has to go round it.
-    let [blind, open] =
-        [0.0, 0.8].map(|low| seconds(&format!("obstacles=[Box(center: (4, 5), size: (8, 6), z: ({low}, 3))]")));
-    assert!(blind > 1.05 * open, "{blind} s against {open} s");
     let summary = run(&sandbox, &[goal, &lidar, "unmapped=[Box(center: (10, 2.6), size: (4, 0.02))]"]);
     assert_eq!((&summary["outcome"], &summary["safe_at_start"]), (&"no_route".into(), &true.into()));
     assert_eq!(sandbox.kinobox(&["replay", "run"]).code, 0);
@@ -60,7 +69,7 @@ fn stranger(path: &str) -> String {
 #[test]
 fn a_stranger_that_walks_at_the_robot_waits_and_is_passed() {
     let sandbox = hall("");
-    let summary = run(&sandbox, &[&stranger("[(10, 1), (1, 1)]")]);
+    let summary = run(&sandbox, &[&stranger("[(4.5, 1), (1, 1)]")]);
     assert_eq!((&summary["outcome"], &summary["tau_safe_periods"]), (&"reached".into(), &0.into()));
     let walked = sandbox.column("mover_0_x");
     assert!(walked.windows(2).filter(|pair| (pair[0] - pair[1]).abs() < 1e-9).count() > 100, "it waits for a second");
@@ -69,7 +78,10 @@ fn a_stranger_that_walks_at_the_robot_waits_and_is_passed() {
             && sandbox.column("y").iter().any(|y| (y - 1.0).abs() > 0.5)
     );
     assert_eq!(sandbox.kinobox(&["replay", "run"]).code, 0);
-    assert_eq!(sandbox.kinobox(&["run", "hall.ron", "--set", &stranger("[(9, 5)]"), "--offline"]).code, 2);
+    for flag in ["--offline", "--planner=dkp"] {
+        let refusal = sandbox.kinobox(&["run", "hall.ron", "--set", &stranger("[(9, 5)]"), flag]);
+        refusal.assert_refused(&["`predictable: false`"]);
+    }
 }
 
 #[test]

@@ -164,13 +164,13 @@ fn the_missions_and_the_flaws_at_which_they_fail_are_those_of_run() {
 #[test]
 fn the_report_leads_with_the_verdict_and_names_changes_and_limits() {
     let sandbox = with_gains(SLOW);
-    let text = tune(&sandbox, "gains.ron --free k_v=4..8 --generations 5").stdout;
+    let text = tune(&sandbox, "gains.ron --free k_v=3..5 --generations 8").stdout;
     assert!(
         text.starts_with("USABLE: these gains stop the robot; no missions were flown. The gains are new.\n"),
         "{text}"
     );
     assert!(
-        text.contains("\nk_v ") && text.contains("near an end of its range, 4..8") && !text.contains("\nk_r "),
+        text.contains("\nk_v ") && text.contains("near an end of its range, 3..5") && !text.contains("\nk_r "),
         "{text}"
     );
 

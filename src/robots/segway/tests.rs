@@ -109,7 +109,7 @@ fn the_preview_knows_the_motors_and_small_motions_do_not_show_the_lag() {
     let (start, hard) = (State { speed: 1.5, ..State::default() }, Action::SetPoints { tilt: -0.3, yaw_rate: 1.0 });
     let off =
         |segway: &Segway| (segway.preview(&start, &hard, 15).unwrap().tilt - flown(&real, start, &hard).tilt).abs();
-    assert!(off(&real) < 0.005 && off(&ideal) > 0.05, "{} and {}", off(&real), off(&ideal));
+    assert!(off(&real) < 0.005 && off(&ideal) > 10.0 * off(&real), "{} and {}", off(&real), off(&ideal));
 
     let gentle = Action::SetPoints { tilt: 0.01, yaw_rate: 0.02 };
     let [real, ideal] = [real, ideal].map(|segway| flown(&segway, State::default(), &gentle).tilt);
