@@ -57,6 +57,9 @@ pub fn no_route(problem: &Problem, position: Vec3) -> Ending {
             )
         }
         None if problem.profile.flies => format!("no way to the goal is wide and high enough for the {name}"),
+        None if problem.robot.capabilities().situated.is_some() && !problem.profile.is_planar() => format!(
+            "no way to the goal is wide enough for the {name}, on ground that it can drive on and past objects that it can move"
+        ),
         None => format!("no way to the goal is wide enough for the {name}"),
     };
     (Outcome::NoRoute, cause)

@@ -79,6 +79,7 @@ pub fn simulate_contingency(
 /// What goes wrong when the contingency has to stop `robot` from an ordinary state in open space, if
 /// anything does.
 pub fn failure_to_stop(robot: &dyn DynRobot) -> Option<String> {
+    let robot = robot.bare();
     let ((start, description), profile) = (robot.capabilities().tunable.as_ref()?.stop_test()?, robot.profile());
     let (mut simulator, mut contingency) =
         (robot.simulator(&start, &ModelError::default()), robot.begin_contingency(&start));

@@ -12,6 +12,14 @@ pub const MAPS: usize = 16;
 pub const MAP_PIXELS: u64 = 64_000_000;
 pub const MAP_RECTANGLES: usize = 500_000;
 pub const MOVERS: usize = 1_000;
+pub const MESH_BYTES: u64 = 128 << 20;
+/// Of all of a world's ground and solids. A height image of 1025 x 1025 pixels fits.
+pub const TRIANGLES: usize = 2_200_000;
+pub const XML_NESTING: usize = 100;
+/// Of the models, links and shapes of an SDF world or the nodes of a COLLADA scene, once includes are spread out.
+pub const ELEMENTS: usize = 100_000;
+pub const GROUND_PIECES: usize = 1_000;
+pub const OBJECTS: usize = 200;
 /// Of a suite, once its sweeps are spread out.
 pub const CASES: usize = 10_000;
 pub const RUNS: usize = 100_000;

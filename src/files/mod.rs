@@ -5,6 +5,7 @@ pub mod decimal_comma;
 pub mod image;
 pub mod json;
 pub mod limits;
+pub mod mesh;
 mod png;
 mod polygon;
 mod problem;

@@ -53,7 +53,8 @@ impl Review {
         self.warnings.push(self.placed(&path.to_string(), warning));
     }
 
-    fn placed(&self, path: &str, problem: Problem) -> Problem {
+    /// The problem at the place of the value at `path`.
+    pub fn placed(&self, path: &str, problem: Problem) -> Problem {
         let steps = ron_spans::steps(path);
         let touches = |argument: &&String| {
             let set = ron_spans::steps(argument.split('=').next().unwrap_or_default());

@@ -1,6 +1,98 @@
-//! XML, where some other kind of file was expected.
+//! Reading XML as other programs write it, and naming it where some other kind of file was expected.
 
-use super::{Problem, Source};
+use super::{Problem, Source, limits};
+use roxmltree::{Document, Node};
+
+/// Parses `source` and gives its root element to `read`.
+pub fn read<T>(source: &Source, read: impl FnOnce(Node) -> Result<T, Problem>) -> Result<T, Problem> {
+    let text = tidied(source)?;
+    let document = Document::parse(&text).map_err(|error| {
+        let at = source.offset(error.pos().row as usize, error.pos().col as usize);
+        let cause = error.to_string();
+        let problem =
+            Problem::new(format!("the XML is cut off or damaged: {}", cause.split(" at ").next().unwrap_or_default()));
+        if at == 0 { problem.in_file(source.path()) } else { problem.at(source, at..at) }
+    })?;
+    read(document.root_element())
+}
+
+/// The same text without what Gazebo accepts and a strict parser does not: `--` in comments, a declaration that does
+/// not come first, and prefixes of no namespace. No offset changes.
+fn tidied(source: &Source) -> Result<String, Problem> {
+    let (text, mut bytes) = (source.text(), source.text().as_bytes().to_vec());
+    let (mut at, mut depth) = (0, 0_usize);
+    while let Some(start) = text[at..].find('<').map(|offset| at + offset) {
+        let rest = &text[start..];
+        let marks = [("<!--", "-->"), ("<?", "?>"), ("<![CDATA[", "]]>")];
+        let (opening, closing) = marks.into_iter().find(|(opening, _)| rest.starts_with(opening)).unwrap_or(("<", ">"));
+        let Some(length) = rest[opening.len()..].find(closing) else { break };
+        at = start + opening.len() + length + closing.len();
+        let (tag, mut quote) = (&mut bytes[start..at], None);
+        match opening {
+            "<!--" | "<?" => tag.iter_mut().filter(|byte| **byte != b'\n').for_each(|byte| *byte = b' '),
+            "<" => {
+                depth = match tag {
+                    [_, b'/', ..] => depth.saturating_sub(1),
+                    // A `>` in a value ends the tag early here, and must not hide that it opens an element.
+                    [.., b'/', _] if !tag.iter().fold(None, within_quotes).is_some() => depth,
+                    _ => depth + 1,
+                };
+                for byte in tag {
+                    quote = within_quotes(quote, byte);
+                    *byte = if *byte == b':' && quote.is_none() { b'_' } else { *byte };
+                }
+            }
+            _ => {}
+        }
+        if depth > limits::XML_NESTING {
+            let problem = format!("elements are nested more than {} deep", limits::XML_NESTING);
+            return Err(Problem::new(problem).at(source, start..start + 1));
+        }
+    }
+    Ok(String::from_utf8_lossy(&bytes).into_owned())
+}
+
+/// The quotation mark that is open after `byte`.
+fn within_quotes(open: Option<u8>, byte: &u8) -> Option<u8> {
+    match open {
+        None => Some(*byte).filter(|byte| b"\"'".contains(byte)),
+        Some(_) => open.filter(|mark| mark != byte),
+    }
+}
+
+pub fn children<'a, 'i>(node: Node<'a, 'i>, name: &'static str) -> impl Iterator<Item = Node<'a, 'i>> {
+    node.children().filter(move |child| child.tag_name().name() == name)
+}
+
+pub fn child<'a, 'i>(node: Node<'a, 'i>, name: &'static str) -> Option<Node<'a, 'i>> {
+    children(node, name).next()
+}
+
+/// A problem with the element `node` of `source`.
+pub fn fault(source: &Source, node: Node, cause: impl Into<String>) -> Problem {
+    let start = node.range().start;
+    Problem::new(cause).at(source, start..start + 1 + node.tag_name().name().len())
+}
+
+/// The finite numbers that `node` holds. A decimal comma is read as a point, as some exporters write one.
+pub fn numbers(source: &Source, node: Node) -> Result<Vec<f64>, Problem> {
+    let number = |word: &str| {
+        let parsed =
+            word.parse().or_else(|_| word.replace(',', ".").parse()).ok().filter(|number: &f64| number.is_finite());
+        parsed.ok_or_else(|| {
+            fault(source, node, format!("`{}` stands where a number should", &word[..word.floor_char_boundary(30)]))
+        })
+    };
+    node.text().unwrap_or_default().split_whitespace().map(number).collect()
+}
+
+/// Exactly `N` of them.
+pub fn array<const N: usize>(source: &Source, node: Node) -> Result<[f64; N], Problem> {
+    let wrong = |found: Vec<f64>| {
+        fault(source, node, format!("`{}` needs {N} numbers, but has {}", node.tag_name().name(), found.len()))
+    };
+    numbers(source, node)?.try_into().map_err(wrong)
+}
 
 /// Refuses XML, and names its format. `expected` is such as "a world file".
 pub fn refuse(source: &Source, expected: &str) -> Result<(), Problem> {
@@ -10,6 +102,9 @@ pub fn refuse(source: &Source, expected: &str) -> Result<(), Problem> {
     }
     const ROBOT: &str = "a world describes its robot in its `robot` field; `kinobox new` writes one to start from";
     const SCENE: &str = "a world lists its own `obstacles`; `kinobox new` writes one to start from";
+    const SDF: &str =
+        "name it in a world, as in `obstacles: [Sdf(path: \"warehouse.world\")]`; `kinobox new` writes one";
+    const MESH: &str = "name it in a world, as in `obstacles: [Solid(shape: Mesh(path: \"shelf.dae\"), at: (0, 0, 0))]`; `kinobox new` writes one";
     const OTHER: &str = "kinobox's own files are RON; `kinobox new` writes a world to start from";
     let (what, help) = match root_element(text).unwrap_or_default() {
         "robot" if text.contains("xmlns:xacro") => {
@@ -19,9 +114,9 @@ pub fn refuse(source: &Source, expected: &str) -> Result<(), Problem> {
             ("an SRDF robot description (XML)".into(), ROBOT)
         }
         "robot" => ("a URDF robot description (XML)".into(), ROBOT),
-        "sdf" | "gazebo" => ("a Gazebo SDF file (XML)".into(), SCENE),
+        "sdf" | "gazebo" => ("a Gazebo SDF file (XML)".into(), SDF),
         "mujoco" => ("a MuJoCo MJCF model (XML)".into(), SCENE),
-        "COLLADA" => ("a COLLADA mesh (XML)".into(), SCENE),
+        "COLLADA" => ("a COLLADA mesh (XML)".into(), MESH),
         "launch" => ("a ROS launch file (XML)".into(), OTHER),
         "svg" => ("an SVG picture (XML)".into(), OTHER),
         "html" => ("an HTML page".into(), "if it was downloaded, fetch the raw file and not the page that shows it"),

@@ -1,18 +1,26 @@
 //! Obstacles, robot outlines and the distances between them, in `f64` world coordinates.
 
 pub(crate) mod arcs;
+mod ground;
+mod mesh;
 mod mover;
+mod object;
 mod obstacle;
 mod occupancy;
 mod part;
 mod piece;
 pub(crate) mod planar;
+pub(crate) mod polyhedra;
 pub(crate) mod reeds_shepp;
 mod scan;
 mod scene;
 mod sensed;
+mod triangle;
 
+pub(crate) use ground::{Contact, Ground, Patch, Rolling};
+pub(crate) use mesh::{Mesh, Meshes};
 pub(crate) use mover::Mover;
+pub(crate) use object::{Form, Object, Slide};
 pub(crate) use obstacle::{Footprint, Obstacle};
 pub(crate) use occupancy::{Occupancy, OccupancyGrid};
 pub use part::Part;
@@ -21,6 +29,7 @@ pub(crate) use scan::Scan;
 pub use scene::Scene;
 pub(crate) use scene::{Blocker, Bounds, Nearest};
 pub(crate) use sensed::Sensed;
+pub(crate) use triangle::Triangle;
 
 use std::f64::consts::{PI, TAU};
 

@@ -1,6 +1,6 @@
-//! An obstacle as its world describes it: a named upright prism.
+//! An obstacle as its world describes it: a named upright prism, or a mesh.
 
-use super::{Bounds, OccupancyGrid, Piece, Vec2, planar};
+use super::{Bounds, Mesh, OccupancyGrid, Piece, Vec2, planar};
 use std::sync::Arc;
 
 #[derive(Clone, Debug)]
@@ -12,6 +12,9 @@ pub enum Footprint {
     /// A ring as [`planar::tidy_ring`] leaves it; it need not be convex.
     Polygon(Vec<Vec2>),
     Map(Arc<OccupancyGrid>),
+    Mesh(Arc<Mesh>),
+    /// A mesh as a robot that keeps to one level meets it: prisms round what lies between the obstacle's heights.
+    Section(Arc<Mesh>),
 }
 
 #[derive(Clone, Debug)]
@@ -29,12 +32,17 @@ impl Obstacle {
         Self { name: name.into(), footprint, z, is_target: false }
     }
 
+    pub fn mesh(&self) -> Option<&Arc<Mesh>> {
+        if let Footprint::Mesh(mesh) | Footprint::Section(mesh) = &self.footprint { Some(mesh) } else { None }
+    }
+
     /// Whether not even the box round it reaches into `bounds`.
     pub fn lies_outside(&self, bounds: &Bounds) -> bool {
         let (low, high) = match &self.footprint {
             Footprint::Disc { center, radius } => (center.add_scalar(-radius), center.add_scalar(*radius)),
             Footprint::Polygon(ring) => planar::extent(ring),
             Footprint::Map(grid) => grid.extent(),
+            Footprint::Mesh(mesh) | Footprint::Section(mesh) => (mesh.bounds().low.xy(), mesh.bounds().high.xy()),
         };
         (low.push(self.z.0) - bounds.high).sup(&(bounds.low - high.push(self.z.1))).max() > 0.0
     }
@@ -46,6 +54,9 @@ impl Obstacle {
             Footprint::Disc { center, radius } => vec![Piece::new(vec![*center], *radius, self.z, index)],
             Footprint::Polygon(ring) => planar::convex_parts(ring).into_iter().map(piece).collect(),
             Footprint::Map(grid) => grid.blocked_rectangles().map(|corners| piece(corners.to_vec())).collect(),
+            Footprint::Mesh(mesh) | Footprint::Section(mesh) => {
+                mesh.triangles().filter_map(|triangle| triangle.slice(self.z, index)).collect()
+            }
         }
     }
 }

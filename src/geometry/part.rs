@@ -11,6 +11,8 @@ pub struct Part {
     /// An upright part's bottom and top, or the heights of a capsule's two ends.
     pub(crate) z: (f64, f64),
     pub(crate) is_capsule: bool,
+    /// Whatever of a mesh is below this height is ground that the robot rolls on.
+    pub(crate) tread: f64,
 }
 
 impl Part {
@@ -33,12 +35,17 @@ impl Part {
     pub(crate) fn upright(core: &[Vec2], radius: f64, z: (f64, f64)) -> Self {
         let mut corners = [core[0]; 4];
         corners[..core.len()].copy_from_slice(core);
-        Self { corners, count: core.len(), radius, z, is_capsule: false }
+        Self { corners, count: core.len(), radius, z, is_capsule: false, tread: f64::NEG_INFINITY }
     }
 
     /// The part made `margin` thicker: all round for a capsule, sideways for an upright part.
     pub fn grown(self, margin: f64) -> Self {
         Self { radius: self.radius + margin, ..self }
+    }
+
+    #[inline]
+    pub(crate) fn rolling_on(self, tread: f64) -> Self {
+        Self { tread, ..self }
     }
 
     /// The part with its shadow moved by `place`.
@@ -73,6 +80,7 @@ impl Part {
     pub(crate) fn halfway_to(&self, later: &Self) -> Self {
         Self {
             corners: std::array::from_fn(|i| (self.corners[i] + later.corners[i]) / 2.0),
+            tread: (self.tread + later.tread) / 2.0,
             z: ((self.z.0 + later.z.0) / 2.0, (self.z.1 + later.z.1) / 2.0),
             ..*self
         }

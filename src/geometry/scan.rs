@@ -1,7 +1,7 @@
 //! One sweep of a level laser scanner: what it measures, and what can be concluded from that.
 
 use super::planar::simplified;
-use super::{Scene, Vec2, Vec3, bearing, direction};
+use super::{Bounds, Scene, Vec2, Vec3, bearing, direction};
 use std::f64::consts::{PI, TAU};
 
 #[derive(Clone, Debug)]
@@ -34,10 +34,9 @@ impl Scan {
             *length = (0..2).map(|axis| ((wall(axis) - from[axis]) / beam[axis]).abs()).fold(*length, f64::min);
         }
         let mut hit = vec![None; beams.len()];
-        scene.visit_pieces(from.add_scalar(-self.range), from.add_scalar(self.range), |piece| {
-            if piece.z.0 > heights.1 || piece.z.1 < heights.0 {
-                return;
-            }
+        let [low, high] =
+            [(-self.range, heights.0), (self.range, heights.1)].map(|(by, z)| from.add_scalar(by).push(z));
+        scene.visit_slices(&Bounds { low, high }, |piece| {
             let (to_center, radius) = (piece.low.lerp(&piece.high, 0.5) - from, (piece.high - piece.low).norm() / 2.0);
             let half_angle = if radius < to_center.norm() { (radius / to_center.norm()).asin() } else { PI };
             let begin = (bearing(to_center) - half_angle - self.first).rem_euclid(TAU);

@@ -1,7 +1,7 @@
 //! Everything solid in a world, indexed for clearance queries.
 
 use super::piece::range_gap;
-use super::{Mover, Obstacle, Part, Piece, Vec2, Vec3};
+use super::{Footprint, Ground, Meshes, Mover, Obstacle, Part, Piece, Vec2, Vec3};
 use rstar::{AABB, RTree};
 use std::ops::ControlFlow;
 use std::sync::Arc;
@@ -13,6 +13,22 @@ pub struct Bounds {
 }
 
 impl Bounds {
+    /// All heights over a box on the floor plan.
+    pub fn column(low: Vec2, high: Vec2) -> Self {
+        Self { low: low.push(f64::NEG_INFINITY), high: high.push(f64::INFINITY) }
+    }
+
+    #[inline]
+    pub fn meets(&self, other: &Self) -> bool {
+        (0..3).all(|axis| self.low[axis] <= other.high[axis] && other.low[axis] <= self.high[axis])
+    }
+
+    #[inline]
+    pub fn gap(&self, other: &Self) -> f64 {
+        let gap = |axis: usize| range_gap((self.low[axis], self.high[axis]), (other.low[axis], other.high[axis]));
+        (gap(0) * gap(0) + gap(1) * gap(1) + gap(2) * gap(2)).sqrt()
+    }
+
     pub fn size(&self) -> Vec3 {
         self.high - self.low
     }
@@ -63,22 +79,28 @@ pub struct Scene {
     pub(crate) movers: Vec<Mover>,
     /// Whether touching the floor is a collision, as it is for a robot that flies.
     pub(crate) floor_is_solid: bool,
+    /// Absent on a level floor, and for a robot that does not roll.
+    pub(crate) ground: Option<Arc<Ground>>,
     pieces: RTree<Piece>,
+    pub(crate) meshes: Meshes,
 }
 
 impl Scene {
     pub(crate) fn new(bounds: Bounds, obstacles: Vec<Arc<Obstacle>>, movers: Vec<Mover>, floor_is_solid: bool) -> Self {
-        let pieces = obstacles.iter().enumerate().flat_map(|(index, obstacle)| obstacle.pieces(index)).collect();
-        Self { bounds, obstacles, movers, floor_is_solid, pieces: RTree::bulk_load(pieces) }
+        let mut meshes = Meshes::default();
+        let pieces = obstacles.iter().enumerate().flat_map(|(index, obstacle)| file(obstacle, index, &mut meshes));
+        let pieces = RTree::bulk_load(pieces.collect());
+        Self { bounds, obstacles, movers, floor_is_solid, ground: None, pieces, meshes }
     }
 
     pub(crate) fn add(&mut self, obstacle: Arc<Obstacle>) {
-        for piece in obstacle.pieces(self.obstacles.len()) {
+        for piece in file(&obstacle, self.obstacles.len(), &mut self.meshes) {
             self.pieces.insert(piece);
         }
         self.obstacles.push(obstacle);
     }
 
+    /// Those of the obstacles that are not kept as meshes.
     pub(crate) fn pieces(&self) -> impl Iterator<Item = &Piece> {
         self.pieces.iter()
     }
@@ -89,6 +111,24 @@ impl Scene {
             visit(piece);
             ControlFlow::<()>::Continue(())
         });
+    }
+
+    /// Visits the pieces whose boxes meet `within`, and prisms round what meshes have between its heights.
+    pub(crate) fn visit_slices(&self, within: &Bounds, mut visit: impl FnMut(&Piece)) {
+        let heights = (within.low.z, within.high.z);
+        self.visit_pieces(within.low.xy(), within.high.xy(), |piece| {
+            if range_gap(piece.z, heights) == 0.0 {
+                visit(piece);
+            }
+        });
+        self.meshes.visit(within, |triangle, index| triangle.slice(heights, index).iter().for_each(&mut visit));
+    }
+
+    /// The index of a mesh that `point` is inside.
+    pub(crate) fn enclosing(&self, point: Vec3) -> Option<usize> {
+        self.obstacles.iter().position(|obstacle| {
+            obstacle.mesh().is_some_and(|mesh| mesh.bounds().contains(point) && mesh.encloses(point))
+        })
     }
 
     /// The distance from `parts` to the walls and obstacles, or `reach` if all are farther than that.
@@ -117,6 +157,11 @@ impl Scene {
                     nearest.offer(piece.distance_to(part), Blocker::Obstacle(piece.obstacle));
                 }
             });
+            if !self.meshes.is_empty()
+                && let Some((distance, index)) = self.meshes.nearest_to(part, nearest.distance)
+            {
+                nearest.offer(distance, Blocker::Obstacle(index));
+            }
         }
         nearest
     }
@@ -127,6 +172,7 @@ impl Scene {
         self.visit_pieces(low, high, |piece| {
             touched.extend((piece.distance_to(part) <= 0.0).then_some(piece.obstacle))
         });
+        touched.extend(self.meshes.nearest_to(part, f64::MIN_POSITIVE).map(|(_, index)| index));
         touched
     }
 
@@ -189,4 +235,11 @@ impl Scene {
             Blocker::Unsensed => "unsensed space".into(),
         }
     }
+}
+
+/// Adds the obstacle to `meshes` if it is one, and otherwise returns its pieces.
+fn file(obstacle: &Obstacle, index: usize, meshes: &mut Meshes) -> Vec<Piece> {
+    let Footprint::Mesh(mesh) = &obstacle.footprint else { return obstacle.pieces(index) };
+    meshes.add(mesh.clone(), index);
+    Vec::new()
 }

@@ -180,5 +180,7 @@ fn noise_by_signal(robot: &dyn DynRobot, noise: &Noise) -> Vec<f64> {
         _ => 0.0,
     };
     let noisy = if *noise == Noise::default() { 0 } else { robot.state_size() };
-    robot.columns()[..noisy].iter().map(|column| spread(column.unit)).collect()
+    // What a site adds to the robot's own signals is observed exactly.
+    let own = robot.bare().state_size();
+    (0..noisy).map(|index| if index < own { spread(robot.columns()[index].unit) } else { 0.0 }).collect()
 }

@@ -7,13 +7,15 @@
 mod field;
 mod front;
 mod grid;
+mod meshes;
+mod relief;
 mod terrain;
 mod wavefront;
 
 pub(crate) use field::Field;
 pub(crate) use terrain::Passage;
 
-use crate::geometry::{Mover, Obstacle, Scene, Vec3};
+use crate::geometry::{Footprint, Meshes, Mover, Obstacle, Part, Scene, Vec3};
 use grid::Grid;
 use serde::{Deserialize, Serialize};
 use terrain::Terrain;
@@ -49,6 +51,9 @@ pub struct Navigation {
 }
 
 impl Navigation {
+    /// The least extra cost of a metre of pushing.
+    pub(crate) const LIGHTEST_OBJECT: f64 = 3.0;
+
     /// In a large world only the values near the goal are ready; [`Navigation::cover`] adds to them.
     pub(crate) fn new(scene: &Scene, passage: Passage, cell: f64, goal: Vec3, goal_radius: f64) -> Self {
         let (grid, goal) = (Grid::new(&scene.bounds, cell, passage.flies), (goal, goal_radius));
@@ -64,8 +69,14 @@ impl Navigation {
 
     /// The values beyond the obstacles are left for [`Navigation::cover`] to work out again.
     pub(crate) fn add_obstacles<'a>(&mut self, obstacles: impl IntoIterator<Item = &'a Obstacle>) {
-        let mut filled = Vec::new();
-        for piece in obstacles.into_iter().flat_map(|obstacle| obstacle.pieces(0)) {
+        let (mut filled, mut pieces, mut meshes) = (Vec::new(), Vec::new(), Meshes::default());
+        for obstacle in obstacles {
+            match &obstacle.footprint {
+                Footprint::Mesh(mesh) => meshes.add(mesh.clone(), 0),
+                _ => pieces.extend(obstacle.pieces(0)),
+            }
+        }
+        for piece in pieces {
             self.terrain.add(&self.grid, &piece);
             self.terrain.visit_reach(&self.grid, &piece, |index| {
                 self.outdated_from = self.outdated_from.min(self.wavefront.value(index));
@@ -74,7 +85,8 @@ impl Navigation {
         }
         self.rewind();
         filled.into_iter().for_each(|index| self.wavefront.fill(index));
-        if seeds(&self.grid, &self.terrain, self.goal) != self.wavefront.seeds() {
+        self.terrain.add_meshes(&self.grid, &meshes);
+        if !meshes.is_empty() || seeds(&self.grid, &self.terrain, self.goal) != self.wavefront.seeds() {
             self.recompute();
         }
     }
@@ -82,6 +94,12 @@ impl Navigation {
     /// Leads round these movers where they now stand, and round the share `kept` of what it led round before.
     pub(crate) fn avoid<'a>(&mut self, movers: impl Iterator<Item = &'a Mover>, kept: f32) {
         self.terrain.crowd(&self.grid, movers, kept);
+        self.recompute();
+    }
+
+    /// Leads round these objects, where that is cheaper than the cost for each metre of pushing one.
+    pub(crate) fn place_objects(&mut self, objects: &[(Part, f64)]) {
+        self.terrain.place_objects(&self.grid, objects);
         self.recompute();
     }
 
@@ -181,6 +199,26 @@ impl Navigation {
     /// The height of anything overhead that the robot has to duck under; otherwise infinite.
     pub(crate) fn headroom(&self, position: Vec3) -> f64 {
         self.terrain.headroom.get(self.grid.index_at(position)).map_or(f64::INFINITY, |&height| f64::from(height))
+    }
+
+    pub(crate) fn ground_height(&self, position: Vec3) -> f64 {
+        self.terrain.ground_height(self.grid.index_at(position))
+    }
+
+    /// Whether [`Navigation::speed_limit`] is finite anywhere.
+    pub(crate) fn has_speed_limits(&self) -> bool {
+        self.terrain.relief.is_some() || !self.terrain.clutter.is_empty()
+    }
+
+    /// The speed to keep to on a slope or a bump, and where an object may be touched.
+    pub(crate) fn speed_limit(&self, position: Vec3) -> f64 {
+        /// In half widths a second.
+        const PUSHING: f64 = 3.5;
+        let (index, terrain) = (self.grid.index_at(position), &self.terrain);
+        let on_ground =
+            terrain.relief.as_ref().map_or(f64::INFINITY, |(relief, _)| relief.spots[index].speed_limit.into());
+        let may_touch = terrain.clutter.get(index).is_some_and(|&cost| f64::from(cost) >= Self::LIGHTEST_OBJECT);
+        on_ground.min(if may_touch { PUSHING * terrain.passage.radius } else { f64::INFINITY })
     }
 
     pub(crate) fn has_low_ceilings(&self) -> bool {

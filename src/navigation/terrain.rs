@@ -1,7 +1,9 @@
 //! What each grid cell is like for one robot: how much room it has, and what crossing it costs.
 
 use super::grid::Grid;
-use crate::geometry::{Mover, Piece, Scene, Vec2, Vec3};
+use super::relief::Relief;
+use crate::geometry::{Mover, Part, Piece, Rolling, Scene, Vec2, Vec3};
+use std::sync::Arc;
 
 /// The room that a robot needs.
 #[derive(Clone, Copy, Debug)]
@@ -22,6 +24,10 @@ pub struct Terrain {
     pub clearance: Vec<f32>,
     /// Empty unless there is something to duck under.
     pub headroom: Vec<f32>,
+    /// Absent on a level floor.
+    pub relief: Option<(Arc<Relief>, Rolling)>,
+    /// The extra cost of a metre near loose objects; empty unless there are any.
+    pub clutter: Vec<f32>,
     /// Empty unless there are movers.
     in_lane: Vec<bool>,
     /// The extra cost of a metre near a mover that cannot be predicted; empty unless there are any.
@@ -35,7 +41,7 @@ pub struct Terrain {
     /// With less clearance than this, no point of a cell has room for the robot.
     open_from: f32,
     /// With this much clearance a cell costs nothing extra.
-    comfort: f32,
+    pub comfort: f32,
 }
 
 impl Terrain {
@@ -61,6 +67,8 @@ impl Terrain {
             passage,
             clearance,
             headroom: Vec::new(),
+            relief: None,
+            clutter: Vec::new(),
             in_lane: Vec::new(),
             crowding: Vec::new(),
             penalties: Vec::new(),
@@ -70,6 +78,19 @@ impl Terrain {
             open_from: (passage.inflation - half_diagonal).max(solid_below) as f32,
             comfort: comfort as f32,
         };
+        if let Some(ground) = &scene.ground {
+            let relief = Relief::survey(grid, ground, bounds.high.z - passage.heights.1);
+            for (clearance, spot) in terrain.clearance.iter_mut().zip(&relief.spots) {
+                *clearance *= f32::from(u8::from(spot.is_drivable));
+            }
+            for &edge in &relief.edges {
+                grid.visit_near(edge, comfort, |index, gap| {
+                    terrain.clearance[index] = terrain.clearance[index].min(gap as f32)
+                });
+            }
+            terrain.relief = Some((Arc::new(relief), ground.rolling));
+        }
+        terrain.add_meshes(grid, &scene.meshes);
         scene
             .pieces()
             .filter(|piece| !scene.obstacles[piece.obstacle].is_target)
@@ -87,14 +108,41 @@ impl Terrain {
 
     pub fn add(&mut self, grid: &Grid, piece: &Piece) {
         let (ducked, upright) = self.passage.heights;
-        let overhead = piece.z.0 - self.floor;
-        if self.passage.flies || (overhead < ducked && piece.z.1 > self.floor) {
+        if self.passage.flies {
+            return self.add_solid(grid, piece);
+        }
+        let floor = self.ground_height(grid.index_at(piece.low.lerp(&piece.high, 0.5).push(0.0)));
+        let overhead = piece.z.0 - floor;
+        if overhead < ducked && piece.z.1 > self.floor {
             self.add_solid(grid, piece);
         } else if (ducked..=upright).contains(&overhead) {
-            self.headroom.resize(grid.len(), f32::INFINITY);
-            visit_columns(grid, piece, 0.75 * grid.cell, |index, _| {
-                self.headroom[index] = self.headroom[index].min(overhead as f32)
-            });
+            visit_columns(grid, piece, 0.75 * grid.cell, |index, _| self.lower_ceiling(index, overhead));
+        }
+    }
+
+    pub fn ground_height(&self, index: usize) -> f64 {
+        self.relief.as_ref().map_or(self.floor, |(relief, _)| relief.spots[index].height.max(self.floor))
+    }
+
+    pub fn lower_ceiling(&mut self, index: usize, headroom: f64) {
+        self.headroom.resize(self.clearance.len(), f32::INFINITY);
+        self.headroom[index] = self.headroom[index].min(headroom as f32);
+    }
+
+    /// Makes the ground round each object dear by its own cost, in place of any earlier ones.
+    pub fn place_objects(&mut self, grid: &Grid, objects: &[(Part, f64)]) {
+        let (inflation, comfort) = (self.passage.inflation, f64::from(self.comfort));
+        self.clutter = vec![0.0; grid.len()];
+        for (part, cost) in objects {
+            visit_columns(
+                grid,
+                &Piece::new(part.core().to_vec(), part.radius, part.z, 0),
+                comfort,
+                |index, distance| {
+                    self.clutter[index] +=
+                        (cost * ((comfort - distance) / (comfort - inflation)).min(1.0).powi(3)) as f32;
+                },
+            );
         }
     }
 
@@ -194,6 +242,10 @@ impl Terrain {
             let cramped = ((self.comfort - clearance) / (self.comfort - inflation)).min(1.0);
             slowness +=
                 CRAMPED * cramped * cramped + TOO_NARROW * ((inflation - clearance) / self.cell).clamp(0.0, 1.0);
+        }
+        slowness += self.clutter.get(index).unwrap_or(&0.0);
+        if let Some((relief, _)) = &self.relief {
+            slowness += relief.spots[index].toil;
         }
         if self.in_lane.get(index) == Some(&true) {
             slowness += LANE;

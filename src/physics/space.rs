@@ -1,6 +1,7 @@
 //! A few rigid bodies in rapier3d.
 
-use crate::geometry::Vec3;
+use super::loose::{Astir, GRIP, NEAR, Wall};
+use crate::geometry::{Contact, Form, Slide, Vec3, bearing};
 use rapier3d::prelude::*;
 
 /// One body's pose and velocity.
@@ -19,12 +20,23 @@ pub struct Snapshot<const BODIES: usize> {
     pub motions: [Motion; BODIES],
 }
 
+/// Colliders meet only if each is of a kind that the other meets.
+const ROBOT: Group = Group::GROUP_30;
+const OBJECT: Group = Group::GROUP_31;
+const WALL: Group = Group::GROUP_32;
+
+fn touching(own: Group, other: Group) -> InteractionGroups {
+    InteractionGroups::new(own, other, InteractionTestMode::And)
+}
+
 pub struct Space<const BODIES: usize> {
     world: PhysicsWorld,
     bodies: [RigidBodyHandle; BODIES],
     origin: Vec3,
     /// A floor pins the origin's height.
     has_floor: bool,
+    /// On uneven ground, each wheel's ball and the plane under it.
+    treads: Vec<[ColliderHandle; 2]>,
     diverged: bool,
 }
 
@@ -51,13 +63,12 @@ impl<const BODIES: usize> Space<BODIES> {
             ..IntegrationParameters::default()
         };
         let bodies = bodies.map(|body| world.insert_body(body.can_sleep(false).allow_fast_rotation(true)));
-        Self { world, bodies, origin: Vec3::zeros(), has_floor: false, diverged: false }
+        Self { world, bodies, origin: Vec3::zeros(), has_floor: false, treads: Vec::new(), diverged: false }
     }
 
     /// Adds level ground at the origin's height, and a massless ball on each of `wheels` to roll on it.
     pub fn add_floor(&mut self, friction: f64, wheels: &[usize], radius: f64) {
         let (floor, wheel) = (Group::GROUP_1, Group::GROUP_2);
-        let touching = |own, other| InteractionGroups::new(own, other, InteractionTestMode::And);
         let ground = ColliderBuilder::new(SharedShape::halfspace(Vector::Z));
         self.world.insert_collider(ground.friction(friction as f32).collision_groups(touching(floor, wheel)), None);
         for &index in wheels {
@@ -65,6 +76,96 @@ impl<const BODIES: usize> Space<BODIES> {
             self.world.insert_collider(ball.collision_groups(touching(wheel, floor)), Some(self.bodies[index]));
         }
         self.has_floor = true;
+    }
+
+    /// Gives each of `wheels` a massless ball, and a plane of its own to roll on, which [`Space::lay_ground`] places.
+    pub fn add_treads(&mut self, wheels: &[usize], radius: f64) {
+        for &index in wheels {
+            let [ball, plane] = [0, 1].map(|kind| Group::from_bits_retain(1 << (2 * self.treads.len() + kind)));
+            let shapes =
+                [(SharedShape::ball(radius as f32), ball, plane), (SharedShape::halfspace(Vector::Z), plane, ball)];
+            let mut parents = [Some(self.bodies[index]), None].into_iter();
+            self.treads.push(shapes.map(|(shape, own, other)| {
+                let collider = ColliderBuilder::new(shape).density(0.0).collision_groups(touching(own, other));
+                self.world.insert_collider(collider, parents.next().flatten())
+            }));
+        }
+    }
+
+    /// Puts the plane of the `tread`th wheel through `contact`.
+    pub fn lay_ground(&mut self, tread: usize, contact: &Contact, friction: f64) {
+        let tilt = Rotation::from_rotation_arc(Vector::Z, narrow(contact.normal));
+        let [_, plane] = self.treads[tread];
+        self.world.colliders[plane].set_position(Pose::from_parts(narrow(contact.point - self.origin), tilt));
+        self.treads[tread].iter().for_each(|&collider| self.world.colliders[collider].set_friction(friction as f32));
+    }
+
+    /// Gives a body a massless shape that meets objects.
+    pub fn add_bumper(&mut self, body: usize, shape: ColliderBuilder) {
+        let bumper = shape.density(0.0).friction(f32::MAX).collision_groups(touching(ROBOT, OBJECT));
+        self.world.insert_collider(bumper, Some(self.bodies[body]));
+    }
+
+    /// As [`Space::step`], with objects added for this one step. Returns their new states.
+    pub fn step_among(&mut self, loads: [(Vector, Vector); BODIES], objects: &[Astir], walls: &[Wall]) -> Vec<Slide> {
+        let (origin, world) = (self.origin, &mut self.world);
+        world.integration_parameters.normalized_prediction_distance = NEAR as f32;
+        let (ground, turned) =
+            (world.insert_body(RigidBodyBuilder::fixed()), |angle: f64| Rotation::from_rotation_z(angle as f32));
+        let mut add = |&Astir { object, slide, pull, bearing, friction }: &Astir| {
+            let center = narrow(slide.position.push(slide.bottom + object.height / 2.0) - origin);
+            let body = rigid_body(object.mass, Vec3::repeat(object.inertia()))
+                .pose(Pose::from_parts(center, turned(slide.heading)))
+                .linvel(narrow(slide.velocity.push(0.0)))
+                .angvel(Vector::Z * slide.spin as f32)
+                .enabled_translations(true, true, false)
+                .enabled_rotations(false, false, true)
+                .gravity_scale(0.0);
+            let half_height = object.height as f32 / 2.0;
+            let shape = match object.form {
+                Form::Crate { length, width } => {
+                    ColliderBuilder::cuboid(length as f32 / 2.0, width as f32 / 2.0, half_height)
+                }
+                Form::Puck { radius } => upright_cylinder(radius as f32, half_height),
+            };
+            let shape =
+                shape.density(0.0).friction(object.friction as f32).friction_combine_rule(CoefficientCombineRule::Min);
+            let (handle, _) = world.insert(body, shape.collision_groups(touching(OBJECT, ROBOT | OBJECT | WALL)));
+            world.bodies[handle].add_force(narrow(pull.push(0.0)), false);
+            let joint = GenericJointBuilder::new(JointAxesMask::empty())
+                .local_frame1(Pose::from_parts(center, turned(bearing)))
+                .local_frame2(Pose::from_parts(Vector::ZERO, turned(bearing - slide.heading)));
+            let axes = [JointAxis::LinX, JointAxis::LinY, JointAxis::AngZ].into_iter().zip(friction);
+            let joint = axes.fold(joint, |joint, (axis, most)| {
+                joint.motor_velocity(axis, 0.0, GRIP).motor_max_force(axis, most as f32)
+            });
+            world.insert_impulse_joint(ground, handle, joint);
+            handle
+        };
+        let handles = Vec::from_iter(objects.iter().map(&mut add));
+        let tallest = objects.iter().map(|one| one.slide.bottom + one.object.height - origin.z).fold(0.0, f64::max);
+        for &Wall { ends: [from, to], radius } in walls {
+            let (middle, half_height) = (from.lerp(&to, 0.5).push(origin.z) - origin, 2.0 * tallest as f32 + 1.0);
+            let shape = match radius {
+                0.0 => ColliderBuilder::cuboid((to - from).norm() as f32 / 2.0, 1e-4, half_height)
+                    .rotation(Vector::Z * bearing(to - from) as f32),
+                _ => upright_cylinder(radius as f32, half_height),
+            };
+            let shape = shape.translation(narrow(middle)).friction(f32::MAX);
+            world.insert_collider(shape.collision_groups(touching(WALL, OBJECT)), None);
+        }
+        self.step(loads);
+        let slide = |&handle: &RigidBodyHandle| {
+            let body = &self.world.bodies[handle];
+            Slide {
+                position: (origin + widen(body.translation())).xy(),
+                heading: bearing(widen(*body.rotation() * Vector::X).xy()),
+                velocity: widen(body.linvel()).xy(),
+                spin: body.angvel().z.into(),
+                bottom: 0.0,
+            }
+        };
+        handles.iter().map(slide).collect()
     }
 
     pub fn join(&mut self, first: usize, second: usize, joint: impl Into<GenericJoint>) {
@@ -140,6 +241,10 @@ pub fn rigid_body(mass: f64, inertia: Vec3) -> RigidBodyBuilder {
         mass as f32,
         narrow(inertia),
     ))
+}
+
+fn upright_cylinder(radius: f32, half_height: f32) -> ColliderBuilder {
+    ColliderBuilder::cylinder(half_height, radius).rotation(Vector::X * std::f32::consts::FRAC_PI_2)
 }
 
 pub fn widen(vector: Vector) -> Vec3 {

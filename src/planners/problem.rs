@@ -2,7 +2,7 @@
 
 use super::{Exposure, PlannerSettings, Surroundings};
 use crate::geometry::{Part, Sensed};
-use crate::robots::{CheapModel, DynRobot, Guide, Identity, Profile, State, Task};
+use crate::robots::{CheapModel, DynRobot, GoalKind, Guide, Identity, Profile, Situated, State, Task};
 use std::sync::Arc;
 
 /// The finest that planned and executed motion is checked, in metres.
@@ -33,10 +33,11 @@ pub struct Problem {
     pub tracing: bool,
 }
 
-/// What lets a planner screen actions before it spends physics steps on them.
+/// What lets a planner screen actions before it adds them to its tree.
 #[derive(Clone)]
 pub struct Guidance {
-    pub model: Arc<dyn CheapModel>,
+    /// Without one, the simulator screens them too.
+    pub model: Option<Arc<dyn CheapModel>>,
     pub guide: Arc<dyn Guide>,
 }
 
@@ -45,7 +46,22 @@ impl Problem {
     pub fn cost_to_go(&self, state: &State) -> f64 {
         match &self.guidance {
             Some(Guidance { guide, .. }) => guide.cost_to_go(&self.task, state),
+            None if let (GoalKind::Deliver(index), Some(objects)) = (self.task.goal.kind, self.robot.objects()) => {
+                /// An object's way counts for so many times the robot's way to it.
+                const LADEN: f64 = 3.0;
+                let place = objects.slide(state, index).position;
+                let to_object = (place - self.robot.position(state).xy()).norm();
+                (LADEN * self.task.navigation.value(place.push(0.0)) + to_object) / self.profile.speed
+            }
             None => self.task.navigation.value(self.robot.position(state)) / self.profile.speed,
+        }
+    }
+
+    /// The robot on a level floor with no objects, and a state of it.
+    pub fn bare(&self, state: &State) -> (Arc<dyn DynRobot>, State) {
+        match &self.robot.capabilities().situated {
+            Some(Situated { bare, .. }) => (bare.clone(), State::new(&state.values[..bare.state_size()])),
+            None => (self.robot.clone(), state.clone()),
         }
     }
 

@@ -61,6 +61,9 @@ impl PlannerKind {
     fn unmet_need(self, robot: &dyn DynRobot) -> Option<&'static str> {
         let has = robot.capabilities();
         match self {
+            Self::Dkp | Self::Channel if has.situated.is_some() => {
+                Some("a level floor, with no `ground`, `Solid`, `Sdf` or `objects`")
+            }
             Self::Dkp | Self::Channel if has.drive.is_none() => {
                 Some("a controller that follows timed paths on the floor")
             }

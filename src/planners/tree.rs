@@ -82,7 +82,9 @@ impl Tree {
     pub fn bytes(&self) -> usize {
         const INDEX_ENTRY: usize = 128;
         let Node { snapshot, state, .. } = self.root();
-        self.nodes.len() * (size_of::<Node>() + size_of_val(&**snapshot) + size_of_val(&*state.values) + INDEX_ENTRY)
+        // A snapshot may hold each object's signals a second time.
+        let signals = 2 * size_of_val(&*state.values);
+        self.nodes.len() * (size_of::<Node>() + size_of_val(&**snapshot) + signals + INDEX_ENTRY)
     }
 
     pub fn add(&mut self, parent: NodeId, action: &Action, node: Node) -> NodeId {

@@ -1,5 +1,6 @@
 //! What a run leaves behind. Pictures are given shapes, poses and lines, and know nothing of planners.
 
+mod facets;
 mod folder;
 mod mcap;
 mod mission_svg;

@@ -10,7 +10,7 @@ pub fn origin(layout: &Layout, start: &[f64]) -> Vec3 {
     layout.figure.position(start).xy().map(f64::round).push(layout.scenario.mapped.bounds.low.z)
 }
 
-/// Counter-clockwise rings that cover the obstacle's footprint. A disc is coarser `among` very many.
+/// Counter-clockwise rings that cover the footprint of a prism. A disc is coarser `among` very many.
 pub fn outlines(obstacle: &Obstacle, among: usize) -> Vec<Vec<Vec2>> {
     match &obstacle.footprint {
         Footprint::Disc { center, radius } => {
@@ -19,5 +19,6 @@ pub fn outlines(obstacle: &Obstacle, among: usize) -> Vec<Vec<Vec2>> {
         }
         Footprint::Polygon(ring) => vec![ring.clone()],
         Footprint::Map(grid) => grid.blocked_rectangles().map(Vec::from).collect(),
+        Footprint::Mesh(_) | Footprint::Section(_) => Vec::new(),
     }
 }

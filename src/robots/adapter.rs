@@ -2,8 +2,9 @@
 
 use super::{Action, Contingency, Control, DynRobot, DynSimulator, Identity, Numbers, Placed, Snapshot, State};
 use super::{Actions, Capabilities, CheapModel, Column, Goal, ModelError, Profile, Random, Solid, Violation};
-use super::{Robot, Simulator, Stabiliser};
-use crate::geometry::{Part, Pose, Vec3};
+use super::{GoalKind, Objects, Robot, Simulator, Situated, Stabiliser};
+use crate::geometry::{Part, Pose, Slide, Vec3};
+use crate::physics::loose::{Astir, Loose, Site, Wall};
 use std::any::Any;
 use std::sync::Arc;
 
@@ -11,18 +12,27 @@ use std::sync::Arc;
 const LEAST_ROOM: usize = 32;
 
 /// A robot with the size of its state, which is what converting its states takes.
-struct Typed<R> {
+struct Typed<R: Robot> {
     robot: R,
     state_size: usize,
+    /// Absent unless it is among objects.
+    among: Option<(Objects, StepAmong<R>)>,
 }
+
+/// As [`Simulator::step`], with objects that the robot can touch. It returns their new states.
+pub type StepAmong<R> = fn(&R, &mut <R as Robot>::Simulator, &<R as Robot>::Control, &[Astir], &[Wall]) -> Vec<Slide>;
 
 impl<R: Robot> Typed<R> {
     fn new(robot: R) -> Self {
-        Self { state_size: state_size(&robot), robot }
+        Self { state_size: state_size(&robot), robot, among: None }
     }
 
     fn erase(&self, native: &R::State) -> State {
         erase(&self.robot, native, self.state_size)
+    }
+
+    fn objects(&self) -> Option<&Objects> {
+        self.among.as_ref().map(|(objects, _)| objects)
     }
 }
 
@@ -64,20 +74,47 @@ impl Placed {
 }
 
 pub fn adapt<R: Robot>(robot: R) -> Arc<dyn DynRobot> {
-    let (profile, mut capabilities) = (robot.profile(), robot.capabilities());
-    let columns: Vec<_> = robot.signals().into_iter().map(Column::from).collect();
-    let typed = Arc::new(Typed::new(robot));
-    let with =
-        |capabilities| Arc::new(Adapter { typed: typed.clone(), profile, columns: columns.clone(), capabilities });
+    let capabilities = robot.capabilities();
+    assemble(Typed::new(robot), capabilities)
+}
+
+/// For a robot on `site`, which is `bare` without it. No cheap model knows a site.
+pub fn adapt_on<R: Robot>(robot: R, bare: R, site: &Arc<Site>, step: StepAmong<R>) -> Arc<dyn DynRobot> {
+    let objects = Objects { site: site.clone(), first: state_size(&robot) };
+    let situated = Some(Situated { bare: adapt(bare), objects: objects.clone() });
+    let capabilities = Capabilities { situated, cheap_model: None, drive: None, ..robot.capabilities() };
+    assemble(Typed { among: (!site.objects.is_empty()).then_some((objects, step)), ..Typed::new(robot) }, capabilities)
+}
+
+impl Placed {
+    /// A robot from [`adapt_on`] with its objects where they start.
+    pub fn among_objects(robot: Arc<dyn DynRobot>, mut start: State) -> Self {
+        if let Some(objects) = robot.objects() {
+            start = objects.extend(start, &Vec::from_iter(objects.site.objects.iter().map(|object| object.start)));
+        }
+        Self { robot, start, identity: Identity::unique() }
+    }
+}
+
+fn assemble<R: Robot>(typed: Typed<R>, mut capabilities: Capabilities) -> Arc<dyn DynRobot> {
+    let mut columns = Vec::from_iter(typed.robot.signals().into_iter().map(Column::from));
+    let (profile, controls) = (typed.robot.profile(), columns.split_off(typed.state_size));
+    columns.extend(typed.objects().into_iter().flat_map(Objects::columns));
+    let (typed, state_size, columns) = (Arc::new(typed), columns.len(), [columns, controls].concat());
+    let with = |capabilities| {
+        Arc::new(Adapter { typed: typed.clone(), profile, columns: columns.clone(), state_size, capabilities })
+    };
     capabilities.stabiliser =
         capabilities.resting_state.as_ref().map(|rest| Stabiliser::new(with(Capabilities::new()), rest));
     with(capabilities)
 }
 
-struct Adapter<R> {
+struct Adapter<R: Robot> {
     typed: Arc<Typed<R>>,
     profile: Profile,
     columns: Vec<Column>,
+    /// With the signals of any objects.
+    state_size: usize,
     capabilities: Capabilities,
 }
 
@@ -103,7 +140,7 @@ impl<R: Robot> DynRobot for Adapter<R> {
     }
 
     fn state_size(&self) -> usize {
-        self.typed.state_size
+        self.state_size
     }
 
     fn capabilities(&self) -> &Capabilities {
@@ -111,9 +148,13 @@ impl<R: Robot> DynRobot for Adapter<R> {
     }
 
     fn simulator(&self, start: &State, error: &ModelError) -> Box<dyn DynSimulator> {
+        let slides = |objects: &Objects| objects.in_state(start).map(|(_, slide)| slide).collect();
+        let loose = self.typed.objects().map(|objects| Loose { site: objects.site.clone(), slides: slides(objects) });
         let ((robot, start), typed) = (self.with(start), self.typed.clone());
         let simulator = robot.simulator(&start, error);
-        Box::new(Simulation { state: typed.erase(&simulator.state()), simulator, typed, start, error: *error })
+        let mut simulation = Simulation { state: State::new(&[]), simulator, loose, typed, start, error: *error };
+        simulation.measure();
+        Box::new(simulation)
     }
 
     fn sample_action(&self, state: &State, kind: Actions, random: &mut Random) -> Action {
@@ -177,6 +218,12 @@ impl<R: Robot> DynRobot for Adapter<R> {
     }
 
     fn in_goal(&self, state: &State, goal: &Goal) -> bool {
+        if let GoalKind::Deliver(index) = goal.kind {
+            return self
+                .typed
+                .objects()
+                .is_some_and(|all| all.is_delivered(state, index, goal.position.xy(), goal.radius));
+        }
         let (robot, state) = self.with(state);
         robot.in_goal(&state, goal)
     }
@@ -187,12 +234,20 @@ impl<R: Robot> DynRobot for Adapter<R> {
     }
 
     fn solids(&self) -> Vec<Solid> {
-        self.typed.robot.solids()
+        let mut solids = self.typed.robot.solids();
+        if let Some(objects) = self.typed.objects() {
+            solids.extend(objects.solids(solids.iter().map(|solid| solid.body + 1).max().unwrap_or_default()));
+        }
+        solids
     }
 
     fn poses(&self, state: &State) -> Vec<Pose> {
-        let (robot, state) = self.with(state);
-        robot.poses(&state)
+        let (robot, native) = self.with(state);
+        robot
+            .poses(&native)
+            .into_iter()
+            .chain(self.typed.objects().into_iter().flat_map(|all| all.poses(state)))
+            .collect()
     }
 }
 
@@ -204,6 +259,7 @@ fn has_diverged(state: &State) -> bool {
 struct Simulation<R: Robot> {
     typed: Arc<Typed<R>>,
     simulator: R::Simulator,
+    loose: Option<Loose>,
     state: State,
     start: R::State,
     error: ModelError,
@@ -211,7 +267,26 @@ struct Simulation<R: Robot> {
 
 impl<R: Robot> Simulation<R> {
     fn measure(&mut self) {
-        self.state = self.typed.erase(&self.simulator.state());
+        let own = self.typed.erase(&self.simulator.state());
+        self.state = match (self.typed.objects(), &self.loose) {
+            (Some(objects), Some(loose)) => objects.extend(own, &loose.slides),
+            _ => own,
+        };
+    }
+
+    /// Takes the step among the objects, if it could move any. Returns whether it did.
+    fn step_among_objects(&mut self, control: &R::Control) -> bool {
+        let (Some((_, step)), Some(loose), robot) = (&self.typed.among, &mut self.loose, &self.typed.robot) else {
+            return false;
+        };
+        let mut outline = Vec::new();
+        robot.outline(&self.state.native(robot), &mut outline);
+        // Rapier cannot take a body that is not finite into a new world.
+        let stirred = if has_diverged(&self.state) { Vec::new() } else { loose.stirred_by(&outline) };
+        if !stirred.is_empty() {
+            loose.step(&stirred, |objects, walls| step(robot, &mut self.simulator, control, objects, walls));
+        }
+        !stirred.is_empty()
     }
 }
 
@@ -219,7 +294,9 @@ impl<R: Robot> DynSimulator for Simulation<R> {
     fn step(&mut self, control: &[f64]) {
         let mut native = R::Control::default();
         native.as_mut().copy_from_slice(control);
-        self.simulator.step(&native);
+        if !self.step_among_objects(&native) {
+            self.simulator.step(&native);
+        }
         self.measure();
     }
 
@@ -228,7 +305,7 @@ impl<R: Robot> DynSimulator for Simulation<R> {
     }
 
     fn save(&self) -> Snapshot {
-        Box::new(self.simulator.save())
+        Box::new((self.simulator.save(), self.loose.clone()))
     }
 
     fn restore(&mut self, snapshot: &Snapshot) {
@@ -236,7 +313,10 @@ impl<R: Robot> DynSimulator for Simulation<R> {
         if has_diverged(&self.state) {
             self.simulator = self.typed.robot.simulator(&self.start, &self.error);
         }
-        self.simulator.restore(snapshot.downcast_ref().expect("a snapshot goes back to the robot that made it"));
+        let (own, loose): &(_, Option<Loose>) =
+            snapshot.downcast_ref().expect("a snapshot goes back to the robot that made it");
+        self.simulator.restore(own);
+        self.loose.clone_from(loose);
         self.measure();
     }
 
@@ -259,7 +339,9 @@ impl<R: Robot> Contingency for Manoeuvre<R> {
     }
 
     fn settled(&self, state: &State, room: &mut Vec<Part>) -> bool {
-        self.typed.robot.settled(&self.memory, &state.native(&self.typed.robot), room)
+        // An object that still slides could yet bump the robot.
+        self.typed.objects().is_none_or(|objects| objects.in_state(state).all(|(_, slide)| slide.is_still()))
+            && self.typed.robot.settled(&self.memory, &state.native(&self.typed.robot), room)
     }
 
     fn fork(&self) -> Box<dyn Contingency> {

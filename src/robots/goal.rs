@@ -26,6 +26,8 @@ pub(crate) enum GoalKind {
     Reach,
     Grasp,
     Pose,
+    /// With the index of the object.
+    Deliver(usize),
 }
 
 /// The rest of the state that a car or a unicycle must arrive in.

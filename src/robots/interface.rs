@@ -4,7 +4,8 @@
 //! compiled once, and a robot can come from a file as well as from a Rust type.
 
 use super::{
-    Actions, Capabilities, Column, Conditions, Gains, Goal, ModelError, Numbers, Profile, Random, Solid, Violation,
+    Actions, Capabilities, Column, Conditions, Gains, Goal, ModelError, Numbers, Objects, Profile, Random, Solid,
+    Violation,
 };
 use crate::geometry::{Part, Pose, Vec3};
 use std::any::Any;
@@ -102,6 +103,20 @@ impl dyn DynRobot + '_ {
     /// The same robot allowing for `conditions`, if it can.
     pub fn under(&self, conditions: Conditions) -> Option<Arc<dyn DynRobot>> {
         self.capabilities().adaptable.as_ref().map(|robot| robot.under(conditions))
+    }
+
+    /// Itself on a level floor with no objects.
+    pub fn bare(&self) -> &dyn DynRobot {
+        self.capabilities().situated.as_ref().map_or(self, |situated| &*situated.bare)
+    }
+
+    /// Absent if it is on no site, or that has no objects.
+    pub fn objects(&self) -> Option<&Objects> {
+        self.capabilities()
+            .situated
+            .as_ref()
+            .map(|situated| &situated.objects)
+            .filter(|all| !all.site.objects.is_empty())
     }
 
     /// No force and no torque.

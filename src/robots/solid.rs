@@ -26,12 +26,14 @@ pub struct Solid {
     pub(crate) shape: Shape,
     pub(crate) body_from_shape: Pose,
     pub(crate) color: u32,
+    /// Whether it is an object in the world, and no part of the robot.
+    pub(crate) is_loose: bool,
 }
 
 impl Solid {
     /// `body` indexes [`Robot::poses`](super::Robot::poses), and `color` is `0xRRGGBB`.
     pub fn new(body: usize, shape: Shape, color: u32) -> Self {
-        Self { body, shape, body_from_shape: Pose::identity(), color }
+        Self { body, shape, body_from_shape: Pose::identity(), color, is_loose: false }
     }
 
     /// Moves the shape within its body.

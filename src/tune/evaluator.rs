@@ -41,7 +41,7 @@ pub struct Assessment {
 
 impl Evaluator {
     fn tunable(&self) -> &dyn Tunable {
-        self.world.robot().capabilities().tunable.as_deref().expect("only a robot with gains is tuned")
+        self.world.robot().bare().capabilities().tunable.as_deref().expect("only a robot with gains is tuned")
     }
 
     /// The robot's trials. A world's own delay replaces a shorter one.

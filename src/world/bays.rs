@@ -37,7 +37,7 @@ pub fn draw(file: &mut WorldFile, review: &mut Review) -> Result<(), Error> {
     car.start = Some(CarStart { x, y, heading_deg, ..CarStart::default() });
     file.goal = GoalFile::Pose(PoseGoal::new(goal, *radius, *tolerance_deg));
     // The parked cars are copies of this one, so a mistake in it must be reported only once.
-    let goal = file.goal.review(review, file.bounds.z.0);
+    let goal = file.goal.review(review, file.bounds.z.0, &[]);
     car.review(&goal, review);
     review.finish()?;
     let z = Some((file.bounds.z.0, file.bounds.z.0 + car.height));

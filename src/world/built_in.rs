@@ -9,6 +9,7 @@ macro_rules! worlds {
 
 /// Each world's name and text.
 pub const WORLDS: &[(&str, &str)] = worlds![
+    "arm_delivery",
     "arm_grasp",
     "arm_shelf",
     "blimp_atrium",
@@ -24,12 +25,17 @@ pub const WORLDS: &[(&str, &str)] = worlds![
     "cells",
     "clutter",
     "corridor",
+    "crate_delivery",
+    "crate_in_the_way",
     "door_1",
     "door_2",
     "door_3",
     "door_4",
     "door_5",
+    "hills",
+    "icy_ramp",
     "office",
+    "ramp",
 ];
 
 /// The file at `path` or, if there is none, the built-in world of that name.
@@ -47,6 +53,11 @@ pub fn read(path: &Path) -> Result<Source, Error> {
         None => problem.suggest(name.trim_end_matches(".ron"), &Vec::from_iter(WORLDS.iter().map(|(name, _)| *name))),
     }
     .into())
+}
+
+/// The file at `path`, if `world` is a built-in world and that comes with it.
+pub fn asset(world: &Path, path: &Path) -> Option<&'static [u8]> {
+    (world == "hills" && path == "hills.png" && !world.is_file()).then_some(include_bytes!("../../worlds/hills.png"))
 }
 
 pub fn named(name: &str) -> Option<Source> {

@@ -1,10 +1,12 @@
 //! A world file as it is written.
 
 use super::gains::GainValues;
+use super::ground::GroundFile;
+use super::objects::ObjectFile;
 use super::obstacles::{MoverFile, ObstacleFile};
 use super::pose_goal::{Bays, PoseGoal};
 use crate::executive::ExecutiveSettings;
-use crate::files::{Review, limits};
+use crate::files::{Problem, Review, limits};
 use crate::geometry::{Bounds, Vec3};
 use crate::mission::{Disturbance, Lidar};
 use crate::navigation::NavigationSettings;
@@ -21,6 +23,10 @@ pub struct WorldFile {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub robot: Option<RobotFile>,
     pub goal: GoalFile,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub ground: Vec<GroundFile>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub objects: Vec<ObjectFile>,
     #[serde(default)]
     pub obstacles: Vec<ObstacleFile>,
     #[serde(default)]
@@ -114,16 +120,24 @@ pub enum GoalFile {
         y: f64,
         radius: f64,
     },
+    Deliver {
+        object: String,
+        x: f64,
+        y: f64,
+        radius: f64,
+    },
     Pose(PoseGoal),
     RandomBay(Bays),
 }
 
 impl GoalFile {
     /// The goal, at `default_height` unless it gives its own.
-    pub fn review(&self, review: &mut Review, default_height: f64) -> Goal {
+    pub fn review(&self, review: &mut Review, default_height: f64, objects: &[ObjectFile]) -> Goal {
         let (x, y, z, radius, max_speed) = match *self {
             Self::Reach { x, y, z, radius, max_speed } => (x, y, z, radius, max_speed),
-            Self::Grasp { x, y, radius } | Self::Pose(PoseGoal { x, y, radius, .. }) => (x, y, None, radius, None),
+            Self::Grasp { x, y, radius }
+            | Self::Deliver { x, y, radius, .. }
+            | Self::Pose(PoseGoal { x, y, radius, .. }) => (x, y, None, radius, None),
             Self::RandomBay(_) => unreachable!("the bays are drawn before the review"),
         };
         for (path, value) in [("goal.x", x), ("goal.y", y), ("goal.z", z.unwrap_or_default())] {
@@ -135,6 +149,15 @@ impl GoalFile {
         let goal = match self {
             Self::Pose(pose) => pose.review(Goal { kind: GoalKind::Pose, ..goal }, review),
             Self::Grasp { .. } => Goal { kind: GoalKind::Grasp, ..goal },
+            Self::Deliver { object, .. } => {
+                let names = Vec::from_iter(objects.iter().map(ObjectFile::name));
+                let index = names.iter().position(|name| name == object).unwrap_or_else(|| {
+                    let problem = Problem::new(format!("`objects` has none called `{}`", object.escape_debug()));
+                    review.report("goal.object", problem.suggest(object, &names));
+                    0
+                });
+                Goal { kind: GoalKind::Deliver(index), ..goal }
+            }
             _ => goal,
         };
         Goal { has_height: z.is_some(), max_speed: max_speed.unwrap_or(f64::INFINITY), ..goal }

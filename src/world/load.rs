@@ -1,13 +1,15 @@
 //! From a world's text to a checked [`World`].
 
+use super::assets::Assets;
 use super::blame::Blame;
 use super::file::{GoalFile, WorldFile};
 use super::gains::{self, GainValues};
 use super::import::{self, Import};
-use super::{World, bays, built_in, obstacles, placement, pose_goal, settings, unfelt};
+use super::site::Surroundings;
+use super::{World, bays, built_in, ground, objects, obstacles, placement, pose_goal, settings, unfelt};
 use crate::executive::failure_to_stop;
 use crate::files::{Error, Problem, Review, Source, limits, ron_file, ron_spans};
-use crate::geometry::{Footprint, Obstacle, Scene};
+use crate::geometry::{Footprint, Obstacle};
 use crate::mission::{Layout, Scenario, Sensor};
 use crate::robots::{Description, Gains, GoalKind, Identity, Placed};
 use std::path::{Path, PathBuf};
@@ -63,7 +65,7 @@ impl World {
         let bounds = file.bounds.review(review);
         let bounds_are_sound = review.count() == 0;
         let before = review.count();
-        let mut goal = file.goal.review(review, bounds.low.z);
+        let mut goal = file.goal.review(review, bounds.low.z, &file.objects);
         let goal_is_sound = review.count() == before;
         let description = file.robot.as_ref().map(|robot| robot.description());
         let default_gains = match &options.robot {
@@ -88,8 +90,10 @@ impl World {
             }),
         });
 
-        let mut mapped = obstacles::review_all(&file.obstacles, "obstacles", &bounds, review);
-        let unmapped = obstacles::review_all(&file.unmapped, "unmapped", &bounds, review);
+        let mut assets = Assets::default();
+        let mut mapped = obstacles::review_all(&mut file.obstacles, "obstacles", &bounds, &mut assets, review);
+        let unmapped = obstacles::review_all(&mut file.unmapped, "unmapped", &bounds, &mut assets, review);
+        let landscape = ground::review_all(&mut file.ground, bounds.low.z, &mut assets, review);
         review.at_most("movers", file.movers.len(), limits::MOVERS, "movers");
         let movers = file.movers.iter().take(limits::MOVERS).enumerate();
         let movers = movers.filter_map(|(index, mover)| mover.review(index, &bounds, review)).collect();
@@ -106,8 +110,21 @@ impl World {
             let z = (bounds.low.z, 2.0 * goal.position.z - bounds.low.z);
             mapped.push(Arc::new(Obstacle { is_target: true, ..Obstacle::new("the cylinder to grasp", footprint, z) }));
         }
+        let (before, axle) = (review.count(), placed.robot.position(&placed.start).z - bounds.low.z);
+        let columns = placed.robot.columns().iter().map(|column| column.name.clone()).collect();
+        let objects = objects::review_all(&file.objects, 1.5 * axle, columns, review);
+        let surroundings = Surroundings { bounds, mapped, unmapped, movers, landscape, objects };
+        surroundings.review_for(&placed, review);
+        if review.count() > before || !goal_is_sound && matches!(goal.kind, GoalKind::Deliver(_)) {
+            return Err(review.finish().expect_err("a mistake has been reported"));
+        }
+        let (placed, mapped, unmapped) = surroundings.settle(placed);
+        if let Some(ground) = mapped.ground.as_ref().filter(|_| !goal.has_height && goal_is_sound) {
+            goal.position.z =
+                ground.resting_height(goal.position.xy(), bounds.high.z - placed.robot.profile().heights.1) + axle;
+        }
         let scenario = Arc::new(Scenario {
-            mapped: Scene::new(bounds, mapped, movers, placed.robot.profile().flies),
+            mapped,
             placed,
             unmapped,
             sensor: file.lidar.map(Sensor::Lidar).or(file.sensor_range.map(Sensor::Range)),
@@ -131,14 +148,24 @@ impl World {
                 _ => {}
             }
         }
-        placement::review_start(&layout, &layout.start(), &scenario.real_scene(), review);
+        let real_scene = scenario.real_scene();
+        placement::review_start(&layout, &layout.start(), &real_scene, review);
+        objects::review_places(&scenario.placed, goal.kind, &real_scene, review);
         placement::review_visibility(&scenario, review);
         review_robot(&scenario.placed, description, default_gains.clone(), options, review);
         review.finish()?;
         unfelt::review(&scenario.placed, &scenario.disturbance, review);
         file.gains = gains.as_ref().map(GainValues::of).unwrap_or_default();
         let warnings = std::mem::take(&mut review.warnings);
-        Ok(Self { path: review.source().path().into(), warnings, file, undrawn: None, scenario, default_gains })
+        Ok(Self {
+            path: review.source().path().into(),
+            warnings,
+            file,
+            copies: assets.copies,
+            undrawn: None,
+            scenario,
+            default_gains,
+        })
     }
 }
 

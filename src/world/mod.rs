@@ -1,5 +1,6 @@
 //! World files and the formats that they import: parsed, checked once, and turned into a mission.
 
+mod assets;
 mod bays;
 mod blame;
 pub mod built_in;
@@ -8,13 +9,18 @@ mod choices;
 mod conformance;
 mod file;
 pub mod gains;
+mod ground;
 mod import;
 mod load;
+mod objects;
 mod obstacles;
 mod placement;
 mod pose_goal;
 pub mod ros_map;
+mod sdf;
 mod settings;
+mod site;
+mod solids;
 pub mod starter;
 mod unfelt;
 
@@ -42,6 +48,8 @@ pub struct World {
     file: WorldFile,
     /// For a car park, the file as it was before its bays were drawn, and its text.
     undrawn: Option<(WorldFile, Source)>,
+    /// The meshes and height images that `file` names.
+    copies: Vec<(String, Arc<[u8]>)>,
     pub(crate) scenario: Arc<Scenario>,
     /// Those that its robot has when no file or override changes them.
     pub(crate) default_gains: Option<Gains>,
@@ -106,7 +114,7 @@ impl World {
         self.start(&RunOptions { interrupt: Arc::new(true.into()), ..options.clone() }).map(drop)
     }
 
-    /// The files that repeat a run on their own, by name: `world.ron`, and any maps that it uses.
+    /// The files that repeat a run on their own, by name: `world.ron`, and any maps, meshes and images that it uses.
     pub(crate) fn resolved_files(&self, options: &RunOptions) -> Vec<(String, Vec<u8>)> {
         let (mut file, mut files) = (self.file.clone(), Vec::new());
         let profile = self.layout().profile;
@@ -122,6 +130,7 @@ impl World {
                 files.extend(ros_map::export(grid, &stem));
             }
         }
+        files.extend(self.copies.iter().map(|(name, bytes)| (name.clone(), bytes.to_vec())));
         files.push(("world.ron".into(), ron_file::write(&file, "World", 2).into_bytes()));
         files
     }

@@ -1,6 +1,8 @@
 //! Obstacles and movers as they are written.
 
-use super::ros_map;
+use super::assets::Assets;
+use super::solids::SolidFile;
+use super::{ros_map, sdf};
 use crate::files::{Problem, Review, limits, resolve_path, review_ring};
 use crate::geometry::{Bounds, Footprint, Mover, Obstacle, direction, planar, radians};
 use serde::{Deserialize, Serialize};
@@ -33,10 +35,20 @@ pub enum ObstacleFile {
         #[serde(skip_serializing_if = "Option::is_none")]
         z: Option<(f64, f64)>,
     },
+    Solid(SolidFile),
+    Sdf {
+        path: String,
+    },
 }
 
-/// The sound obstacles of the list called `field`.
-pub fn review_all(list: &[ObstacleFile], field: &str, bounds: &Bounds, review: &mut Review) -> Vec<Arc<Obstacle>> {
+/// The sound obstacles of the list called `field`. The list is left with one entry for each, as a run's folder has it.
+pub fn review_all(
+    list: &mut Vec<ObstacleFile>,
+    field: &str,
+    bounds: &Bounds,
+    assets: &mut Assets,
+    review: &mut Review,
+) -> Vec<Arc<Obstacle>> {
     let before = review.count();
     let vertices =
         |obstacle: &ObstacleFile| if let ObstacleFile::Polygon { points, .. } = obstacle { points.len() } else { 0 };
@@ -47,24 +59,58 @@ pub fn review_all(list: &[ObstacleFile], field: &str, bounds: &Bounds, review: &
     if review.count() > before {
         return Vec::new();
     }
-    let sound =
-        |(index, obstacle): (usize, &ObstacleFile)| obstacle.review(format!("{field}[{index}]"), bounds, review);
-    let obstacles: Vec<_> = list.iter().enumerate().filter_map(sound).map(Arc::new).collect();
-    let mut outside = obstacles.iter().filter(|obstacle| obstacle.lies_outside(bounds));
+    let (mut obstacles, mut outside, source) = (Vec::new(), Vec::new(), review.source().clone());
+    for (index, mut file) in std::mem::take(list).into_iter().enumerate() {
+        let (name, before) = (format!("{field}[{index}]"), review.count());
+        let obstacle = match &mut file {
+            ObstacleFile::Sdf { path } => {
+                let path = resolve_path(source.path(), path);
+                let missing = || {
+                    review.placed(
+                        &format!("{name}.path"),
+                        Problem::new(format!("there is no SDF file at {}", path.display())),
+                    )
+                };
+                let read = if path.is_file() {
+                    sdf::read(&path, bounds, assets, &mut review.warnings)
+                } else {
+                    Err(missing().into())
+                };
+                for (solid, obstacle) in read.map_err(|error| review.adopt(error)).unwrap_or_default() {
+                    list.push(ObstacleFile::Solid(solid));
+                    obstacles.push(Arc::new(obstacle));
+                }
+                continue;
+            }
+            ObstacleFile::Solid(solid) => {
+                solid.review(&name, review);
+                let placed = |problem| review.placed(&format!("{name}.shape"), problem);
+                let built =
+                    (review.count() == before).then(|| solid.build(name.clone(), source.path(), assets, placed));
+                built.and_then(|built| built.map_err(|error| review.adopt(error)).ok())
+            }
+            prism => prism.review(name.clone(), bounds, review),
+        };
+        outside.extend(obstacle.as_ref().is_some_and(|obstacle| obstacle.lies_outside(bounds)).then_some(name));
+        list.push(file);
+        obstacles.extend(obstacle.map(Arc::new));
+        if assets.is_over_limit() {
+            break;
+        }
+    }
+    let mut outside = outside.into_iter();
     // The walls round an imported problem are ours, and its obstacles may well lie beyond them.
     if let Some(first) = outside.next().filter(|_| review.places.is_empty()) {
         let others = Some(outside.count()).filter(|&count| count > 0).map(|count| format!(", and so do {count} more"));
         let warning =
-            Problem::warning(format!("`{}` lies wholly outside the bounds{}", first.name, others.unwrap_or_default()));
-        review.warn(
-            &first.name,
-            warning.help("check its place and its `z`, which counts from zero and not from the floor"),
-        );
+            Problem::warning(format!("`{}` lies wholly outside the bounds{}", first, others.unwrap_or_default()));
+        review.warn(&first, warning.help("check its place and its `z`, which counts from zero and not from the floor"));
     }
     obstacles
 }
 
 impl ObstacleFile {
+    /// For a prism.
     fn review(&self, name: String, bounds: &Bounds, review: &mut Review) -> Option<Obstacle> {
         let before = review.count();
         let (footprint, z) = match self {
@@ -98,6 +144,7 @@ impl ObstacleFile {
                 };
                 (grid.map(|grid| Footprint::Map(Arc::new(grid))), *z)
             }
+            Self::Solid(_) | Self::Sdf { .. } => return None,
         };
         z.into_iter().for_each(|z| review.range(format_args!("{name}.z"), z));
         let obstacle = Obstacle::new(name, footprint?, z.unwrap_or((bounds.low.z, bounds.high.z)));

@@ -7,7 +7,16 @@ use crate::robots::{Goal, GoalKind, Span};
 use std::f64::consts::FRAC_PI_8;
 
 pub fn review_start(layout: &Layout, start: &[f64], scene: &Scene, review: &mut Review) {
-    let nearest_at = |values: &[f64]| scene.nearest_at(&layout.figure.outline(values), 0.0, 0.1);
+    let nearest_at = |values: &[f64]| {
+        let mut nearest = scene.nearest_at(&layout.figure.outline(values), 0.0, 0.1);
+        let above_the_floor = layout.figure.position(values).sup(&Vec3::new(
+            f64::MIN,
+            f64::MIN,
+            scene.bounds.low.z + layout.profile.radius,
+        ));
+        scene.enclosing(above_the_floor).into_iter().for_each(|index| nearest.offer(0.0, Blocker::Obstacle(index)));
+        nearest
+    };
     let (nearest, robot) = (nearest_at(start), layout.profile.name);
     if nearest.distance > 0.0 {
         return;
@@ -64,8 +73,14 @@ pub fn review_goal(layout: &Layout, review: &mut Review) {
         );
         review.report("goal", Problem::new("the goal is out of bounds").help(help));
     } else if goal.has_height || !layout.profile.flies {
+        // The reference point of a car is on the floor, and so within any slab there.
+        let lift =
+            (low.z + layout.profile.radius - goal.position.z).max(0.0) * f64::from(u8::from(!layout.profile.flies));
         let covering = |point: Vec3| {
-            let touched = scene.touched_by(&Part::capsule(point, point, 0.0)).into_iter();
+            let touched = scene
+                .touched_by(&Part::capsule(point, point, 0.0))
+                .into_iter()
+                .chain(scene.enclosing(point + Vec3::z() * lift));
             touched.map(|obstacle| &scene.obstacles[obstacle]).find(|obstacle| !obstacle.is_target)
         };
         let is_covered = |point: Vec3| !scene.bounds.contains(point) || covering(point).is_some();
@@ -93,6 +108,9 @@ fn points_within(goal: &Goal) -> impl Iterator<Item = Vec3> {
 pub fn review_reach(layout: &Layout, start: &[f64], review: &mut Review) {
     let (goal, scene, robot) = (layout.scenario.goal, &layout.scenario.mapped, layout.profile.name);
     let (reference, body) = (layout.figure.position(start), layout.figure.outline(start)[0]);
+    if scene.ground.is_some() {
+        return;
+    }
     if !layout.profile.flies && (goal.position.z - reference.z).abs() >= goal.radius {
         let problem =
             format!("the goal is out of reach: the {robot}'s reference point stays at z = {:.2}", reference.z);

@@ -38,7 +38,7 @@ pub struct Filter {
 impl Filter {
     /// `delays` is how many are tried, from none up.
     pub fn new(robot: Arc<dyn DynRobot>, observed: State, delays: usize, has_exact_sensors: bool) -> Self {
-        let (states, profile) = (robot.state_size(), robot.profile());
+        let (states, profile) = (robot.bare().state_size(), robot.profile());
         let priors = |index: usize| {
             let sensed = if has_exact_sensors { EXACT } else { FIRST_GUESS };
             match robot.columns()[..states].get(index).map(|column| column.unit) {
@@ -68,7 +68,7 @@ impl Filter {
     /// A flaw counts once it is larger than its own uncertainty could explain.
     pub fn flaws(&self) -> Flaws {
         const DEVIATIONS: f64 = 2.0;
-        let (states, profile) = (self.model.robot.state_size(), self.model.robot.profile());
+        let (states, profile) = (self.model.states, self.model.robot.profile());
         let error = self.point.error;
         let counts = |size: f64, index: usize| size > DEVIATIONS * self.covariance[(index, index)].sqrt();
         let wind = error.wind / profile.speed;
@@ -94,6 +94,7 @@ impl Filter {
         let (change, other_delay) = (self.correct(&innovations), self.delays.choose());
         let mut point = self.model.moved(&predicted, &other_delay.iter().fold(change, |sum, offset| sum + offset));
         point.error.mass_scale = point.error.mass_scale.clamp(1.0 / MOST_MASS, MOST_MASS);
+        point.state.values[self.model.states..].copy_from_slice(&observed.values[self.model.states..]);
         if self.has_exact_sensors {
             point.state = observed;
         }

@@ -21,6 +21,8 @@ pub struct Point {
 
 pub struct Model {
     pub robot: Arc<dyn DynRobot>,
+    /// How many signals are filtered. Those that a site adds are taken as they are observed.
+    pub states: usize,
     /// For each column, the state's and the control's.
     scales: Vec<f64>,
     pub steps_taken: u64,
@@ -33,12 +35,17 @@ impl Model {
             Span::Position(_) => robot.profile().speed * robot.profile().response_time,
             _ => 1.0,
         };
-        Self { scales: robot.columns().iter().map(scale).collect(), robot, steps_taken: 0 }
+        Self {
+            scales: robot.columns().iter().map(scale).collect(),
+            states: robot.bare().state_size(),
+            robot,
+            steps_taken: 0,
+        }
     }
 
     /// `to` less `from`, with room for the parameters.
     pub fn difference(&self, to: &State, from: &State) -> DVector<f64> {
-        let (size, columns) = (to.values.len(), self.robot.columns());
+        let (size, columns) = (self.states, self.robot.columns());
         DVector::from_fn(size + PARAMETERS, |index, _| {
             if index >= size {
                 return 0.0;
@@ -50,7 +57,7 @@ impl Model {
 
     /// `to` less `from`.
     pub fn offset(&self, to: &Point, from: &Point) -> DVector<f64> {
-        let (mut offset, size) = (self.difference(&to.state, &from.state), to.state.values.len());
+        let (mut offset, size) = (self.difference(&to.state, &from.state), self.states);
         offset[size] = (to.error.mass_scale / from.error.mass_scale).ln();
         offset.rows_mut(size + 1, 3).copy_from(&((to.error.wind - from.error.wind) / self.robot.profile().speed));
         offset
@@ -62,7 +69,7 @@ impl Model {
             |unit| matches!(unit, Unit::Metres | Unit::Radians | Unit::MetresPerSecond | Unit::RadiansPerSecond);
         change
             .iter_mut()
-            .zip(self.robot.columns())
+            .zip(self.robot.bare().columns())
             .filter(|(_, column)| !is_motion(column.unit))
             .for_each(|(number, _)| *number = 0.0);
     }
@@ -73,8 +80,8 @@ impl Model {
     }
 
     pub fn moved(&self, Point { state, error }: &Point, change: &DVector<f64>) -> Point {
-        let (mut state, size) = (State::new(&state.values), state.values.len());
-        for (index, value) in state.values.iter_mut().enumerate() {
+        let (mut state, size) = (State::new(&state.values), self.states);
+        for (index, value) in state.values[..size].iter_mut().enumerate() {
             *value += change[index] * self.scales[index];
         }
         let mass_scale = error.mass_scale * change[size].exp();
@@ -91,7 +98,7 @@ impl Model {
 
     /// How the next point depends on this one, and on the control.
     pub fn slopes(&mut self, point: &Point, control: &[f64]) -> (DMatrix<f64>, DMatrix<f64>) {
-        let (next, states) = (self.after(point, control), point.state.values.len());
+        let (next, states) = (self.after(point, control), self.states);
         let size = states + PARAMETERS;
         let (mut slopes, mut control_slopes) = (DMatrix::zeros(size, size), DMatrix::zeros(size, control.len()));
         for index in 0..size {

@@ -23,7 +23,7 @@ impl Predictor {
     pub fn new(model: &mut Model, point: &Point, command: &Control) -> Self {
         let simulator = model.robot.simulator(&point.state, &point.error);
         let (slopes, control_slopes) = model.slopes(point, command);
-        let about = (command.clone(), slopes.column(point.state.values.len()).into_owned());
+        let about = (command.clone(), slopes.column(model.states).into_owned());
         Self { simulator, error: point.error, slopes, control_slopes, about }
     }
 
@@ -32,7 +32,7 @@ impl Predictor {
         // What a change of command adds to the motion is less in proportion to the mass.
         let mut added = &self.control_slopes * model.control_difference(command, &self.about.0);
         model.keep_only_motion(&mut added);
-        self.slopes.set_column(point.state.values.len(), &(&self.about.1 - added));
+        self.slopes.set_column(model.states, &(&self.about.1 - added));
         Point { state: self.run(model, point, [command]), ..*point }
     }
 

@@ -1,5 +1,6 @@
 //! One planning period, as a plain function of what the robot reports (Tsianos 2008, algorithm 4).
 
+mod clutter;
 mod mapping;
 mod margin;
 mod news;
@@ -15,7 +16,7 @@ use super::plan::{Plan, Playback};
 use super::safety::simulate_contingency;
 use super::selection::{Choice, Failure, choose_offline, choose_online};
 use super::{Briefing, Ending, ExecutiveSettings, Flaws, Outcome, RunOptions, Stuck, diagnosis};
-use crate::geometry::{Sensed, Vec3};
+use crate::geometry::{Part, Sensed, Vec3};
 use crate::navigation::{Navigation, Passage};
 use crate::planners::guidance::GlobalPlanner;
 use crate::planners::{Budget, NodeId, Planner, PlannerKind, Problem, Proof, Propagator, ROOT, Rest, Search};
@@ -54,6 +55,8 @@ pub struct Replanner {
     /// Those that the propagator's simulator was made for.
     flaws: Flaws,
     mapper: Mapper,
+    /// The objects that the navigation function leads round, with their costs.
+    clutter: Option<Vec<(Part, f64)>>,
     margin: MarginPolicy,
     progress: Progress,
     takeover: Takeover,
@@ -121,6 +124,7 @@ impl Replanner {
             held: None,
             flaws: Flaws::default(),
             mapper: Mapper::default(),
+            clutter: None,
             takeover: Takeover::default(),
             put_aside: None,
             planned_at: 0.0,
@@ -131,6 +135,7 @@ impl Replanner {
         replanner.expose(0.0, &start);
         let seen = replanner.mapper.take_in(&mut replanner.problem, sighting);
         replanner.problem.task.navigation.add_obstacles(seen.iter().map(|obstacle| &**obstacle));
+        replanner.place_objects();
         // A launch that is only a check needs nothing learnt.
         if !options.interrupt.load(Ordering::Relaxed) {
             replanner.choose_guidance();

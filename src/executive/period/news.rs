@@ -19,6 +19,9 @@ impl Replanner {
             self.choose_guidance();
         }
         self.place_strangers(&news.sighting.strangers);
+        if self.place_objects() {
+            self.progress.forget_costs();
+        }
         let discovered = self.mapper.take_in(&mut self.problem, news.sighting);
         let task = &mut self.problem.task;
         if let Some(goal) = news.goal {

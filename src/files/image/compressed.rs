@@ -7,12 +7,22 @@ use zune_jpeg::zune_core::options::DecoderOptions;
 
 pub fn png(bytes: &[u8]) -> Result<Image, Fault> {
     let mut decoder = png::Decoder::new(Cursor::new(bytes));
-    decoder.set_transformations(png::Transformations::normalize_to_color8());
+    decoder.set_transformations(png::Transformations::EXPAND);
     let (width, height) = decoder.read_header_info()?.size();
     let (size, mut reader) = (Size::new(width as usize, height as usize)?, decoder.read_info()?);
     let mut samples = vec![0; reader.output_buffer_size().unwrap_or(0)];
-    let channels = reader.next_frame(&mut samples)?.color_type.samples();
-    size.image(samples.chunks_exact(channels).map(shade))
+    let frame = reader.next_frame(&mut samples)?;
+    let (channels, mut fine) = (frame.color_type.samples(), Vec::new());
+    if frame.bit_depth == png::BitDepth::Sixteen {
+        fine.extend(
+            samples
+                .chunks_exact(2 * channels)
+                .filter(|_| channels < 3)
+                .map(|pixel| u16::from_be_bytes([pixel[0], pixel[1]])),
+        );
+        samples = samples.into_iter().step_by(2).collect();
+    }
+    Ok(Image { fine, ..size.image(samples.chunks_exact(channels).map(shade))? })
 }
 
 pub fn jpeg(bytes: &[u8]) -> Result<Image, Fault> {

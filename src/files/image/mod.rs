@@ -20,7 +20,10 @@ pub fn has_extension(path: &Path) -> bool {
 
 /// The format is known by the file's content, whatever its name.
 pub fn read(path: &Path) -> Result<Image, Problem> {
-    let bytes = read_bytes(path, limits::IMAGE_BYTES)?;
+    decode(path, read_bytes(path, limits::IMAGE_BYTES)?)
+}
+
+pub fn decode(path: &Path, bytes: Vec<u8>) -> Result<Image, Problem> {
     let image = match bytes[..] {
         [0x89, b'P', b'N', b'G', ..] => compressed::png(&bytes),
         [0xff, 0xd8, ..] => compressed::jpeg(&bytes),

@@ -18,9 +18,16 @@ pub fn read(bytes: &[u8]) -> Result<Image, Fault> {
         return Err(Fault::Damaged(format!("it claims {channels} values a pixel, each of up to {white}")));
     }
     let (count, ink) = (size.pixels() * channels, |bit: u8| if bit == 0 { u8::MAX } else { 0 });
+    let mut fine = Vec::new();
+    let mut narrow = |value: u32| {
+        fine.extend(
+            (white > 255 && channels == 1).then(|| (u64::from(value.min(white)) * 65_535 / u64::from(white)) as u16),
+        );
+        to_byte(value, white)
+    };
     let samples: Vec<u8> = match kind {
         b'1' => (0..count).map(|_| text.bit().map(ink)).collect::<Result<_, _>>()?,
-        b'2' | b'3' => (0..count).map(|_| Ok(to_byte(text.number()?, white))).collect::<Result<_, Fault>>()?,
+        b'2' | b'3' => (0..count).map(|_| Ok(narrow(text.number()?))).collect::<Result<_, Fault>>()?,
         b'4' => {
             let stride = size.width.div_ceil(8);
             let rows = text.raster(stride * size.height)?.chunks(stride);
@@ -30,10 +37,10 @@ pub fn read(bytes: &[u8]) -> Result<Image, Fault> {
         _ => {
             let length = if white > 255 { 2 } else { 1 };
             let value = |bytes: &[u8]| bytes.iter().fold(0, |value, &byte| value << 8 | u32::from(byte));
-            text.raster(count * length)?.chunks(length).map(|bytes| to_byte(value(bytes), white)).collect()
+            text.raster(count * length)?.chunks(length).map(|bytes| narrow(value(bytes))).collect()
         }
     };
-    size.image(samples.chunks(channels).map(shade))
+    Ok(Image { fine, ..size.image(samples.chunks(channels).map(shade))? })
 }
 
 /// What is left of the file.

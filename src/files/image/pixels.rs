@@ -9,6 +9,8 @@ pub struct Image {
     pub width: usize,
     /// Row by row from the top.
     pub shades: Vec<Shade>,
+    /// The same greys from 0 to 65,535, if the file has more than 8 bits of them; otherwise empty.
+    pub fine: Vec<u16>,
     /// Whether its format shifts shades a little.
     pub is_lossy: bool,
 }
@@ -51,7 +53,9 @@ impl Size {
     pub fn image(self, shades: impl IntoIterator<Item = Shade>) -> Result<Image, Fault> {
         let shades: Vec<_> = shades.into_iter().take(self.pixels()).collect();
         let is_whole = shades.len() == self.pixels();
-        is_whole.then_some(Image { width: self.width, shades, is_lossy: false }).ok_or_else(Fault::cut_off)
+        is_whole
+            .then_some(Image { width: self.width, shades, fine: Vec::new(), is_lossy: false })
+            .ok_or_else(Fault::cut_off)
     }
 }
 

@@ -22,6 +22,10 @@ pub fn read(mut bytes: Vec<u8>) -> Result<Image, Fault> {
     };
     let mut decoded = DecodingResult::U8(Vec::new());
     let planes = decoder.read_image_to_buffer(&mut decoded).map_err(fault)?.planes;
+    let fine = match &decoded {
+        DecodingResult::U16(samples) if channels == 1 => samples.iter().copied().take(size.pixels()).collect(),
+        _ => Vec::new(),
+    };
     let samples: Vec<u8> = match decoded {
         DecodingResult::U8(packed) if bits < 8 => {
             let rows = packed.chunks((size.width * bits).div_ceil(8));
@@ -50,7 +54,7 @@ pub fn read(mut bytes: Vec<u8>) -> Result<Image, Fault> {
         }
     }))?;
     const JPEG: u16 = 7;
-    Ok(Image { is_lossy: decoder.find_tag_unsigned(Tag::Compression)? == Some(JPEG), ..image })
+    Ok(Image { is_lossy: decoder.find_tag_unsigned(Tag::Compression)? == Some(JPEG), fine, ..image })
 }
 
 fn narrow(sample: u16) -> u8 {

@@ -3,12 +3,13 @@
 
 mod arm;
 mod closures;
+mod pushing;
 mod wheeled;
 
 use super::shooting::LONGEST_STRETCH;
 use super::vehicle::Vehicle;
 use super::{Guidance, PlannerKind, Problem, learning};
-use crate::robots::{Actions, Guide, Random, State};
+use crate::robots::{Actions, GoalKind, Guide, Random, State};
 use std::sync::Arc;
 
 /// What a global planner is told before each search.
@@ -52,15 +53,24 @@ pub fn choose(
     }
     let own_model = has.cheap_model.clone().filter(|_| settings.hints);
     if let Some(joints) = has.joints.clone() {
-        let planner = arm::ArmPlanner::new(problem, joints, start);
-        (Some(planner.guidance()), Some(Box::new(planner)))
+        let planner = arm::ArmPlanner::new(problem, joints.clone(), start);
+        match problem.robot.objects() {
+            None => (Some(planner.guidance()), Some(Box::new(planner))),
+            Some(_) => (Some(Guidance { model: None, ..planner.guidance() }), Some(Box::new(arm::Errand::new(joints)))),
+        }
     } else if let Some(vehicle) = Vehicle::new(&problem.robot, start) {
         let Some(model) = own_model.or_else(|| learning::model(problem, start)) else { return (None, None) };
         let planner = wheeled::HybridAStar::new(vehicle, start);
-        (Some(Guidance { model, guide: planner.guide() }), Some(Box::new(planner)))
+        (Some(Guidance { model: Some(model), guide: planner.guide() }), Some(Box::new(planner)))
     } else {
-        let own = own_model.zip(has.guide.clone()).map(|(model, guide)| Guidance { model, guide });
-        (own.or_else(|| learning::guidance(problem, start)), None)
+        let own = has.guide.clone().filter(|_| settings.hints).map(|guide| Guidance { model: own_model, guide });
+        match (problem.task.goal.kind, own, has.pusher.clone()) {
+            (GoalKind::Deliver(object), Some(own), Some(pusher)) => {
+                (Some(own.clone()), Some(Box::new(pushing::PushPlanner::new(own.guide, pusher, object))))
+            }
+            (GoalKind::Deliver(_), ..) => (None, None),
+            (_, own, _) => (own.or_else(|| learning::guidance(problem, start)), None),
+        }
     }
 }
 

@@ -20,7 +20,7 @@ mod tests;
 pub use cache::keep_on_disk;
 
 use super::{Guidance, Problem};
-use crate::robots::{DynRobot, Random, State};
+use crate::robots::{Action, DynRobot, Guide, Perturbation, Random, State, Task};
 use channels::Channels;
 use model::{Dynamics, Model};
 use policy::Policy;
@@ -37,10 +37,32 @@ struct Learnt {
 
 /// The guidance for the problem's robot, unless it cannot be learnt to get anywhere.
 pub fn guidance(problem: &Problem, start: &State) -> Option<Guidance> {
-    let (robot, rest) = (&problem.robot, body_frame::at_origin(&*problem.robot, start)?);
+    let (robot, start) = &problem.bare(start);
+    let rest = body_frame::at_origin(&**robot, start)?;
     let Learnt { dynamics, channels, parameters } = cache::get_or_learn(problem, &rest, || learn(robot, &rest))?;
     let model = Arc::new(Model { robot: robot.clone(), dynamics });
-    Some(Guidance { guide: Arc::new(Policy::new(model.clone(), channels, &parameters)), model })
+    let policy = Policy::new(model.clone(), channels, &parameters);
+    Some(match problem.robot.capabilities().situated {
+        None => Guidance { guide: Arc::new(policy), model: Some(model) },
+        Some(_) => Guidance { guide: Arc::new(OnSite(policy, rest.values.len())), model: None },
+    })
+}
+
+/// A policy that is shown only so many signals: those that its robot has on a level floor.
+struct OnSite(Policy, usize);
+
+impl Guide for OnSite {
+    fn cost_to_go(&self, task: &Task, state: &State) -> f64 {
+        self.0.cost_to_go(task, &State::new(&state.values[..self.1]))
+    }
+
+    fn running_cost(&self, task: &Task, from: &State, to: &State) -> f64 {
+        self.0.running_cost(task, &State::new(&from.values[..self.1]), &State::new(&to.values[..self.1]))
+    }
+
+    fn steer(&self, task: &Task, state: &State, perturbation: &Perturbation) -> (Action, f64) {
+        self.0.steer(task, &State::new(&state.values[..self.1]), perturbation)
+    }
 }
 
 /// The cheap model alone, for a robot that needs no policy. It is too quick to fit to be worth keeping.

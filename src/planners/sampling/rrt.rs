@@ -97,7 +97,8 @@ impl Rrt {
     fn extend_towards(&self, search: &mut Search, target: &Values) {
         let from = self.nearest(search, target);
         let (mut best, mut least) = (random_action(search, from), f64::INFINITY);
-        let (robot, model) = (&search.problem.robot, search.problem.guidance.as_ref().map(|guidance| &guidance.model));
+        let (robot, model) =
+            (&search.problem.robot, search.problem.guidance.as_ref().and_then(|guidance| guidance.model.as_ref()));
         for model in model.into_iter().cycle().take(Self::SCREENED_ACTIONS) {
             let (action, steps) = random_action(search, from);
             search.propagator.work.preview_steps += steps;

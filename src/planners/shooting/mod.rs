@@ -3,6 +3,8 @@
 //! It follows a guide a few seconds ahead on a cheap model, then hill-climbs on perturbations of that
 //! steering, mostly just before where the rollout goes wrong. The first part of the best rollout is
 //! propagated through the physics, up to a point where the contingency looks safe.
+//!
+//! No cheap model knows uneven ground or contact with objects. There the rollouts run on the simulator, and are fewer.
 
 mod mutation;
 mod rollout;
@@ -21,7 +23,7 @@ const PERTURBATION_COST: f64 = 0.01;
 const PERSISTENCE: u32 = 6;
 /// A branch is good enough if its cost to go falls by this much a second.
 const PROGRESS: f64 = 0.2;
-/// Among movers the next place to rest may be far off, so the horizon stretches up to this many times.
+/// Among movers and on ice the next place to rest may be far off, so the horizon stretches up to this many times.
 pub const LONGEST_STRETCH: u64 = 8;
 const MOST_TRACES: usize = 40;
 
@@ -55,7 +57,7 @@ impl ShootingOptimizer {
         let inherited = if self.has_branched() { Perturbations::default() } else { self.perturbations.clone() };
         let (mut perturbations, mut best) = self.optimize(search, guidance, from, &horizon, &inherited);
         let longest = first_step + LONGEST_STRETCH * (horizon.end - first_step);
-        while best.ends_in_a_lane(problem, &horizon) && horizon.end < longest && !search.should_stop() {
+        while best.has_nowhere_to_rest(problem, &horizon) && horizon.end < longest && !search.should_stop() {
             horizon.end += horizon.end - first_step;
             perturbations.continue_with(&inherited);
             (perturbations, best) = self.optimize(search, guidance, from, &horizon, &perturbations);
@@ -87,11 +89,13 @@ impl ShootingOptimizer {
         const DUCKING: f64 = 0.5;
         /// And this share start afresh, where the robot gets nowhere.
         const AFRESH: f64 = 0.25;
+        /// A rollout on the simulator counts as so many.
+        const SIMULATED: u32 = 8;
         let (problem, slots) =
             (search.problem, search.tree[from].step / horizon.slot_steps..=horizon.end / horizon.slot_steps);
         let (mut best, mut trial) = (Rollout::at(search, from), Rollout::at(search, from));
         let (mut best_perturbations, mut least) = (Perturbations::default().over(&slots), f64::INFINITY);
-        let mut polishing = problem.settings.rollouts;
+        let mut polishing = problem.settings.rollouts / if guidance.model.is_some() { 1 } else { SIMULATED };
         for attempt in 0..2 + PERSISTENCE * problem.settings.rollouts.max(FEWEST_ROLLOUTS) {
             let mut perturbations = if attempt == 1 { inherited.over(&slots) } else { best_perturbations.clone() };
             let changed = if attempt < 2 {

@@ -3,7 +3,8 @@
 use super::mutation::Perturbations;
 use crate::geometry::{Blocker, Vec3};
 use crate::planners::{Guidance, Hindrance, NodeId, Problem, Rest, Search, Setback, Surroundings};
-use crate::robots::{Action, DynRobot, State};
+use crate::robots::{Action, Control, DynRobot, Snapshot, State};
+use std::rc::Rc;
 
 /// Previews are checked more coarsely than real motion, and kept a little farther off to allow for
 /// their error; in metres.
@@ -27,6 +28,9 @@ pub struct Horizon {
 pub struct Mark {
     pub step: u64,
     pub state: State,
+    /// Present if the rollout runs on the simulator, and has left its node.
+    snapshot: Option<Rc<Snapshot>>,
+    node: NodeId,
     slack: f64,
     running_cost: f64,
     /// Whether everything up to here lies in sensed space.
@@ -57,7 +61,7 @@ impl Rollout {
     /// One that has not yet left `node`.
     pub fn at(search: &Search, node: NodeId) -> Self {
         let (step, state) = (search.tree[node].step, search.tree[node].state.clone());
-        let last = Mark { step, state, slack: 0.0, running_cost: 0.0, sensed: true };
+        let last = Mark { step, state, snapshot: None, node, slack: 0.0, running_cost: 0.0, sensed: true };
         Self {
             legs: Vec::new(),
             stops: Vec::new(),
@@ -104,7 +108,11 @@ impl Rollout {
         while self.last.step < until {
             let boundary = problem.boundary_after(self.last.step);
             let steps = until.min(boundary).min(self.last.step + stride) - self.last.step;
-            let Some(next) = guidance.model.preview(&self.last.state, action, steps) else {
+            let next = match &guidance.model {
+                Some(model) => model.preview(&self.last.state, action, steps),
+                None => self.last.simulate(search, steps, |state| problem.robot.control(state, action)),
+            };
+            let Some(next) = next else {
                 return Some(Ending::Illegal);
             };
             self.last.running_cost += guidance.guide.running_cost(&problem.task, &self.last.state, &next);
@@ -151,9 +159,10 @@ impl Rollout {
         navigation.has_low_ceilings() && (0..=SAMPLES).any(is_low)
     }
 
-    /// Whether it runs on to the horizon among movers, with nowhere to rest from its commitment on.
-    pub fn ends_in_a_lane(&self, problem: &Problem, horizon: &Horizon) -> bool {
-        problem.task.scene.has_lanes()
+    /// Whether it runs on to the horizon among movers or on ice, with nowhere to rest from its commitment on.
+    pub fn has_nowhere_to_rest(&self, problem: &Problem, horizon: &Horizon) -> bool {
+        let scene = &problem.task.scene;
+        (scene.has_lanes() || scene.ground.as_ref().is_some_and(|ground| !ground.patches.is_empty()))
             && self.ending == Ending::Horizon
             && self.last.sensed
             && self.safe_stop.is_none_or(|stop| stop < horizon.commit)
@@ -205,6 +214,35 @@ impl Rollout {
 }
 
 impl Mark {
+    /// The state after `steps` of the simulator, whose snapshot it keeps; none if a limit is passed or the budget
+    /// runs short.
+    fn simulate(
+        &mut self,
+        search: &mut Search,
+        steps: u64,
+        mut control: impl FnMut(&State) -> Control,
+    ) -> Option<State> {
+        /// The rest of a period's budget is left for propagating and proving the best rollout.
+        const MOST: f64 = 0.8;
+        let (propagator, robot) = (&mut *search.propagator, &search.problem.robot);
+        if propagator.spent() > if search.problem.offline { 1.0 } else { MOST } {
+            return None;
+        }
+        propagator.restore(self.snapshot.as_deref().unwrap_or(&search.tree[self.node].snapshot));
+        let mut state = self.state.clone();
+        for _ in 0..steps {
+            propagator.work.tree_steps += 1;
+            propagator.simulator.step(&control(&state));
+            state = propagator.simulator.state();
+            if let Some(violation) = robot.violation(&state) {
+                propagator.setbacks.note(Setback::Moving(Hindrance::Violated(violation)));
+                return None;
+            }
+        }
+        self.snapshot = Some(Rc::new(propagator.simulator.save()));
+        Some(state)
+    }
+
     /// Moves on to `next`, `steps` later, unless that is illegal.
     fn move_to(&mut self, search: &mut Search, next: &State, steps: u64) -> Result<(), Hindrance> {
         /// The extra margin must not trap a robot that already stands within it, so it has this many
@@ -243,7 +281,10 @@ impl Mark {
         while mark.step < self.step + profile.steps(profile.settling_time) {
             // Each step also runs the contingency's own controller.
             search.propagator.work.preview_steps += 2 * stride;
-            let next = guidance.model.preview_contingency(&mut contingency, &mark.state, stride)?;
+            let next = match &guidance.model {
+                Some(model) => model.preview_contingency(&mut contingency, &mark.state, stride)?,
+                None => mark.simulate(search, stride, |state| contingency.control(state))?,
+            };
             mark.move_to(search, &next, stride).ok()?;
             exposure.extend(problem, profile.time(mark.step), &next).ok()?;
             if let Some(rest) =

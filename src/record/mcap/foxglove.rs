@@ -171,6 +171,11 @@ impl Entity {
                 }
             }
         }
+        self.triangles(corners, at, color)
+    }
+
+    /// Each three corners make one.
+    pub fn triangles(self, corners: Vec<Vec3>, at: &Pose, color: &Value) -> Self {
         let points: Vec<_> = corners.into_iter().map(vector).collect();
         self.with("triangles", at, color, json!({ "points": points, "colors": [], "indices": [] }))
     }

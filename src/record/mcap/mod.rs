@@ -55,6 +55,7 @@ pub struct McapWriter {
     path: PathBuf,
     writer: mcap::Writer<AtomicFile>,
     layout: Layout,
+    facets: super::facets::Facets,
     origin: Vec3,
     /// For each topic, its channel and how many messages it has had.
     channels: BTreeMap<Topic, (u16, u32)>,
@@ -73,6 +74,7 @@ impl McapWriter {
         let mut file = Self {
             path: path.into(),
             writer,
+            facets: scene::facets(&layout),
             layout,
             origin,
             channels: BTreeMap::new(),
@@ -86,7 +88,7 @@ impl McapWriter {
             .into_iter()
             .try_for_each(|topic| file.open(topic))
             .map_err(|error| Problem::io("write", path, &error))?;
-        file.write(Topic::Scene, 0.0, &scene::world(&file.layout, origin));
+        file.write(Topic::Scene, 0.0, &scene::world(&file.layout, &file.facets, origin));
         file.write(Topic::Robot, 0.0, &scene::robot(&file.layout));
         Ok(file)
     }
@@ -187,7 +189,10 @@ impl Observer for McapWriter {
         for &index in &report.discovered {
             self.log(time, Level::Info, &format!("discovered {}", self.layout.scenario.unmapped[index].name));
         }
-        let found = report.discovered.iter().map(|&index| scene::discovery(&self.layout, self.origin, time, index));
+        let found = report
+            .discovered
+            .iter()
+            .map(|&index| scene::discovery(&self.layout, &self.facets, self.origin, time, index));
         if let Some((page, update)) = self.discoveries.add(found) {
             self.write(Topic::Discovered(page), time, &update);
         }

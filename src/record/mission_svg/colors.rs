@@ -7,6 +7,8 @@ pub const TREE: &str = "#0f9d76";
 pub const PLAN: &str = "#1f2733";
 pub const CONTINGENCY: &str = "#dc2626";
 pub const LATE: &str = "#eab308";
+pub const OBJECT: &str = "#a16207";
+pub const PATCH: &str = "#38bdf8";
 pub const MOVER: &str = "#9333ea";
 pub const DISCOVERED: &str = "#b45309";
 

@@ -1,18 +1,21 @@
 //! `mission.svg`: the world from above, from the side where height matters, and the signals in time.
 
 mod colors;
+mod site;
 mod view;
 
 use super::Recording;
+use super::facets::Facets;
 use super::svg::{Chart, MUTED, PALETTE, Series, Svg};
 use crate::executive::Outcome;
 use crate::mission::Summary;
 use crate::robots::{Column, Unit};
-use colors::{CONTINGENCY, DISCOVERED, LATE, MOVER, PLAN, TREE, speed_color};
+use colors::{CONTINGENCY, DISCOVERED, LATE, MOVER, OBJECT, PATCH, PLAN, TREE, speed_color};
 use view::View;
 
 const WIDTH: f64 = 1080.0;
 const MARGIN: f64 = 32.0;
+const MOST_FACETS: usize = 8000;
 
 pub fn draw(recording: &Recording, summary: &Summary) -> String {
     let (mut svg, layout) = (Svg::default(), &recording.layout);
@@ -24,9 +27,11 @@ pub fn draw(recording: &Recording, summary: &Summary) -> String {
     let scene = &layout.scenario.mapped;
     let hangs =
         scene.obstacles.iter().chain(&layout.scenario.unmapped).any(|obstacle| obstacle.z.0 > scene.bounds.low.z);
+    let facets = Facets::new(layout, MOST_FACETS);
+    let hangs = hangs || !facets.ground.is_empty();
     let has_height = layout.profile.heights.1.is_finite();
     for from_side in [false, true].into_iter().take(1 + usize::from(layout.profile.flies || hangs && has_height)) {
-        let view = View::new(recording, from_side, [MARGIN, y], [WIDTH - 2.0 * MARGIN, 720.0]);
+        let view = View::new(recording, &facets, from_side, [MARGIN, y], [WIDTH - 2.0 * MARGIN, 720.0]);
         view.draw(&mut svg, summary, top_speed);
         y += view.size[1] + 34.0;
     }
@@ -76,6 +81,8 @@ fn draw_legend(svg: &mut Svg, recording: &Recording, summary: &Summary, y: f64, 
         (summary.tracking_error_m > 0.0, "planned", PLAN),
         (summary.late_periods > 0, "late", LATE),
         (!scenario.mapped.movers.is_empty(), "mover", MOVER),
+        (scenario.placed.robot.objects().is_some(), "object", OBJECT),
+        (scenario.mapped.ground.as_ref().is_some_and(|ground| !ground.patches.is_empty()), "patch", PATCH),
         (!scenario.unmapped.is_empty(), "unmapped", DISCOVERED),
     ];
     svg.legend([MARGIN, y], entries.into_iter().filter(|entry| entry.0).map(|(_, name, color)| (name, color)));

@@ -5,12 +5,14 @@ use crate::executive::{Outcome, Stuck};
 use crate::geometry::{Bounds, Footprint, Obstacle, Part, Vec2, Vec3, planar};
 use crate::mission::{Sensor, Summary};
 use crate::record::Recording;
+use crate::record::facets::Facets;
 use crate::record::svg::{INK, MUTED, Point, Svg, ticks};
 use base64::Engine;
 
 pub struct View<'a> {
-    recording: &'a Recording,
-    bounds: Bounds,
+    pub(super) recording: &'a Recording,
+    pub(super) facets: &'a Facets,
+    pub(super) bounds: Bounds,
     /// The axes of the world that run across and up the picture.
     axes: [usize; 2],
     corner: Point,
@@ -21,20 +23,28 @@ pub struct View<'a> {
 
 impl<'a> View<'a> {
     /// As large as fits in `room`. From the side, it looks across the world's longer direction.
-    pub fn new(recording: &'a Recording, from_side: bool, corner: Point, room: Point) -> Self {
+    pub fn new(recording: &'a Recording, facets: &'a Facets, from_side: bool, corner: Point, room: Point) -> Self {
         let bounds = recording.layout.scenario.mapped.bounds;
         let extent = bounds.size();
         let axes = if from_side { [usize::from(extent.y > extent.x), 2] } else { [0, 1] };
         let scale = (room[0] / extent[axes[0]]).min(room[1] / extent[axes[1]]);
         let size = axes.map(|axis| extent[axis] * scale);
-        Self { recording, bounds, axes, corner: [corner[0] + (room[0] - size[0]) / 2.0, corner[1]], size, scale }
+        Self {
+            recording,
+            facets,
+            bounds,
+            axes,
+            corner: [corner[0] + (room[0] - size[0]) / 2.0, corner[1]],
+            size,
+            scale,
+        }
     }
 
-    fn is_from_side(&self) -> bool {
+    pub(super) fn is_from_side(&self) -> bool {
         self.axes[1] == 2
     }
 
-    fn at(&self, point: Vec3) -> Point {
+    pub(super) fn at(&self, point: Vec3) -> Point {
         let [across, up] = self.axes;
         let (right, down) = (point[across] - self.bounds.low[across], self.bounds.high[up] - point[up]);
         [self.corner[0] + right * self.scale, self.corner[1] + down * self.scale]
@@ -54,11 +64,13 @@ impl<'a> View<'a> {
         svg.rect(self.corner, self.size, r##"fill="#f8fafc""##);
         svg.clipped(self.corner, self.size, |svg| {
             self.draw_field(svg);
+            self.draw_ground(svg);
             self.draw_obstacles(svg);
             self.draw_surfaces(svg);
             self.draw_search(svg);
             self.draw_movers(svg);
             self.draw_goal(svg);
+            self.draw_objects(svg);
             self.draw_poses(svg);
             self.draw_path(svg, summary, top_speed);
             summary.stuck.iter().for_each(|stuck| self.draw_stuck(svg, stuck));
@@ -86,7 +98,11 @@ impl<'a> View<'a> {
 
     fn draw_obstacles(&self, svg: &mut Svg) {
         let scenario = &self.recording.layout.scenario;
-        for obstacle in &scenario.mapped.obstacles {
+        for (obstacle, facets) in scenario.mapped.obstacles.iter().zip(&self.facets.obstacles) {
+            if obstacle.mesh().is_some() {
+                self.draw_mesh(svg, facets, OBSTACLE, 0.8);
+                continue;
+            }
             let full_height = obstacle.z.0 <= self.bounds.low.z && obstacle.z.1 >= self.bounds.high.z;
             let hangs = obstacle.z.0 > self.bounds.low.z || self.recording.layout.profile.flies && !full_height;
             // Whatever would hide the robot from this direction is drawn faintly.
@@ -102,6 +118,15 @@ impl<'a> View<'a> {
             // A lidar shows only the surfaces that it hits.
             let found = found.filter(|_| !matches!(scenario.sensor, Some(Sensor::Lidar(_))));
             let opacity = if found.is_some() { 0.8 } else { 0.12 };
+            if obstacle.mesh().is_some() {
+                self.draw_mesh(
+                    svg,
+                    &self.facets.obstacles[scenario.mapped.obstacles.len() + index],
+                    DISCOVERED,
+                    opacity,
+                );
+                continue;
+            }
             self.draw_obstacle(
                 svg,
                 obstacle,
@@ -139,6 +164,7 @@ impl<'a> View<'a> {
             Footprint::Disc { center, radius } => svg.circle(self.at(center.push(0.0)), radius * self.scale, style),
             Footprint::Polygon(ring) => svg.path([self.flat(ring)], true, style),
             Footprint::Map(grid) => svg.path(grid.blocked_rectangles().map(|corners| self.flat(&corners)), true, style),
+            Footprint::Mesh(_) | Footprint::Section(_) => {}
         }
     }
 
@@ -209,7 +235,7 @@ impl<'a> View<'a> {
         }
     }
 
-    fn draw_part(&self, svg: &mut Svg, part: &Part) {
+    pub(super) fn draw_part(&self, svg: &mut Svg, part: &Part) {
         let thickness = format!(r#"stroke-width="{:.1}""#, (2.0 * part.radius * self.scale).max(0.5));
         if part.is_capsule {
             svg.path(

@@ -1,26 +1,36 @@
 //! What stays the same throughout a mission, as the page receives it.
 
 use super::packed::Lines;
-use crate::geometry::{Obstacle, Vec3};
+use crate::geometry::{Obstacle, Triangle, Vec3};
 use crate::mission::Sensor;
 use crate::record::Recording;
+use crate::record::facets::Facets;
 use crate::record::shapes::outlines;
 use crate::robots::Goal;
 use serde_json::{Value, json};
 
 /// Mirrors `StaticScene` in `viewer/src/protocol.ts`. Every position is relative to `origin`.
 pub fn static_scene(recording: &Recording, origin: Vec3) -> Value {
+    /// That is about a megabyte of the page.
+    const MOST_FACETS: usize = 60_000;
     let (layout, scenario) = (&recording.layout, &recording.layout.scenario);
     let (scene, profile) = (&scenario.mapped, &layout.profile);
     let heights =
         |(low, high): (f64, f64)| [low.max(scene.bounds.low.z), high.min(scene.bounds.high.z)].map(|z| z - origin.z);
-    let obstacles = |obstacles: &[std::sync::Arc<Obstacle>]| -> Value {
-        let described = obstacles.iter().map(|obstacle| {
+    let facets = Facets::new(layout, MOST_FACETS);
+    let packed =
+        |triangles: &[Triangle]| Lines::new(&[triangles.iter().flat_map(|triangle| triangle.0).collect()], origin);
+    let obstacles = |obstacles: &[std::sync::Arc<Obstacle>], first: usize| -> Value {
+        let described = obstacles.iter().zip(&facets.obstacles[first..]).map(|(obstacle, facets)| {
             let rings: Vec<Vec<Vec3>> = outlines(obstacle, obstacles.len())
                 .iter()
                 .map(|ring| ring.iter().map(|corner| corner.push(origin.z)).collect())
                 .collect();
-            json!({ "z": heights(obstacle.z), "target": obstacle.is_target, "outlines": Lines::new(&rings, origin) })
+            let mut described = json!({ "z": heights(obstacle.z), "target": obstacle.is_target, "outlines": Lines::new(&rings, origin) });
+            if !facets.is_empty() {
+                described["facets"] = json!(packed(facets));
+            }
+            described
         });
         described.collect()
     };
@@ -34,6 +44,7 @@ pub fn static_scene(recording: &Recording, origin: Vec3) -> Value {
             "body": solid.body,
             "shape": solid.shape,
             "color": solid.color,
+            "loose": solid.is_loose,
             "position": <[f64; 3]>::from(pose.translation.vector),
             "rotation": <[f64; 4]>::from(pose.rotation.coords),
         })
@@ -47,8 +58,11 @@ pub fn static_scene(recording: &Recording, origin: Vec3) -> Value {
         "origin": <[f64; 3]>::from(origin),
         "low": relative(scene.bounds.low, origin),
         "high": relative(scene.bounds.high, origin),
-        "obstacles": obstacles(&scene.obstacles),
-        "unmapped": obstacles(&scenario.unmapped),
+        "obstacles": obstacles(&scene.obstacles, 0),
+        "unmapped": obstacles(&scenario.unmapped, scene.obstacles.len()),
+        "ground": packed(&facets.ground),
+        "patches": packed(&facets.patches),
+        "goal_floor": scene.ground.as_ref().map_or(0.0, |ground| scenario.goal.position.z - ground.rolling.wheel_radius - origin.z),
         "sensor_range": scenario.sensor.map(Sensor::range),
         "lidar": matches!(scenario.sensor, Some(Sensor::Lidar(_))),
         "movers": movers.collect::<Value>(),

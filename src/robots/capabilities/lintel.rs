@@ -1,8 +1,8 @@
 //! Finds what hangs over a robot's way, lower than its top.
 
 use super::Task;
-use crate::geometry::Vec2;
 use crate::geometry::planar::extent;
+use crate::geometry::{Bounds, Vec2};
 use crate::robots::Profile;
 
 /// A stretch of a way that the robot passes only by ducking.
@@ -19,8 +19,13 @@ impl Lintel {
     /// The first one over the polyline `way` that ends beyond the distance `from`. Those that leave no room to
     /// straighten up between them count as one.
     pub fn over(task: &Task, profile: &Profile, way: &[Vec2], from: f64) -> Option<Self> {
-        let (floor, (low, high), mut found) = (task.scene.bounds.low.z, extent(way), Vec::new());
-        task.scene.visit_pieces(low, high, |piece| {
+        let ((low, high), mut found) = (extent(way), Vec::new());
+        let floor_at = |place: Vec2| task.navigation.ground_height(place.push(0.0));
+        let (lowest, highest) =
+            way.iter().map(|&at| floor_at(at)).fold((f64::MAX, f64::MIN), |(a, b), z| (a.min(z), b.max(z)));
+        let within = Bounds { low: low.push(lowest), high: high.push(highest + profile.heights.1 + task.margin) };
+        task.scene.visit_slices(&within, |piece| {
+            let floor = floor_at(piece.low.lerp(&piece.high, 0.5).sup(&low).inf(&high));
             let (headroom, mut covered) = (piece.z.0 - floor, 0.0);
             if !(profile.heights.0..profile.heights.1 + task.margin).contains(&headroom) {
                 return;

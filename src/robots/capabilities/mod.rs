@@ -1,6 +1,7 @@
 //! What a robot can offer beyond what every robot must. Each planner asks for the ones that it needs.
 
 mod conditions;
+mod contact;
 mod drive;
 mod ducking;
 mod equations;
@@ -13,6 +14,7 @@ pub(crate) mod trials;
 mod wheels;
 
 pub(crate) use conditions::{Adaptable, Conditions};
+pub(crate) use contact::{Hand, Pusher, Situable, Situated};
 pub(crate) use drive::{Drive, DriveLimits, Waypoint};
 pub(crate) use ducking::{Approach, Ducking, Ducks};
 pub(crate) use equations::{ControlVector, Equations, StateVector};
@@ -46,6 +48,10 @@ pub struct Capabilities {
     pub(crate) steering: Option<Arc<dyn Steering>>,
     pub(crate) drive: Option<Arc<dyn Drive>>,
     pub(crate) equations: Option<Arc<dyn Equations>>,
+    pub(crate) situable: Option<Arc<dyn Situable>>,
+    pub(crate) situated: Option<Situated>,
+    pub(crate) pusher: Option<Arc<dyn Pusher>>,
+    pub(crate) hand: Option<Arc<dyn Hand>>,
 }
 
 impl Capabilities {

@@ -76,6 +76,12 @@ impl Route {
             let radius = (SPAN as f64 * self.spacing).powi(2) / bend.xy().norm();
             squared_limit = squared_limit.min(from_afar(cornering * radius, (middle - 1) as f64 * self.spacing));
         }
+        if task.navigation.has_speed_limits() {
+            for (index, &point) in self.points().iter().enumerate() {
+                let limit = from_afar(task.navigation.speed_limit(point).powi(2), index as f64 * self.spacing);
+                squared_limit = squared_limit.min(limit);
+            }
+        }
         if self.reaches_goal {
             // The contingency from the edge of the goal needs room to stop in.
             let goal = &task.goal;

@@ -116,7 +116,11 @@ impl Description for Build {
     }
 
     fn review(&self, goal: &Goal, review: &mut Review) {
-        require_goal(goal.kind == GoalKind::Grasp, "Grasp(x: 2.0, y: 0.5, radius: 0.08)", review);
+        require_goal(
+            matches!(goal.kind, GoalKind::Grasp | GoalKind::Deliver(_)),
+            "Grasp(x: 2.0, y: 0.5, radius: 0.08)",
+            review,
+        );
         match self.base {
             Some(base) => review.finite("robot.base", &base),
             None => review.report("robot", Problem::new("the field `base` is missing").help("add `base: (0.0, 0.0),`")),

@@ -29,7 +29,7 @@ const LIMIT_APPROACH: f64 = 7.0;
 #[derive(Clone, Debug)]
 pub struct Controller {
     speed_gains: Joints,
-    k_hold: f64,
+    pub k_hold: f64,
     pub k_track: f64,
     /// The loop that holds each joint.
     servos: [Servo; 10],

@@ -91,7 +91,7 @@ pub fn with_fingers(mut joints: Joints, [root, tip]: [f64; 2]) -> Joints {
 
 /// `joints` with the three arm angles changed so that the wrist is at `wrist` and points along
 /// `heading`. The extensions stay, and the elbow bends the way that it did.
-fn reach(arm: &Arm, mut joints: Joints, wrist: Vec2, heading: f64) -> Option<Joints> {
+pub fn reach(arm: &Arm, mut joints: Joints, wrist: Vec2, heading: f64) -> Option<Joints> {
     let [upper, middle, last] =
         [0, 1, 2].map(|segment| arm.build.segment_length[segment] + joints[EXTENSIONS + segment]);
     let target = wrist - direction(heading) * last;

@@ -6,6 +6,7 @@ mod dynamics;
 mod grasp;
 mod model;
 mod simulator;
+mod site;
 #[cfg(test)]
 mod tests;
 mod trials;
@@ -15,8 +16,9 @@ pub use controller::GAINS;
 
 use super::trials::{Spread, Trials};
 use super::{Actions, Capabilities, DynRobot, Gains, Goal, ModelError, Profile, Random, Robot, Tunable};
-use super::{Shape, Signal, Solid, Unit, Violation, adapt};
+use super::{Shape, Signal, Solid, Unit, Violation};
 use crate::geometry::{Part, Pose, Vec3};
+use crate::physics::loose::Site;
 use controller::{Controller, Held, SPEED_SHARE};
 use model::{Arm, FINGERS, Joints, State, is_prismatic};
 use simulator::ManipulatorSimulator;
@@ -36,6 +38,11 @@ macro_rules! joint_names {
 pub enum Action {
     /// The speed of each joint.
     Rates(Joints),
+    /// The same for the arm, while the left finger presses towards these angles and the right mirrors it.
+    Carry {
+        rates: Joints,
+        finger: [f64; 2],
+    },
     Efforts(Joints),
 }
 
@@ -44,6 +51,7 @@ pub struct Manipulator {
     arm: Arm,
     /// The first joint; its height is that of the plane which the arm works in.
     base: Vec3,
+    site: Option<Arc<Site>>,
     controller: Controller,
     gains: Gains,
 }
@@ -53,7 +61,12 @@ impl Manipulator {
     pub const HEIGHT: f64 = 0.2;
 
     pub fn new(arm: Arm, base: Vec3, gains: &Gains) -> Self {
-        Self { controller: Controller::new(gains, arm.build.time_step), arm, base, gains: gains.clone() }
+        Self { controller: Controller::new(gains, arm.build.time_step), arm, base, site: None, gains: gains.clone() }
+    }
+
+    /// The names of each joint's position and rate.
+    fn joint_signals() -> Vec<(&'static str, &'static str)> {
+        joint_names!("").into_iter().zip(joint_names!("_rate")).collect()
     }
 }
 
@@ -125,6 +138,10 @@ impl Robot for Manipulator {
             Action::Rates(rates) => {
                 dynamics::efforts(&self.arm, state, &self.controller.accelerations(&self.arm, state, rates))
             }
+            Action::Carry { rates, finger } => {
+                let closing = (grasp::with_fingers(state.joints, *finger) - state.joints) * self.controller.k_hold;
+                return self.control(state, &Action::Rates(rates + closing));
+            }
             Action::Efforts(efforts) => *efforts,
         };
         std::array::from_fn(|joint| efforts[joint].clamp(-self.arm.max_effort[joint], self.arm.max_effort[joint]))
@@ -134,6 +151,9 @@ impl Robot for Manipulator {
         let more = (planned.joints - observed.joints) * self.controller.k_track;
         match action {
             Action::Rates(rates) => Action::Rates(rates + more),
+            &Action::Carry { rates, finger } => {
+                Action::Carry { rates: rates + grasp::with_fingers(more, [0.0; 2]), finger }
+            }
             Action::Efforts(efforts) => {
                 // The efforts are held for several steps, so the correction has to be gentle.
                 let catching_up = (planned.rates + more - observed.rates) * 2.0 * self.controller.k_track;
@@ -235,10 +255,16 @@ impl Robot for Manipulator {
     }
 
     fn capabilities(&self) -> Capabilities {
-        let signals = Vec::from_iter(joint_names!("").into_iter().zip(joint_names!("_rate")));
+        let (signals, this) = (Self::joint_signals(), Arc::new(self.clone()));
         let joints = super::Joints::new(self, &signals, |rates| Action::Rates(Joints::from_row_slice(rates)))
             .goal_poses(grasp::sampler(self.arm.clone(), self.base.xy()));
-        Capabilities { tunable: Some(Arc::new(self.clone())), ..Capabilities::new() }.joints(joints)
+        Capabilities {
+            tunable: Some(this.clone()),
+            situable: Some(this.clone()),
+            hand: Some(this),
+            ..Capabilities::new()
+        }
+        .joints(joints)
     }
 }
 
@@ -248,7 +274,7 @@ impl Tunable for Manipulator {
     }
 
     fn with_gains(&self, gains: &Gains) -> Arc<dyn DynRobot> {
-        adapt(Self::new(self.arm.clone(), self.base, gains))
+        Self::new(self.arm.clone(), self.base, gains).adapt_on(self.site.as_ref())
     }
 
     fn trials(&self, spread: &mut Spread) -> Option<Trials> {

@@ -103,7 +103,11 @@ impl Description for Build {
     }
 
     fn review(&self, goal: &Goal, review: &mut Review) {
-        require_goal(goal.kind == GoalKind::Reach, "Reach(x: 5.0, y: 2.0, radius: 0.5)", review);
+        require_goal(
+            matches!(goal.kind, GoalKind::Reach | GoalKind::Deliver(_)),
+            "Reach(x: 5.0, y: 2.0, radius: 0.5)",
+            review,
+        );
         if let Some(Start { x, y, heading_deg, speed, tilt_deg }) = require_start(self.start, review) {
             review.finite("robot.start", &[x, y, heading_deg, speed, tilt_deg]);
         }

@@ -5,7 +5,7 @@
 
 use super::model::{Pendulum, State};
 use super::{Action, Build};
-use crate::geometry::{direction, left_of, wrap_angle};
+use crate::geometry::{Vec2, direction, left_of, wrap_angle};
 use crate::robots::{Gain, GainTable, Gains};
 
 pub const GAINS: GainTable = GainTable {
@@ -61,6 +61,9 @@ pub struct Controller {
     righting_rate: f64,
     /// Turns are held to this sideways acceleration, which keeps weight on the inner wheel.
     max_cornering: f64,
+    /// The speed back to its anchor for each metre that it is off. Without one, any steady force that the model lacks
+    /// would make it creep for ever. It is zero on a level floor with nothing to lean on.
+    pub homing: f64,
 }
 
 /// What the stopping manoeuvre remembers.
@@ -69,6 +72,16 @@ pub struct Stop {
     pub heading: f64,
     pub tilt_target: f64,
     steps_to_update: u32,
+    /// On a site, the place that it holds once it has all but stopped.
+    pub anchor: Option<Vec2>,
+}
+
+/// Whether it is within `allowance` times what counts as still. Anything faster is not called settled.
+pub fn is_nearly_still(stop: &Stop, state: &State, allowance: f64) -> bool {
+    /// In m/s and rad/s.
+    const STILL: f64 = 0.03;
+    let rates = [state.speed, state.yaw_rate, state.tilt_rate, 4.0 * state.tilt, 4.0 * stop.tilt_target];
+    rates.iter().all(|rate| rate.abs() < allowance * STILL)
 }
 
 impl Controller {
@@ -89,6 +102,7 @@ impl Controller {
             max_target: WITHIN_LIMITS * pendulum.steepest_lean,
             governed_speed: WITHIN_LIMITS * build.max_speed,
             recoil: pendulum.recoil(),
+            homing: 0.0,
             max_cornering: 0.72 * pendulum.tipping_acceleration,
             righting_rate: (pendulum.acceleration_per_tilt() / pendulum.recoil()).sqrt(),
         }
@@ -144,11 +158,14 @@ impl Controller {
         // Starting from the present lean would go on accelerating; a lean that already brakes is kept.
         let braking = state.tilt * state.speed < 0.0;
         let tilt_target = if braking { state.tilt.clamp(-self.max_target, self.max_target) } else { 0.0 };
-        Stop { heading: state.heading, tilt_target, steps_to_update: 0 }
+        Stop { heading: state.heading, tilt_target, steps_to_update: 0, anchor: None }
     }
 
     /// The high level: set-points that bring the speed to zero and hold the heading.
     pub fn stop(&self, pendulum: &Pendulum, stop: &mut Stop, state: &State) -> Action {
+        if self.homing > 0.0 && is_nearly_still(stop, state, 2.0) {
+            stop.anchor.get_or_insert(state.position);
+        }
         if stop.steps_to_update == 0 {
             stop.steps_to_update = self.outer_steps;
             let target = stop.tilt_target;
@@ -157,7 +174,9 @@ impl Controller {
             // The thesis's (a_m^2 - a_r^2)^2, scaled so that `k_v` means the same under any tilt limit.
             let barrier = (USUAL_MAX_TARGET.powi(2) * (1.0 - (target / self.max_target).powi(2))).powi(2);
             // The thesis feeds back the axle's speed, whose dodge under a swing takes damping from this loop.
-            let rate = -self.k_r * steady - self.k_v * barrier * pendulum.momentum(state) * per_tilt;
+            let astray = stop.anchor.map_or(0.0, |anchor| (state.position - anchor).dot(&direction(state.heading)));
+            let rate =
+                -self.k_r * steady - self.k_v * barrier * (pendulum.momentum(state) + self.homing * astray) * per_tilt;
             let moved = target + rate * f64::from(self.outer_steps) * self.time_step;
             stop.tilt_target = moved.clamp(-self.max_target, self.max_target);
         }

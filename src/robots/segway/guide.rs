@@ -97,7 +97,7 @@ impl Guide for Segway {
     fn steer(&self, task: &Task, state: &robots::State, perturbation: &Perturbation) -> (robots::Action, f64) {
         /// In radians off course: it stands from here on, and slows down from one radian less.
         const STANDING: f64 = 1.25;
-        let (state, style, pendulum) = (&state.native(self), Style::of(task), &self.pendulum);
+        let (state, style, pendulum) = (&self.from_standing(&state.native(self)), Style::of(task), &self.pendulum);
         let route = Route::downhill(task, state.position.push(0.0), self.half_width());
         let (yaw_rate, off_course) = self.turn(&style, state, &route, perturbation);
         let set_points = |tilt| robots::Action::new(Action::SetPoints { tilt, yaw_rate });

@@ -8,6 +8,8 @@ mod linearized;
 mod model;
 mod motors;
 mod simulator;
+mod site;
+mod slopes;
 #[cfg(test)]
 mod tests;
 mod trials;
@@ -18,15 +20,17 @@ pub use model::State;
 
 use super::trials::{Spread, Trials};
 use super::{Actions, Capabilities, Ducking, DynRobot, Gains, ModelError, Pole, Profile, Random, Robot, Tunable};
-use super::{Shape, Signal, Solid, Unit, Violation, adapt, adapter};
+use super::{Shape, Signal, Solid, Unit, Violation, adapter};
 use crate::geometry::planar::rectangle;
 use crate::geometry::{Part, Pose, Vec2, Vec3, direction, left_of, wrap_angle};
-use controller::{Controller, Stop};
+use crate::physics::loose::Site;
+use controller::{Controller, Stop, is_nearly_still};
 use linearized::Creep;
 use model::{Pendulum, small_sin_cos};
 use motors::Motors;
 use nalgebra::UnitQuaternion;
 use simulator::SegwaySimulator;
+use slopes::Footing;
 use std::sync::Arc;
 
 const MAX_YAW_RATE: f64 = 2.5;
@@ -44,6 +48,7 @@ pub struct Segway {
     build: Build,
     /// The height of the ground.
     floor: f64,
+    site: Option<Arc<Site>>,
     pendulum: Pendulum,
     motors: Motors,
     controller: Controller,
@@ -57,7 +62,22 @@ impl Segway {
         let (pendulum, motors) = (Pendulum::new(&build), Motors::new(&build));
         let controller = Controller::new(gains, &build, &pendulum);
         let creep = Creep::new(&controller, &pendulum, build.time_step);
-        Self { build, floor, pendulum, motors, controller, creep, ducking: Ducking::default(), gains: gains.clone() }
+        Self {
+            build,
+            floor,
+            site: None,
+            pendulum,
+            motors,
+            controller,
+            creep,
+            ducking: Ducking::default(),
+            gains: gains.clone(),
+        }
+    }
+
+    /// How many signals its state has on a level floor.
+    fn level_signals(&self) -> usize {
+        if self.motors.lag() { 10 } else { 8 }
     }
 
     fn half_width(&self) -> f64 {
@@ -83,6 +103,13 @@ impl Segway {
     fn torques(&self, state: &State, action: &Action) -> [f64; 2] {
         let wanted = match *action {
             Action::Torques(torques) => torques,
+            Action::SetPoints { tilt, yaw_rate } if let Some(ground) = self.ground() => {
+                let (state, tilt, yaw_rate) = self.on_the_slope(ground, state, tilt, yaw_rate);
+                let (tilting, turning) = self.controller.accelerations(&state, tilt, yaw_rate);
+                self.pendulum
+                    .torques(&state, tilting, turning)
+                    .map(|torque| torque + self.pendulum.slope_torque(&state))
+            }
             Action::SetPoints { tilt, yaw_rate } => {
                 let (tilt_acceleration, yaw_acceleration) = self.controller.accelerations(state, tilt, yaw_rate);
                 self.pendulum.torques(state, tilt_acceleration, yaw_acceleration)
@@ -107,7 +134,7 @@ impl Robot for Segway {
     }
 
     fn simulator(&self, start: &State, error: &ModelError) -> SegwaySimulator {
-        SegwaySimulator::new(&self.build, start, error)
+        SegwaySimulator::new(&self.build, self.site.as_ref().and_then(|site| site.scene.ground.clone()), start, error)
     }
 
     fn signals(&self) -> Vec<Signal> {
@@ -127,22 +154,34 @@ impl Robot for Segway {
         if self.motors.lag() {
             signals.extend(["delivered_left", "delivered_right"].map(torque));
         }
+        if self.ground().is_some() {
+            signals[4].limited = false;
+            signals.extend(self.footing_signals());
+        }
         signals.extend(["torque_left", "torque_right"].map(torque));
         signals
     }
 
     fn values(&self, state: &State, values: &mut [f64]) {
-        let State { position, heading, tilt, roll, speed, yaw_rate, tilt_rate, delivered } = *state;
+        let State { position, heading, tilt, roll, speed, yaw_rate, tilt_rate, delivered, footing } = *state;
         values[..8].copy_from_slice(&[position.x, position.y, heading, tilt, roll, speed, yaw_rate, tilt_rate]);
         if self.motors.lag() {
             values[8..10].copy_from_slice(&delivered);
+        }
+        if self.ground().is_some() {
+            let Footing { z, grade, incline, lift, hop } = footing;
+            values[self.level_signals()..][..5].copy_from_slice(&[z, grade, incline, lift, hop]);
         }
     }
 
     fn state(&self, values: &[f64]) -> State {
         let [x, y, heading, tilt, roll, speed, yaw_rate, tilt_rate] = std::array::from_fn(|i| values[i]);
         let delivered = if self.motors.lag() { [values[8], values[9]] } else { [0.0; 2] };
-        State { position: Vec2::new(x, y), heading, tilt, roll, speed, yaw_rate, tilt_rate, delivered }
+        let footing = self.ground().map_or(Footing::default(), |_| {
+            let [z, grade, incline, lift, hop] = std::array::from_fn(|i| values[self.level_signals() + i]);
+            Footing { z, grade, incline, lift, hop }
+        });
+        State { position: Vec2::new(x, y), heading, tilt, roll, speed, yaw_rate, tilt_rate, delivered, footing }
     }
 
     fn sample_action(&self, state: &State, kind: Actions, random: &mut Random) -> Action {
@@ -190,34 +229,34 @@ impl Robot for Segway {
     }
 
     fn begin_contingency(&self, state: &State) -> Stop {
-        self.controller.begin_stop(state)
+        self.controller.begin_stop(&self.from_standing(state))
     }
 
     fn contingency(&self, stop: &mut Stop, state: &State) -> Action {
-        self.controller.stop(&self.pendulum, stop, state)
+        self.controller.stop(&self.pendulum, stop, &self.from_standing(state))
     }
 
     fn settled(&self, stop: &Stop, state: &State, room: &mut Vec<Part>) -> bool {
-        /// In m/s and rad/s. Anything faster is not called settled, however much room it has.
-        const STILL: f64 = 0.03;
         /// In metres, for what Rapier's contacts and rounding add to the no-slip model.
         const PLAY: f64 = 1e-3;
-        let rates = [state.speed, state.yaw_rate, state.tilt_rate, 4.0 * state.tilt, 4.0 * stop.tilt_target];
-        if !rates.iter().all(|rate| rate.abs() < STILL) {
+        let standing = self.from_standing(state);
+        if !is_nearly_still(stop, &standing, 1.0) || self.ground().is_some_and(|ground| !self.has_grip(ground, state)) {
             return false;
         }
-        let Some(left) = self.creep.remaining(&self.controller, &self.pendulum, stop, state) else { return false };
+        let Some(left) = self.creep.remaining(&self.controller, &self.pendulum, stop, &standing) else { return false };
+        let Some(drift) = self.drift(stop, state) else { return false };
         let torque = state.delivered.iter().fold(left.torque, |most, torque| most.max(torque.abs()));
         if self.motors.reversible_torque().is_some_and(|reversible| torque > reversible) {
             return false;
         }
         let (first, half_width, lever) = (room.len(), self.half_width(), self.lever());
-        self.outline(&State { tilt: 0.0, roll: 0.0, ..*state }, room);
+        let lift = if self.ground().is_some() { state.footing.lift } else { state.roll };
+        self.outline(&State { tilt: state.tilt - standing.tilt, roll: state.roll - lift, ..*state }, room);
         // It has to roll forward to lean back, so with its nose to a wall it could never leave.
         let half_length = self.build.wheel_radius + 0.25 * self.pendulum.recoil();
         let to_lean_away = rectangle(state.position, direction(state.heading), half_length, half_width);
-        room[first] = Part::upright(&to_lean_away, 0.0, room[first].z);
-        let (flat, swing) = (left.distance + PLAY, left.tilt + state.roll.abs());
+        room[first] = Part::upright(&to_lean_away, 0.0, room[first].z).rolling_on(room[first].tread);
+        let (flat, swing) = (left.distance + PLAY + drift, left.tilt + lift.abs());
         let [wheels, base, mast] = &mut room[first..] else { unreachable!("the outline has three parts") };
         for part in [wheels, base] {
             let [length, _, height] = self.build.base_size;
@@ -230,7 +269,11 @@ impl Robot for Segway {
     }
 
     fn position(&self, state: &State) -> Vec3 {
-        state.position.push(self.floor + self.build.wheel_radius)
+        state.position.push(if self.ground().is_some() {
+            state.footing.z
+        } else {
+            self.floor + self.build.wheel_radius
+        })
     }
 
     fn speed(&self, state: &State) -> f64 {
@@ -242,7 +285,14 @@ impl Robot for Segway {
         let (ahead, (sin, cos), axle) = (direction(state.heading), small_sin_cos(state.tilt), self.position(state));
         // Rolling lifts one wheel, and the axle with it, and swings all that is above the floor sideways.
         let (roll, half_track) = (state.roll.abs(), self.build.half_track + self.build.wheel_width / 2.0);
-        let axle = axle + Vec3::z() * (roll * self.build.half_track);
+        let (axle, bottom, tread) = match self.ground() {
+            None => (axle + Vec3::z() * (roll * self.build.half_track), self.floor, f64::NEG_INFINITY),
+            Some(ground) => {
+                let uphill = wheel_radius * state.footing.grade.abs() + roll * half_track;
+                let bottom = axle.z - wheel_radius;
+                (axle, bottom - roll * half_track, bottom + ground.rolling.tread() + uphill)
+            }
+        };
         let wheels = rectangle(state.position, ahead, wheel_radius, half_track + roll * wheel_radius);
         let (half_length, half_height) =
             ((length * cos + height * sin.abs()) / 2.0, (height * cos + length * sin.abs()) / 2.0);
@@ -250,17 +300,22 @@ impl Robot for Segway {
         let base_rise = half_height + roll * width / 2.0;
         let (roll_sin, roll_cos) = small_sin_cos(state.roll);
         let up = (ahead * sin - left_of(ahead) * (roll_sin * cos)).push(roll_cos * cos);
-        parts.extend([
-            Part::upright(&wheels, 0.0, (self.floor, axle.z + wheel_radius + roll * half_track)),
-            Part::upright(&base, 0.0, (axle.z - base_rise, axle.z + base_rise)),
-            Part::capsule(axle, axle + up * mast_length, mast_radius),
-        ]);
+        parts.extend(
+            [
+                Part::upright(&wheels, 0.0, (bottom, axle.z + wheel_radius + roll * half_track)),
+                Part::upright(&base, 0.0, (axle.z - base_rise, axle.z + base_rise)),
+                Part::capsule(axle, axle + up * mast_length, mast_radius),
+            ]
+            .map(|part| part.rolling_on(tread)),
+        );
     }
 
     fn travel(&self, from: &State, to: &State) -> f64 {
         let lean = (from.tilt.abs() + from.roll.abs()).max(to.tilt.abs() + to.roll.abs());
         let turning_lever = (self.build.mast_length * lean).max(self.half_length() + self.half_width());
         (to.position - from.position).norm()
+            + (to.footing.z - from.footing.z).abs()
+            + (to.footing.grade - from.footing.grade).abs() * self.build.wheel_radius
             + wrap_angle(to.heading - from.heading).abs() * turning_lever
             + (to.tilt - from.tilt).abs() * self.lever()
             + (to.roll - from.roll).abs() * (self.lever() + 2.0 * self.half_width())
@@ -272,9 +327,11 @@ impl Robot for Segway {
         // Written so that a state that is not a number has fallen.
         if !(state.tilt.abs() < FALLEN_TILT && state.roll.abs() < FALLEN_ROLL) {
             Some(Violation::Fell("fell over"))
+        } else if let Some(violation) = self.ground().and_then(|ground| self.bad_footing(ground, state)) {
+            Some(violation)
         } else if state.tilt.abs() > self.build.max_tilt() {
             Some(Violation::Limit("leans past its tilt limit"))
-        } else if state.roll.abs() > self.build.max_roll() {
+        } else if self.ground().map_or(state.roll, |_| state.footing.lift).abs() > self.build.max_roll() {
             Some(Violation::Limit("lifts a wheel"))
         } else {
             (state.speed.abs() > self.build.max_speed).then_some(Violation::Limit("is over its speed limit"))
@@ -311,6 +368,8 @@ impl Robot for Segway {
             tunable: Some(this.clone()),
             cheap_model: Some(adapter::cheap_model(self.clone())),
             guide: Some(this.clone()),
+            situable: Some(this.clone()),
+            pusher: Some(this.clone()),
             drive: Some(this),
             ..Capabilities::new()
         }
@@ -323,7 +382,7 @@ impl Tunable for Segway {
     }
 
     fn with_gains(&self, gains: &Gains) -> Arc<dyn DynRobot> {
-        adapt(Self::new(self.build.clone(), self.floor, gains))
+        Self::new(self.build.clone(), self.floor, gains).adapt_on(self.site.as_ref())
     }
 
     fn trials(&self, spread: &mut Spread) -> Option<Trials> {

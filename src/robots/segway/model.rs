@@ -2,6 +2,7 @@
 
 use super::Build;
 use super::motors::Motors;
+use super::slopes::Footing;
 use crate::geometry::Vec2;
 
 pub const GRAVITY: f64 = 9.81;
@@ -21,6 +22,7 @@ pub struct State {
     pub tilt_rate: f64,
     /// The torques of the last step, if the motors lag.
     pub delivered: [f64; 2],
+    pub footing: Footing,
 }
 
 /// The constants of a wheeled inverted pendulum.
@@ -30,6 +32,8 @@ pub struct Pendulum {
     half_track: f64,
     /// All the mass, plus the wheels' inertia as the mass that it feels like.
     rolling_mass: f64,
+    /// The sine of the lean from the vertical that holds it on a slope, over the sine of that slope.
+    lean_per_slope: f64,
     /// The body's mass times the height of its centre.
     moment: f64,
     pitch_inertia: f64,
@@ -60,6 +64,7 @@ impl Pendulum {
             wheel_radius,
             half_track,
             rolling_mass,
+            lean_per_slope: (body_mass + 2.0 * wheel_mass) * wheel_radius / moment,
             strongest_acceleration,
             steepest_lean: build.max_tilt().min(holding),
             moment,
@@ -79,6 +84,30 @@ impl Pendulum {
     /// The steady acceleration for each radian of a small tilt.
     pub fn acceleration_per_tilt(&self) -> f64 {
         self.moment * GRAVITY / (self.moment + self.wheel_radius * self.rolling_mass)
+    }
+
+    /// The lean from a slope's normal at which it stands still there.
+    pub fn holding_lean(&self, grade: f64) -> f64 {
+        grade + (self.lean_per_slope * grade.sin()).clamp(-1.0, 1.0).asin()
+    }
+
+    /// The slope on which it stands still at this tilt from the vertical.
+    pub fn slope_held_by(&self, tilt: f64) -> f64 {
+        (tilt.sin() / self.lean_per_slope).min(1.0).asin()
+    }
+
+    /// The steady push at axle height for each radian of a small lean.
+    pub fn push_per_tilt(&self) -> f64 {
+        self.moment * GRAVITY / self.wheel_radius
+    }
+
+    /// The torque on each wheel that the frame of a slope leaves out: the wheels' inertia feels no pull downhill.
+    pub fn slope_torque(&self, state: &State) -> f64 {
+        let (mass, radius) = (self.lean_per_slope * self.moment / self.wheel_radius, self.wheel_radius);
+        let swing = self.moment * state.tilt.cos();
+        -GRAVITY * state.footing.grade.sin() * (self.rolling_mass - mass) * radius * swing
+            / (swing + radius * self.rolling_mass)
+            / 2.0
     }
 
     /// How far the wheels run backward for each radian that the body swings forward.
@@ -131,7 +160,8 @@ impl Pendulum {
     }
 
     fn toppling_torque(&self, state: &State, sin: f64, cos: f64) -> f64 {
-        sin * (self.moment * GRAVITY + self.swing_inertia * cos * state.yaw_rate.powi(2))
+        sin * (self.moment * GRAVITY * small_sin_cos(state.footing.grade).1
+            + self.swing_inertia * cos * state.yaw_rate.powi(2))
     }
 }
 

@@ -45,6 +45,8 @@ fn world(
         bounds,
         robot: Some(robot),
         goal: GoalFile::Pose(goal),
+        ground: Vec::new(),
+        objects: Vec::new(),
         obstacles,
         unmapped: Vec::new(),
         sensor_range: None,

@@ -4,9 +4,9 @@ use super::super::closures::Closures;
 use super::guide::{CRUISE, JointPath};
 use super::model::JointModel;
 use super::space::travel;
-use crate::geometry::Part;
+use crate::geometry::{Part, Scene};
 use crate::planners::RESOLUTION;
-use crate::robots::{Numbers, Random, Task};
+use crate::robots::{Goal, Numbers, Random};
 
 /// Lengths as shares of the robot's radius: the clearance that a path keeps if its ends allow, the
 /// farthest that clearances are measured, and the shortest step between two checks.
@@ -25,7 +25,9 @@ pub struct Pose {
 
 pub struct Lines<'a> {
     pub model: &'a JointModel,
-    pub task: &'a Task,
+    pub scene: &'a Scene,
+    pub goal: &'a Goal,
+    pub margin: f64,
     pub closures: &'a Closures,
     /// Collision checks so far, or work that takes as long, and the most that there may be.
     pub checks: u64,
@@ -50,8 +52,7 @@ impl Lines<'_> {
         self.outlines[0].clear();
         robot.outline(&state, &mut self.outlines[0]);
         let open = self.closures.clearance(|| robot.position(&state));
-        let clearance =
-            self.task.scene.clearance(&self.outlines[0], open.min(REACH * self.radius())) - self.task.margin;
+        let clearance = self.scene.clearance(&self.outlines[0], open.min(REACH * self.radius())) - self.margin;
         Pose { joints, clearance: if clearance > 0.0 && robot.violation(&state).is_some() { -1.0 } else { clearance } }
     }
 

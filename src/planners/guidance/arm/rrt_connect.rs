@@ -98,7 +98,7 @@ impl Trees {
         for _ in 0..DRAWS {
             lines.checks +=
                 if space.declared.goal_poses.is_some() { 1 } else { CHECKS_A_JOINT * space.levers.len() as u64 };
-            let poses = space.goal_poses(&lines.task.goal, random);
+            let poses = space.goal_poses(lines.goal, random);
             let Some(last) = poses.last() else { continue };
             let cost = lines.cost(&[start.joints.clone(), last.clone()]) + lines.cost(&poses);
             let root = (cost < least).then(|| lines.measure(poses[0].clone()));

@@ -1,0 +1,295 @@
+//! Gazebo worlds and models (SDF): their collision shapes, as solids. Nothing is fetched.
+
+mod frames;
+mod uri;
+
+use super::assets::Assets;
+use super::solids::{Scale, ShapeFile, SolidFile};
+use crate::files::xml::{self, child, children};
+use crate::files::{Error, Problem, Source, limits};
+use crate::geometry::{Bounds, Obstacle, Pose, Vec3};
+use frames::Frames;
+use roxmltree::Node;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+pub struct Reader<'a> {
+    assets: &'a mut Assets,
+    bounds: &'a Bounds,
+    /// The files that are being read, the world's first.
+    open: Vec<PathBuf>,
+    elements: usize,
+    bytes: u64,
+    solids: Vec<(SolidFile, Obstacle)>,
+    /// The names of what is left out or changed, by what is said of them.
+    notes: BTreeMap<&'static str, Vec<String>>,
+}
+
+/// Where a model stands and what it is called, if not as it says itself.
+#[derive(Clone)]
+struct Setting {
+    /// The names of the models that it is in, each followed by a slash.
+    prefix: String,
+    parent: Pose,
+    name: Option<String>,
+    pose: Option<Pose>,
+    is_static: bool,
+}
+
+/// The solids, each as it would be written and as an obstacle. `placed` says where the file was named.
+pub fn read(
+    path: &Path,
+    bounds: &Bounds,
+    assets: &mut Assets,
+    warnings: &mut Vec<Problem>,
+) -> Result<Vec<(SolidFile, Obstacle)>, Error> {
+    const MOST_NAMED: usize = 12;
+    let mut reader =
+        Reader { assets, bounds, open: Vec::new(), elements: 0, bytes: 0, solids: Vec::new(), notes: BTreeMap::new() };
+    reader.file(
+        path,
+        Setting { prefix: String::new(), parent: Pose::identity(), name: None, pose: None, is_static: false },
+    )?;
+    if reader.solids.is_empty() {
+        warnings.push(Problem::warning("this file has no collision shapes").in_file(path));
+    }
+    for (note, names) in reader.notes {
+        let more =
+            names.len().checked_sub(MOST_NAMED + 1).map(|more| format!(", and {} more", more + 1)).unwrap_or_default();
+        warnings.push(
+            Problem::warning(format!("{note}: {}{more}", names[..names.len().min(MOST_NAMED)].join(", ")))
+                .in_file(path),
+        );
+    }
+    Ok(reader.solids)
+}
+
+fn text<'a>(node: Node<'a, '_>, name: &'static str) -> Option<&'a str> {
+    child(node, name)?.text().map(str::trim).filter(|text| !text.is_empty())
+}
+
+fn name_of<'a>(node: Node<'a, '_>) -> &'a str {
+    node.attribute("name").unwrap_or(node.tag_name().name())
+}
+
+fn is_static(node: Node) -> bool {
+    text(node, "static").is_some_and(|flag| flag == "1" || flag.eq_ignore_ascii_case("true"))
+}
+
+impl Reader<'_> {
+    fn note(&mut self, note: &'static str, name: String) {
+        self.notes.entry(note).or_default().push(name);
+    }
+
+    fn count(&mut self, source: &Source, node: Node) -> Result<(), Problem> {
+        self.elements += 1;
+        match self.elements > limits::ELEMENTS {
+            true => Err(xml::fault(
+                source,
+                node,
+                format!("with its includes the world has more than {} models, links and shapes", limits::ELEMENTS),
+            )),
+            false => Ok(()),
+        }
+    }
+
+    fn file(&mut self, path: &Path, setting: Setting) -> Result<(), Error> {
+        let source = &Source::read(path)?;
+        self.bytes += source.text().len() as u64;
+        if self.bytes > limits::MESH_BYTES {
+            let problem =
+                format!("with its includes the world is larger than the limit of {} MiB", limits::MESH_BYTES >> 20);
+            return Err(Problem::new(problem).in_file(path).into());
+        }
+        self.open.push(path.canonicalize().unwrap_or(path.into()));
+        xml::read(source, |root| {
+            if !["sdf", "gazebo"].contains(&root.tag_name().name()) {
+                return Err(xml::fault(source, root, "this is not a Gazebo SDF file, whose root element is `sdf`"));
+            }
+            for other in children(root, "world").skip(1) {
+                self.note("only the first world is read, and not", name_of(other).into());
+            }
+            Ok(self.members(source, child(root, "world").unwrap_or(root), &setting))
+        })??;
+        self.open.pop();
+        Ok(())
+    }
+
+    /// What a world, a model or a file of models holds.
+    fn members(&mut self, source: &Source, scope: Node, setting: &Setting) -> Result<(), Error> {
+        let frames = Frames::new(source, scope);
+        // A world that was saved from Gazebo has the poses that count in its `state`.
+        let saved = BTreeMap::from_iter(
+            children(scope, "state").flat_map(|state| children(state, "model")).map(|model| (name_of(model), model)),
+        );
+        for member in scope.children().filter(Node::is_element) {
+            self.count(source, member)?;
+            let name = format!("{}{}", setting.prefix, setting.name.as_deref().unwrap_or(name_of(member)));
+            match member.tag_name().name() {
+                "model" => {
+                    let own = frames.pose_of(saved.get(name_of(member)).copied().unwrap_or(member))?;
+                    let (parent, is_static) =
+                        (setting.parent * setting.pose.unwrap_or(own), setting.is_static || is_static(member));
+                    if !is_static && children(member, "link").any(|link| child(link, "collision").is_some()) {
+                        self.note("these models are not static, but stand fixed here", name.clone());
+                    }
+                    if saved
+                        .get(name_of(member))
+                        .and_then(|model| child(*model, "scale"))
+                        .is_some_and(|scale| xml::array(source, scale).ok() != Some([1.0; 3]))
+                    {
+                        self.note("the scale in the world's `state` is left out for", name.clone());
+                    }
+                    self.members(
+                        source,
+                        member,
+                        &Setting { prefix: name + "/", parent, name: None, pose: None, is_static },
+                    )?;
+                }
+                "include" => {
+                    let written = saved
+                        .get(text(member, "name").unwrap_or_default())
+                        .copied()
+                        .or(child(member, "pose").map(|_| member));
+                    let pose = written.map(|written| frames.pose_of(written)).transpose()?;
+                    let (name, is_static) =
+                        (text(member, "name").map(String::from), setting.is_static || is_static(member));
+                    self.include(source, member, Setting { name, pose, is_static, ..setting.clone() })?;
+                }
+                "link" => {
+                    for collision in children(member, "collision") {
+                        self.count(source, collision)?;
+                        self.collision(source, collision, setting.parent * frames.pose_of(collision)?, &name)?;
+                    }
+                }
+                "actor" | "population" | "road" => self.note("actors, populations and roads are left out", name),
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    fn include(&mut self, source: &Source, include: Node, setting: Setting) -> Result<(), Error> {
+        let written = text(include, "uri").ok_or_else(|| xml::fault(source, include, "this `include` has no `uri`"))?;
+        let Some(path) =
+            uri::model_file(written, &self.open).transpose().map_err(|problem| placed(source, include, problem))?
+        else {
+            if !uri::is_scenery(written) {
+                self.note("nothing is fetched, so these are left out", written.into());
+            }
+            return Ok(());
+        };
+        if self.open.contains(&path.canonicalize().unwrap_or(path.clone())) || self.open.len() > limits::NESTING / 4 {
+            let cause = format!(
+                "the includes form a loop, or are more than {} deep, at {}",
+                limits::NESTING / 4,
+                path.display()
+            );
+            return Err(xml::fault(source, include, cause).into());
+        }
+        self.file(&path, setting)
+    }
+
+    fn collision(&mut self, source: &Source, collision: Node, mut pose: Pose, name: &str) -> Result<(), Error> {
+        let Some(shape) = child(collision, "geometry").and_then(|geometry| geometry.first_element_child()) else {
+            return Ok(());
+        };
+        let sizes = |field: &'static str, usual: &[f64]| match child(shape, field) {
+            None => Ok(usual.to_vec()),
+            Some(node) => {
+                let is_sound = |size: &f64| {
+                    (0.0..=limits::LENGTH).contains(&if field == "scale" || field == "normal" {
+                        size.abs()
+                    } else {
+                        *size
+                    })
+                };
+                let found = Some(xml::numbers(source, node)?)
+                    .filter(|found| found.len() == usual.len() && found.iter().all(is_sound));
+                found.ok_or_else(|| {
+                    xml::fault(
+                        source,
+                        node,
+                        format!("`{field}` must be {} numbers from 0 to {:e}", usual.len(), limits::LENGTH),
+                    )
+                })
+            }
+        };
+        // Gazebo takes a size of zero, which a world file does not.
+        let [size, radius, length, scale] =
+            [("size", 3), ("radius", 1), ("length", 1), ("scale", 3)].map(|(field, count)| {
+                move || {
+                    sizes(field, &[1.0; 3][..count]).map(|found| {
+                        Vec3::from_fn(|axis, _| found[axis % count].abs().max(1e-6).copysign(found[axis % count]))
+                    })
+                }
+            });
+        let mut shapes = match shape.tag_name().name() {
+            "box" => vec![ShapeFile::Box { size: size()?.into() }],
+            "cylinder" => vec![ShapeFile::Cylinder { radius: radius()?.x, length: length()?.x }],
+            "sphere" => vec![ShapeFile::Ball { radius: radius()?.x }],
+            "capsule" => vec![
+                ShapeFile::Cylinder { radius: radius()?.x, length: length()?.x },
+                ShapeFile::Ball { radius: radius()?.x },
+                ShapeFile::Ball { radius: radius()?.x },
+            ],
+            "plane" => {
+                let (normal, size) =
+                    (Vec3::from_row_slice(&sizes("normal", &[0.0, 0.0, 1.0])?), sizes("size", &[1.0; 2])?);
+                pose.rotation *= nalgebra::UnitQuaternion::rotation_between(&Vec3::z(), &normal).unwrap_or_default();
+                let is_the_floor =
+                    (pose.rotation * Vec3::z()).z > 1.0 - 1e-9 && pose.translation.z <= self.bounds.low.z + 1e-6;
+                Vec::from_iter(
+                    (!is_the_floor).then(|| ShapeFile::Box { size: [size[0].max(1e-6), size[1].max(1e-6), 1e-6] }),
+                )
+            }
+            "mesh" => {
+                let written =
+                    text(shape, "uri").ok_or_else(|| xml::fault(source, shape, "this `mesh` has no `uri`"))?;
+                let Some(path) =
+                    uri::find(written, &self.open).transpose().map_err(|problem| placed(source, shape, problem))?
+                else {
+                    self.note("nothing is fetched, so these are left out", written.into());
+                    return Ok(());
+                };
+                if child(shape, "submesh").is_some() {
+                    self.note("the whole mesh stands for the `submesh` of", name.into());
+                }
+                vec![ShapeFile::Mesh { path: path.to_string_lossy().into(), scale: Scale::ByAxis(scale()?.into()) }]
+            }
+            "empty" => Vec::new(),
+            other => {
+                self.note("these kinds of shape are left out", format!("the {other} of {name}"));
+                Vec::new()
+            }
+        };
+        let half_length = if shapes.len() == 3 { length()?.x / 2.0 } else { 0.0 };
+        for (shape, shift) in shapes.drain(..).zip([0.0, half_length, -half_length]) {
+            let (at, (roll, pitch, yaw)) =
+                (pose * nalgebra::Point3::new(0.0, 0.0, shift), pose.rotation.euler_angles());
+            if !at.iter().all(|number| number.abs() <= limits::COORDINATE) {
+                return Err(xml::fault(
+                    source,
+                    collision,
+                    format!("this is over {:e} m from the origin", limits::COORDINATE),
+                )
+                .into());
+            }
+            let mut solid = SolidFile {
+                name: Some(name.into()),
+                shape,
+                at: at.into(),
+                rpy_deg: [roll, pitch, yaw].map(f64::to_degrees),
+            };
+            let obstacle =
+                solid.build(name.into(), Path::new(""), self.assets, |problem| placed(source, collision, problem))?;
+            self.solids.push((solid, obstacle));
+        }
+        Ok(())
+    }
+}
+
+fn placed(source: &Source, node: Node, problem: Problem) -> Problem {
+    let start = node.range().start;
+    problem.at(source, start..start + 1 + node.tag_name().name().len())
+}
