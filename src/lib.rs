@@ -62,12 +62,3 @@ pub use world::World;
 #[cfg(doctest)]
 #[doc = include_str!("../docs/own-robot.md")]
 struct Manual;
-
-pub(crate) fn knob(name: &'static str, default: f64) -> f64 {
-    static KNOBS: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
-        std::env::vars()
-            .filter_map(|(name, value)| Some((name.strip_prefix("K_")?.into(), value.parse().ok()?)))
-            .collect()
-    });
-    KNOBS.iter().find(|(known, _)| known == name).map_or(default, |(_, value)| *value)
-}

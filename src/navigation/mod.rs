@@ -51,9 +51,6 @@ pub struct Navigation {
 }
 
 impl Navigation {
-    /// The least extra cost of a metre of pushing.
-    pub(crate) const LIGHTEST_OBJECT: f64 = 3.0;
-
     /// In a large world only the values near the goal are ready; [`Navigation::cover`] adds to them.
     pub(crate) fn new(scene: &Scene, passage: Passage, cell: f64, goal: Vec3, goal_radius: f64) -> Self {
         let (grid, goal) = (Grid::new(&scene.bounds, cell, passage.flies), (goal, goal_radius));
@@ -97,7 +94,7 @@ impl Navigation {
         self.recompute();
     }
 
-    /// Leads round these objects, where that is cheaper than the cost for each metre of pushing one.
+    /// Leads round these objects, where that is cheaper than pushing one with its share of the robot's strength.
     pub(crate) fn place_objects(&mut self, objects: &[(Part, f64)]) {
         self.terrain.place_objects(&self.grid, objects);
         self.recompute();
@@ -207,7 +204,7 @@ impl Navigation {
 
     /// Whether [`Navigation::speed_limit`] is finite anywhere.
     pub(crate) fn has_speed_limits(&self) -> bool {
-        self.terrain.relief.is_some() || !self.terrain.clutter.is_empty()
+        self.terrain.relief.is_some() || self.terrain.has_objects()
     }
 
     /// The speed to keep to on a slope or a bump, and where an object may be touched.
@@ -217,8 +214,16 @@ impl Navigation {
         let (index, terrain) = (self.grid.index_at(position), &self.terrain);
         let on_ground =
             terrain.relief.as_ref().map_or(f64::INFINITY, |(relief, _)| relief.spots[index].speed_limit.into());
-        let may_touch = terrain.clutter.get(index).is_some_and(|&cost| f64::from(cost) >= Self::LIGHTEST_OBJECT);
-        on_ground.min(if may_touch { PUSHING * terrain.passage.radius } else { f64::INFINITY })
+        on_ground.min(terrain.load(index).map_or(f64::INFINITY, |_| PUSHING * terrain.passage.radius))
+    }
+
+    /// The share of its strength that the robot may need at `position`, to push an object.
+    pub(crate) fn load(&self, position: Vec3) -> f64 {
+        if self.terrain.has_objects() {
+            self.terrain.load(self.grid.index_at(position)).unwrap_or_default()
+        } else {
+            0.0
+        }
     }
 
     pub(crate) fn has_low_ceilings(&self) -> bool {

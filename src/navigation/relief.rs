@@ -44,7 +44,7 @@ impl Relief {
             let here = spots[grid.index(cell)];
             for (next, way) in neighbours(grid, cell) {
                 let known = &mut spots[grid.index(next)];
-                if known.height >= here.height - climb {
+                if known.height + highest_bump / 100.0 >= here.height + here.gradient.dot(&way) {
                     continue;
                 }
                 let found = Spot::new(ground, ground.under(grid.center(next).xy(), here.height + climb));

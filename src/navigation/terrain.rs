@@ -5,6 +5,10 @@ use super::relief::Relief;
 use crate::geometry::{Mover, Part, Piece, Rolling, Scene, Vec2, Vec3};
 use std::sync::Arc;
 
+/// The extra cost of a metre of pushing: the least, and what taking all of the robot's strength adds.
+const LIGHTEST: f64 = 3.0;
+const HEAVIEST: f64 = 12.0;
+
 /// The room that a robot needs.
 #[derive(Clone, Copy, Debug)]
 pub struct Passage {
@@ -27,7 +31,7 @@ pub struct Terrain {
     /// Absent on a level floor.
     pub relief: Option<(Arc<Relief>, Rolling)>,
     /// The extra cost of a metre near loose objects; empty unless there are any.
-    pub clutter: Vec<f32>,
+    clutter: Vec<f32>,
     /// Empty unless there are movers.
     in_lane: Vec<bool>,
     /// The extra cost of a metre near a mover that cannot be predicted; empty unless there are any.
@@ -129,11 +133,25 @@ impl Terrain {
         self.headroom[index] = self.headroom[index].min(headroom as f32);
     }
 
-    /// Makes the ground round each object dear by its own cost, in place of any earlier ones.
+    pub fn has_objects(&self) -> bool {
+        !self.clutter.is_empty()
+    }
+
+    /// The share of its strength that the robot needs here, if it may be touching an object.
+    pub fn load(&self, index: usize) -> Option<f64> {
+        Some((f64::from(*self.clutter.get(index)?) - LIGHTEST) / HEAVIEST)
+            .filter(|load| *load >= 0.0)
+            .map(|load| load.min(1.0))
+    }
+
+    /// Makes the ground round each object dear, in place of any earlier ones. Each comes with the share of the
+    /// robot's strength that pushing it takes.
     pub fn place_objects(&mut self, grid: &Grid, objects: &[(Part, f64)]) {
-        let (inflation, comfort) = (self.passage.inflation, f64::from(self.comfort));
+        // A glancing push is no cheaper than a square one.
+        let (inflation, comfort) = (self.passage.inflation + self.passage.radius / 2.0, f64::from(self.comfort));
         self.clutter = vec![0.0; grid.len()];
-        for (part, cost) in objects {
+        for (part, load) in objects {
+            let cost = LIGHTEST + HEAVIEST * load;
             visit_columns(
                 grid,
                 &Piece::new(part.core().to_vec(), part.radius, part.z, 0),

@@ -17,15 +17,35 @@ fn every_robot_conforms() {
     let mut robots = BTreeSet::new();
     for (name, _) in built_in::WORLDS {
         let world = World::load_with(name.as_ref(), &LoadOptions::default()).unwrap();
-        if robots.insert(world.robot().profile().name) {
+        if world.robot().capabilities().situated.is_none() && robots.insert(world.robot().profile().name) {
             println!("{name}");
-            restores_exactly(&world.scenario.placed);
+            restores_exactly(&world.scenario.placed, 30);
             recovers_from_a_state_that_is_not_finite(&world.scenario.placed);
             settles_within_its_room(&world.scenario.placed);
             does_not_tunnel(&world.scenario, replays_exactly(&world));
         }
     }
     assert!(robots.is_superset(&["segway", "blimp", "manipulator"].into()));
+}
+
+/// From the moments of a mission, at which contacts come and go.
+#[test]
+fn robots_on_a_site_conform() {
+    for name in ["ramp", "icy_ramp", "hills", "crate_delivery", "arm_delivery"] {
+        println!("{name}");
+        let world = World::load(name).unwrap();
+        let (robot, motion) = (&world.scenario.placed.robot, replays_exactly(&world));
+        let moments = motion
+            .iter()
+            .step_by(motion.len() / 5)
+            .map(|(start, _)| Placed { start: start.clone(), ..world.scenario.placed.clone() });
+        moments.for_each(|placed| restores_exactly(&placed, 4));
+        let (start, _) = &motion[motion.len() - 50];
+        recovers_from_a_state_that_is_not_finite(&Placed { start: start.clone(), ..world.scenario.placed.clone() });
+        let (start, _) = &motion[motion.len() - 1];
+        let mut simulator = robot.simulator(start, &ModelError::default());
+        stop(&**robot, &mut *simulator, robot.begin_contingency(start));
+    }
 }
 
 /// Holds a random action for a while, and returns the states and the controls that led to them.
@@ -65,10 +85,10 @@ fn wander_legally(
     best.map(|best| best.1)
 }
 
-fn restores_exactly(placed: &Placed) {
+fn restores_exactly(placed: &Placed, rounds: u32) {
     let (robot, random) = (&*placed.robot, &mut Random::new(1));
     let [mut original, mut other] = [(); 2].map(|()| robot.simulator(&placed.start, &ModelError::default()));
-    for round in 0..30 {
+    for round in 0..rounds {
         let kind = if round % 2 == 0 { Actions::Torques } else { Actions::SetPoints };
         wander_legally(robot, &mut *original, random, |_| 0.0);
         // The other simulator has a history of its own, which must leave no trace.

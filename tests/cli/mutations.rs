@@ -1,6 +1,7 @@
 //! Every reader takes or refuses a mutated file, and never panics.
 
 use crate::imports::{problem, slot};
+use crate::solids::{SHED, hall, meshes, shed};
 use crate::support::{Sandbox, shipped};
 use kinobox::{Random, World};
 
@@ -63,7 +64,7 @@ fn mutated_worlds_are_read_or_refused_without_a_panic() {
     let mut paths: Vec<_> = std::fs::read_dir(shipped("worlds"))
         .unwrap()
         .map(|entry| entry.unwrap().path())
-        .filter(|path| path.is_file())
+        .filter(|path| path.extension().is_some_and(|extension| extension == "ron"))
         .collect();
     paths.sort();
     for original in paths.iter().map(|path| std::fs::read(path).unwrap()) {
@@ -118,5 +119,33 @@ fn mutated_files_of_every_other_kind_are_read_or_refused_without_a_panic() {
             arguments.push(if name.starts_with("image") { mutant + ".yaml" } else { mutant });
         }
         sandbox.kinobox(&arguments.iter().map(String::as_str).collect::<Vec<_>>()).assert_refused(&[&name]);
+    }
+}
+
+#[test]
+fn mutated_meshes_height_images_and_gazebo_worlds_are_read_or_refused_without_a_panic() {
+    let (sandbox, mut random) = (shed(), Random::new(4));
+    let heights = [&b"P5 3 3 65535\n"[..], &[1; 18]].concat();
+    for (name, original) in meshes().into_iter().chain([("shed.world", SHED.into()), ("heights.pgm", heights)]) {
+        let worlds = Vec::from_iter((0..100).map(|index| {
+            let (mutant, world) = (format!("{index}_{name}"), format!("{index}.ron"));
+            sandbox.write(&mutant, if index % 4 == 0 { scramble } else { mutate }(&original, &mut random));
+            hall(
+                &sandbox,
+                &world,
+                &match name {
+                    "shed.world" => format!("Sdf(path: \"{mutant}\")"),
+                    "heights.pgm" => {
+                        format!("], ground: [Heights(path: \"{mutant}\", x: (0, 12), y: (0, 8), z: (0, 1))")
+                    }
+                    _ => format!("Solid(shape: Mesh(path: \"{mutant}\"), at: (7, 1, 0))"),
+                },
+            );
+            World::load(sandbox.path(&world)).err().map(|error| (error.to_string(), mutant, world))
+        }));
+        assert!((20..100).contains(&worlds.iter().flatten().count()), "{name}");
+        for (error, mutant, world) in worlds.into_iter().flatten() {
+            assert!(error.contains(&mutant) || error.contains(&world), "{error}");
+        }
     }
 }

@@ -197,6 +197,78 @@ fn room(kind: Kind, random: &mut Random) -> (String, [f64; 2]) {
     (fields, [x, y])
 }
 
+/// Up to four of each that the robot can have: pieces of ground, solids, and objects. The first is a field, the second
+/// a list to add to `obstacles`.
+fn site(kind: Kind, random: &mut Random) -> (String, String) {
+    let size = [5.0, 6.0, 2.8][kind as usize];
+    let mut list = |allowed: bool, item: fn(usize, [f64; 2], [f64; 4]) -> String| {
+        let count = if allowed && random.chance(0.6) { 1 + random.below(4) } else { 0 };
+        let draw = |index| {
+            item(
+                index + 4 * random.below(3),
+                [(); 2].map(|()| random.within(0.8 * size)),
+                [(); 4].map(|()| random.between(0.1, 1.0)),
+            )
+        };
+        (0..count).map(draw).map(|item| item + ", ").collect::<String>()
+    };
+    let ground = list(kind != Kind::Manipulator, |which, [x, y], [a, b, c, d]| match which / 4 {
+        0 => format!(
+            "Ramp(from: ({x}, {y}), to: ({}, {}), width: {}, heights: (0, {}))",
+            5.0 * a - x,
+            5.0 * b - y,
+            8.0 * c,
+            0.8 * d
+        ),
+        1 => format!(
+            "Platform(center: ({x}, {y}), size: ({}, {}), yaw_deg: {}, height: {})",
+            4.0 * a,
+            4.0 * b,
+            90.0 * c,
+            0.3 * d * d * d
+        ),
+        _ => format!(
+            "Patch(center: ({x}, {y}), size: ({}, {}), yaw_deg: {}, friction: {})",
+            6.0 * a,
+            6.0 * b,
+            90.0 * c,
+            0.4 * d
+        ),
+    });
+    let solids = list(true, |which, [x, y], [a, b, c, d]| {
+        let shapes = [
+            format!("Box(size: ({a}, {b}, 0.02))"),
+            format!("Cylinder(radius: {}, length: {b})", a / 4.0),
+            format!("Ball(radius: {})", a / 2.0),
+        ];
+        format!(
+            "Solid(shape: {}, at: ({x}, {y}, {}), rpy_deg: ({}, {}, 30))",
+            shapes[which / 4],
+            2.0 * c * c,
+            360.0 * d,
+            360.0 * a
+        )
+    });
+    let objects = list(kind != Kind::Blimp, |which, [x, y], [a, b, c, d]| match which / 4 {
+        0 => format!(
+            "Puck(name: \"o{which}\", center: ({x}, {y}), radius: {}, mass: {}, friction: {d})",
+            a / 3.0,
+            10.0 * c * c
+        ),
+        _ => format!(
+            "Crate(name: \"o{which}\", center: ({x}, {y}), size: ({a}, {b}, 0.5), mass: {}, friction: {d})",
+            60.0 * c * c
+        ),
+    });
+    (format!("ground: [{ground}], objects: [{objects}]"), solids)
+}
+
+/// `world` with ground, solids and objects.
+pub fn with_a_site(world: &str, kind: Kind, random: &mut Random) -> String {
+    let (fields, solids) = site(kind, random);
+    world.replacen("obstacles: [", &format!("{fields}, obstacles: [{solids}"), 1)
+}
+
 /// A room with a default robot that starts at rest, and has flaws.
 pub fn flawed_world(kind: Kind, random: &mut Random) -> String {
     let (room, place) = room(kind, random);

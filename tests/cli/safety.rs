@@ -1,7 +1,7 @@
 //! The guarantee: in an undisturbed world, no robot with a safe start collides, falls or passes a limit.
 //! `KINOBOX_MISSIONS` sets how many random missions are flown.
 
-use crate::random_worlds::{Kind, flawed_world, world};
+use crate::random_worlds::{Kind, flawed_world, with_a_site, world};
 use crate::support::case;
 use kinobox::{Loader, Outcome, PlannerKind, Random, Run, Summary, World};
 use rayon::prelude::*;
@@ -35,6 +35,7 @@ fn fly(index: u64) -> Option<(Summary, String)> {
     let planners = [Pdst, Pdst, Pdst, Rrt, PlannerKind::None, Dkp, Channel];
     let planner = planners[random.below(if kind == Kind::Segway { 7 } else { 5 })];
     let text = world(kind, planner == PlannerKind::None, random);
+    let text = if random.chance(0.4) { with_a_site(&text, kind, random) } else { text };
     Some((World::parse("random.ron", &text).ok()?.run(&Run::new().seed(index).planner(planner)).ok()?, text))
 }
 
@@ -52,7 +53,9 @@ fn no_robot_comes_to_harm_whatever_its_build_gains_planner_and_budget() {
         count("discoveries".into(), is_safe && summary.discoveries > 0);
         count("movers".into(), is_safe && !text.contains("movers: []"));
         count("strangers".into(), is_safe && text.contains("predictable: false"));
-        count("lidar".into(), is_safe && text.contains("lidar"));
+        ["lidar", "Ramp", "Patch", "Solid", "Crate"]
+            .into_iter()
+            .for_each(|what| count(what.into(), is_safe && text.contains(what)));
         faults.extend(breaks_the_guarantee(&summary).then(|| format!("{summary:?}\n{text}")));
         if counts["safe start"] == wanted() {
             break;
@@ -71,6 +74,10 @@ fn no_robot_comes_to_harm_whatever_its_build_gains_planner_and_budget() {
         "movers",
         "strangers",
         "lidar",
+        "Ramp",
+        "Patch",
+        "Solid",
+        "Crate",
     ] {
         assert!(counts.get(what) > Some(&0), "{what}");
     }

@@ -17,6 +17,7 @@ export const COLORS = {
   discovered: "#b97f3e",
   scan: "#ff7bd5",
   known: "#7dffb8",
+  patch: "#bfe6ff",
   mover: "#b18cff",
   wall: "#788cbd",
   edge: "#c5d3f2",

@@ -24,6 +24,8 @@ export interface Solid {
   body: number;
   shape: Shape;
   color: number;
+  /** Whether it is an object in the world, and no part of the robot. */
+  loose: boolean;
   position: Point;
   rotation: [x: number, y: number, z: number, w: number];
 }
@@ -33,6 +35,8 @@ export interface Obstacle {
   /** Whether it is the thing to grasp. */
   target: boolean;
   outlines: Lines;
+  /** A mesh has these instead: one line, with three points for each triangle. */
+  facets?: Lines;
 }
 
 export interface Mover {
@@ -65,6 +69,11 @@ export interface StaticScene {
   high: Point;
   obstacles: Obstacle[];
   unmapped: Obstacle[];
+  /** As an obstacle's facets. */
+  ground: Lines;
+  patches: Lines;
+  /** The height of the ground under the goal. */
+  goal_floor: number;
   sensor_range: number | null;
   lidar: boolean;
   movers: Mover[];

@@ -41,7 +41,7 @@ test("a report follows the trajectory, and its layers, cameras and player work",
   });
 });
 
-for (const world of ["door_5", "blimp_window", "arm_grasp"]) {
+for (const world of ["door_5", "blimp_window", "arm_delivery", "hills"]) {
   test(`the robot of ${world} moves when scrubbed, on a phone`, async (t) => {
     const folder = scratchFolder(t);
     run(folder, world);
@@ -57,6 +57,20 @@ for (const world of ["door_5", "blimp_window", "arm_grasp"]) {
     });
   });
 }
+
+test("a lidar's scan, what is known and the estimates are shown", async (t) => {
+  const folder = scratchFolder(t);
+  run(folder, "door_1", "--set", "lidar=()", "--set", "disturbance.delay=0.03");
+  await withPage(reportIn(folder), 900, async (page) => {
+    await scrubTo(page, 4);
+    assert.match(await page.innerText("#estimates"), /30 ms/);
+    for (const name of ["Scan", "Known"]) {
+      const before = await scenePixels(page);
+      await page.getByRole("button", { name, exact: true }).click();
+      assert.ok(!before.equals(await scenePixels(page)), `${name} changed nothing`);
+    }
+  });
+});
 
 test("a failed run opens at the failure, and its name stays text", async (t) => {
   const [folder, name] = [scratchFolder(t), "<!--<script><b id=bold>&amp;"];

@@ -109,7 +109,7 @@ impl Model {
         for index in 0..control.len() {
             // Towards zero, as it may be at its limit.
             let (mut nudged, step) = (control.to_vec(), -STEP.copysign(control[index]));
-            nudged[index] += step * self.scales[states + index];
+            nudged[index] += step * self.scales[self.robot.state_size() + index];
             let nudged = self.after(point, &nudged);
             control_slopes.set_column(index, &(self.offset(&nudged, &next) / step));
         }

@@ -1,15 +1,12 @@
-//! Tells the navigation function of loose objects: which a robot can push, at what cost, and where they are now.
+//! Tells the navigation function of loose objects: which a robot can push, how hard that is, and where they are now.
 
 use super::Replanner;
 use crate::geometry::{Obstacle, Part};
-use crate::navigation::Navigation;
 use crate::robots::GoalKind;
 
 impl Replanner {
     /// Returns whether that has changed. Only a robot that pushes is led by the navigation function among objects.
     pub(super) fn place_objects(&mut self) -> bool {
-        /// The extra cost of a metre of pushing with all the robot's strength.
-        const HEAVIEST: f64 = 12.0;
         let (robot, task) = (&self.problem.robot, &mut self.problem.task);
         let (Some(objects), Some(pusher)) = (robot.objects(), &robot.capabilities().pusher) else { return false };
         let (mut light, mut heavy) = (Vec::new(), Vec::new());
@@ -17,7 +14,7 @@ impl Replanner {
             let part = object.part(&slide);
             match object.drag() / pusher.strength() {
                 _ if task.goal.kind == GoalKind::Deliver(index) => {}
-                load @ ..1.0 => light.push((part, Navigation::LIGHTEST_OBJECT + HEAVIEST * load)),
+                load @ ..1.0 => light.push((part, load)),
                 _ => heavy.push(Obstacle::new(&object.name, object.footprint(&slide), part.z)),
             }
         }

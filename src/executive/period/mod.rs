@@ -55,7 +55,7 @@ pub struct Replanner {
     /// Those that the propagator's simulator was made for.
     flaws: Flaws,
     mapper: Mapper,
-    /// The objects that the navigation function leads round, with their costs.
+    /// The objects that the navigation function leads round, with their loads.
     clutter: Option<Vec<(Part, f64)>>,
     margin: MarginPolicy,
     progress: Progress,

@@ -12,7 +12,8 @@ use std::collections::HashMap;
 
 struct Reader<'a, 'i> {
     source: &'a Source,
-    by_id: HashMap<&'a str, Node<'a, 'i>>,
+    /// By kind too, as exporters give one id to several elements.
+    by_id: HashMap<(&'a str, &'a str), Node<'a, 'i>>,
     /// What has been read of each geometry and each list of positions, by where it begins.
     geometries: HashMap<usize, Vec<Triangle>>,
     positions: HashMap<usize, Vec<Vec3>>,
@@ -25,7 +26,10 @@ pub fn read(source: &Source) -> Result<Vec<Triangle>, Problem> {
         if root.tag_name().name() != "COLLADA" {
             return Err(xml::fault(source, root, "this is not a COLLADA mesh"));
         }
-        let by_id = root.descendants().filter_map(|node| Some((node.attribute("id")?, node))).collect();
+        let by_id = root
+            .descendants()
+            .filter_map(|node| Some(((node.tag_name().name(), node.attribute("id")?), node)))
+            .collect();
         let mut reader = Reader {
             source,
             by_id,
@@ -60,9 +64,9 @@ impl<'a, 'i> Reader<'a, 'i> {
     }
 
     /// The element of this `kind` that an attribute of `node` refers to.
-    fn target(&self, node: Node, attribute: &str, kind: &str) -> Result<Node<'a, 'i>, Problem> {
+    fn target(&self, node: Node<'a, 'i>, attribute: &str, kind: &'a str) -> Result<Node<'a, 'i>, Problem> {
         let id = node.attribute(attribute).unwrap_or_default();
-        let found = self.by_id.get(id.trim_start_matches('#')).filter(|found| found.tag_name().name() == kind);
+        let found = self.by_id.get(&(kind, id.trim_start_matches('#')));
         found.copied().ok_or_else(|| self.fault(node, format_args!("this file has no `{kind}` called `{id}`")))
     }
 

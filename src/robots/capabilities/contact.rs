@@ -32,8 +32,8 @@ pub trait Pusher: Send + Sync {
     /// Its heading, and its speed along that.
     fn course(&self, state: &State) -> (f64, f64);
 
-    /// Makes for this speed and yaw rate against a `load` in newtons.
-    fn drive(&self, state: &State, speed: f64, yaw_rate: f64, load: f64) -> Action;
+    /// Makes for this speed and yaw rate against a `load`: a force in newtons, and a torque that turns it to the right.
+    fn drive(&self, state: &State, speed: f64, yaw_rate: f64, load: (f64, f64)) -> Action;
 }
 
 /// An arm that closes its hand round objects.

@@ -101,10 +101,14 @@ impl Build {
             let [least, most] = [0.03, 0.14].map(|radius| (1e3 * radius * self.palm / 0.05).round() / 1e3);
             review.report("goal.radius", problem.help(format!("try radii from {least} to {most} m")));
         }
+    }
+
+    fn review_reach(&self, arm: &Arm, goal: &Goal, review: &mut Review) {
         let (distance, reach) = ((goal.position.xy() - Vec2::from(self.base.unwrap_or_default())).norm(), arm.reach());
         if distance > reach {
+            let what = if goal.kind == GoalKind::Grasp { "cylinder" } else { "goal" };
             let problem =
-                format!("the cylinder is {distance:.2} m from the base, beyond the arm's reach of {reach:.2} m");
+                format!("the {what} is {distance:.2} m from the base, beyond the arm's reach of {reach:.2} m");
             review.report("goal", Problem::new(problem));
         }
     }
@@ -138,6 +142,7 @@ impl Description for Build {
             if goal.kind == GoalKind::Grasp {
                 self.review_grasp(&arm, goal, review);
             }
+            self.review_reach(&arm, goal, review);
         }
     }
 

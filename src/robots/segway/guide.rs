@@ -61,13 +61,16 @@ impl Segway {
         ((GAIN * (turn + LEFTWARD * leftward)).clamp(-most, most), off_course)
     }
 
-    /// The tilt that makes for `speed`.
-    fn lean(&self, style: &Style, state: &State, speed: f64) -> f64 {
+    /// The tilt that makes for `speed`, where an object may take the share `load` of its strength.
+    fn lean(&self, style: &Style, state: &State, speed: f64, load: f64) -> f64 {
         let (pendulum, momentum, swing) =
             (&self.pendulum, self.pendulum.momentum(state), style.swing * self.build.max_tilt());
         // The present lean goes on accelerating until the body has swung to the new one.
         let coming = momentum + self.controller.lags().0 * pendulum.steady_acceleration(state.tilt);
         let tilt = style.urgency * (speed - coming) / pendulum.acceleration_per_tilt();
+        // Only an object that is in the way keeps it below that speed.
+        let against = if load > 0.0 && speed > 0.0 { load * (1.0 - momentum / speed).clamp(0.0, 1.0) } else { 0.0 };
+        let tilt = tilt + against * pendulum.steepest_lean;
         let (least, most) = self.controller.lean_range(momentum, LEAN * style.pace * pendulum.steepest_lean);
         tilt.clamp(state.tilt - swing, state.tilt + swing).clamp(least, most)
     }
@@ -91,13 +94,15 @@ impl Guide for Segway {
         let (from, to) = (from.native(self), to.native(self));
         let (distance, swing) = ((to.position - from.position).norm(), (to.tilt - from.tilt) * to.tilt_rate);
         let cramped = task.navigation.running_cost(to.position.push(0.0)) * distance / (CRUISE * self.build.max_speed);
-        cramped + swing.abs() * Style::of(task).swing_cost
+        // A plan that all but lifts a wheel leaves no room for error.
+        let rocking = (to.footing.lift - from.footing.lift).abs() / self.build.max_roll();
+        cramped + (swing.abs() + rocking) * Style::of(task).swing_cost
     }
 
     fn steer(&self, task: &Task, state: &robots::State, perturbation: &Perturbation) -> (robots::Action, f64) {
         /// In radians off course: it stands from here on, and slows down from one radian less.
         const STANDING: f64 = 1.25;
-        let (state, style, pendulum) = (&self.from_standing(&state.native(self)), Style::of(task), &self.pendulum);
+        let (state, style, pendulum) = (&self.as_if_level(&state.native(self)), Style::of(task), &self.pendulum);
         let route = Route::downhill(task, state.position.push(0.0), self.half_width());
         let (yaw_rate, off_course) = self.turn(&style, state, &route, perturbation);
         let set_points = |tilt| robots::Action::new(Action::SetPoints { tilt, yaw_rate });
@@ -122,7 +127,7 @@ impl Guide for Segway {
             None => {}
         }
         let speed = Route::perturbed_speed(speed, perturbation[0], REVERSING * top_speed).min(top_speed);
-        (set_points(self.lean(&style, state, speed)), hold)
+        (set_points(self.lean(&style, state, speed, task.navigation.load(state.position.push(0.0)))), hold)
     }
 }
 

@@ -229,17 +229,17 @@ impl Robot for Segway {
     }
 
     fn begin_contingency(&self, state: &State) -> Stop {
-        self.controller.begin_stop(&self.from_standing(state))
+        self.controller.begin_stop(&self.as_if_level(state))
     }
 
     fn contingency(&self, stop: &mut Stop, state: &State) -> Action {
-        self.controller.stop(&self.pendulum, stop, &self.from_standing(state))
+        self.controller.stop(&self.pendulum, stop, &self.as_if_level(state))
     }
 
     fn settled(&self, stop: &Stop, state: &State, room: &mut Vec<Part>) -> bool {
         /// In metres, for what Rapier's contacts and rounding add to the no-slip model.
         const PLAY: f64 = 1e-3;
-        let standing = self.from_standing(state);
+        let standing = self.as_if_level(state);
         if !is_nearly_still(stop, &standing, 1.0) || self.ground().is_some_and(|ground| !self.has_grip(ground, state)) {
             return false;
         }

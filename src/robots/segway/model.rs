@@ -39,7 +39,7 @@ pub struct Pendulum {
     pitch_inertia: f64,
     /// What leaning over fully would add to the yaw inertia.
     swing_inertia: f64,
-    yaw_inertia: f64,
+    pub yaw_inertia: f64,
     /// The sideways acceleration at which the inner wheel lifts or both slide.
     pub tipping_acceleration: f64,
     /// The steady acceleration that the motors and the grip allow up to top speed, however far it leans.

@@ -79,14 +79,15 @@ impl Pusher for Segway {
         (state.heading, self.pendulum.momentum(&state))
     }
 
-    fn drive(&self, state: &robots::State, speed: f64, yaw_rate: f64, load: f64) -> robots::Action {
+    fn drive(&self, state: &robots::State, speed: f64, yaw_rate: f64, (force, torque): (f64, f64)) -> robots::Action {
         /// The rate at which a missing speed is made up, in 1/s.
         const URGENCY: f64 = 2.0;
-        let (state, pendulum) = (self.from_standing(&state.native(self)), &self.pendulum);
-        let (against, most) = (load / pendulum.push_per_tilt(), 0.9 * pendulum.steepest_lean);
+        let (state, pendulum) = (self.as_if_level(&state.native(self)), &self.pendulum);
+        let (against, most) = (force / pendulum.push_per_tilt(), 0.9 * pendulum.steepest_lean);
         let coming =
             pendulum.momentum(&state) + self.controller.lags().0 * pendulum.steady_acceleration(state.tilt - against);
         let tilt = against + URGENCY * (speed - coming) / pendulum.acceleration_per_tilt();
+        let yaw_rate = yaw_rate + torque / pendulum.yaw_inertia * self.controller.lags().1;
         robots::Action::new(Action::SetPoints { tilt: tilt.clamp(-most, most), yaw_rate })
     }
 }

@@ -12,6 +12,8 @@ use std::f64::consts::FRAC_PI_4;
 
 /// The share of the ground's grip that a held lean or a bend may take.
 const GRIPPING: f64 = 0.6;
+/// In lags of the tilt: how far ahead it looks for ice.
+const LEAD: f64 = 3.0;
 /// In wheel radii: the highest that both wheels may be off the ground.
 const HIGHEST_HOP: f64 = 0.25;
 
@@ -68,7 +70,7 @@ impl Segway {
         let mut slope = grade;
         // A swing needs grip too, so the lean that ice will allow has to be reached before it.
         for share in [0.5, 1.0].into_iter().filter(|_| !ground.patches.is_empty()) {
-            let run = state.speed * share * self.knob_lead();
+            let run = state.speed * share * LEAD * self.controller.lags().0;
             let ahead = state.position + direction(state.heading) * run;
             if ground.friction_at(ahead) < grip {
                 let gradient = ground.under(ahead, z + run.abs()).gradient();
@@ -87,12 +89,8 @@ impl Segway {
         )
     }
 
-    fn knob_lead(&self) -> f64 {
-        crate::knob("LEAD", 3.0) * self.controller.lags().0
-    }
-
     /// The state with its tilt counted from the lean at which it would stand still.
-    pub(super) fn from_standing(&self, state: &State) -> State {
+    pub(super) fn as_if_level(&self, state: &State) -> State {
         match state.footing.grade {
             0.0 => *state,
             grade => State { tilt: state.tilt + grade - self.pendulum.holding_lean(grade), ..*state },

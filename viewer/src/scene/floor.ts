@@ -1,4 +1,4 @@
-// The floor, with a grid, the navigation function, and a soft shade round the foot of each obstacle.
+// The floor and the ground on it, with a grid, the navigation function, and a soft shade round the foot of each obstacle.
 
 import {
   BoxGeometry,
@@ -17,6 +17,7 @@ import { unpack } from "../packed";
 import { COLORS } from "../palette";
 import type { Field, Point, StaticScene } from "../protocol";
 import { roundStep } from "../scale";
+import { facetGeometry } from "./facets";
 import type { Prism } from "./prisms";
 import { closed, Strokes } from "./strokes";
 
@@ -71,27 +72,21 @@ export class Floor extends Group {
   };
   private shown?: Field;
 
-  constructor({ low, high, origin, robot }: StaticScene, obstacles: Prism[], robotSize: number) {
+  constructor({ low, high, origin, robot, ground, patches }: StaticScene, obstacles: Prism[], robotSize: number) {
     super();
     const size = new Vector2(high[0] - low[0], high[1] - low[1]);
     const [x, y] = [low[0] + size.x / 2, low[1] + size.y / 2];
     const spacing = 10 ** Math.round(Math.log10(Math.max(robotSize, size.length() / 100)));
     this.uniforms.grid.value.set(origin[0] % spacing, origin[1] % spacing, spacing);
 
-    const material = new MeshLambertMaterial({ color: "#2b3550", map: footShade(low, size, obstacles, robotSize) });
-    Object.assign(material, { polygonOffset: true, polygonOffsetFactor: 2, polygonOffsetUnits: 2 });
-    material.onBeforeCompile = (shader) => {
-      Object.assign(shader.uniforms, this.uniforms);
-      shader.vertexShader = shader.vertexShader.replace(
-        "void main() {",
-        "varying vec2 place; void main() { place = position.xy;",
-      );
-      shader.fragmentShader = shader.fragmentShader
-        .replace("void main() {", `${PAINT} void main() {`)
-        .replace("#include <map_fragment>", "diffuseColor.rgb = paint(diffuseColor.rgb);\n#include <map_fragment>");
-    };
-    const surface = new Mesh(new PlaneGeometry(size.x, size.y).translate(x, y, 0), material);
-    surface.receiveShadow = true;
+    const surface = new Mesh(
+      new PlaneGeometry(size.x, size.y).translate(x, y, 0),
+      this.painted(2, robotSize, footShade(low, size, obstacles, robotSize)),
+    );
+    const relief = new Mesh(facetGeometry([ground]), this.painted(1, robotSize));
+    surface.receiveShadow = relief.receiveShadow = true;
+    const ice = new MeshLambertMaterial({ color: COLORS.patch, transparent: true, opacity: 0.45, depthWrite: false });
+    this.add(relief, new Mesh(facetGeometry([patches]), ice));
 
     const thickness = size.length() / 90;
     const side = new MeshLambertMaterial({ color: "#2b3550" });
@@ -112,6 +107,27 @@ export class Floor extends Group {
       const posts = rim(0).map((foot, index) => [foot, rim(high[2])[index]]);
       this.add(new Strokes({ color: COLORS.edge, pixels: 1, opacity: 0.14 }, [closed(rim(high[2])), ...posts]));
     }
+  }
+
+  /** Higher ground is lighter. `depth` keeps it behind what lies on it. */
+  private painted(depth: number, robotSize: number, map: CanvasTexture | null = null): MeshLambertMaterial {
+    const material = new MeshLambertMaterial({ color: "#2b3550", map });
+    Object.assign(material, { polygonOffset: true, polygonOffsetFactor: depth, polygonOffsetUnits: depth });
+    material.onBeforeCompile = (shader) => {
+      Object.assign(shader.uniforms, this.uniforms, { robotSize: { value: robotSize } });
+      shader.vertexShader = shader.vertexShader.replace(
+        "void main() {",
+        `varying vec2 place; varying float light; uniform float robotSize;
+        void main() { place = position.xy; light = 1.0 + 3.0 * position.z / (position.z + robotSize) + normal.y - normal.x;`,
+      );
+      shader.fragmentShader = shader.fragmentShader
+        .replace("void main() {", `${PAINT} varying float light; void main() {`)
+        .replace(
+          "#include <map_fragment>",
+          "diffuseColor.rgb = light * paint(diffuseColor.rgb);\n#include <map_fragment>",
+        );
+    };
+    return material;
   }
 
   show(field: Field | undefined): void {

@@ -79,8 +79,9 @@ export class GoalMarker extends Group {
     this.add(new Strokes({ color: COLORS.goal, pixels: 2.5, hidden: 0.25 }, marks));
   }
 
-  show({ position: [x, y] }: Goal): void {
-    this.position.set(x, y, 0);
+  /** `floor` is the height of the ground under it. */
+  show({ position: [x, y], has_height }: Goal, floor: number): void {
+    this.position.set(x, y, has_height ? 0 : floor);
   }
 }
 

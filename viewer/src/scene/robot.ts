@@ -49,6 +49,8 @@ export class Robot extends Group {
   readonly size: number;
   readonly top: number;
   readonly meshes: Mesh[];
+  /** The loose objects, which are posed with it but are no part of it. */
+  readonly objects = new Group();
 
   constructor(private readonly mission: Mission) {
     super();
@@ -60,10 +62,10 @@ export class Robot extends Group {
         emissiveIntensity: 0.14,
       });
       const mesh = new Mesh(solidGeometry(solid), material);
-      Object.assign(material, MARK_ROBOT);
+      if (!solid.loose) Object.assign(material, MARK_ROBOT);
       mesh.castShadow = true;
       mesh.renderOrder = 1;
-      this.add(mesh);
+      (solid.loose ? this.objects : this).add(mesh);
       return mesh;
     });
     this.show(mission.at(0));
@@ -106,23 +108,25 @@ export class Strobe extends Group {
     };
     // Depth is drawn first, so that only the nearest surface of a pose is blended.
     const passes = [new MeshLambertMaterial({ transparent: true, colorWrite: false }), new MeshLambertMaterial(look)];
-    this.copies = robot.meshes.map(({ geometry }) => {
-      const [depth, copy] = passes.map((material, pass) =>
-        Object.assign(new InstancedMesh(geometry, material, Strobe.MOST), {
-          renderOrder: 10 + pass,
-          frustumCulled: false,
-        }),
-      );
-      depth.instanceMatrix = copy.instanceMatrix;
-      this.add(depth, copy);
-      return copy;
-    });
+    this.copies = robot.meshes
+      .filter(({ parent }) => parent === robot)
+      .map(({ geometry }) => {
+        const [depth, copy] = passes.map((material, pass) =>
+          Object.assign(new InstancedMesh(geometry, material, Strobe.MOST), {
+            renderOrder: 10 + pass,
+            frustumCulled: false,
+          }),
+        );
+        depth.instanceMatrix = copy.instanceMatrix;
+        this.add(depth, copy);
+        return copy;
+      });
   }
 
   /** Picks poses evenly by how far the robot has moved, farther apart if there would be too many. */
   refresh(): void {
     const { frames, stage } = this.mission;
-    const columns = stage.robot.solids.map(({ body }) => this.mission.bodyColumn(body));
+    const columns = stage.robot.solids.filter(({ loose }) => !loose).map(({ body }) => this.mission.bodyColumn(body));
     const apart = (a: number[], b: number[], spacing: number): boolean =>
       columns.some(
         (at) => (a[at] - b[at]) ** 2 + (a[at + 1] - b[at + 1]) ** 2 + (a[at + 2] - b[at + 2]) ** 2 > spacing ** 2,

@@ -2,6 +2,7 @@
 
 import {
   type ColorRepresentation,
+  DoubleSide,
   Group,
   LineBasicMaterial,
   LineSegments,
@@ -10,7 +11,8 @@ import {
   type Sphere,
 } from "three";
 import { unpackLines } from "../packed";
-import type { Obstacle, Range } from "../protocol";
+import type { Lines, Obstacle, Range } from "../protocol";
+import { creases, facetGeometry } from "./facets";
 import { edgeGeometry, type Prism, prismGeometry, ringOf } from "./prisms";
 
 const WINDOW = `
@@ -28,7 +30,8 @@ const WINDOW = `
     float aside = length(place - cameraPosition - along * sight) * range / max(along, 1e-4);
     float inCone = 1.0 - smoothstep(1.1, 2.0, aside / robot.radius);
     float nearer = 1.0 - smoothstep(0.3, 1.2, (along - range) / robot.radius);
-    float behindFace = 1.0 - smoothstep(0.0, 0.3, dot(facing, robot.center - place) / robot.radius);
+    vec3 outward = facing * sign(dot(facing, cameraPosition - place));
+    float behindFace = 1.0 - smoothstep(0.0, 0.3, dot(outward, robot.center - place) / robot.radius);
     // From straight above, nothing that stands on the floor is in the way.
     float inTheWay = bottom > 0.0 ? 1.0 : smoothstep(-0.99, -0.95, sight.z);
     return inCone * nearer * behindFace * inTheWay;
@@ -72,19 +75,28 @@ export class Walls extends Group {
   private readonly faces = new Group();
 
   /** `robot` is read at every render. */
-  constructor(obstacles: Prism[][], color: ColorRepresentation, edgeColor: ColorRepresentation, robot: Sphere) {
+  constructor(
+    obstacles: Prism[][],
+    meshes: Lines[],
+    color: ColorRepresentation,
+    edgeColor: ColorRepresentation,
+    robot: Sphere,
+  ) {
     super();
-    const geometry = prismGeometry(obstacles.flat());
-    const [solid, glass] = [false, true].map((isGlass) => new Mesh(geometry, windowed(color, robot, isGlass)));
-    solid.castShadow = solid.receiveShadow = glass.receiveShadow = true;
-    glass.renderOrder = 20;
+    const [prisms, facets] = [prismGeometry(obstacles.flat()), facetGeometry(meshes)];
+    for (const geometry of meshes.length ? [prisms, facets] : [prisms]) {
+      const [solid, glass] = [false, true].map((isGlass) => new Mesh(geometry, windowed(color, robot, isGlass)));
+      if (geometry === facets) solid.material.side = glass.material.side = DoubleSide;
+      solid.castShadow = geometry === prisms;
+      solid.receiveShadow = glass.receiveShadow = true;
+      glass.renderOrder = 20;
+      this.faces.add(solid, glass);
+    }
     // A map is many rectangles, whose edges would only show where it was cut.
     const outlined = obstacles.filter((prisms) => prisms.length === 1).flat();
-    const edges = new LineSegments(
-      edgeGeometry(outlined),
-      new LineBasicMaterial({ color: edgeColor, transparent: true, opacity: 0.6 }),
-    );
-    this.add(this.faces.add(solid, glass), edges);
+    const ink = new LineBasicMaterial({ color: edgeColor, transparent: true, opacity: 0.6 });
+    this.add(this.faces, new LineSegments(edgeGeometry(outlined), ink));
+    if (meshes.length) this.add(new LineSegments(creases(facets), ink));
   }
 
   /** Walls that are not known to the planner show only their edges. */

@@ -71,12 +71,28 @@ export class World extends Group {
       stage.obstacles.filter(({ target }) => target === isTarget).map((obstacle) => prismsOf(obstacle, heights)),
     );
     for (const prisms of targets) this.add(new Target(prisms));
-    const walls = new Walls(mapped, COLORS.wall, COLORS.edge, bounds);
+    const walls = new Walls(
+      mapped,
+      stage.obstacles.flatMap(({ facets }) => facets ?? []),
+      COLORS.wall,
+      COLORS.edge,
+      bounds,
+    );
     this.unmapped = stage.unmapped.map((obstacle) => {
-      const walls = new Walls([prismsOf(obstacle, heights)], COLORS.discovered, COLORS.unmapped, bounds);
+      const walls = new Walls(
+        [prismsOf(obstacle, heights)],
+        obstacle.facets ? [obstacle.facets] : [],
+        COLORS.discovered,
+        COLORS.unmapped,
+        bounds,
+      );
       return { walls, top: new Box3().setFromObject(walls).getCenter(new Vector3()).setZ(heights(obstacle.z)[1]) };
     });
-    const tops = [...mapped.flat().map(({ z }) => z[1]), ...this.unmapped.map(({ top }) => top.z)];
+    const tops = [
+      new Box3().setFromObject(walls).max.z,
+      ...mapped.flat().map(({ z }) => z[1]),
+      ...this.unmapped.map(({ top }) => top.z),
+    ];
     const highest = tops.reduce((most, height) => Math.max(most, height), top);
     this.extent = new Box3(
       new Vector3(...stage.low),
@@ -110,6 +126,7 @@ export class World extends Group {
       this.floor,
       walls,
       this.robot,
+      this.robot.objects,
       this.movers,
       this.goal,
       this.search,
@@ -136,7 +153,9 @@ export class World extends Group {
     this.plumbLine.scale.z = position.z;
     this.floor.show(layers.has("field") ? this.mission.fieldAt(time) : undefined);
     this.movers.show(moment);
-    this.goal.show(this.mission.goalAt(time));
+    const { goal, goal_floor } = this.mission.stage;
+    const goalNow = this.mission.goalAt(time);
+    this.goal.show(goalNow, goal_floor + goalNow.position[2] - goal.position[2]);
     this.search.show(this.mission.traceAt(time));
     this.sensing.show(this.mission.traceAt(time));
     for (const part of Object.values(this.history)) part.show(time);

@@ -115,7 +115,10 @@ impl Guide for PushGuide {
             Phase::Docking => docking(fix.gap) + TURNING * (1.0 + fix.off_course.abs()),
             _ => docking(self.standoff) + 4.0 * TURNING + self.approach.0.cost_to_go(&self.approach.1, state).min(1e3),
         };
-        to_the_face + (fix.remaining + ERRORS * fix.off_path) / rig.speed() + self.push.later
+        // Knocking the object on gains nothing.
+        let knocked = (fix.grip.slide.position - self.push.points[0]).norm();
+        let astray = if fix.phase == Phase::Pushing { fix.off_path } else { knocked.min(rig.step()) + fix.off_path };
+        to_the_face + (fix.remaining + ERRORS * astray) / rig.speed() + self.push.later
     }
 
     fn steer(&self, _: &Task, state: &State, perturbation: &Perturbation) -> (Action, f64) {
@@ -125,17 +128,20 @@ impl Guide for PushGuide {
         let (response, (_, speed_now)) = (rig.profile.response_time, self.pusher.course(state));
         let (speed, yaw_rate, load) = match fix.phase {
             Phase::Approaching => return self.approach.0.steer(&self.approach.1, state, perturbation),
-            Phase::BackingOff => (-DOCKING * rig.speed(), 0.0, 0.0),
+            Phase::BackingOff => (-DOCKING * rig.speed(), 0.0, (0.0, 0.0)),
             Phase::Docking => {
                 let speed = DOCKING * rig.speed() * (1.0 - fix.off_course.abs() / ASKEW).max(0.0);
-                (speed, (0.75 * fix.off_course).clamp(-ASKEW, ASKEW) / response, 0.0)
+                (speed, (0.75 * fix.off_course).clamp(-ASKEW, ASKEW) / response, (0.0, 0.0))
             }
             Phase::Pushing => {
                 let (most, is_there) = (1.3 * rig.curvature(), fix.remaining < 0.1 * rig.step());
                 let curvature =
                     (2.0 * fix.off_course.sin() / (AIM * rig.step())).clamp(-most, most) + leftward * most / 2.0;
                 let speed = rig.speed().min(fix.remaining / (5.0 * response) + 0.1 * rig.speed());
-                if is_there { (0.0, 0.0, 0.0) } else { (speed, curvature * speed_now.max(0.0), rig.object.drag()) }
+                // Friction acts at the object's centre, against the way that this goes.
+                let (drag, lever) = (rig.object.drag(), rig.front + rig.depth(fix.grip.face));
+                let torque = drag * (fix.side + curvature * (lever.powi(2) + rig.object.circumradius().powi(2) / 2.0));
+                if is_there { (0.0, 0.0, (0.0, 0.0)) } else { (speed, curvature * speed_now.max(0.0), (drag, torque)) }
             }
         };
         (self.pusher.drive(state, speed * (1.0 + 0.6 * faster), yaw_rate, load), 0.4 * response)

@@ -63,13 +63,14 @@ impl PushPlanner {
         let start = |face: usize| match (Grip { slide, face }) {
             grip if docked.is_some_and(|docked| docked.face == face) => Some((grip, 0.0)),
             grip => {
-                let way = navigation.value(rig.behind(&grip, search.standoff(&grip)?).push(0.0));
+                let way = navigation.value(rig.behind(&grip, search.standoff(&grip)?.0).push(0.0));
                 way.is_finite().then_some((grip, 1.5 * profile.lookahead() + way / profile.speed))
             }
         };
         let starts = Vec::from_iter((0..rig.faces()).filter_map(start));
         let push = search.first_push(&starts, situation.allowance);
-        let standoff = push.as_ref().and_then(|push| search.standoff(&push.grip)).unwrap_or(turning_radius);
+        let standoff =
+            push.as_ref().and_then(|push| search.standoff(&push.grip)).map_or(turning_radius, |(gap, _)| gap);
         *checks = search.checks;
         let push = push?;
         let goal = Goal::new(rig.behind(&push.grip, standoff).push(place.z), 0.4 * profile.radius);

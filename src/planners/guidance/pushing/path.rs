@@ -72,6 +72,9 @@ impl Rig {
     }
 }
 
+/// In steps: this much room allows for any error in pushing.
+const ROOMY: f64 = 2.5;
+
 pub struct Search<'a> {
     pub rig: &'a Rig,
     pub task: &'a Task,
@@ -86,8 +89,9 @@ impl Search<'_> {
         let (navigation, height) = (&self.task.navigation, self.rig.object.height);
         let floor = navigation.ground_height(place.push(0.0));
         self.checks += 1;
-        let room =
-            self.scene.clearance(&[part((floor, floor + height)).rolling_on(floor + height / 2.0)], self.rig.step());
+        let room = self
+            .scene
+            .clearance(&[part((floor, floor + height)).rolling_on(floor + height / 2.0)], ROOMY * self.rig.step());
         if navigation.clearance(place.push(0.0)) < half_width.min(self.rig.profile.radius) - navigation.cell() {
             -1.0
         } else {
@@ -105,12 +109,13 @@ impl Search<'_> {
         ]
     }
 
-    /// How far behind the face the robot has room to turn and line up, if it has.
-    pub fn standoff(&mut self, grip: &Grip) -> Option<f64> {
+    /// How far behind the face the robot has room to turn and line up, if it has, and how much.
+    pub fn standoff(&mut self, grip: &Grip) -> Option<(f64, f64)> {
         let (rig, radius) = (self.rig, self.rig.turning_radius);
-        [1.5, 0.8, 0.3].map(|share| radius + share * rig.profile.radius).into_iter().find(|&gap| {
+        [1.5, 0.8, 0.3].map(|share| radius + share * rig.profile.radius).into_iter().find_map(|gap| {
             let place = rig.behind(grip, gap);
-            self.room(place, radius, |z| Part::cylinder(place, radius, z)) > 0.1 * radius
+            Some((gap, self.room(place, radius, |z| Part::cylinder(place, radius, z))))
+                .filter(|(_, room)| *room > 0.1 * radius)
         })
     }
 
@@ -125,6 +130,7 @@ impl Search<'_> {
         const TIGHT: f64 = 3.0;
         let (rig, goal) = (self.rig, self.task.goal);
         let to_go = |at: Vec2| self.task.navigation.value(at.push(0.0)).min(1e6) / rig.speed();
+        let tightness = |room: f64| (1.0 - room / (ROOMY * rig.step())).powi(3);
         let (mut nodes, mut agenda, mut seen) = (Vec::new(), Agenda::new(), HashSet::new());
         for &(grip, cost) in starts {
             agenda.push(cost + to_go(grip.slide.position), nodes.len());
@@ -157,7 +163,7 @@ impl Search<'_> {
                 let position = place + direction(rig.bearing(&grip) + turn / 2.0) * rig.step();
                 let next = Grip { slide: Slide { position, heading: grip.slide.heading + turn, ..grip.slide }, ..grip };
                 let rooms = self.room_to_push(&next);
-                let tightness = (1.0 - rooms[0].min(rooms[1]) / rig.step()).powi(2);
+                let tightness = tightness(rooms[0].min(rooms[1]));
                 let seconds = rig.step() / rig.speed() * (1.0 + TURNING * f64::abs(side) + TIGHT * tightness);
                 successors
                     .extend((0..2).all(|i| rooms[i] > needed[i].max(-self.task.margin)).then_some((next, seconds)));
@@ -166,7 +172,9 @@ impl Search<'_> {
                 .filter(|&face| face != grip.face && nodes[parent].0.face == grip.face && parent != node)
             {
                 let next = Grip { face, ..grip };
-                successors.extend(self.standoff(&next).map(|_| (next, REGRIP * rig.profile.lookahead())));
+                // The push before it will not end just where it should.
+                let seconds = |(_, room)| REGRIP * rig.profile.lookahead() * (1.0 + TIGHT * tightness(room));
+                successors.extend(self.standoff(&next).map(|standoff| (next, seconds(standoff))));
             }
             for (next, seconds) in successors {
                 let to_go = self.task.navigation.value(next.slide.position.push(0.0)).min(1e6) / rig.speed();
