@@ -2,6 +2,7 @@
 
 use super::colors::{OBJECT, PATCH};
 use super::view::View;
+use crate::geometry::polyhedra::fan;
 use crate::geometry::{Triangle, Vec3};
 use crate::record::svg::{Point, Svg};
 use crate::robots::State;
@@ -19,6 +20,7 @@ impl View<'_> {
     /// From above it is darker where it is higher, or faces away from a light in the north-west.
     pub(super) fn draw_ground(&self, svg: &mut Svg) {
         const SHADES: f64 = 16.0;
+        const FEW: usize = 500;
         const COLOR: &str = "#5b4630";
         let (ground, floor) = (&self.facets.ground, self.bounds.low.z);
         let rise = ground
@@ -34,6 +36,14 @@ impl View<'_> {
         if self.is_from_side() {
             self.draw_mesh(svg, ground, COLOR, 0.8);
         } else if !ground.is_empty() {
+            // A ramp is two triangles, whose shade should change along it.
+            let band =
+                |level: u32| (floor + rise * f64::from(level) / SHADES, floor + rise * f64::from(level + 1) / SHADES);
+            let in_bands = |triangle: &Triangle| match ground.len() < FEW && triangle.normal().z < 1.0 - 1e-9 {
+                true => (0..SHADES as u32).flat_map(|level| fan(&triangle.between(band(level)))).collect(),
+                false => vec![*triangle],
+            };
+            let ground = Vec::from_iter(ground.iter().flat_map(in_bands));
             for level in (1..=SHADES as u32).map(f64::from) {
                 let outlines = self.outlines(ground.iter().filter(|triangle| shade(triangle) == level));
                 svg.path(outlines, true, format_args!(r#"fill="{COLOR}" opacity="{:.2}""#, 0.6 * level / SHADES));
