@@ -34,7 +34,7 @@ fn tidied(source: &Source) -> Result<String, Problem> {
                 depth = match tag {
                     [_, b'/', ..] => depth.saturating_sub(1),
                     // A `>` in a value ends the tag early here, and must not hide that it opens an element.
-                    [.., b'/', _] if !tag.iter().fold(None, within_quotes).is_some() => depth,
+                    [.., b'/', _] if tag.iter().fold(None, within_quotes).is_none() => depth,
                     _ => depth + 1,
                 };
                 for byte in tag {

@@ -35,6 +35,8 @@ fn a_crate_that_is_hit_slides_as_far_as_its_friction_allows_and_not_through_a_wa
         let settings = [
             ("robot.start", "(x: 7.3, y: 4, speed: 2.5)"),
             ("objects[0].mass", "1"),
+            // So slick that it runs away from the robot as that brakes.
+            ("objects[0].friction", "0.1"),
             ("obstacles", obstacles),
             ("time_limit", "4"),
         ];
@@ -43,7 +45,7 @@ fn a_crate_that_is_hit_slides_as_far_as_its_friction_allows_and_not_through_a_wa
     let free = hit("[]");
     let speeds = free.column("crate_vx").unwrap();
     let hardest = speeds.windows(2).map(|pair| (pair[0] - pair[1]) / 0.01).fold(0.0, f64::max);
-    assert!((hardest / (0.4 * 9.81) - 1.0).abs() < 0.02 && speeds[speeds.len() - 1] == 0.0, "{hardest}");
+    assert!((hardest / (0.1 * 9.81) - 1.0).abs() < 0.02 && speeds[speeds.len() - 1] == 0.0, "{hardest}");
     assert!(places(&free, "crate_").last().unwrap()[0] > 9.0);
     let walled = hit("[Box(center: (9.01, 4), size: (0.02, 3))]");
     assert!(places(&walled, "crate_").iter().all(|[x, _]| *x < 8.78));
@@ -68,7 +70,7 @@ fn the_arm_holds_a_puck_by_contact_and_so_cannot_carry_one_that_is_too_heavy_for
     assert!(summary.outcome == Outcome::Reached && apart(puck[puck.len() - 1], [0.0, -2.2]) <= 0.05, "{summary:?}");
     assert!((1..puck.len()).all(|row| puck[row] == puck[row - 1] || apart(puck[row], grip[row]) < 0.4));
 
-    let (summary, trajectory) = fly("arm_delivery", &[("objects[0].mass", "500"), ("time_limit", "7")], Run::new());
+    let (summary, trajectory) = fly("arm_delivery", &[("objects[0].mass", "500"), ("time_limit", "5.5")], Run::new());
     assert_eq!(summary.outcome, Outcome::Timeout);
     assert!(apart(*places(&trajectory, "puck_").last().unwrap(), [2.45, 0.0]) < 0.05);
 }

@@ -61,6 +61,9 @@ impl<'a, 'i> Frames<'a, 'i> {
             }
             _ => return Err(xml::fault(self.source, pose, "a `pose` needs six numbers: x, y, z, roll, pitch and yaw")),
         };
+        if Vec3::from(position).amax() > limits::COORDINATE {
+            return Err(xml::fault(self.source, pose, format!("this is over {:e} m away", limits::COORDINATE)));
+        }
         Ok(Pose::from_parts(Vec3::from(position).into(), rotation))
     }
 }
