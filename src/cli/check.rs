@@ -6,10 +6,10 @@ use crate::files::{Error, Problem, Source, image, ron_file};
 use crate::geometry::Occupancy;
 use crate::record::{read_run, trajectory};
 use crate::regress::{Baseline, Suite};
-use crate::world::{Blame, LoadOptions, World, built_in, gains, ros_map};
+use crate::world::{Blame, LoadOptions, World, built_in, gains, ros_map, urdf};
 use std::path::{Path, PathBuf};
 
-/// Report every mistake in worlds, gains, suites, baselines, maps and run folders
+/// Report every mistake in worlds, gains, suites, baselines, maps, robots and run folders
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  kinobox check worlds/office.ron controllers/segway.ron")]
 pub struct Check {
@@ -38,6 +38,8 @@ fn check(path: &Path) -> Result<String, Error> {
     }
     if image::has_extension(path) {
         return check_map(path);
+    } else if urdf::is_meant(path) {
+        return check_robot(path);
     }
     let source = built_in::read(path)?;
     match ron_file::kind(&source) {
@@ -62,6 +64,14 @@ fn check_run(folder: &Path) -> Result<String, Error> {
         return Err(Problem::new(problem).in_file(&path).help("it may have been cut off in copying").into());
     }
     Ok(format!("a run of the {} that ended as {}", summary.robot, summary.outcome))
+}
+
+fn check_robot(path: &Path) -> Result<String, Error> {
+    let mut warnings = Vec::new();
+    let read = urdf::read_alone(path, &mut warnings);
+    terminal::warn(&warnings);
+    let (kind, design) = read?;
+    Ok(format!("a robot that looks like `kind: {kind:?}`\n  {}", design.describe().join("\n  ")))
 }
 
 fn check_map(path: &Path) -> Result<String, Error> {

@@ -1,56 +1,59 @@
 //! `kinobox new`.
 
 use super::{Verdict, terminal};
-use crate::files::{Problem, ensure_writable, write_atomically};
+use crate::files::{Error, Problem, ensure_writable, write_atomically};
 use crate::robots::RobotFile;
-use crate::world::starter::{self, StarterRobot};
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use crate::world::starter::{self, Setup};
+use crate::world::urdf;
 use std::path::{Component, Path, PathBuf};
 
 /// Write a commented world to start from
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  kinobox new hall\n  kinobox new hangar --robot blimp\n  kinobox new depot --map maps/depot.yaml"
+    after_help = "Examples:\n  kinobox new hall\n  kinobox new hangar --robot blimp\n  kinobox new --robot my_robot.urdf\n  kinobox new depot --map maps/depot.yaml"
 )]
 pub struct New {
-    /// The file to write; .ron is added if it is missing
-    name: PathBuf,
-    /// The robot in it
-    #[arg(long, value_parser = robots(), ignore_case = true, default_value = "segway")]
-    robot: StarterRobot,
+    /// The file to write; .ron is added if it is missing. By default it is named after the robot
+    name: Option<PathBuf>,
+    /// The robot in it: segway, blimp, manipulator, planar, car, or a URDF or xacro file
+    #[arg(long, default_value = "segway")]
+    robot: PathBuf,
     /// Build the world round this ROS map
     #[arg(long, value_name = "YAML")]
     map: Option<PathBuf>,
 }
 
-fn robots() -> impl TypedValueParser<Value = StarterRobot> {
-    // Clap wants names that live for ever.
-    let names = RobotFile::STARTERS.iter().map(|(name, _)| &*name.to_lowercase().leak());
-    PossibleValuesParser::new(names).try_map(|given| {
-        RobotFile::STARTERS.iter().copied().find(|(name, _)| name.eq_ignore_ascii_case(&given)).ok_or("no such robot")
-    })
-}
-
 impl New {
     pub fn execute(self) -> Verdict {
-        let is_ron = self.name.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ron"));
-        let path = if is_ron { self.name } else { self.name.with_added_extension("ron") };
+        let name = self.name.clone().unwrap_or_else(|| self.robot.file_prefix().unwrap_or_default().into());
+        let is_ron = name.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ron"));
+        let path = if is_ron { name } else { name.with_added_extension("ron") };
         if path.exists() {
             return Err(Problem::new(format!("{} already exists", path.display())).help("choose another name").into());
         }
         ensure_writable(&path)?;
-        let text = match &self.map {
-            Some(map) => {
-                let mut warnings = Vec::new();
-                let text = starter::round_map(self.robot, map, &as_written_in(&path, map), &mut warnings);
-                terminal::warn(&warnings);
-                text?
-            }
-            None => starter::room(self.robot),
-        };
-        write_atomically(&path, text)?;
+        let mut warnings = Vec::new();
+        let text = self.setup(&path, &mut warnings).and_then(|robot| match &self.map {
+            Some(map) => starter::round_map(&robot, map, &as_written_in(&path, map), &mut warnings),
+            None => Ok(starter::room(&robot)),
+        });
+        terminal::warn(&warnings);
+        write_atomically(&path, text?)?;
         terminal::print(format_args!("wrote {0}; `kinobox run {0}` runs it", path.display()))?;
         Ok(true)
+    }
+
+    fn setup(&self, world: &Path, warnings: &mut Vec<Problem>) -> Result<Setup, Error> {
+        let given = self.robot.to_string_lossy();
+        if let Some(known) = RobotFile::STARTERS.iter().find(|(name, _)| name.eq_ignore_ascii_case(&given)) {
+            return Ok(Setup::built_in(known));
+        } else if self.robot.is_file() || urdf::is_meant(&self.robot) {
+            return urdf::starter::setup(&self.robot, &as_written_in(world, &self.robot), warnings);
+        }
+        let names = Vec::from_iter(RobotFile::STARTERS.iter().map(|(name, _)| name.to_lowercase()));
+        let problem =
+            Problem::new(format!("there is no built-in robot or file called `{given}`")).in_argument("--robot");
+        Err(problem.suggest(&given, &Vec::from_iter(names.iter().map(String::as_str))).into())
     }
 }
 

@@ -18,6 +18,11 @@ pub const TRIANGLES: usize = 2_200_000;
 pub const XML_NESTING: usize = 100;
 /// Of the models, links and shapes of an SDF world or the nodes of a COLLADA scene, once includes are spread out.
 pub const ELEMENTS: usize = 100_000;
+pub const LINKS: usize = 500;
+/// Of the joints of a robot that Rapier simulates.
+pub const MOVING_JOINTS: usize = 64;
+/// In metres, of any part of a robot from a URDF file.
+pub const ROBOT_LENGTH: f64 = 100.0;
 pub const GROUND_PIECES: usize = 1_000;
 pub const OBJECTS: usize = 200;
 /// Of a suite, once its sweeps are spread out.

@@ -2,10 +2,12 @@
 
 mod atomic;
 pub mod decimal_comma;
+pub mod element;
 pub mod image;
 pub mod json;
 pub mod limits;
 pub mod mesh;
+pub mod package;
 mod png;
 mod polygon;
 mod problem;
@@ -14,6 +16,7 @@ pub mod ron_file;
 mod ron_mistakes;
 pub mod ron_spans;
 mod source;
+pub mod xacro;
 pub mod xml;
 pub mod yaml;
 

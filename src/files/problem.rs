@@ -127,6 +127,13 @@ pub struct Error {
     pub(crate) problems: Vec<Problem>,
 }
 
+impl Error {
+    /// That of its first problem, with no place.
+    pub(crate) fn cause(&self) -> &str {
+        self.problems.first().map_or("", |problem| &problem.message)
+    }
+}
+
 impl From<Problem> for Error {
     fn from(problem: Problem) -> Self {
         Self { problems: vec![problem] }

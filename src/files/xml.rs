@@ -17,19 +17,23 @@ pub fn read<T>(source: &Source, read: impl FnOnce(Node) -> Result<T, Problem>) -
 }
 
 /// The same text without what Gazebo accepts and a strict parser does not: `--` in comments, a declaration that does
-/// not come first, and prefixes of no namespace. No offset changes.
+/// not come first, a document type, and prefixes of no namespace. No offset changes.
 fn tidied(source: &Source) -> Result<String, Problem> {
     let (text, mut bytes) = (source.text(), source.text().as_bytes().to_vec());
     let (mut at, mut depth) = (0, 0_usize);
     while let Some(start) = text[at..].find('<').map(|offset| at + offset) {
         let rest = &text[start..];
-        let marks = [("<!--", "-->"), ("<?", "?>"), ("<![CDATA[", "]]>")];
+        let marks = [("<!--", "-->"), ("<?", "?>"), ("<![CDATA[", "]]>"), ("<!DOCTYPE", ">")];
         let (opening, closing) = marks.into_iter().find(|(opening, _)| rest.starts_with(opening)).unwrap_or(("<", ">"));
         let Some(length) = rest[opening.len()..].find(closing) else { break };
         at = start + opening.len() + length + closing.len();
         let (tag, mut quote) = (&mut bytes[start..at], None);
         match opening {
-            "<!--" | "<?" => tag.iter_mut().filter(|byte| **byte != b'\n').for_each(|byte| *byte = b' '),
+            "<!DOCTYPE" if tag.contains(&b'[') => {
+                let problem = Problem::new("entities are refused, as they can expand without end");
+                return Err(problem.at(source, start..start + opening.len()).help("write their values out"));
+            }
+            "<!--" | "<?" | "<!DOCTYPE" => tag.iter_mut().filter(|byte| **byte != b'\n').for_each(|byte| *byte = b' '),
             "<" => {
                 depth = match tag {
                     [_, b'/', ..] => depth.saturating_sub(1),
@@ -74,12 +78,15 @@ pub fn fault(source: &Source, node: Node, cause: impl Into<String>) -> Problem {
     Problem::new(cause).at(source, start..start + 1 + node.tag_name().name().len())
 }
 
-/// The finite numbers that `node` holds. A decimal comma is read as a point, as some exporters write one.
+/// A finite number. A decimal comma is read as a point, as some exporters write one.
+pub fn number(word: &str) -> Option<f64> {
+    word.parse().or_else(|_| word.replace(',', ".").parse()).ok().filter(|number: &f64| number.is_finite())
+}
+
+/// Those that `node` holds.
 pub fn numbers(source: &Source, node: Node) -> Result<Vec<f64>, Problem> {
     let number = |word: &str| {
-        let parsed =
-            word.parse().or_else(|_| word.replace(',', ".").parse()).ok().filter(|number: &f64| number.is_finite());
-        parsed.ok_or_else(|| {
+        number(word).ok_or_else(|| {
             fault(source, node, format!("`{}` stands where a number should", &word[..word.floor_char_boundary(30)]))
         })
     };
@@ -100,7 +107,7 @@ pub fn refuse(source: &Source, expected: &str) -> Result<(), Problem> {
     if !text.strip_prefix('<').is_some_and(|rest| rest.starts_with(|c: char| c.is_alphabetic() || "?!_".contains(c))) {
         return Ok(());
     }
-    const ROBOT: &str = "a world describes its robot in its `robot` field; `kinobox new` writes one to start from";
+    const ROBOT: &str = "`kinobox new --robot FILE` writes a world for a URDF robot";
     const SCENE: &str = "a world lists its own `obstacles`; `kinobox new` writes one to start from";
     const SDF: &str =
         "name it in a world, as in `obstacles: [Sdf(path: \"warehouse.world\")]`; `kinobox new` writes one";

@@ -1,38 +1,75 @@
 //! Triangle meshes, indexed so that a query costs little more in a fine one than in a coarse one.
 
-use super::{Bounds, Part, Triangle, Vec2, Vec3};
+use super::convex::Convex;
+use super::{Bounds, Footprint, Part, Pose, Triangle, Vec2, Vec3, planar};
 use rstar::{AABB, ParentNode, RTree, RTreeNode, RTreeObject};
 use std::sync::Arc;
 
 type Envelope = AABB<[f64; 3]>;
 
 #[derive(Debug)]
-pub struct Mesh(RTree<Triangle>);
+pub struct Mesh {
+    triangles: RTree<Triangle>,
+    /// The box, cylinder or ball that it stands for, if any.
+    primitive: Option<(Convex, Pose)>,
+}
 
 impl Mesh {
     /// Triangles with no area are left out, and there is no mesh if none is left.
-    pub fn new(mut triangles: Vec<Triangle>) -> Option<Arc<Self>> {
+    pub fn new(triangles: Vec<Triangle>) -> Option<Arc<Self>> {
+        Self::of_primitive(triangles, None)
+    }
+
+    pub fn of_primitive(mut triangles: Vec<Triangle>, primitive: Option<(Convex, Pose)>) -> Option<Arc<Self>> {
         triangles.retain(|triangle| triangle.normal() != Vec3::zeros());
-        (!triangles.is_empty()).then(|| Arc::new(Self(RTree::bulk_load(triangles))))
+        (!triangles.is_empty()).then(|| Arc::new(Self { triangles: RTree::bulk_load(triangles), primitive }))
+    }
+
+    /// Its footprint, if it is a box or a cylinder that stands upright.
+    pub fn as_prism(&self) -> Option<Footprint> {
+        let (solid, pose) =
+            self.primitive.as_ref().filter(|(_, pose)| (pose.rotation * Vec3::z()).xy().norm() < 1e-9)?;
+        let (center, along) = (pose.translation.vector.xy(), (pose.rotation * Vec3::x()).xy());
+        match *solid {
+            Convex::Box { half } => Some(Footprint::Polygon(planar::rectangle(center, along, half.x, half.y).to_vec())),
+            Convex::Cylinder { radius, .. } => Some(Footprint::Disc { center, radius }),
+            _ => None,
+        }
+    }
+
+    /// The distance from a capsule or a hull, if it is a primitive. From `reach` on, it may be only a lower bound.
+    fn primitive_distance(&self, part: &Part, reach: f64) -> Option<f64> {
+        let (solid, pose) = self.primitive.as_ref().filter(|_| part.is_capsule && !part.tread.is_finite())?;
+        let (from, to) = part.ends();
+        let middle = pose.inverse_transform_point(&from.lerp(&to, 0.5).into()).coords;
+        let at_least = solid.distance_to(middle) - part.radius - (to - from).norm() / 2.0;
+        let is_ball = from == to && !part.has_hull();
+        Some(if is_ball || at_least >= reach {
+            at_least
+        } else {
+            part.distance_to_convex(&|way| solid.farthest_at(pose, way))
+        })
     }
 
     pub fn bounds(&self) -> Bounds {
-        bounds(&self.0.root().envelope())
+        bounds(&self.triangles.root().envelope())
     }
 
     pub fn len(&self) -> usize {
-        self.0.size()
+        self.triangles.size()
     }
 
     pub fn triangles(&self) -> impl Iterator<Item = &Triangle> {
-        self.0.iter()
+        self.triangles.iter()
     }
 
     /// The heights at which it crosses the vertical line through `place`.
     pub fn crossings(&self, place: Vec2) -> Vec<f64> {
         // Off the round numbers that corners tend to have, so that no edge is crossed twice.
         let (place, mut heights) = (place + Vec2::new(1.3e-7, 2.9e-7), Vec::new());
-        visit(self.0.root(), &Bounds::column(place, place), &mut |triangle| heights.extend(triangle.height_at(place)));
+        visit(self.triangles.root(), &Bounds::column(place, place), &mut |triangle| {
+            heights.extend(triangle.height_at(place))
+        });
         heights
     }
 
@@ -54,7 +91,7 @@ impl RTreeObject for Member {
     type Envelope = Envelope;
 
     fn envelope(&self) -> Envelope {
-        self.0.0.root().envelope()
+        self.0.triangles.root().envelope()
     }
 }
 
@@ -82,7 +119,9 @@ impl Meshes {
 
     /// Visits the triangles whose boxes meet `within`.
     pub fn visit(&self, within: &Bounds, mut action: impl FnMut(&Triangle, usize)) {
-        self.visit_meshes(within, |mesh, index| visit(mesh.0.root(), within, &mut |triangle| action(triangle, index)));
+        self.visit_meshes(within, |mesh, index| {
+            visit(mesh.triangles.root(), within, &mut |triangle| action(triangle, index))
+        });
     }
 
     /// The triangle for which `distance` is least, with that and its mesh's index, if it is below `reach`. `distance`
@@ -95,7 +134,7 @@ impl Meshes {
     ) -> Option<(f64, Triangle, usize)> {
         let mut nearest = None;
         descend(self.0.root(), &mut reach, &at_least, &mut |Member(mesh, index), reach| {
-            descend(mesh.0.root(), reach, &at_least, &mut |triangle, reach| {
+            descend(mesh.triangles.root(), reach, &at_least, &mut |triangle, reach| {
                 let distance = distance(triangle, *reach);
                 if distance < *reach {
                     (*reach, nearest) = (distance, Some((distance, *triangle, *index)));
@@ -105,12 +144,23 @@ impl Meshes {
         nearest
     }
 
-    /// The distance from `part` to the nearest mesh within `reach`, and its index.
-    pub fn nearest_to(&self, part: &Part, reach: f64) -> Option<(f64, usize)> {
-        let ((low, high), (bottom, top)) = (part.extent(), part.height_range());
-        let own = Bounds { low: low.push(bottom), high: high.push(top) };
-        let nearest = self.nearest(reach, |other| own.gap(other), |triangle, reach| triangle.distance_to(part, reach));
-        nearest.map(|(distance, _, index)| (distance, index))
+    /// The distance from `part`, which lies within `own`, to the nearest mesh within `reach`, and its index.
+    pub fn nearest_to(&self, part: &Part, own: &Bounds, mut reach: f64) -> Option<(f64, usize)> {
+        let (mut nearest, at_least) = (None, |other: &Bounds| own.gap(other));
+        descend(self.0.root(), &mut reach, &at_least, &mut |Member(mesh, index), reach| {
+            let mut offer = |distance: f64, reach: &mut f64| {
+                if distance < *reach {
+                    (*reach, nearest) = (distance, Some((distance, *index)));
+                }
+            };
+            match mesh.primitive_distance(part, *reach) {
+                Some(distance) => offer(distance, reach),
+                None => descend(mesh.triangles.root(), reach, &at_least, &mut |triangle, reach| {
+                    offer(triangle.distance_to(part, *reach), reach)
+                }),
+            }
+        });
+        nearest
     }
 }
 

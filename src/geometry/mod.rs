@@ -1,6 +1,7 @@
 //! Obstacles, robot outlines and the distances between them, in `f64` world coordinates.
 
 pub(crate) mod arcs;
+pub(crate) mod convex;
 mod ground;
 mod mesh;
 mod mover;

@@ -1,7 +1,7 @@
 //! The convex prisms that obstacles are cut into, and their distance from a robot's parts.
 
 use super::planar::{convex_distance, extent};
-use super::{Part, Vec2};
+use super::{Part, Vec2, Vec3};
 use rstar::{AABB, RTreeObject};
 
 /// An upright prism over everything within `radius` of the convex counter-clockwise `core`.
@@ -100,6 +100,15 @@ pub fn prism_distance(core: &[Vec2], radius: f64, z: (f64, f64), part: &Part) ->
     let shadow_gap = || convex_distance(core, part.core()) - radius;
     if !part.is_capsule {
         return combine(shadow_gap() - part.radius, range_gap(z, part.z));
+    }
+    if part.has_hull() {
+        return part.distance_to_convex(&|direction: Vec3| {
+            let (way, (bottom, top)) = (direction.xy(), part.height_range());
+            let corner = core.iter().fold(core[0], |best, at| if at.dot(&way) > best.dot(&way) { *at } else { best });
+            // What is far above or below the part makes no difference, and may be endless.
+            let height = if direction.z > 0.0 { z.1.min(top.max(z.0)) } else { z.0.max(bottom.min(z.1)) };
+            (corner + way.try_normalize(0.0).unwrap_or_default() * radius).push(height)
+        });
     }
     let rise_at = |height: f64| range_gap(z, (height, height));
     let (za, zb) = part.z;

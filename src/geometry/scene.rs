@@ -141,7 +141,8 @@ impl Scene {
     pub(crate) fn nearest(&self, parts: &[Part], reach: f64) -> Nearest {
         let mut nearest = Nearest { distance: reach, blocker: Blocker::Nothing };
         for part in parts {
-            let ((low, high), (bottom, top)) = (part.extent(), part.height_range());
+            let own = part.bounds();
+            let (low, high, bottom, top) = (own.low.xy(), own.high.xy(), own.low.z, own.high.z);
             nearest.offer(self.bounds.wall_distance(low, high), Blocker::Wall);
             if top.is_finite() {
                 nearest.offer(self.bounds.high.z - top, Blocker::Ceiling);
@@ -158,7 +159,7 @@ impl Scene {
                 }
             });
             if !self.meshes.is_empty()
-                && let Some((distance, index)) = self.meshes.nearest_to(part, nearest.distance)
+                && let Some((distance, index)) = self.meshes.nearest_to(part, &own, nearest.distance)
             {
                 nearest.offer(distance, Blocker::Obstacle(index));
             }
@@ -172,7 +173,7 @@ impl Scene {
         self.visit_pieces(low, high, |piece| {
             touched.extend((piece.distance_to(part) <= 0.0).then_some(piece.obstacle))
         });
-        touched.extend(self.meshes.nearest_to(part, f64::MIN_POSITIVE).map(|(_, index)| index));
+        touched.extend(self.meshes.nearest_to(part, &part.bounds(), f64::MIN_POSITIVE).map(|(_, index)| index));
         touched
     }
 

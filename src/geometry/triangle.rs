@@ -1,5 +1,6 @@
 //! A triangle of a mesh, and its distance from points and from a robot's parts.
 
+use super::convex::farthest_of;
 use super::planar::{convex_distance, rectangle, signed_area};
 use super::{Part, Piece, Vec2, Vec3};
 use rstar::{AABB, RTreeObject};
@@ -90,7 +91,9 @@ impl Triangle {
             return reach;
         }
         if part.is_capsule {
-            return self.distance_to_segment(core[0].push(part.z.0), core[1].push(part.z.1)) - part.radius;
+            let at_least = self.distance_to_segment(core[0].push(part.z.0), core[1].push(part.z.1)) - part.radius;
+            let exactly = || part.distance_to_convex(&|direction| farthest_of(&self.0, direction));
+            return if part.has_hull() && at_least < reach { exactly() } else { at_least };
         }
         // A distance is kept if all that is within it above and below is also that far away sideways.
         let sideways = |distance: f64| {
@@ -142,7 +145,7 @@ fn closest_on_segment(point: Vec3, from: Vec3, to: Vec3) -> Vec3 {
     from + along * ((point - from).dot(&along) / along.norm_squared().max(f64::MIN_POSITIVE)).clamp(0.0, 1.0)
 }
 
-fn segment_distance((a, b): (Vec3, Vec3), (c, d): (Vec3, Vec3)) -> f64 {
+pub fn segment_distance((a, b): (Vec3, Vec3), (c, d): (Vec3, Vec3)) -> f64 {
     // From where the two lines are nearest, one projection each way finds the nearest pair.
     let across = (b - a).cross(&(d - c));
     let share = (c - a).cross(&(d - c)).dot(&across) / across.norm_squared().max(f64::MIN_POSITIVE);

@@ -39,6 +39,7 @@ impl<P: Pilot> Mission<P> {
         self.pilot.reports().iter().for_each(|report| observer.period(report));
         let mut values = [&self.plant.state.values, control].concat();
         values.extend(self.plant.strangers().flat_map(<[f64; 2]>::from));
+        values.extend(self.plant.robot.readings(&self.plant.state));
         observer.frame(&Frame {
             time: self.plant.time(),
             values: &values,

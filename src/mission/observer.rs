@@ -8,27 +8,34 @@ use std::sync::Arc;
 
 /// A robot as pictures need it, from the values in a row of its trajectory.
 #[derive(Clone)]
-pub struct Figure(Arc<dyn DynRobot>);
+pub struct Figure {
+    robot: Arc<dyn DynRobot>,
+    /// The names of the values that end a row.
+    readings: Vec<String>,
+}
 
 impl Figure {
     pub fn solids(&self) -> Vec<Solid> {
-        self.0.solids()
+        self.robot.solids()
     }
 
     pub fn poses(&self, values: &[f64]) -> Vec<Pose> {
-        self.0.poses(&State::new(values))
+        let (state, readings) = (State::new(values), &values[values.len().saturating_sub(self.readings.len())..]);
+        self.robot.poses(
+            &self.robot.capabilities().readout.iter().fold(state, |state, readout| readout.restore(state, readings)),
+        )
     }
 
     pub fn outline(&self, values: &[f64]) -> Vec<Part> {
-        self.0.parts(&State::new(values))
+        self.robot.parts(&State::new(values))
     }
 
     pub fn position(&self, values: &[f64]) -> Vec3 {
-        self.0.position(&State::new(values))
+        self.robot.position(&State::new(values))
     }
 
     pub fn speed(&self, values: &[f64]) -> f64 {
-        self.0.speed(&State::new(values))
+        self.robot.speed(&State::new(values))
     }
 }
 
@@ -48,19 +55,22 @@ impl Layout {
     pub fn new(scenario: Arc<Scenario>) -> Self {
         let robot = scenario.placed.robot.clone();
         let (profile, signals, state_size) = (*robot.profile(), robot.columns().to_vec(), robot.state_size());
-        Self { profile, signals, state_size, figure: Figure(robot), scenario }
+        let readings = robot.capabilities().readout.as_ref().map(|readout| readout.names()).unwrap_or_default();
+        Self { profile, signals, state_size, figure: Figure { robot, readings }, scenario }
     }
 
     /// The first row of the trajectory, with no controls.
     pub fn start(&self) -> Vec<f64> {
         let strangers = self.scenario.mapped.strangers().flat_map(|(_, mover)| <[f64; 2]>::from(mover.path[0]));
-        [&self.scenario.placed.start.values[..], &self.figure.0.idle(), &Vec::from_iter(strangers)].concat()
+        let (robot, start) = (&self.figure.robot, &self.scenario.placed.start);
+        [&start.values[..], &robot.idle(), &Vec::from_iter(strangers), &robot.readings(start)].concat()
     }
 
     /// The name of each of a frame's values.
     pub fn names(&self) -> impl Iterator<Item = String> {
         let place = |(index, _)| ["x", "y"].map(|axis| format!("mover_{index}_{axis}"));
-        self.signals.iter().map(|signal| signal.name.clone()).chain(self.scenario.mapped.strangers().flat_map(place))
+        let signals = self.signals.iter().map(|signal| signal.name.clone());
+        signals.chain(self.scenario.mapped.strangers().flat_map(place)).chain(self.figure.readings.iter().cloned())
     }
 
     /// Where each mover is in the frame that has this time and these values.
@@ -80,7 +90,8 @@ impl Layout {
 /// The executed robot at one time step.
 pub struct Frame<'a> {
     pub time: f64,
-    /// One for each signal, then x and y of each mover that cannot be predicted. The controls act until the next frame.
+    /// One for each signal, then x and y of each mover that cannot be predicted, then the robot's readings. The
+    /// controls act until the next frame.
     pub values: &'a [f64],
     pub in_contingency: bool,
 }

@@ -48,6 +48,8 @@ pub struct Navigation {
     /// The lowest value among the cells that have grown dearer since the last update.
     outdated_from: f32,
     goal: (Vec3, f64),
+    /// Whether it ignores obstacles, and is just the distance to the goal.
+    is_straight: bool,
 }
 
 impl Navigation {
@@ -55,7 +57,22 @@ impl Navigation {
     pub(crate) fn new(scene: &Scene, passage: Passage, cell: f64, goal: Vec3, goal_radius: f64) -> Self {
         let (grid, goal) = (Grid::new(&scene.bounds, cell, passage.flies), (goal, goal_radius));
         let terrain = Terrain::survey(&grid, scene, passage);
-        Self { wavefront: set_out(&grid, &terrain, goal), grid, terrain, outdated_from: f32::INFINITY, goal }
+        Self {
+            wavefront: set_out(&grid, &terrain, goal),
+            grid,
+            terrain,
+            outdated_from: f32::INFINITY,
+            goal,
+            is_straight: false,
+        }
+    }
+
+    /// For an arm, whose way does not lie in the workspace.
+    pub(crate) fn straight(scene: &Scene, passage: Passage, goal: Vec3, goal_radius: f64) -> Self {
+        const CELLS_A_SIDE: f64 = 12.0;
+        let (empty, cell) =
+            (Scene::new(scene.bounds, Vec::new(), Vec::new(), false), scene.bounds.size().max() / CELLS_A_SIDE);
+        Self { is_straight: true, ..Self::new(&empty, passage, cell, goal, goal_radius) }
     }
 
     pub(crate) fn move_goal(&mut self, goal: Vec3, radius: f64) {
@@ -67,7 +84,7 @@ impl Navigation {
     /// The values beyond the obstacles are left for [`Navigation::cover`] to work out again.
     pub(crate) fn add_obstacles<'a>(&mut self, obstacles: impl IntoIterator<Item = &'a Obstacle>) {
         let (mut filled, mut pieces, mut meshes) = (Vec::new(), Vec::new(), Meshes::default());
-        for obstacle in obstacles {
+        for obstacle in obstacles.into_iter().filter(|_| !self.is_straight) {
             match &obstacle.footprint {
                 Footprint::Mesh(mesh) => meshes.add(mesh.clone(), 0),
                 _ => pieces.extend(obstacle.pieces(0)),
@@ -174,7 +191,7 @@ impl Navigation {
         if self.grid.axes() == 2 {
             offset.z = 0.0;
         }
-        if radius < self.grid.cell && offset.norm() < 1.5 * self.grid.cell {
+        if self.is_straight || radius < self.grid.cell && offset.norm() < 1.5 * self.grid.cell {
             return (offset.norm(), offset);
         }
         self.grid.interpolate(|index| self.wavefront.value(index), position)

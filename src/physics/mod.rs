@@ -9,5 +9,7 @@
 //! like a robot at rest, so from then on it reports velocities that are not numbers.
 
 pub mod loose;
+pub mod mechanism;
+pub mod multibody;
 pub mod plane;
 pub mod space;

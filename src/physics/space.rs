@@ -1,6 +1,7 @@
 //! A few rigid bodies in rapier3d.
 
 use super::loose::{Astir, GRIP, NEAR, Wall};
+pub use crate::geometry::convex::{narrow, widen};
 use crate::geometry::{Contact, Form, Slide, Vec3, bearing};
 use rapier3d::prelude::*;
 
@@ -25,8 +26,26 @@ const ROBOT: Group = Group::GROUP_30;
 const OBJECT: Group = Group::GROUP_31;
 const WALL: Group = Group::GROUP_32;
 
-fn touching(own: Group, other: Group) -> InteractionGroups {
+pub fn touching(own: Group, other: Group) -> InteractionGroups {
     InteractionGroups::new(own, other, InteractionTestMode::And)
+}
+
+pub fn parameters(time_step: f64) -> IntegrationParameters {
+    IntegrationParameters {
+        dt: time_step as f32,
+        warmstart_coefficient: 0.0,
+        contact_recycling: false,
+        contact_clustering: false,
+        num_solver_iterations: 2,
+        num_internal_pgs_iterations: 4,
+        friction_in_bias_pass: true,
+        max_ccd_substeps: 0,
+        // A contact that came and went would change the order in which constraints are solved.
+        normalized_prediction_distance: 0.5,
+        // Rapier would silently cap each body's speed, and below its spin.
+        normalized_max_linear_velocity: f32::MAX,
+        ..IntegrationParameters::default()
+    }
 }
 
 pub struct Space<const BODIES: usize> {
@@ -47,21 +66,7 @@ impl<const BODIES: usize> Space<BODIES> {
     pub fn new(time_step: f64, gravity: f64, bodies: [RigidBodyBuilder; BODIES]) -> Self {
         let mut world = PhysicsWorld::new();
         world.gravity = Vector::new(0.0, 0.0, -gravity as f32);
-        world.integration_parameters = IntegrationParameters {
-            dt: time_step as f32,
-            warmstart_coefficient: 0.0,
-            contact_recycling: false,
-            contact_clustering: false,
-            num_solver_iterations: 2,
-            num_internal_pgs_iterations: 4,
-            friction_in_bias_pass: true,
-            max_ccd_substeps: 0,
-            // A contact that came and went would change the order in which constraints are solved.
-            normalized_prediction_distance: 0.5,
-            // Rapier would silently cap each body's speed, and below its spin.
-            normalized_max_linear_velocity: f32::MAX,
-            ..IntegrationParameters::default()
-        };
+        world.integration_parameters = parameters(time_step);
         let bodies = bodies.map(|body| world.insert_body(body.can_sleep(false).allow_fast_rotation(true)));
         Self { world, bodies, origin: Vec3::zeros(), has_floor: false, treads: Vec::new(), diverged: false }
     }
@@ -245,12 +250,4 @@ pub fn rigid_body(mass: f64, inertia: Vec3) -> RigidBodyBuilder {
 
 fn upright_cylinder(radius: f32, half_height: f32) -> ColliderBuilder {
     ColliderBuilder::cylinder(half_height, radius).rotation(Vector::X * std::f32::consts::FRAC_PI_2)
-}
-
-pub fn widen(vector: Vector) -> Vec3 {
-    Vec3::new(vector.x.into(), vector.y.into(), vector.z.into())
-}
-
-pub fn narrow(vector: Vec3) -> Vector {
-    Vector::new(vector.x as f32, vector.y as f32, vector.z as f32)
 }

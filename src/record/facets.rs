@@ -3,6 +3,7 @@
 use crate::geometry::polyhedra::fan;
 use crate::geometry::{Mesh, Obstacle, Triangle, Vec3};
 use crate::mission::Layout;
+use crate::robots::{Shape, Solid};
 use std::collections::{HashMap, HashSet};
 
 pub struct Facets {
@@ -27,7 +28,10 @@ impl Facets {
         let headroom = if profile.is_planar() { level - floor } else { 1.5 * profile.heights.1 };
         let heights = (floor + 1e-3, if profile.flies { f64::MAX } else { level + headroom }.min(scene.bounds.high.z));
         let shown = |mesh: &Mesh, heights| {
-            let few = simplified(mesh, (most as f64 * mesh.len() as f64 / total as f64) as usize);
+            let few = simplified(
+                mesh.triangles().copied().collect(),
+                (most as f64 * mesh.len() as f64 / total as f64) as usize,
+            );
             Vec::from_iter(
                 few.iter()
                     .flat_map(|triangle| fan(&triangle.between(heights)))
@@ -49,17 +53,34 @@ impl Facets {
     }
 }
 
+/// The robot's solids, with about `most` triangles in all their meshes.
+pub fn solids(layout: &Layout, most: usize) -> Vec<Solid> {
+    let mut solids = layout.figure.solids();
+    let meshes = solids
+        .iter_mut()
+        .filter_map(|solid| if let Shape::Mesh { triangles } = &mut solid.shape { Some(triangles) } else { None });
+    let meshes = Vec::from_iter(meshes);
+    let total: usize = meshes.iter().map(|mesh| mesh.len()).sum();
+    for mesh in meshes {
+        let few = simplified(mesh.iter().copied().map(Triangle).collect(), most * mesh.len() / total);
+        *mesh = few.into_iter().map(|triangle| triangle.0).collect();
+    }
+    solids
+}
+
 /// No more than about `most` triangles, by merging the corners in each cell of a grid (Rossignac and Borrel 1993).
-fn simplified(mesh: &Mesh, most: usize) -> Vec<Triangle> {
+fn simplified(mesh: Vec<Triangle>, most: usize) -> Vec<Triangle> {
     /// A box or a post is never worth simplifying.
     const FEW: usize = 200;
     if mesh.len() <= most.max(FEW) {
-        return mesh.triangles().copied().collect();
+        return mesh;
     }
-    let mut cell = mesh.bounds().size().max() / (most.max(FEW) as f64 / 2.0).sqrt();
+    let (corners, first) = (mesh.iter().flat_map(|triangle| triangle.0), mesh[0].0[0]);
+    let (low, high) = corners.fold((first, first), |(low, high), at| (low.inf(&at), high.sup(&at)));
+    let mut cell = (high - low).max() / (most.max(FEW) as f64 / 2.0).sqrt();
     loop {
         let (mut corners, mut seen, mut kept) = (HashMap::new(), HashSet::new(), Vec::new());
-        for triangle in mesh.triangles() {
+        for triangle in &mesh {
             let mut keys = triangle.0.map(|at| <[i64; 3]>::from((at / cell).map(|cells| cells.round() as i64)));
             let merged = std::array::from_fn(|i| *corners.entry(keys[i]).or_insert(triangle.0[i]));
             keys.sort_unstable();

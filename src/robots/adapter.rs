@@ -211,7 +211,7 @@ impl<R: Robot> DynRobot for Adapter<R> {
 
     fn violation(&self, state: &State) -> Option<Violation> {
         if has_diverged(state) {
-            return Some(Violation::Fell("left what its simulator can compute: its state is no longer finite"));
+            return Some(Violation::DIVERGED);
         }
         let (robot, state) = self.with(state);
         robot.violation(&state)

@@ -26,6 +26,8 @@ pub(crate) enum GoalKind {
     Reach,
     Grasp,
     Pose,
+    Joints,
+    Link,
     /// With the index of the object.
     Deliver(usize),
 }

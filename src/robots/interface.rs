@@ -119,6 +119,11 @@ impl dyn DynRobot + '_ {
             .filter(|all| !all.site.objects.is_empty())
     }
 
+    /// What its trajectory shows of `state` beyond the signals.
+    pub fn readings(&self, state: &State) -> Vec<f64> {
+        self.capabilities().readout.as_ref().map(|readout| readout.read(state)).unwrap_or_default()
+    }
+
     /// No force and no torque.
     pub fn idle(&self) -> Control {
         Numbers::zeros(self.control_columns().len())

@@ -24,12 +24,13 @@ pub(crate) mod car;
 pub(crate) mod manipulator;
 pub(crate) mod planar;
 pub(crate) mod segway;
+pub(crate) mod urdf;
 
 pub(crate) use adapter::adapt;
 pub(crate) use capabilities::*;
 pub(crate) use capabilities::{Adaptable, Conditions};
 pub use capabilities::{Capabilities, Gain, Joints, Wheels};
-pub(crate) use description::Description;
+pub(crate) use description::{Description, require_goal};
 pub use goal::Goal;
 pub(crate) use goal::{Arrival, GoalKind};
 pub(crate) use interface::{Action, Contingency, Control, DynRobot, DynSimulator, Identity, Placed, Snapshot, State};
@@ -79,4 +80,5 @@ built_in_robots! {
     Planar(planar::Build) => Starter::SLIDING,
     Car(car::CarBuild) => Starter::PARKING,
     Unicycle(car::UnicycleBuild),
+    Urdf(urdf::Urdf),
 }

@@ -21,13 +21,25 @@ pub struct Profile {
     pub response_time: f64,
     /// The longest that its contingency may take to settle, in seconds.
     pub settling_time: f64,
+    /// Whether it is an arm that works in space. Where its tip can go says nothing of the way for the rest.
+    pub(crate) is_mounted: bool,
 }
 
 impl Profile {
     /// A ground robot twice as high as its radius, that responds in 0.25 s and settles within 10 s.
     pub fn new(name: &'static str, time_step: f64, radius: f64, speed: f64) -> Self {
         let heights = (2.0 * radius, 2.0 * radius);
-        Self { name, time_step, radius, speed, heights, flies: false, response_time: 0.25, settling_time: 10.0 }
+        Self {
+            name,
+            time_step,
+            radius,
+            speed,
+            heights,
+            flies: false,
+            response_time: 0.25,
+            settling_time: 10.0,
+            is_mounted: false,
+        }
     }
 
     /// Whether it works in a plane, so that an obstacle at any height is in its way.

@@ -172,6 +172,8 @@ pub enum Violation {
 }
 
 impl Violation {
+    pub(crate) const DIVERGED: Self = Self::Fell("left what its simulator can compute: its state is no longer finite");
+
     pub(crate) fn text(self) -> &'static str {
         let (Self::Limit(text) | Self::Fell(text) | Self::Collision(text)) = self;
         text

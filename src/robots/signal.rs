@@ -84,6 +84,10 @@ impl Signal {
     pub fn subdivided(self) -> Self {
         Self { subdivided: true, ..self }
     }
+
+    pub(crate) fn named(self, name: String) -> Column {
+        Column { name, ..self.into() }
+    }
 }
 
 /// A signal whose name is known only at run time.

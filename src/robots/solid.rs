@@ -17,6 +17,11 @@ pub enum Shape {
     Capsule { radius: f64, length: f64 },
     /// A polygon in the xy plane, extruded by half of `height` either way.
     Prism { points: Vec<[f64; 2]>, height: f64 },
+    /// The corners of triangles, which may face either way.
+    Mesh {
+        #[serde(skip)]
+        triangles: std::sync::Arc<[[Vec3; 3]]>,
+    },
 }
 
 /// A coloured shape fixed to one of a robot's bodies.

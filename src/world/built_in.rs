@@ -36,6 +36,10 @@ pub const WORLDS: &[(&str, &str)] = worlds![
     "icy_ramp",
     "office",
     "ramp",
+    "urdf_arm",
+    "urdf_balancer",
+    "urdf_multirotor",
+    "urdf_rover",
 ];
 
 /// The file at `path` or, if there is none, the built-in world of that name.
@@ -57,7 +61,13 @@ pub fn read(path: &Path) -> Result<Source, Error> {
 
 /// The file at `path`, if `world` is a built-in world and that comes with it.
 pub fn asset(world: &Path, path: &Path) -> Option<&'static [u8]> {
-    (world == "hills" && path == "hills.png" && !world.is_file()).then_some(include_bytes!("../../worlds/hills.png"))
+    macro_rules! assets {
+        ($($path:literal),*) => { [$(($path, include_bytes!(concat!("../../worlds/", $path)) as &[u8])),*] };
+    }
+    let assets =
+        assets!["hills.png", "robots/arm.urdf", "robots/balancer.urdf", "robots/multirotor.urdf", "robots/rover.urdf"];
+    let is_built_in = WORLDS.iter().any(|(name, _)| world == *name) && !world.is_file();
+    assets.into_iter().find(|(name, _)| is_built_in && path == *name).map(|(_, bytes)| bytes)
 }
 
 pub fn named(name: &str) -> Option<Source> {

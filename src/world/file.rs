@@ -11,8 +11,11 @@ use crate::geometry::{Bounds, Vec3};
 use crate::mission::{Disturbance, Lidar};
 use crate::navigation::NavigationSettings;
 use crate::planners::{PlannerKind, PlannerSettings};
+use crate::robots::urdf::Aim;
 use crate::robots::{Goal, GoalKind, RobotFile};
+use nalgebra::UnitQuaternion;
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename = "World", deny_unknown_fields)]
@@ -126,11 +129,49 @@ pub enum GoalFile {
         y: f64,
         radius: f64,
     },
+    Joints {
+        positions: BTreeMap<String, f64>,
+        #[serde(default = "a_hundredth")]
+        tolerance: f64,
+    },
+    Link {
+        name: String,
+        at: [f64; 3],
+        #[serde(skip_serializing_if = "Option::is_none")]
+        rpy_deg: Option<[f64; 3]>,
+        #[serde(default = "a_hundredth")]
+        radius: f64,
+        #[serde(default = "two_degrees")]
+        tolerance_deg: f64,
+    },
     Pose(PoseGoal),
     RandomBay(Bays),
 }
 
+fn a_hundredth() -> f64 {
+    0.01
+}
+
+fn two_degrees() -> f64 {
+    2.0
+}
+
 impl GoalFile {
+    /// What it asks of an arm beyond a place.
+    pub fn aim(&self) -> Aim {
+        match self.clone() {
+            Self::Joints { positions, tolerance } => Aim::Joints { positions, tolerance },
+            Self::Link { name, rpy_deg, tolerance_deg, .. } => {
+                let turn = |[roll, pitch, yaw]: [f64; 3]| UnitQuaternion::from_euler_angles(roll, pitch, yaw);
+                Aim::Link {
+                    name,
+                    turn: rpy_deg.map(|angles| (turn(angles.map(f64::to_radians)), tolerance_deg.to_radians())),
+                }
+            }
+            _ => Aim::Place,
+        }
+    }
+
     /// The goal, at `default_height` unless it gives its own.
     pub fn review(&self, review: &mut Review, default_height: f64, objects: &[ObjectFile]) -> Goal {
         let (x, y, z, radius, max_speed) = match *self {
@@ -138,6 +179,17 @@ impl GoalFile {
             Self::Grasp { x, y, radius }
             | Self::Deliver { x, y, radius, .. }
             | Self::Pose(PoseGoal { x, y, radius, .. }) => (x, y, None, radius, None),
+            Self::Joints { tolerance, .. } => {
+                review.within("goal.tolerance", tolerance, 1e-4, 10.0);
+                return Goal { kind: GoalKind::Joints, ..Goal::new(Vec3::z() * default_height, tolerance) };
+            }
+            Self::Link { at, rpy_deg, radius, tolerance_deg, .. } => {
+                review.finite("goal.at", &at);
+                review.finite("goal.rpy_deg", &rpy_deg.unwrap_or_default());
+                review.within("goal.radius", radius, 1e-4, limits::LENGTH);
+                review.within("goal.tolerance_deg", tolerance_deg, 0.01, 180.0);
+                return Goal { kind: GoalKind::Link, has_height: true, ..Goal::new(at.into(), radius) };
+            }
             Self::RandomBay(_) => unreachable!("the bays are drawn before the review"),
         };
         for (path, value) in [("goal.x", x), ("goal.y", y), ("goal.z", z.unwrap_or_default())] {

@@ -2,7 +2,7 @@
 
 use crate::files::ron_file::{self, FORMAT};
 use crate::files::{Error, Problem, Review, Source, ron_spans};
-use crate::robots::{GainTable, Gains, RobotFile};
+use crate::robots::{GainTable, Gains, RobotFile, urdf};
 use serde::de::{MapAccess, Visitor};
 use serde::ser::SerializeStruct;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -49,7 +49,8 @@ pub fn unknown(table: GainTable, name: &str) -> Problem {
 
 /// Those of the built-in robots.
 pub fn tables() -> impl Iterator<Item = GainTable> {
-    RobotFile::defaults().into_iter().filter_map(|robot| robot.description().gain_table())
+    let of_urdf = urdf::Kind::gain_tables();
+    RobotFile::defaults().into_iter().filter_map(|robot| robot.description().gain_table()).chain(of_urdf)
 }
 
 /// The gains in `controllers/`.

@@ -6,12 +6,13 @@ use super::file::{GoalFile, WorldFile};
 use super::gains::{self, GainValues};
 use super::import::{self, Import};
 use super::site::Surroundings;
-use super::{World, bays, built_in, ground, objects, obstacles, placement, pose_goal, settings, unfelt};
+use super::{World, bays, built_in, ground, objects, obstacles, placement, pose_goal, settings, unfelt, urdf};
 use crate::executive::failure_to_stop;
 use crate::files::{Error, Problem, Review, Source, limits, ron_file, ron_spans};
 use crate::geometry::{Footprint, Obstacle};
 use crate::mission::{Layout, Scenario, Sensor};
-use crate::robots::{Description, Gains, GoalKind, Identity, Placed};
+use crate::robots::urdf::Aim;
+use crate::robots::{Description, Gains, GoalKind, Identity, Placed, RobotFile, require_goal};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -67,16 +68,27 @@ impl World {
         let before = review.count();
         let mut goal = file.goal.review(review, bounds.low.z, &file.objects);
         let goal_is_sound = review.count() == before;
+        let (before, mut assets) = (review.count(), Assets::default());
+        if let Some(RobotFile::Urdf(robot)) = &mut file.robot {
+            let aim = if goal_is_sound { file.goal.aim() } else { Aim::Place };
+            urdf::load(robot, &aim, if bounds_are_sound { bounds.low.z } else { 0.0 }, &mut assets, review);
+            goal = robot.design.as_ref().map_or(goal, |design| design.complete(goal));
+        }
         let description = file.robot.as_ref().map(|robot| robot.description());
         let default_gains = match &options.robot {
             Some(own) => own.robot.capabilities().tunable.as_ref().map(|tunable| tunable.gains().clone()),
             None => description.and_then(|description| description.gain_table()).map(gains::built_in),
         };
-        let before = review.count();
-        let gains = resolve_gains(default_gains.clone(), &file.gains, options, review);
+        // Which gains a robot has may depend on a file that could not be read.
+        let gains = (review.count() == before)
+            .then(|| resolve_gains(default_gains.clone(), &file.gains, options, review))
+            .flatten();
         match description {
             Some(description) => description.review(&goal, review),
-            None if options.robot.is_some() => {}
+            None if options.robot.is_some() => {
+                let suits = ![GoalKind::Joints, GoalKind::Link].contains(&goal.kind);
+                require_goal(suits, "Reach(x: 5.0, y: 2.0, radius: 0.5)", review)
+            }
             None => {
                 let help = "add, for example, `robot: Segway(start: (x: 1.0, y: 1.0, heading_deg: 0.0)),`";
                 review.report("", Problem::new("the field `robot` is missing").help(help));
@@ -90,7 +102,6 @@ impl World {
             }),
         });
 
-        let mut assets = Assets::default();
         let mut mapped = obstacles::review_all(&mut file.obstacles, "obstacles", &bounds, &mut assets, review);
         let unmapped = obstacles::review_all(&mut file.unmapped, "unmapped", &bounds, &mut assets, review);
         let landscape = ground::review_all(&mut file.ground, bounds.low.z, &mut assets, review);
@@ -138,9 +149,12 @@ impl World {
         let layout = Layout::new(scenario.clone());
         if goal_is_sound {
             let before = review.count();
-            placement::review_goal(&layout, review);
+            match layout.profile.is_mounted {
+                true => placement::review_goal_poses(&scenario, review),
+                false => placement::review_goal(&layout, review),
+            }
             match file.goal {
-                _ if review.count() > before => {}
+                _ if review.count() > before || layout.profile.is_mounted => {}
                 GoalFile::Pose(_) => pose_goal::review_fit(&layout, review),
                 GoalFile::Reach { .. } if description.is_some() => {
                     placement::review_reach(&layout, &layout.start(), review)
@@ -173,8 +187,9 @@ impl World {
 fn identity(file: &WorldFile) -> Identity {
     let mut robot = serde_json::json!(file.robot);
     let kinds = robot.as_object_mut().into_iter().flat_map(|kinds| kinds.values_mut());
-    kinds.filter_map(|parameters| parameters.get_mut("start")).for_each(|start| drop(start.take()));
-    Identity::Described(format!("{robot} on {}", file.bounds.z.0))
+    kinds.filter_map(|parameters| parameters.get_mut("start")).for_each(|start| *start = start["joints"].clone());
+    let digest = if let Some(RobotFile::Urdf(robot)) = &file.robot { &*robot.digest } else { "" };
+    Identity::Described(format!("{robot}{digest} on {}", file.bounds.z.0))
 }
 
 /// Parses the text after each override, so that a mistake is reported at the override that made it.

@@ -23,6 +23,7 @@ mod site;
 mod solids;
 pub mod starter;
 mod unfelt;
+pub mod urdf;
 
 pub use blame::Blame;
 pub use choices::Choices;
@@ -48,7 +49,7 @@ pub struct World {
     file: WorldFile,
     /// For a car park, the file as it was before its bays were drawn, and its text.
     undrawn: Option<(WorldFile, Source)>,
-    /// The meshes and height images that `file` names.
+    /// The robot description, meshes and height images that `file` names.
     copies: Vec<(String, Arc<[u8]>)>,
     pub(crate) scenario: Arc<Scenario>,
     /// Those that its robot has when no file or override changes them.

@@ -3,7 +3,7 @@
 use crate::files::{Problem, Review};
 use crate::geometry::{Blocker, Part, Scene, Vec3, direction};
 use crate::mission::{Layout, Scenario, Sensor};
-use crate::robots::{Goal, GoalKind, Span};
+use crate::robots::{Goal, GoalKind, Placed, Random, Span, State};
 use std::f64::consts::FRAC_PI_8;
 
 pub fn review_start(layout: &Layout, start: &[f64], scene: &Scene, review: &mut Review) {
@@ -30,7 +30,7 @@ pub fn review_start(layout: &Layout, start: &[f64], scene: &Scene, review: &mut 
     });
     let axis = |axis: usize| layout.signals.iter().position(|signal| signal.span == Span::Position(axis));
     let nearby_free = || {
-        let (x, y) = (axis(0)?, axis(1)?);
+        let (x, y) = (axis(0).filter(|_| !layout.profile.is_mounted)?, axis(1)?);
         let rings = (1..=60).map(|ring| f64::from(ring) * layout.profile.radius / 6.0);
         let offsets = rings.flat_map(|radius| (0..16).map(move |i| direction(f64::from(i) * FRAC_PI_8) * radius));
         offsets.map(|offset| [start[x] + offset.x, start[y] + offset.y]).find(|&[free_x, free_y]| {
@@ -91,6 +91,32 @@ pub fn review_goal(layout: &Layout, review: &mut Review) {
             review.report("goal", problem.help("move the goal into free space, or give it a larger `radius`"));
         }
     }
+}
+
+/// Reports a goal that an arm has no free pose in.
+pub fn review_goal_poses(scenario: &Scenario, review: &mut Review) {
+    const TRIES: usize = 300;
+    let Scenario { placed: Placed { robot, start, .. }, mapped: scene, goal, executive, .. } = scenario;
+    let Some(joints) = &robot.capabilities().joints else { return };
+    let (random, mut hindrance) = (&mut Random::new(1), None);
+    for pose in joints.goal_poses.iter().cycle().take(TRIES).flat_map(|sample| sample(goal, random)) {
+        let mut state = State::new(&start.values);
+        joints.joints.iter().zip(pose).for_each(|(joint, position)| state.values[joint.position] = position);
+        let nearest = || scene.nearest(&robot.parts(&state), executive.margin).blocker;
+        match robot.in_goal(&state, goal).then(|| (robot.violation(&state), nearest())) {
+            None => {}
+            Some((None, Blocker::Nothing)) => return,
+            Some((Some(violation), _)) => hindrance = hindrance.or(Some(violation.text().into())),
+            Some((None, blocker)) => {
+                hindrance = Some(format!("is within `executive.margin` of {}", scene.name_of(blocker)))
+            }
+        }
+    }
+    let problem = match hindrance {
+        Some(what) => Problem::new(format!("at its goal the {} {what}", robot.name())),
+        None => Problem::new(format!("the goal is out of the {}'s reach", robot.name())),
+    };
+    review.report("goal", problem.help("move the goal, or widen its tolerance"));
 }
 
 /// Points spread over the goal, on rings round its centre and, if it is a ball, above and below.

@@ -37,14 +37,17 @@ impl Surroundings {
         let Self { bounds, mut mapped, mut unmapped, mut movers, landscape, mut objects } = self;
         let (situable, flies) = (placed.robot.capabilities().situable.clone(), placed.robot.profile().flies);
         let rolling = situable.as_ref().and_then(|robot| robot.rolling());
-        let (mut pieces, mut solids) = (Meshes::default(), Meshes::default());
+        let (mut pieces, mut solids, level) = (Meshes::default(), Meshes::default(), level_of(&placed, bounds.low.z));
         for obstacle in mapped.iter_mut().chain(&mut unmapped) {
             let Some(mesh) = obstacle.mesh().cloned() else { continue };
+            let is_met = flies || obstacle.z.0 < level.1 && obstacle.z.1 > level.0;
             if rolling.is_some() {
                 solids.add(mesh, 0);
+            } else if let Some(footprint) = mesh.as_prism().filter(|_| is_met && !placed.robot.profile().is_mounted) {
+                *obstacle = Arc::new(Obstacle { footprint, ..Obstacle::clone(obstacle) });
             } else if !flies {
-                let (footprint, z) = (Footprint::Section(mesh), level_of(&placed, bounds.low.z));
-                *obstacle = Arc::new(Obstacle { footprint, z, ..Obstacle::clone(obstacle) });
+                *obstacle =
+                    Arc::new(Obstacle { footprint: Footprint::Section(mesh), z: level, ..Obstacle::clone(obstacle) });
             }
         }
         for (name, mesh) in landscape.pieces {

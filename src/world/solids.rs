@@ -2,7 +2,8 @@
 
 use super::assets::Assets;
 use crate::files::{Error, Problem, Review, limits, resolve_path};
-use crate::geometry::{Footprint, Mesh, Obstacle, Triangle, Vec3, polyhedra};
+use crate::geometry::convex::Convex;
+use crate::geometry::{Footprint, Mesh, Obstacle, Pose, Triangle, Vec3, polyhedra};
 use nalgebra::UnitQuaternion;
 use serde::{Deserialize, Serialize};
 use std::path::Path;
@@ -97,7 +98,14 @@ impl SolidFile {
         let place = |triangle: &Triangle| {
             Triangle(triangle.0.map(|corner| turn * corner.component_mul(&scale) + Vec3::from(self.at)))
         };
-        let mesh = Mesh::new(triangles.iter().map(place).collect())
+        let primitive = match self.shape {
+            ShapeFile::Box { size } => Some(Convex::Box { half: Vec3::from(size) / 2.0 }),
+            ShapeFile::Cylinder { radius, length } => Some(Convex::Cylinder { radius, half_length: length / 2.0 }),
+            ShapeFile::Ball { radius } => Some(Convex::Ball { radius }),
+            ShapeFile::Mesh { .. } => None,
+        };
+        let primitive = primitive.map(|solid| (solid, Pose::from_parts(self.at.into(), turn.into())));
+        let mesh = Mesh::of_primitive(triangles.iter().map(place).collect(), primitive)
             .filter(|mesh| mesh.bounds().size().max() <= limits::LENGTH);
         let mesh = mesh.ok_or_else(|| {
             placed(Problem::new(format!("{name} has no area, or is over {:e} m across", limits::LENGTH)))

@@ -9,12 +9,26 @@ use crate::robots::Starter;
 use std::path::Path;
 use std::sync::Arc;
 
-/// A robot's name in world files, and how to set it up.
-pub type StarterRobot = (&'static str, Starter);
+/// How to set a robot up in a world.
+pub struct Setup {
+    /// Its name in world files.
+    pub name: &'static str,
+    pub starter: Starter,
+    /// Of the room.
+    pub height: f64,
+    /// It takes the place of the starter's.
+    pub fields: Box<dyn Fn([Vec2; 2]) -> [String; 2]>,
+}
+
+impl Setup {
+    pub fn built_in(&(name, starter): &(&'static str, Starter)) -> Self {
+        Self { name, starter, height: 3.0, fields: Box::new(starter.fields) }
+    }
+}
 
 /// A room with one obstacle of each plain kind.
-pub fn room(robot: StarterRobot) -> String {
-    let Starter { scale, ends: [start, goal], .. } = robot.1;
+pub fn room(robot: &Setup) -> String {
+    let Starter { scale, ends: [start, goal], .. } = robot.starter;
     let pair = |x: f64, y: f64| format!("({:.2}, {:.2})", x * scale, y * scale);
     let obstacles = [
         format!("Box(center: {}, size: {}, yaw_deg: 0.0),", pair(7.0, 1.5), pair(0.4, 3.0)),
@@ -26,31 +40,26 @@ pub fn room(robot: StarterRobot) -> String {
 
 /// A world round the map at `path`, which it refers to as `written`. Its start and goal are far apart
 /// in the map's largest open area.
-pub fn round_map(
-    robot: StarterRobot,
-    path: &Path,
-    written: &str,
-    warnings: &mut Vec<Problem>,
-) -> Result<String, Error> {
-    if !robot.1.travels {
+pub fn round_map(robot: &Setup, path: &Path, written: &str, warnings: &mut Vec<Problem>) -> Result<String, Error> {
+    if !robot.starter.travels {
         return Err(Problem::new("--map places a robot that travels")
-            .help(format!("leave it out, and add the map to the {}'s `obstacles`", robot.0.to_lowercase()))
+            .help(format!("leave it out, and add the map to the {}'s `obstacles`", robot.name.to_lowercase()))
             .into());
     }
     let grid = Arc::new(ros_map::load(path, warnings)?);
     let (low, high) = grid.extent();
     let no_room = || {
-        Problem::new(format!("the map has no two connected places with {} m free all round", robot.1.room))
+        Problem::new(format!("the map has no two connected places with {} m free all round", robot.starter.room))
             .in_file(path)
     };
     let ends = far_apart(robot, grid, (low, high)).ok_or_else(no_room)?;
     Ok(text(robot, (low, high), ends, &[format!("Map(path: {}),", serde_json::json!(written))]))
 }
 
-fn far_apart(robot: StarterRobot, grid: Arc<OccupancyGrid>, (low, high): (Vec2, Vec2)) -> Option<(Vec2, Vec2)> {
+fn far_apart(robot: &Setup, grid: Arc<OccupancyGrid>, (low, high): (Vec2, Vec2)) -> Option<(Vec2, Vec2)> {
     const PLACES_A_SIDE: usize = 80;
     const AREAS_TRIED: usize = 8;
-    let Starter { radius, room, .. } = robot.1;
+    let Starter { radius, room, .. } = robot.starter;
     let map = Obstacle::new("map", Footprint::Map(grid), (0.0, 3.0));
     let scene = Scene::new(Bounds { low: low.push(0.0), high: high.push(3.0) }, vec![Arc::new(map)], Vec::new(), false);
     let share = |index: usize| (index as f64 + 0.5) / PLACES_A_SIDE as f64;
@@ -83,9 +92,9 @@ fn far_apart(robot: StarterRobot, grid: Arc<OccupancyGrid>, (low, high): (Vec2, 
     Some((start, farthest_from(start)?)).filter(|(start, goal)| (start - goal).norm() > 1.0)
 }
 
-fn text(robot: StarterRobot, (low, high): (Vec2, Vec2), (start, goal): (Vec2, Vec2), obstacles: &[String]) -> String {
-    let sensor_range = (3.0 * robot.1.room).max(4.0);
-    let (name, [robot, goal], obstacles) = (robot.0, (robot.1.fields)([start, goal]), obstacles.join("\n        "));
+fn text(robot: &Setup, (low, high): (Vec2, Vec2), (start, goal): (Vec2, Vec2), obstacles: &[String]) -> String {
+    let (sensor_range, height) = ((3.0 * robot.starter.room).max(4.0), robot.height);
+    let (name, [robot, goal], obstacles) = (robot.name, (robot.fields)([start, goal]), obstacles.join("\n        "));
     let place = |share: [f64; 2]| low + (high - low).component_mul(&Vec2::from(share));
     let [hidden, lane_start, lane_end] =
         [[0.62, 0.85], [0.85, 0.1], [0.85, 0.5]].map(place).map(|at| format!("({:.1}, {:.1})", at.x, at.y));
@@ -96,7 +105,7 @@ fn text(robot: StarterRobot, (low, high): (Vec2, Vec2), (start, goal): (Vec2, Ve
 World(
     format: {FORMAT},
     // Solid walls, floor and ceiling.
-    bounds: (x: {x}, y: {y}, z: (0.0, 3.0)),
+    bounds: (x: {x}, y: {y}, z: (0.0, {height:.1})),
     // A run's world.ron lists every parameter of the robot and every setting, with its default.
     robot: {name}({robot}),
     goal: {goal},

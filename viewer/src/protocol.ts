@@ -18,7 +18,8 @@ export interface Lines {
 export type Shape =
   | { kind: "box"; size: Point }
   | { kind: "cylinder" | "capsule"; radius: number; length: number }
-  | { kind: "prism"; points: [number, number][]; height: number };
+  | { kind: "prism"; points: [number, number][]; height: number }
+  | { kind: "mesh"; facets: Lines };
 
 export interface Solid {
   body: number;

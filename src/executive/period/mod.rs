@@ -86,7 +86,10 @@ impl Replanner {
         let passage = Passage { radius: profile.radius, inflation, heights: profile.heights, flies: profile.flies };
         let cell = navigation.cell.unwrap_or(profile.cell());
         let task = Task {
-            navigation: Navigation::new(&mapped, passage, cell, goal.position, goal.radius),
+            navigation: match profile.is_mounted {
+                true => Navigation::straight(&mapped, passage, goal.position, goal.radius),
+                false => Navigation::new(&mapped, passage, cell, goal.position, goal.radius),
+            },
             scene: mapped,
             goal,
             margin: executive.margin,

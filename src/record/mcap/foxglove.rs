@@ -150,6 +150,7 @@ impl Entity {
                 }
                 capped.with("spheres", &cap(-1.0), color, ball).shape(&Shape::Cylinder { radius, length }, at, color)
             }
+            Shape::Mesh { ref triangles } => self.triangles(triangles.as_flattened().into(), at, color),
             Shape::Prism { ref points, height } => {
                 let ring = planar::tidy_ring(&points.iter().copied().map(Vec2::from).collect::<Vec<_>>());
                 self.prisms(&[ring], (-height / 2.0, height / 2.0), at, color)

@@ -96,7 +96,7 @@ impl McapWriter {
     fn open(&mut self, topic: Topic) -> McapResult<()> {
         let (at, scene) =
             (Pose::identity(), |name: &str| (name.to_string(), "foxglove.SceneUpdate", foxglove::specimen_scene()));
-        let at_rest = Frame { time: 0.0, values: &vec![0.0; self.layout.signals.len()], in_contingency: false };
+        let at_rest = Frame { time: 0.0, values: &vec![0.0; self.layout.names().count()], in_contingency: false };
         let (name, kind, specimen) = match topic {
             Topic::Scene => scene("/scene"),
             Topic::Robot => scene("/robot"),

@@ -107,7 +107,9 @@ fn obstacle(layout: &Layout, facets: &Facets, origin: Vec3, time: f64, index: us
 
 /// Each solid, locked to the frame of its body.
 pub fn robot(layout: &Layout) -> Value {
-    let solids = layout.figure.solids().into_iter().enumerate();
+    /// Each takes some 200 bytes.
+    const MOST_FACETS: usize = 30_000;
+    let solids = crate::record::facets::solids(layout, MOST_FACETS).into_iter().enumerate();
     scene_update(
         solids.map(|(i, solid)| Entity::new(0.0, &body_frame(solid.body), &format!("solid_{i}")).solid(&solid)),
     )

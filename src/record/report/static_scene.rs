@@ -4,9 +4,9 @@ use super::packed::Lines;
 use crate::geometry::{Obstacle, Triangle, Vec3};
 use crate::mission::Sensor;
 use crate::record::Recording;
-use crate::record::facets::Facets;
+use crate::record::facets::{self, Facets};
 use crate::record::shapes::outlines;
-use crate::robots::Goal;
+use crate::robots::{Goal, Shape};
 use serde_json::{Value, json};
 
 /// Mirrors `StaticScene` in `viewer/src/protocol.ts`. Every position is relative to `origin`.
@@ -38,11 +38,14 @@ pub fn static_scene(recording: &Recording, origin: Vec3) -> Value {
         let path: Vec<_> = mover.path.iter().map(|point| relative(point.push(origin.z), origin)).collect();
         json!({ "radius": mover.radius, "z": heights(mover.z), "speed": mover.speed, "path": path, "predictable": mover.predictable })
     });
-    let solids = layout.figure.solids().into_iter().map(|solid| {
-        let pose = solid.body_from_shape;
+    let solids = facets::solids(layout, MOST_FACETS).into_iter().map(|solid| {
+        let (pose, mut shape) = (solid.body_from_shape, json!(solid.shape));
+        if let Shape::Mesh { triangles } = &solid.shape {
+            shape["facets"] = json!(Lines::new(&[triangles.as_flattened().into()], Vec3::zeros()));
+        }
         json!({
             "body": solid.body,
-            "shape": solid.shape,
+            "shape": shape,
             "color": solid.color,
             "loose": solid.is_loose,
             "position": <[f64; 3]>::from(pose.translation.vector),

@@ -9,6 +9,7 @@ mod gains;
 mod guide;
 mod joints;
 mod lintel;
+mod readout;
 mod route;
 pub(crate) mod trials;
 mod wheels;
@@ -23,6 +24,7 @@ pub(crate) use gains::{GainTable, Gains, Pole, Tunable};
 pub(crate) use guide::{CheapModel, Guide, Perturbation, Sight, Task};
 pub(crate) use joints::Joint;
 pub use joints::Joints;
+pub(crate) use readout::Readout;
 pub(crate) use route::Route;
 pub(crate) use wheels::Steering;
 pub use wheels::Wheels;
@@ -52,6 +54,7 @@ pub struct Capabilities {
     pub(crate) situated: Option<Situated>,
     pub(crate) pusher: Option<Arc<dyn Pusher>>,
     pub(crate) hand: Option<Arc<dyn Hand>>,
+    pub(crate) readout: Option<Arc<dyn Readout>>,
 }
 
 impl Capabilities {

@@ -5,6 +5,7 @@ import {
   type BufferGeometry,
   CapsuleGeometry,
   CylinderGeometry,
+  DoubleSide,
   Group,
   InstancedMesh,
   Matrix4,
@@ -19,6 +20,7 @@ import { RoundedBoxGeometry } from "three/addons/geometries/RoundedBoxGeometry.j
 import { indexAt, type Mission, type Moment, POSITION, TIME } from "../mission";
 import { COLORS } from "../palette";
 import type { Shape, Solid } from "../protocol";
+import { facetGeometry } from "./facets";
 import { prismGeometry, ringOf } from "./prisms";
 import { MARK_ROBOT, SPARE_ROBOT } from "./stencil";
 
@@ -32,6 +34,8 @@ function shapeGeometry(shape: Shape): BufferGeometry {
       return new CapsuleGeometry(shape.radius, shape.length, 8, 24).rotateX(Math.PI / 2);
     case "prism":
       return prismGeometry([{ ring: ringOf(shape.points), z: [-shape.height / 2, shape.height / 2] }]);
+    case "mesh":
+      return facetGeometry([shape.facets]);
   }
 }
 
@@ -62,6 +66,7 @@ export class Robot extends Group {
         emissiveIntensity: 0.14,
       });
       const mesh = new Mesh(solidGeometry(solid), material);
+      if (solid.shape.kind === "mesh") material.side = DoubleSide;
       if (!solid.loose) Object.assign(material, MARK_ROBOT);
       mesh.castShadow = true;
       mesh.renderOrder = 1;
@@ -107,7 +112,7 @@ export class Strobe extends Group {
       ...SPARE_ROBOT,
     };
     // Depth is drawn first, so that only the nearest surface of a pose is blended.
-    const passes = [new MeshLambertMaterial({ transparent: true, colorWrite: false }), new MeshLambertMaterial(look)];
+    const passes = [{ transparent: true, colorWrite: false }, look].map((pass) => new MeshLambertMaterial({ ...pass, side: DoubleSide }));
     this.copies = robot.meshes
       .filter(({ parent }) => parent === robot)
       .map(({ geometry }) => {

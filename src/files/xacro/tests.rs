@@ -1,0 +1,79 @@
+use super::*;
+
+fn expanded(body: &str) -> Result<String, String> {
+    let source = Source::new("test.xacro", &format!("<robot xmlns:xacro='http://ros.org/wiki/xacro'>{body}</robot>"));
+    let arguments = [("side".to_string(), "left".to_string())].into();
+    let (root, _) = expand(&source, &arguments).map_err(|error| error.to_string())?;
+    Ok(String::from_iter(root.children.iter().map(Element::to_string)).replace('\n', ""))
+}
+
+/// The values on the right are Python's.
+#[test]
+fn expressions_come_out_as_in_python() {
+    for (expression, value) in [
+        ("1 + 2 * 3 - 4", "3"),
+        ("-2 ** 2", "-4"),
+        ("2 ** -1", "0.5"),
+        ("2 ** 3 ** 2", "512"),
+        ("8 / 4 / 2", "1.0"),
+        ("-7 // 2", "-4"),
+        ("-7 % 3", "2"),
+        ("1e-3 * .5", "0.0005"),
+        ("degrees(math.pi / 2)", "90.0"),
+        ("int('12') + 1", "13"),
+        ("max(1, 2.5, 2)", "2.5"),
+        ("'a' + str(1) if not 1 > 2 else nothing", "a1"),
+        ("0 or '' or 'b'", "b"),
+        ("'x' not in ['y', 'z'] and 'bc' in 'abc'", "True"),
+        ("'1 2 3'.split()[-1]", "3"),
+        ("dict(a=1, b={'c': 4})['b'].c", "4"),
+        ("'$(arg side)' == 'left'", "True"),
+    ] {
+        assert_eq!(
+            expanded(&format!("<a v=\"${{{expression}}}\"/>")),
+            Ok(format!("<a v=\"{value}\"/>")),
+            "{expression}"
+        );
+    }
+}
+
+#[test]
+fn macros_take_defaults_blocks_and_their_callers_properties() {
+    let text = r#"
+        <xacro:arg name="side" default="right"/> <xacro:arg name="on" default="false"/>
+        <xacro:property name="double" value="${2 * size}"/> <xacro:property name="size" value="3"/>
+        <xacro:macro name="chain" params="n size:=^ at:='0 0 1' *first **rest">
+            <link name="$(arg side)_${n}" at="${at}" size="${size}" kept="$${n}"><xacro:insert_block name="rest"/></link>
+            <xacro:if value="${n > 1}"><xacro:chain n="${n - 1}" at="${double}"><b/><c/></xacro:chain></xacro:if>
+            <xacro:unless value="$(arg on)"><xacro:insert_block name="first"/></xacro:unless>
+        </xacro:macro>
+        <gazebo><plugin file="$(arg unknown)"/></gazebo>
+        <xacro:chain n="2"><x/><y><z/></y></xacro:chain>"#;
+    let links = r#"<link name="left_2" at="0 0 1" size="3" kept="${n}"><z/></link><link name="left_1" at="6" size="3" kept="${n}"/>"#;
+    assert_eq!(expanded(text), Ok(format!("{links}<b/><x/>")));
+}
+
+#[test]
+fn templates_without_end_and_code_are_refused() {
+    let doubling = |first: &str, each: fn(usize) -> String| first.to_string() + &String::from_iter((1..40).map(each));
+    let calls = doubling("<xacro:macro name='m0'><a/></xacro:macro>", |n| {
+        format!("<xacro:macro name='m{n}'><xacro:m{0}/><xacro:m{0}/></xacro:macro>", n - 1)
+    });
+    let texts = doubling("<xacro:property name='p0' value='ab'/>", |n| {
+        format!("<xacro:property name='p{n}' value='${{p{0}}}${{p{0}}}'/>", n - 1)
+    });
+    for (body, cause) in [
+        ("<xacro:macro name='m'><xacro:m/></xacro:macro><xacro:m/>", "nested more than"),
+        (&format!("{calls}<xacro:m39/>"), "grows without end"),
+        (&format!("{texts}<a v='${{p14}}'/>"), "longer than the limit"),
+        ("<xacro:property name='p' value='${p + 1}'/><a v='${p}'/>", "in a circle"),
+        ("<a v=\"${__import__('os').system('ls')}\"/>", "no function `__import__`"),
+        (&format!("<a v='${{{}1}}'/>", "(".repeat(5000)), "nested more than"),
+        (&format!("<a v='${{{}1}}'/>", "1+".repeat(4000)), "operations"),
+        ("<a v='${1 / 0}'/>", "divides by zero"),
+        ("<xacro:wheel/>", "no macro `wheel`"),
+    ] {
+        let error = expanded(body).unwrap_err();
+        assert!(error.contains(cause) && error.contains("test.xacro:1"), "{error}");
+    }
+}
