@@ -4,6 +4,7 @@ use crate::robots::{Action, Goal, Random, Robot};
 
 type ActionFor = dyn Fn(&[f64]) -> Action + Send + Sync;
 type GoalPoses = dyn Fn(&Goal, &mut Random) -> Vec<Vec<f64>> + Send + Sync;
+type CanBear = dyn Fn(&[f64], &[f64], &[f64]) -> bool + Send + Sync;
 
 /// The joints of an arm, for [`Capabilities::joints`](super::Capabilities::joints).
 ///
@@ -14,6 +15,8 @@ pub struct Joints {
     pub(crate) joints: Vec<Joint>,
     pub(crate) action: Box<ActionFor>,
     pub(crate) goal_poses: Option<Box<GoalPoses>>,
+    /// Whether its motors suffice for these positions, rates and accelerations, where that depends on the pose.
+    pub(crate) can_bear: Option<Box<CanBear>>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -49,7 +52,7 @@ impl Joints {
             Joint { position, rate, low, high, top_speed: forward.min(-backward) }
         };
         let action = Box::new(move |rates: &[f64]| Action::new(action(rates)).for_rates(rates));
-        Self { joints: signals.iter().map(joint).collect(), action, goal_poses: None }
+        Self { joints: signals.iter().map(joint).collect(), action, goal_poses: None, can_bear: None }
     }
 
     /// Declares a sampler of poses in the goal, for a goal that asks for more than a place of the

@@ -1,14 +1,10 @@
-//! Guides an arm along a polyline through its joint space by pure pursuit: it heads for a pose a little
-//! way ahead, and so rounds each corner as widely as there is room for.
+//! Guides an arm along a timed motion through its joint space by pure pursuit: it heads for where that is a moment later.
 
 use super::model::JointModel;
 use crate::robots::{Action, Guide, Numbers, Perturbation, Route, State, Task};
 use std::sync::Arc;
 
-/// The share of top speed at which it follows a path.
-pub const CRUISE: f64 = 0.9;
-
-/// A polyline through joint space. Places on it are given in seconds from its start at top speed.
+/// A polyline through joint space. Places on it are given in seconds from its start.
 #[derive(Clone, Default)]
 pub struct JointPath {
     pub corners: Vec<Numbers>,
@@ -16,6 +12,7 @@ pub struct JointPath {
 }
 
 impl JointPath {
+    /// With the slowest joint of each edge at top speed.
     pub fn new(model: &JointModel, mut corners: Vec<Numbers>) -> Self {
         corners.dedup_by(|a, b| **a == **b);
         let mut times = vec![0.0; corners.len()];
@@ -42,8 +39,9 @@ impl JointPath {
 
     /// The edge that `pose` is nearest to, the place on it, and how far off that is in metres.
     pub fn locate(&self, model: &JointModel, pose: &[f64]) -> Option<(usize, f64, f64)> {
-        /// At a corner two edges are about as near, and the later wins by this share of the robot's radius.
-        const LATER_BONUS: f64 = 0.1;
+        /// Where the motion halts, several edges are about as near. A later one wins by this many of the robot's radii
+        /// for each second.
+        const LATER_BONUS: f64 = 0.02;
         let (levers, bonus) = (&model.space.levers[..], LATER_BONUS * model.space.robot.profile().radius);
         let project = |edge: usize| {
             let (from, to) = (&*self.corners[edge], &*self.corners[edge + 1]);
@@ -58,7 +56,7 @@ impl JointPath {
             let off = (squared_offset - share * (2.0 * along - share * squared_length)).max(0.0).sqrt();
             (edge, self.times[edge] + share * (self.times[edge + 1] - self.times[edge]), off)
         };
-        let rank = |&(edge, _, off): &(usize, f64, f64)| off - bonus * edge as f64;
+        let rank = |&(_, time, off): &(usize, f64, f64)| off - bonus * time;
         (0..self.corners.len().saturating_sub(1)).map(project).min_by(|a, b| rank(a).total_cmp(&rank(b)))
     }
 }
@@ -66,8 +64,6 @@ impl JointPath {
 pub struct JointGuide {
     pub model: Arc<JointModel>,
     pub path: JointPath,
-    /// For each corner, how far beyond it the guide may aim before it has got there, in seconds.
-    pub blends: Vec<f64>,
 }
 
 impl Guide for JointGuide {
@@ -75,27 +71,28 @@ impl Guide for JointGuide {
         /// Leaving the path costs this many times the time that it takes to get back.
         const DETOUR: f64 = 2.0;
         let (model, space) = (&self.model, &self.model.space);
-        let Some((edge, time, off)) = self.path.locate(model, &space.pose(state)) else { return f64::INFINITY };
-        let slowing: f64 = self.blends[edge + 1..].iter().map(|blend| (model.settling() - blend).max(0.0)).sum();
-        self.path.duration() - time + slowing + DETOUR * off / space.robot.profile().speed
+        let Some((_, time, off)) = self.path.locate(model, &space.pose(state)) else { return f64::INFINITY };
+        self.path.duration() - time + DETOUR * off / space.robot.profile().speed
     }
 
     fn steer(&self, task: &Task, state: &State, &[faster, looser, _, ..]: &Perturbation) -> (Action, f64) {
-        /// Shares of top speed.
+        /// As shares of top speed, and of the motion's pace.
         const FASTEST: f64 = 0.93;
         const REVERSE: f64 = 0.5;
         const WHEN_DISTURBED: f64 = 0.85;
+        /// A full perturbation aims this share farther ahead, which rounds a bend more.
+        const LOOSER: f64 = 0.5;
         let (model, space) = (&self.model, &self.model.space);
-        let (pose, settling) = (space.pose(state), model.settling());
-        let Some((edge, time, _)) = self.path.locate(model, &pose) else {
+        let (pose, lead) = (space.pose(state), model.lead() * (1.0 + LOOSER * looser));
+        let Some((_, time, _)) = self.path.locate(model, &pose) else {
             return ((space.declared.action)(&Numbers::zeros(pose.len())), space.robot.profile().response_time);
         };
-        let care = if task.disturbed { WHEN_DISTURBED } else { 1.0 };
-        let speed = Route::perturbed_speed(CRUISE * care, faster, REVERSE).min(FASTEST * care);
-        let limits =
-            (edge + 1..self.blends.len()).map(|next| self.path.times[next] + self.blends[next] * (1.0 + looser));
-        let aim = self.path.at(limits.fold(time + speed * settling, f64::min));
-        let seconds = settling.max(space.duration(&pose, &aim) / FASTEST);
+        let pace =
+            Route::perturbed_speed(1.0, faster, REVERSE).min(1.0) * if task.disturbed { WHEN_DISTURBED } else { 1.0 };
+        let aim = self.path.at(time + pace * lead);
+        // An arm that is far off its path has to be able to stop when it gets back.
+        let (far, astray) = (space.duration(&pose, &aim), space.duration(&pose, &self.path.at(time)));
+        let seconds = lead.max(far / FASTEST).max((astray * model.ramp).sqrt());
         ((space.declared.action)(&space.each(|index, _| (aim[index] - pose[index]) / seconds)), model.hold())
     }
 }

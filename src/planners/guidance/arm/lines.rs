@@ -1,7 +1,7 @@
 //! Checks straight lines through joint space against the obstacles, and shortens paths made of them.
 
 use super::super::closures::Closures;
-use super::guide::{CRUISE, JointPath};
+use super::guide::JointPath;
 use super::model::JointModel;
 use super::space::travel;
 use crate::geometry::{Part, Scene};
@@ -109,7 +109,7 @@ impl Lines<'_> {
     pub fn cost(&self, corners: &[Numbers]) -> f64 {
         /// Only the slowest joint takes time, but this share of the others' keeps them from wandering.
         const TIDINESS: f64 = 0.1;
-        let (space, corner) = (&self.model.space, self.model.settling() / 2.0);
+        let (space, corner) = (&self.model.space, self.model.ramp / 2.0);
         let cost = |edge: &[Numbers]| {
             let each = space.each(|index, joint| (edge[1][index] - edge[0][index]).abs() / joint.top_speed);
             space.duration(&edge[0], &edge[1]) + TIDINESS * each.iter().sum::<f64>() + corner
@@ -161,18 +161,5 @@ impl Lines<'_> {
             }
         }
         path
-    }
-
-    /// For each corner, how far beyond it the guide may aim: the chord to there has to be free.
-    pub fn blends(&mut self, path: &JointPath) -> Vec<f64> {
-        /// A chord may use this share of the path's clearance; the arm keeps nearer to the path than it.
-        const CUT: f64 = 0.5;
-        const SHARES: [f64; 4] = [1.0, 0.5, 0.25, 0.1];
-        let ahead = CRUISE * self.model.settling();
-        let mut blend = |time: f64| {
-            let is_free = |blend: &f64| self.is_free(&[path.at(time - ahead / 2.0), path.at(time + blend / 2.0)], CUT);
-            SHARES.map(|share| share * ahead).into_iter().find(is_free).unwrap_or_default()
-        };
-        path.times.iter().map(|&time| blend(time)).collect()
     }
 }

@@ -7,6 +7,7 @@ mod lines;
 mod model;
 mod rrt_connect;
 mod space;
+mod timing;
 
 pub use errand::Errand;
 
@@ -42,7 +43,7 @@ impl ArmPlanner {
 
     /// What the arm starts with, which holds it still until there is a path.
     pub fn guidance(&self) -> Guidance {
-        let guide = JointGuide { model: self.model.clone(), path: JointPath::default(), blends: Vec::new() };
+        let guide = JointGuide { model: self.model.clone(), path: JointPath::default() };
         Guidance { model: Some(self.model.clone()), guide: Arc::new(guide) }
     }
 
@@ -99,8 +100,8 @@ impl ArmPlanner {
             self.search = Some((trees, checks + lines.checks)).filter(|(_, checks)| *checks < PERSISTENCE);
             return Revision { guide: None, checks: lines.checks, is_searching: self.search.is_some() };
         };
-        let guide = JointGuide { model: self.model.clone(), blends: lines.blends(&path), path: path.clone() };
-        self.path = path;
+        self.path = lines.timed(&path, random);
+        let guide = JointGuide { model: self.model.clone(), path: self.path.clone() };
         Revision { guide: Some(Arc::new(guide)), checks: lines.checks, is_searching: false }
     }
 }

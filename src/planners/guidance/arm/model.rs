@@ -10,7 +10,7 @@ pub struct JointModel {
     /// The time constant of each joint's rate, in seconds.
     lags: Numbers,
     /// The seconds that reaching top speed takes at the greatest acceleration.
-    ramp: f64,
+    pub ramp: f64,
     /// The share of a time step's gain in speed that shows in that step's move.
     in_effect: f64,
 }
@@ -43,12 +43,15 @@ impl JointModel {
         profile.time(profile.stride())
     }
 
-    /// The shortest time constant with which the arm can be steered to a pose without overshooting it.
-    pub fn settling(&self) -> f64 {
-        /// A loop this many times slower than its delay has a damping ratio of 0.87.
-        const SLOWER: f64 = 3.0;
-        let delay = self.lags.iter().copied().fold(0.0, f64::max) + self.hold() / 2.0;
-        (SLOWER * delay).max(self.hold() + self.ramp)
+    /// The seconds between the poses of a motion.
+    pub fn tick(&self) -> f64 {
+        self.hold() / 2.0
+    }
+
+    /// How far ahead the guide aims, in seconds. The mean speed until then is the one that the motion has when the
+    /// arm responds.
+    pub fn lead(&self) -> f64 {
+        2.0 * self.lags.iter().copied().fold(0.0, f64::max) + self.hold()
     }
 
     fn after(&self, state: &State, rates: &[f64], steps: u64) -> State {

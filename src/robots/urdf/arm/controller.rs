@@ -49,7 +49,7 @@ impl Controller {
         let accelerations = Numbers::from_fn(rates.len(), |index| {
             let joint = design.joints[index];
             let within = |room: f64| {
-                (self.k_speed / 3.0 * room).min((2.0 * BRAKING * joint.top_speed / design.ramp * room.abs()).sqrt())
+                (self.k_speed / 3.0 * room).min((2.0 * BRAKING * joint.top_speed / design.quickest * room.abs()).sqrt())
             };
             let wanted = (wanted[index] / slower)
                 .min(within(joint.high - positions[index]))
@@ -60,7 +60,7 @@ impl Controller {
         let (mechanism, poses) = (design.mechanism(), design.poses(positions));
         let mut steady = mechanism.efforts(&poses, rates, &Numbers::zeros(rates.len()), Mechanism::GRAVITY);
         let gaining = mechanism.efforts(&poses, &Numbers::zeros(rates.len()), &accelerations, 0.0);
-        let mut share = (self.haste(&accelerations) * design.ramp).max(1.0).recip();
+        let mut share = (self.haste(&accelerations) * design.quickest).max(1.0).recip();
         for (index, joint) in mechanism.joints.iter().enumerate() {
             /// As a share of top speed: below this, friction helps to hold a joint.
             const SLIDING: f64 = 0.002;

@@ -29,8 +29,9 @@ pub struct Design {
     pub tip: usize,
     pub target: Target,
     pub outline: Outline,
-    /// The seconds in which all joints can reach their top speed, in most poses.
+    /// The seconds in which all joints can reach their top speed, in most poses and in the easiest.
     pub ramp: f64,
+    pub quickest: f64,
     pub time_step: f64,
 }
 
@@ -79,6 +80,7 @@ impl Design {
             outline: Outline::new(&model, &assembly)?,
             max_efforts: Vec::new(),
             ramp: 0.0,
+            quickest: 0.0,
             time_step: build.time_step.unwrap_or(0.01),
             model,
             assembly,
@@ -157,7 +159,26 @@ impl Design {
         };
         let mut ramps = Vec::from_iter(needs.iter().map(ramp));
         ramps.sort_by(f64::total_cmp);
-        self.ramp = ramps[POSES * 9 / 10].clamp(RAMPS.0, RAMPS.1);
+        [self.quickest, self.ramp] = [1, 9].map(|tenths| ramps[POSES * tenths / 10].clamp(RAMPS.0, RAMPS.1));
+    }
+
+    /// Whether it has effort to spare in a motion: the positions, rates and accelerations of its planned joints.
+    pub fn can_bear(&self, motion: [&[f64]; 3]) -> bool {
+        /// The share of what gravity leaves of each effort.
+        const USED: f64 = 0.85;
+        let still = Numbers::zeros(self.start.len());
+        let mut all = [self.start.clone(), still.clone(), still.clone()];
+        for (all, planned) in all.iter_mut().zip(motion) {
+            self.planned.iter().zip(planned).for_each(|(&joint, &value)| all[joint] = value);
+        }
+        let (mechanism, [positions, rates, accelerations]) = (self.mechanism(), all);
+        let (poses, rates) = (self.poses(&positions), self.mimicked(rates, 0.0));
+        let holding = mechanism.efforts(&poses, &still, &still, Mechanism::GRAVITY);
+        let moving = mechanism.efforts(&poses, &rates, &self.mimicked(accelerations, 0.0), 0.0);
+        mechanism.joints.iter().enumerate().all(|(index, joint)| {
+            let moving = moving[index] + joint.damping * rates[index] + joint.friction.copysign(rates[index]);
+            (holding[index] + moving / USED).abs() <= self.max_efforts[index]
+        })
     }
 
     /// Many arms touch themselves with every joint at zero. The joints that are not `given` then start nearer to the
@@ -199,7 +220,7 @@ impl Design {
 
     /// In 1/s. It is low enough for the time step.
     pub fn natural_rate(&self) -> f64 {
-        self.ramp.recip().min(0.05 / self.time_step)
+        self.quickest.recip().min(0.05 / self.time_step)
     }
 }
 

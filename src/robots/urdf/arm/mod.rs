@@ -63,7 +63,7 @@ impl Arm {
         let profile = Profile {
             flies: true,
             is_mounted: true,
-            response_time: design.ramp.max(0.25),
+            response_time: design.quickest.max(0.25),
             settling_time: 2.0 + 5.0 * design.ramp,
             ..Profile::new(gains.table.robot, design.time_step, outline.radius, speed)
         };
@@ -80,13 +80,16 @@ impl Arm {
             ["tip_x", "tip_y", "tip_z"].into_iter().zip(0..).map(|(name, axis)| Signal::position(name, axis).into());
         let columns =
             tip.chain((0..3).flat_map(|kind| by_joint.iter().map(move |columns| columns[kind].clone()))).collect();
-        let sampled = design.clone();
+        let (sampled, loaded) = (design.clone(), design.clone());
         let joints = Joints {
             joints: planned.iter().map(|&joint| design.joints[joint]).collect(),
             action: Box::new(|rates| Action::new(Command::Rates(rates.into())).for_rates(rates)),
             goal_poses: Some(Box::new(move |goal, random| {
                 let pose = sampled.goal_pose(goal, random);
                 vec![sampled.planned.iter().map(|&joint| pose[joint]).collect()]
+            })),
+            can_bear: Some(Box::new(move |positions, rates, accelerations| {
+                loaded.can_bear([positions, rates, accelerations])
             })),
         };
         let tunable = Arc::new(Tuning { design: design.clone(), gains: gains.clone() });

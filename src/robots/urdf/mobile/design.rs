@@ -107,7 +107,7 @@ impl Design {
             let (rotors, limits) = Rotors::new(links, &places, (assembly.mechanism.inertias[0], &silhouette), build)?;
             (Drive::Rotors(rotors), limits, build.time_step.unwrap_or(0.01))
         } else {
-            let stands = wheels.iter().any(|wheel| wheel.center.x.abs() > wheel.radius / 2.0);
+            let stands = wheels::stands(&wheels);
             let skids =
                 if kind == Kind::Wheeled && !stands { wheels::skids(&model, &poses, &wheels) } else { Vec::new() };
             assembly.mechanism.feet = feet(&assembly, &poses, &wheels, &skids);
@@ -264,7 +264,12 @@ fn driven_wheels(model: &Model, poses: &[Pose], kind: Kind, build: &Build) -> Re
 fn feet(assembly: &Assembly, poses: &[Pose], wheels: &[Wheel], skids: &[Vec3]) -> Vec<Foot> {
     let tyres = wheels.iter().map(|&Wheel { link, center, radius, .. }| {
         let (body, seat) = assembly.seats[link];
-        Foot { body, center: (seat * poses[link].inverse_transform_point(&center.into())).coords, radius, grips: true }
+        Foot {
+            body,
+            center: (seat * poses[link].inverse_transform_point(&center.into())).coords,
+            radius,
+            grips: !wheels::stands(wheels),
+        }
     });
     let radius = wheels[0].radius / 10.0;
     tyres

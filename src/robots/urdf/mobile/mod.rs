@@ -8,6 +8,7 @@ mod rolling;
 mod rotors;
 mod silhouette;
 mod simulator;
+mod tyres;
 mod wheels;
 
 pub use design::{Design, guess};

@@ -4,8 +4,9 @@ use super::super::Build;
 use super::super::model::{Assembly, Model};
 use super::base::Base;
 use super::controller::{Course, Limits, Loops};
-use super::wheels::{Wheel, is_caster};
-use crate::geometry::{Vec3, wrap_angle};
+use super::tyres::Tyres;
+use super::wheels::{Wheel, is_caster, stands};
+use crate::geometry::{Vec2, Vec3, wrap_angle};
 use crate::physics::mechanism::{Inertia, Mechanism};
 use crate::robots::Numbers;
 
@@ -15,12 +16,13 @@ const GRAVITY: f64 = Mechanism::GRAVITY;
 pub struct Motor {
     /// Among the mechanism's joints.
     pub joint: usize,
-    /// The metres that it rolls ahead for each radian of its joint, and how far to the left it is.
+    /// The metres that it rolls ahead for each radian of its joint.
     pub stride: f64,
-    side: f64,
-    inertia: f64,
-    damping: f64,
-    friction: f64,
+    /// How far ahead and to the left it is.
+    pub place: Vec2,
+    pub inertia: f64,
+    pub damping: f64,
+    pub friction: f64,
     pub max_torque: f64,
     pub max_rate: Option<f64>,
 }
@@ -48,6 +50,8 @@ pub struct Rolling {
     /// With several axles: how much faster the wheels turn than the robot does, and the torque that their skidding takes.
     skid: f64,
     scrub: f64,
+    /// Present with several axles.
+    pub tyres: Option<Tyres>,
     pub pendulum: Option<Pendulum>,
     pub time_step: f64,
 }
@@ -67,7 +71,7 @@ impl Rolling {
             Motor {
                 joint: body - 1,
                 stride: wheel.radius.copysign(wheel.axis.y),
-                side: wheel.center.y,
+                place: wheel.center.xy(),
                 inertia: mechanism.inertias[body].about(Vec3::zeros()).m11,
                 damping: joint.damping,
                 friction: joint.friction,
@@ -90,6 +94,7 @@ impl Rolling {
             overhang: whole.mass * whole.center.x,
             skid,
             scrub: grip * half_base * half_track / half_base.hypot(half_track),
+            tyres: None,
             pendulum: None,
             time_step: 0.0,
             motors,
@@ -125,6 +130,8 @@ impl Rolling {
         // Contacts hold a balancer and a skidding rover in a stiff loop with their wheels.
         let longest = if skids.is_some() && skid < 1.1 { 0.01 } else { 0.005 };
         rolling.time_step = build.time_step.unwrap_or(super::design::round_step((0.05 / natural_rate).min(longest)));
+        rolling.tyres =
+            stands(wheels).then_some(Tyres { whole, friction: build.friction, time_step: rolling.time_step });
         (rolling, limits)
     }
 
@@ -165,7 +172,7 @@ impl Rolling {
                         .filter_map(|motor| {
                             Some(
                                 0.9 * motor.max_rate? * motor.stride.abs()
-                                    - (self.skid * motor.side * base.spin.z).abs(),
+                                    - (self.skid * motor.place.y * base.spin.z).abs(),
                             )
                         })
                         .fold(f64::INFINITY, f64::min),
@@ -202,11 +209,11 @@ impl Rolling {
         let moment = self.yaw_inertia * loops.yaw_acceleration(limits, base, course.heading)
             + overhang * speed * yaw_rate
             + self.scrub * turning;
-        let spread: f64 = self.motors.iter().map(|motor| motor.side.powi(2)).sum();
+        let spread: f64 = self.motors.iter().map(|motor| motor.place.y.powi(2)).sum();
         Numbers::from_fn(self.motors.len(), |index| {
-            let Motor { stride, side, inertia, damping, friction, .. } = self.motors[index];
-            let rolling = (speed - self.skid * side * yaw_rate) / stride - base.spin.y * stride.signum();
-            let driving = (force / self.motors.len() as f64 - moment * side / spread) * stride;
+            let Motor { stride, place, inertia, damping, friction, .. } = self.motors[index];
+            let rolling = (speed - self.skid * place.y * yaw_rate) / stride - base.spin.y * stride.signum();
+            let driving = (force / self.motors.len() as f64 - moment * place.y / spread) * stride;
             let sliding = ((rolling + driving / (self.mass * stride.powi(2) * loops.speed)) * stride.abs()
                 / (ROLLING * limits.cruise))
                 .clamp(-1.0, 1.0);

@@ -7,6 +7,7 @@ use super::super::{Fault, field};
 use super::base::Base;
 use super::controller::{Course, Loops};
 use super::design::{Design, Drive};
+use super::rolling::{Motor, Rolling};
 use crate::files::Problem;
 use crate::geometry::Vec3;
 use crate::physics::multibody::{Actuation, Multibody};
@@ -28,7 +29,7 @@ impl Design {
         State { values, native: (!posture.rates.is_empty()).then(|| Arc::new(posture.clone()) as _) }
     }
 
-    pub fn motors(&self) -> &[super::rolling::Motor] {
+    pub fn motors(&self) -> &[Motor] {
         if let Drive::Wheels(rolling) = &self.drive { &rolling.motors } else { &[] }
     }
 
@@ -56,17 +57,25 @@ impl Design {
         multibody: &mut Multibody,
         (base, posture): &mut (Base, Posture),
         control: &[f64],
-        wind: Vec3,
+        error: &ModelError,
     ) -> bool {
         let control = self.within_limits(control.into());
         let mut actuations =
             Vec::from_iter((0..self.servos.len()).map(|joint| self.servo(joint, posture).unwrap_or_default().0));
         self.motors().iter().zip(&*control).for_each(|(motor, torque)| actuations[motor.joint].effort = *torque);
-        let load = if let Drive::Rotors(rotors) = &self.drive {
-            rotors.load(base, &control, wind)
-        } else {
-            Default::default()
-        };
+        let mut load = <(Vec3, Vec3)>::default();
+        match &self.drive {
+            Drive::Rotors(rotors) => load = rotors.load(base, &control, error.wind),
+            Drive::Wheels(Rolling { tyres: Some(tyres), motors, .. }) => {
+                let rates = Numbers::from_fn(motors.len(), |index| posture.rates[motors[index].joint]);
+                for (motor, force) in motors.iter().zip(tyres.forces(motors, (base, &rates), &control, error)) {
+                    let lever = motor.contact() - self.assembly.mechanism.inertias[0].center;
+                    load = (load.0 + force.push(0.0), load.1 + lever.cross(&force.push(0.0)));
+                    actuations[motor.joint].effort -= force.x * motor.stride;
+                }
+            }
+            Drive::Wheels(_) => {}
+        }
         let mut root = base.root(self.floor);
         let state = (&mut root, &mut *posture.positions, &mut *posture.rates);
         let is_finite = multibody.step(&self.assembly.mechanism, state, &actuations, load);
@@ -99,7 +108,7 @@ impl Design {
         let stands = (0..(PATIENCE / rate / self.time_step) as usize).all(|_| {
             let rates = Vec::from_iter(rolling.motors.iter().map(|motor| now.1.rates[motor.joint]));
             let torques = rolling.torques(&loops, &self.limits, (&now.0, &rates), &still);
-            self.step(&mut multibody, &mut now, &torques, Vec3::zeros()) && !has_fallen(&now)
+            self.step(&mut multibody, &mut now, &torques, &ModelError::default()) && !has_fallen(&now)
         });
         let is_strained =
             |joint: &usize| self.servo(*joint, &now.1).is_some_and(|(actuation, _)| actuation.stiffness == 0.0);
@@ -120,7 +129,7 @@ impl Design {
             Base { position: Vec3::z() * base.position.z, angles: base.angles.xy().push(0.0), ..Base::default() },
             posture,
         );
-        if let Drive::Wheels(super::rolling::Rolling { pendulum: Some(pendulum), .. }) = &mut self.drive {
+        if let Drive::Wheels(Rolling { pendulum: Some(pendulum), .. }) = &mut self.drive {
             pendulum.trim = base.angles.y;
         }
         Ok(())
@@ -163,7 +172,7 @@ impl DynSimulator for MobileSimulator {
                 self.multibody.get_or_insert_with(|| design.multibody(error)),
                 &mut self.now,
                 control,
-                error.wind,
+                error,
             ))
         {
             (self.multibody, self.now.0.velocity) = (None, Vec3::repeat(f64::NAN));

@@ -85,3 +85,8 @@ pub fn is_caster(skid: &Vec3, wheel: &Wheel) -> bool {
     const ROCKING: f64 = 0.12;
     skid.x.abs() > wheel.radius / 2.0 && skid.z + wheel.radius < ROCKING * skid.x.abs()
 }
+
+/// Whether the wheels, in the frame of the base, are on several axles.
+pub fn stands(wheels: &[Wheel]) -> bool {
+    wheels.iter().any(|wheel| wheel.center.x.abs() > wheel.radius / 2.0)
+}
