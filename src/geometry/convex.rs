@@ -23,7 +23,71 @@ pub enum Convex {
     Ball {
         radius: f64,
     },
-    Corners(Vec<Vec3>),
+    Corners(Corners),
+}
+
+/// Points in clusters, each with a ball round it, so that a search for the farthest can pass most of them by.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Corners(Vec<(Vec3, f64, Vec<Vec3>)>);
+
+impl Corners {
+    fn new(points: Vec<Vec3>) -> Self {
+        let (largest, mut open, mut clusters) = (points.len().isqrt().max(8), vec![points], Vec::new());
+        while let Some(mut points) = open.pop() {
+            let (low, high) = extent(&points);
+            let (center, axis) = (low.lerp(&high, 0.5), (high - low).imax());
+            if points.len() <= largest {
+                clusters.push((center, points.iter().map(|at| (at - center).norm()).fold(0.0, f64::max), points));
+                continue;
+            }
+            points.sort_by(|a, b| a[axis].total_cmp(&b[axis]));
+            open.extend([points.split_off(points.len() / 2), points]);
+        }
+        Self(clusters)
+    }
+
+    fn farthest(&self, direction: Vec3) -> Vec3 {
+        let (way, length) = (<[f64; 3]>::from(direction), direction.norm());
+        let (mut likeliest, mut most) = (0, f64::MIN);
+        for (index, (center, ..)) in self.0.iter().enumerate() {
+            if along(center, way) > most {
+                (likeliest, most) = (index, along(center, way));
+            }
+        }
+        let mut best = farthest_among(&self.0[likeliest].2, way, (&self.0[likeliest].2[0], f64::MIN));
+        for (index, (center, radius, points)) in self.0.iter().enumerate() {
+            if index != likeliest && along(center, way) + radius * length > best.1 {
+                best = farthest_among(points, way, best);
+            }
+        }
+        *best.0
+    }
+}
+
+#[inline(always)]
+fn along(point: &Vec3, [x, y, z]: [f64; 3]) -> f64 {
+    let [point] = &point.data.0;
+    point[0] * x + point[1] * y + point[2] * z
+}
+
+/// `best` is a point, with how far it is along `way`.
+#[inline]
+fn farthest_among<'a>(points: &'a [Vec3], way: [f64; 3], mut best: (&'a Vec3, f64)) -> (&'a Vec3, f64) {
+    for point in points {
+        if along(point, way) > best.1 {
+            best = (point, along(point, way));
+        }
+    }
+    best
+}
+
+pub fn farthest_of(points: &[Vec3], direction: Vec3) -> Vec3 {
+    *farthest_among(points, direction.into(), (&points[0], f64::MIN)).0
+}
+
+/// The lowest and highest corner of the box round some points.
+pub fn extent(points: &[Vec3]) -> (Vec3, Vec3) {
+    points.iter().fold((points[0], points[0]), |(low, high), at| (low.inf(at), high.sup(at)))
 }
 
 impl Convex {
@@ -33,10 +97,10 @@ impl Convex {
         points.sort_unstable_by(|a, b| a.as_slice().partial_cmp(b.as_slice()).unwrap_or(std::cmp::Ordering::Equal));
         points.dedup();
         let hull = try_convex_hull(&Vec::from_iter(points.iter().map(|point| narrow(*point))));
-        Self::Corners(match hull {
+        Self::Corners(Corners::new(match hull {
             Ok((corners, _)) if corners.len() > 3 => corners.into_iter().map(widen).collect(),
             _ => points,
-        })
+        }))
     }
 
     pub fn farthest(&self, direction: Vec3) -> Vec3 {
@@ -46,7 +110,7 @@ impl Convex {
                 (direction.xy().try_normalize(0.0).unwrap_or_default() * radius).push(half_length.copysign(direction.z))
             }
             Self::Ball { radius } => direction.try_normalize(0.0).unwrap_or_default() * *radius,
-            Self::Corners(corners) => farthest_of(corners, direction),
+            Self::Corners(corners) => corners.farthest(direction),
         }
     }
 
@@ -67,17 +131,6 @@ impl Convex {
             Self::Corners(_) => 0.0,
         }
     }
-}
-
-pub fn farthest_of(points: &[Vec3], direction: Vec3) -> Vec3 {
-    let (mut farthest, mut most) = (&points[0], f64::MIN);
-    for point in points {
-        let along = point.x * direction.x + point.y * direction.y + point.z * direction.z;
-        if along > most {
-            (farthest, most) = (point, along);
-        }
-    }
-    *farthest
 }
 
 /// A convex solid inside a capsule, which lies along its z axis and is centred on its origin.
@@ -103,7 +156,9 @@ impl Hull {
                 (0..8)
                     .map(|bits| Vec3::from_fn(|axis, _| if bits >> axis & 1 == 0 { half[axis] } else { -half[axis] })),
             )),
-            Convex::Corners(ref corners) => Self::fitted(corners),
+            Convex::Corners(ref corners) => {
+                Self::fitted(&Vec::from_iter(corners.0.iter().flat_map(|(_, _, points)| points).copied()))
+            }
         };
         let mut known = KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
         let index = known.iter().position(|other| **other == hull).unwrap_or_else(|| {
@@ -122,14 +177,14 @@ impl Hull {
         let [z, x] = [longest, (longest + 1) % 3].map(|index| axes.eigenvectors.column(index).normalize());
         let turn = Rotation3::from_basis_unchecked(&[x, z.cross(&x), z]);
         let mut turned = Vec::from_iter(corners.iter().map(|at| turn.inverse() * at));
-        let (low, high) = turned.iter().fold((turned[0], turned[0]), |(low, high), at| (low.inf(at), high.sup(at)));
+        let (low, high) = extent(&turned);
         let center = low.lerp(&high, 0.5);
         turned.iter_mut().for_each(|at| *at -= center);
         let radius = turned.iter().map(|at| at.xy().norm()).fold(0.0, f64::max);
         let beyond_cap = |at: &Vec3| at.z.abs() - (radius * radius - at.xy().norm_squared()).max(0.0).sqrt();
         let half_length = turned.iter().map(beyond_cap).fold(0.0, f64::max);
         (
-            Self { solid: Convex::Corners(turned), half_length, radius },
+            Self { solid: Convex::Corners(Corners::new(turned)), half_length, radius },
             Pose::from_parts((turn * center).into(), turn.into()),
         )
     }

@@ -41,14 +41,15 @@ impl Mesh {
     fn primitive_distance(&self, part: &Part, reach: f64) -> Option<f64> {
         let (solid, pose) = self.primitive.as_ref().filter(|_| part.is_capsule && !part.tread.is_finite())?;
         let (from, to) = part.ends();
-        let middle = pose.inverse_transform_point(&from.lerp(&to, 0.5).into()).coords;
-        let at_least = solid.distance_to(middle) - part.radius - (to - from).norm() / 2.0;
-        let is_ball = from == to && !part.has_hull();
-        Some(if is_ball || at_least >= reach {
-            at_least
-        } else {
-            part.distance_to_convex(&|way| solid.farthest_at(pose, way))
-        })
+        let from_point =
+            |point: Vec3| solid.distance_to(pose.inverse_transform_point(&point.into()).coords) - part.radius;
+        if from == to && !part.has_hull() {
+            return Some(from_point(from));
+        }
+        // Every point of its axis is within a quarter of its length of one of these.
+        let at_least =
+            from_point(from.lerp(&to, 0.25)).min(from_point(from.lerp(&to, 0.75))) - (to - from).norm() / 4.0;
+        Some(if at_least >= reach { at_least } else { part.distance_to_convex(&|way| solid.farthest_at(pose, way)) })
     }
 
     pub fn bounds(&self) -> Bounds {

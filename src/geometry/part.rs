@@ -96,8 +96,7 @@ impl Part {
         self.distance_to_convex(&|direction| other.farthest(direction)) - other.rounding()
     }
 
-    /// The box round it. That of a hull takes longer to find than [`Part::extent`], but is tighter.
-    #[inline]
+    /// The box round it.
     pub(crate) fn bounds(&self) -> Bounds {
         if self.has_hull() {
             let corner = |sign: f64| {
@@ -105,6 +104,12 @@ impl Part {
             };
             return Bounds { low: corner(-1.0), high: corner(1.0) };
         }
+        self.loose_bounds()
+    }
+
+    /// The same, but round the capsule of a hull, which is far quicker.
+    #[inline]
+    pub(crate) fn loose_bounds(&self) -> Bounds {
         let ((low, high), (bottom, top)) = (self.extent(), self.height_range());
         Bounds { low: low.push(bottom), high: high.push(top) }
     }

@@ -141,7 +141,12 @@ impl Scene {
     pub(crate) fn nearest(&self, parts: &[Part], reach: f64) -> Nearest {
         let mut nearest = Nearest { distance: reach, blocker: Blocker::Nothing };
         for part in parts {
-            let own = part.bounds();
+            let mut own = part.loose_bounds();
+            if part.has_hull()
+                && (own.low - self.bounds.low).inf(&(self.bounds.high - own.high)).min() < nearest.distance
+            {
+                own = part.bounds();
+            }
             let (low, high, bottom, top) = (own.low.xy(), own.high.xy(), own.low.z, own.high.z);
             nearest.offer(self.bounds.wall_distance(low, high), Blocker::Wall);
             if top.is_finite() {

@@ -1,5 +1,6 @@
 //! The triangles that pictures show of ground and solids: few enough to draw, and cut off where they would hide the robot.
 
+use crate::geometry::convex::extent;
 use crate::geometry::polyhedra::fan;
 use crate::geometry::{Mesh, Obstacle, Triangle, Vec3};
 use crate::mission::Layout;
@@ -75,8 +76,7 @@ fn simplified(mesh: Vec<Triangle>, most: usize) -> Vec<Triangle> {
     if mesh.len() <= most.max(FEW) {
         return mesh;
     }
-    let (corners, first) = (mesh.iter().flat_map(|triangle| triangle.0), mesh[0].0[0]);
-    let (low, high) = corners.fold((first, first), |(low, high), at| (low.inf(&at), high.sup(&at)));
+    let (low, high) = extent(&Vec::from_iter(mesh.iter().flat_map(|triangle| triangle.0)));
     let mut cell = (high - low).max() / (most.max(FEW) as f64 / 2.0).sqrt();
     loop {
         let (mut corners, mut seen, mut kept) = (HashMap::new(), HashSet::new(), Vec::new());

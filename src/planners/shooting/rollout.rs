@@ -252,7 +252,7 @@ impl Mark {
         let mut around = Surroundings { resolution: RESOLUTION, ..problem.surroundings() };
         around.sensed = around.sensed.filter(|_| self.sensed);
         if self.step > search.tree.root().step + GRACE * profile.stride() {
-            around.margin += EXTRA_MARGIN;
+            around.margin += problem.guidance.iter().fold(EXTRA_MARGIN, |most, by| most.min(by.guide.spare_room()));
         }
         let time = |step: u64| step as f64 * profile.time_step;
         let (from, to) = ((&self.state, time(self.step)), (next, time(self.step + steps)));

@@ -66,6 +66,11 @@ pub trait Guide: Send + Sync {
         0.0
     }
 
+    /// The most that a preview along its way can be asked to keep clear beyond the margin, in metres.
+    fn spare_room(&self) -> f64 {
+        f64::INFINITY
+    }
+
     /// An action that leads towards the goal, and the seconds to hold it.
     fn steer(&self, task: &Task, state: &State, perturbation: &Perturbation) -> (Action, f64);
 }

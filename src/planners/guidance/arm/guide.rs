@@ -64,9 +64,15 @@ impl JointPath {
 pub struct JointGuide {
     pub model: Arc<JointModel>,
     pub path: JointPath,
+    /// The least clearance along it.
+    pub tightest: f64,
 }
 
 impl Guide for JointGuide {
+    fn spare_room(&self) -> f64 {
+        self.tightest.max(0.0) / 4.0
+    }
+
     fn cost_to_go(&self, _: &Task, state: &State) -> f64 {
         /// Leaving the path costs this many times the time that it takes to get back.
         const DETOUR: f64 = 2.0;

@@ -61,16 +61,28 @@ impl Lines<'_> {
         (NEARLY * at_ends).min(ROOM * self.radius()).max(at_ends.min(RESOLUTION))
     }
 
-    /// The last pose with the `needed` clearance on the line towards `target`, and its share of the way.
-    pub fn advance(&mut self, from: &Pose, target: &[f64], needed: f64) -> (Pose, f64) {
+    /// The clearance that a good path has at `joints`. A tight `end` excuses little but what is near it.
+    fn wanted(&self, end: &Pose, joints: &[f64]) -> f64 {
+        /// For each metre of the sweep.
+        const OPENING: f64 = 0.01;
+        (self.needed(end.clearance) + OPENING * self.model.space.sweep(&end.joints, joints)).min(ROOM * self.radius())
+    }
+
+    /// The seconds that it costs to go slowly to a pose with so little `clearance`.
+    pub fn tightness(&self, clearance: f64) -> f64 {
+        2.0 * self.model.ramp * (1.0 - clearance / (ROOM * self.radius())).max(0.0).powi(2)
+    }
+
+    /// The last pose on the line towards `target` that has the clearance that is `needed` there, and its share of the way.
+    pub fn advance(&mut self, from: &Pose, target: &[f64], needed: &dyn Fn(&Self, &[f64]) -> f64) -> (Pose, f64) {
         /// The outline's pace along the line is taken to be at most this many times what it just was.
         const QUICKER: f64 = 1.2;
         let (mut last, mut share, mut pace) = (from.clone(), 0.0, self.model.space.sweep(&from.joints, target));
         while share < 1.0 {
-            let step = (last.clearance - needed / 2.0).max(SHORTEST_STEP * self.radius());
+            let step = (last.clearance - needed(self, &last.joints) / 2.0).max(SHORTEST_STEP * self.radius());
             let next = (share + step / pace).min(1.0);
             let pose = self.measure(from.joints.lerp(target, next));
-            if pose.clearance < needed {
+            if pose.clearance < needed(self, &pose.joints) {
                 break;
             }
             if share > 0.0 {
@@ -81,15 +93,26 @@ impl Lines<'_> {
         (last, share)
     }
 
-    /// Whether the polyline keeps this share of the clearance that its ends call for.
-    pub fn is_free(&mut self, corners: &[Numbers], share: f64) -> bool {
+    /// Whether the polyline keeps the clearance that its ends call for.
+    fn is_free(&mut self, corners: &[Numbers]) -> bool {
         let poses = Vec::from_iter(corners.iter().map(|corner| self.measure(corner.clone())));
-        let needed = share * self.needed(poses[0].clearance.min(poses[poses.len() - 1].clearance));
+        let (first, last) = (&poses[0], &poses[poses.len() - 1]);
+        let needed = |lines: &Self, joints: &[f64]| lines.wanted(first, joints).min(lines.wanted(last, joints));
+        let has_room =
+            |lines: &Self, pose: &Pose| pose.clearance > 0.0 && pose.clearance >= needed(lines, &pose.joints);
         // Most lines are blocked, and their middles show that soonest.
-        poses.iter().all(|pose| pose.clearance >= needed && needed > 0.0)
-            && corners.windows(2).all(|edge| self.measure(edge[0].lerp(&edge[1], 0.5)).clearance >= needed)
-            && poses.windows(2).all(|edge| self.advance(&edge[0], &edge[1].joints, needed).1 >= 1.0)
+        poses.iter().all(|pose| has_room(self, pose))
+            && corners.windows(2).all(|edge| {
+                let middle = self.measure(edge[0].lerp(&edge[1], 0.5));
+                has_room(self, &middle)
+            })
+            && poses.windows(2).all(|edge| self.advance(&edge[0], &edge[1].joints, &needed).1 >= 1.0)
             && self.is_legal(corners)
+    }
+
+    /// The least clearance of some poses.
+    pub fn tightest(&mut self, poses: &[Numbers]) -> f64 {
+        poses.iter().map(|pose| self.measure(pose.clone()).clearance).fold(f64::MAX, f64::min)
     }
 
     /// Whether the arm keeps off itself. No distance warns of that, so it is sampled closely.
@@ -154,9 +177,7 @@ impl Lines<'_> {
             let changed =
                 JointPath::new(self.model, [&path.corners[..first], &cut, &path.corners[last + 1..]].concat());
             self.checks += 1;
-            if self.cost(&changed.corners) < (1.0 - WORTH_CHECKING) * self.cost(&path.corners)
-                && self.is_free(&cut, 1.0)
-            {
+            if self.cost(&changed.corners) < (1.0 - WORTH_CHECKING) * self.cost(&path.corners) && self.is_free(&cut) {
                 path = changed;
             }
         }

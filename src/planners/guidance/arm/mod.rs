@@ -43,7 +43,7 @@ impl ArmPlanner {
 
     /// What the arm starts with, which holds it still until there is a path.
     pub fn guidance(&self) -> Guidance {
-        let guide = JointGuide { model: self.model.clone(), path: JointPath::default() };
+        let guide = JointGuide { model: self.model.clone(), path: JointPath::default(), tightest: 0.0 };
         Guidance { model: Some(self.model.clone()), guide: Arc::new(guide) }
     }
 
@@ -101,7 +101,11 @@ impl ArmPlanner {
             return Revision { guide: None, checks: lines.checks, is_searching: self.search.is_some() };
         };
         self.path = lines.timed(&path, random);
-        let guide = JointGuide { model: self.model.clone(), path: self.path.clone() };
+        let guide = JointGuide {
+            model: self.model.clone(),
+            path: self.path.clone(),
+            tightest: lines.tightest(&self.path.corners),
+        };
         Revision { guide: Some(Arc::new(guide)), checks: lines.checks, is_searching: false }
     }
 }
@@ -118,9 +122,7 @@ impl GlobalPlanner for ArmPlanner {
 
 /// Whether the rest of `path` from near `pose` is free, and ends in the goal.
 fn still_serves(lines: &mut Lines, path: &JointPath, pose: &[f64]) -> bool {
-    /// The share of the usual clearance that will do.
-    const ENOUGH: f64 = 0.5;
     let Some((edge, time, _)) = path.locate(lines.model, pose) else { return false };
     let (rest, space) = ([&[path.at(time)], &path.corners[edge + 1..]].concat(), &lines.model.space);
-    space.robot.in_goal(&space.state(&rest[rest.len() - 1]), lines.goal) && lines.is_free(&rest, ENOUGH)
+    space.robot.in_goal(&space.state(&rest[rest.len() - 1]), lines.goal) && lines.tightest(&rest) > 0.0
 }

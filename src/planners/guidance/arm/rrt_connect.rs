@@ -89,20 +89,22 @@ impl Trees {
         None
     }
 
-    /// Adds the nearest to the start of a few free poses in the goal, and its way out as far as that is free.
+    /// Adds the nearest and roomiest of a few free poses in the goal, and its way out as far as that is free.
     fn add_goal(&mut self, lines: &mut Lines, start: &Pose, to_beat: f64, random: &mut Random) -> Option<usize> {
         const DRAWS: usize = 30;
         /// The collision checks that take as long as each joint's part in a draw by Newton's method.
         const CHECKS_A_JOINT: u64 = 4;
-        let (space, mut best, mut least) = (&lines.model.space, None, to_beat);
+        let (space, mut best, mut least) = (&lines.model.space, None, f64::INFINITY);
         for _ in 0..DRAWS {
             lines.checks +=
                 if space.declared.goal_poses.is_some() { 1 } else { CHECKS_A_JOINT * space.levers.len() as u64 };
             let poses = space.goal_poses(lines.goal, random);
             let Some(last) = poses.last() else { continue };
             let cost = lines.cost(&[start.joints.clone(), last.clone()]) + lines.cost(&poses);
-            let root = (cost < least).then(|| lines.measure(poses[0].clone()));
-            if let Some(root) = root.filter(|root| root.clearance > 0.0) {
+            let root = (cost < least.min(to_beat)).then(|| lines.measure(poses[0].clone()));
+            let Some(root) = root.filter(|root| root.clearance > 0.0) else { continue };
+            let cost = cost + lines.tightness(root.clearance);
+            if cost < least {
                 (best, least) = (Some((root, poses)), cost);
             }
         }
@@ -148,7 +150,7 @@ fn extend(lines: &mut Lines, tree: &mut Tree, from: usize, target: &[f64]) -> Op
     /// As a share of the robot's radius.
     const SHORTEST_EDGE: f64 = 0.8;
     let origin = &tree[from].0;
-    let (mut pose, share) = lines.advance(origin, target, lines.needed(origin.clearance));
+    let (mut pose, share) = lines.advance(origin, target, &|lines, _| lines.needed(origin.clearance));
     if share < 1.0 {
         if SHORT * share * lines.model.space.sweep(&origin.joints, target) < SHORTEST_EDGE * lines.radius() {
             return None;

@@ -60,8 +60,7 @@ impl Lines<'_> {
         const SHORTCUTS: usize = 200;
         let mut poses = vec![path.corners[0].clone()];
         path.corners.windows(2).for_each(|edge| poses.extend(self.straight(&edge[0], &edge[1])));
-        let tightest =
-            path.corners.iter().map(|corner| self.measure(corner.clone()).clearance).fold(f64::MAX, f64::min);
+        let tightest = self.tightest(&path.corners);
         for _ in 0..SHORTCUTS {
             // Either end of the motion is a likely end of a shortcut.
             let [first, second] =

@@ -96,7 +96,7 @@ impl Design {
         const LEEWAY: f64 = 0.7;
         let anywhere = self.random_pose(random, &|joint| self.planned.contains(&joint));
         let mut pose = self.start.lerp(&anywhere, random.between(-0.5, 1.5).clamp(0.0, 1.0));
-        let leeway = if random.chance(0.5) { LEEWAY } else { 0.0 };
+        let leeway = if random.chance(0.8) { LEEWAY } else { 0.0 };
         match (&self.target, goal.kind) {
             (Target::Joints { positions, tolerance }, GoalKind::Joints) => {
                 for (index, wanted) in positions.iter().enumerate() {

@@ -50,6 +50,7 @@ pub struct Rolling {
     /// With several axles: how much faster the wheels turn than the robot does, and the torque that their skidding takes.
     skid: f64,
     scrub: f64,
+    half_base: f64,
     /// Present with several axles.
     pub tyres: Option<Tyres>,
     pub pendulum: Option<Pendulum>,
@@ -94,6 +95,7 @@ impl Rolling {
             overhang: whole.mass * whole.center.x,
             skid,
             scrub: grip * half_base * half_track / half_base.hypot(half_track),
+            half_base,
             tyres: None,
             pendulum: None,
             time_step: 0.0,
@@ -226,7 +228,10 @@ impl Rolling {
 
     pub fn preview(&self, loops: &Loops, limits: &Limits, base: &Base, course: &Course, seconds: f64) -> Base {
         let (acceleration, pitching) = self.demand(loops, limits, base, course);
-        let velocity = Vec3::x() * (base.velocity.x + acceleration * seconds);
+        /// In m/s²: in a bend that is this sharp, the leading wheels hold and only the trailing ones skid sideways.
+        const PIVOTING: f64 = 0.3;
+        let lead = self.half_base * (base.velocity.x * base.spin.z.abs() / PIVOTING).clamp(-1.0, 1.0);
+        let velocity = Vec3::new(base.velocity.x + acceleration * seconds, -lead * base.spin.z, 0.0);
         let pitch_rate = if self.pendulum.is_some() { base.spin.y + pitching * seconds } else { 0.0 };
         let spin =
             Vec3::new(0.0, pitch_rate, base.spin.z + loops.yaw_acceleration(limits, base, course.heading) * seconds);
