@@ -112,7 +112,9 @@ export class Strobe extends Group {
       ...SPARE_ROBOT,
     };
     // Depth is drawn first, so that only the nearest surface of a pose is blended.
-    const passes = [{ transparent: true, colorWrite: false }, look].map((pass) => new MeshLambertMaterial({ ...pass, side: DoubleSide }));
+    const passes = [{ transparent: true, colorWrite: false }, look].map(
+      (pass) => new MeshLambertMaterial({ ...pass, side: DoubleSide }),
+    );
     this.copies = robot.meshes
       .filter(({ parent }) => parent === robot)
       .map(({ geometry }) => {
