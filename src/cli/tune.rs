@@ -17,7 +17,7 @@ use std::sync::atomic::Ordering;
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Tune {
-    /// A gains file, which is never changed; segway, blimp or manipulator for the built-in gains; or a world
+    /// A gains file, which is never changed; the name of one in controllers/, such as segway, for the built-in gains; or a world
     #[arg(value_name = "GAINS|WORLD", required_unless_present = "world")]
     subject: Option<PathBuf>,
     /// Only measure the gains
@@ -26,8 +26,8 @@ pub struct Tune {
     /// Where the tuned gains go; the picture goes beside them as .svg [default: runs/GAINS-tuned.ron]
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
-    /// The world whose robot and missions to tune for, and whose gains to start from if none are named [default: door_1,
-    /// blimp_window or arm_grasp]
+    /// The world whose robot and missions to tune for, and whose gains to start from if none are named [default: a built-in
+    /// world with that robot]
     #[arg(long)]
     world: Option<PathBuf>,
     /// Override a field of the world with a RON value

@@ -93,5 +93,8 @@ pub fn failure_to_stop(robot: &dyn DynRobot) -> Option<String> {
         }
         simulator.step(&contingency.control(&state));
     }
-    Some(format!("from {description} it has not settled after {} s", profile.settling_time))
+    Some(format!(
+        "from {description} it has not settled after {} s",
+        profile.time(profile.steps(profile.settling_time))
+    ))
 }

@@ -30,7 +30,7 @@ impl Source {
         };
         // A byte-order mark overrides the guess.
         let (text, _, _) = encoding.decode(bytes);
-        let text = text.trim_end_matches('\u{1a}');
+        let text = text.trim_end_matches(['\u{1a}', '\0']);
         if text.trim().is_empty() {
             return Err(Problem::new("the file is empty")
                 .in_file(path)

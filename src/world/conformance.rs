@@ -25,7 +25,7 @@ fn every_robot_conforms() {
             does_not_tunnel(&world.scenario, replays_exactly(&world));
         }
     }
-    assert!(robots.is_superset(&["segway", "blimp", "manipulator"].into()));
+    assert!(robots.is_superset(&["segway", "blimp", "manipulator", "arm", "rover", "balancer", "multirotor"].into()));
 }
 
 /// From the moments of a mission, at which contacts come and go.
@@ -137,7 +137,7 @@ fn replays_exactly(world: &World) -> Vec<(State, Control)> {
     let mut plant = Plant::new(&world.scenario.placed, &world.scenario.disturbance, 0);
     let mut motion = Vec::new();
     for row in log.0 {
-        let (state, control) = row.split_at(world.robot().state_size());
+        let (state, control) = row[..world.robot().columns().len()].split_at(world.robot().state_size());
         assert_eq!(state, &*plant.state.values);
         plant.advance(control);
         motion.push((plant.state.clone(), control.into()));

@@ -31,6 +31,8 @@ mod support;
 mod surprises;
 mod timed_paths;
 mod tune;
+mod urdf_files;
+mod urdf_missions;
 mod viewer;
 
 #[path = "../../examples/arm.rs"]

@@ -8,6 +8,11 @@ pub fn shipped(path: &str) -> String {
     format!("{}/{path}", env!("CARGO_MANIFEST_DIR"))
 }
 
+/// The text of a robot in `worlds/robots`.
+pub fn urdf(name: &str) -> String {
+    std::fs::read_to_string(shipped(&format!("worlds/robots/{name}.urdf"))).unwrap()
+}
+
 /// Runs a world of `tests/cases`.
 pub fn case(name: &str, loader: Loader, run: Run) -> Summary {
     loader.load(shipped(&format!("tests/cases/{name}.ron"))).unwrap().run(&run).unwrap()

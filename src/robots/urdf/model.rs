@@ -173,6 +173,8 @@ impl Model {
             let among_moved =
                 |mimic: Mimic| Some(Mimic { leader: moved.iter().position(|&link| link == mimic.leader)?, ..mimic });
             joint.mimic = self.joint(link).mimic.and_then(among_moved);
+            // Its leader keeps it within its range.
+            joint.range = joint.range.filter(|_| joint.mimic.is_none() || joint.slides);
         }
         for (link, (body, seat)) in self.links.iter().zip(&seats) {
             mechanism.inertias[*body] = mechanism.inertias[*body].joined(link.inertia.moved(seat));

@@ -13,6 +13,7 @@ pub struct Instrumented<P> {
 }
 
 struct Instruments {
+    state_size: usize,
     /// The lowest and highest value of each control.
     ranges: Vec<(f64, f64)>,
     last_control: Vec<f64>,
@@ -32,6 +33,7 @@ impl<P: Pilot> Instrumented<P> {
             |column: &Column| if let Span::Range(low, high) = column.span { (low, high) } else { (f64::MIN, f64::MAX) };
         let tilt = robot.column_of("tilt").and_then(|column| Some((column, robot.columns()[column].limits()?)));
         let instruments = Instruments {
+            state_size: robot.state_size(),
             ranges: robot.control_columns().iter().map(range).collect(),
             last_control: robot.idle().to_vec(),
             saturated_steps: 0,
@@ -94,7 +96,7 @@ impl<P: Pilot> Instrumented<P> {
 impl Observer for Instruments {
     fn frame(&mut self, frame: &Frame) {
         const SATURATED: f64 = 0.999;
-        let (control, mut load) = (&frame.values[frame.values.len() - self.ranges.len()..], 0.0_f64);
+        let (control, mut load) = (&frame.values[self.state_size..][..self.ranges.len()], 0.0_f64);
         for ((now, before), (low, high)) in control.iter().zip(&self.last_control).zip(&self.ranges) {
             load = load.max(now / high).max(if *low < 0.0 { now / low } else { 0.0 });
             self.travel += (now - before).abs() / (high - low) / control.len() as f64;

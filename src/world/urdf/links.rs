@@ -52,7 +52,11 @@ pub fn tree(root: &Element, warnings: &mut Vec<Problem>) -> Result<Model, Proble
             parent: above[index].and_then(|(parent, _)| placed[parent]).unwrap_or_default(),
             origin: joint.map(origin).transpose()?.unwrap_or_default(),
             joint: joint.map(|joint| read_joint(joint, warnings)).transpose()?.flatten(),
-            inertia: element.child("inertial").map(inertia).transpose()?.unwrap_or_default(),
+            inertia: element
+                .child("inertial")
+                .map(|inertial| inertia(inertial, warnings))
+                .transpose()?
+                .unwrap_or_default(),
             shapes: Vec::new(),
             looks: Vec::new(),
         });
@@ -98,7 +102,7 @@ fn not_negative(element: Option<&Element>, attribute: &str) -> Result<f64, Probl
     }
 }
 
-fn inertia(element: &Element) -> Result<Inertia, Problem> {
+fn inertia(element: &Element, warnings: &mut Vec<Problem>) -> Result<Inertia, Problem> {
     /// Exporters round each term, so a thin body's least moment may be this share of the sum below zero.
     const ROUNDING: f64 = 1e-2;
     let (mass, given) = (not_negative(element.child("mass"), "value")?, element.child("inertia"));
@@ -106,10 +110,14 @@ fn inertia(element: &Element) -> Result<Inertia, Problem> {
         |name: &str| Ok::<_, Problem>(given.map(|given| given.number(name)).transpose()?.flatten().unwrap_or_default());
     let (xy, xz, yz) = (term("ixy")?, term("ixz")?, term("iyz")?);
     let moments = Matrix3::new(term("ixx")?, xy, xz, xy, term("iyy")?, yz, xz, yz, term("izz")?);
-    if moments.symmetric_eigenvalues().min() < -ROUNDING * moments.trace().abs() {
-        return Err(given.unwrap_or(element).mark.fault("no body has this inertia: it is negative about some axis"));
+    let mut principal = moments.symmetric_eigen();
+    if principal.eigenvalues.min() < -ROUNDING * moments.trace().abs() {
+        let warning =
+            Problem::warning("no body has this inertia: it is negative about some axis, and is taken to be zero there");
+        warnings.push(given.unwrap_or(element).mark.on(warning));
     }
-    Ok(Inertia { mass, center: Vec3::zeros(), moments }.moved(&origin(element)?))
+    principal.eigenvalues = principal.eigenvalues.sup(&Vec3::zeros());
+    Ok(Inertia { mass, center: Vec3::zeros(), moments: principal.recompose() }.moved(&origin(element)?))
 }
 
 /// Absent if it is fixed.

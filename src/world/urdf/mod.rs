@@ -3,6 +3,8 @@
 mod links;
 mod shapes;
 pub mod starter;
+#[cfg(test)]
+mod tests;
 
 use super::assets::Assets;
 use super::built_in;

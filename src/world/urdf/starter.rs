@@ -40,5 +40,5 @@ pub fn setup(path: &Path, written: &str, warnings: &mut Vec<Problem>) -> Result<
             ]
         }),
     };
-    Ok(Setup { name: "Urdf", starter, height: 4.0 * scale, fields })
+    Ok(Setup { name: "Urdf", starter, height: scale * if kind == Kind::Arm { 6.0 } else { 4.0 }, fields })
 }

@@ -63,7 +63,7 @@ impl Controller {
         let mut share = (self.haste(&accelerations) * design.quickest).max(1.0).recip();
         for (index, joint) in mechanism.joints.iter().enumerate() {
             /// As a share of top speed: below this, friction helps to hold a joint.
-            const SLIDING: f64 = 0.002;
+            const SLIDING: f64 = 0.0005;
             let next = rates[index] + share * accelerations[index] * design.time_step;
             let sliding = (next / (SLIDING * design.joints[index].top_speed)).clamp(-1.0, 1.0);
             steady[index] += joint.damping * next + joint.friction * sliding;
@@ -91,7 +91,7 @@ pub struct Brake {
 impl Contingency for Brake {
     fn control(&mut self, state: &State) -> Control {
         /// As shares of top speed: where braking ends, and the most at which it returns after a bump.
-        const NEARLY_STILL: f64 = 0.005;
+        const NEARLY_STILL: f64 = 0.003;
         const BUMPED: f64 = 0.2;
         let (controller, design) = (&self.controller, &self.controller.design);
         let (positions, rates) = design.split(state);
@@ -111,9 +111,9 @@ impl Contingency for Brake {
     }
 
     fn settled(&self, state: &State, room: &mut Vec<Part>) -> bool {
-        /// In metres: the most creep that counts as settled, and what Rapier's rounding adds to it.
-        const STILL: f64 = 0.001;
-        const PLAY: f64 = 5e-5;
+        /// As shares of its reach: the most creep that counts as settled, and what Rapier's rounding adds to it.
+        const STILL: f64 = 0.002;
+        const PLAY: f64 = 4e-5;
         /// It needs this share of each effort to spare, to be sure of holding.
         const SPARE: f64 = 0.02;
         let (Controller { design, servo, .. }, Some(held)) = (&self.controller, &self.held) else { return false };
@@ -122,8 +122,8 @@ impl Contingency for Brake {
             let (error, braking) = (positions[joint] - held[joint], design.joints[joint].top_speed / design.ramp);
             design.outline.levers[joint] * (error.abs() + servo.reach(error, rates[joint], braking))
         };
-        let creep = (0..rates.len()).map(creep).sum::<f64>() + PLAY;
-        if creep > STILL {
+        let creep = (0..rates.len()).map(creep).sum::<f64>() + PLAY * design.outline.reach;
+        if creep > STILL * design.outline.reach {
             return false;
         }
         let (poses, still) = (design.poses(positions), Numbers::zeros(rates.len()));

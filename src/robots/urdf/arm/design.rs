@@ -76,7 +76,7 @@ impl Design {
                 Vec3::new(place.x, place.y, place.z.unwrap_or_default()),
                 Vec3::z() * radians(place.heading_deg),
             ),
-            joints: limits(&model, &assembly, build, (&start, &target))?,
+            joints: limits(&model, &assembly, build, (&start, &target)),
             outline: Outline::new(&model, &assembly)?,
             max_efforts: Vec::new(),
             ramp: 0.0,
@@ -92,8 +92,13 @@ impl Design {
         design.size_motors(build.max_effort);
         let random = &mut Random::new(1);
         let samples = Vec::from_iter((0..200).map(|_| design.poses(&design.random_pose(random, &|_| true))));
-        design.outline.pair_up(&design.model, &design.assembly.mechanism, &samples);
-        design.unfold(given);
+        let neutral =
+            Numbers::from_fn(design.start.len(), |joint| design.model.joint(design.assembly.moved[joint]).neutral());
+        let usual = Vec::from_iter(design.unfolding(&neutral, &BTreeMap::new()).iter().map(|pose| design.poses(pose)));
+        design.outline.pair_up(&design.model, (&design.assembly.mechanism, &design.planned), [&samples, &usual]);
+        let is_clear =
+            |pose: &Numbers| design.outline.self_contact(&design.poses(pose), design.outline.clear()).is_none();
+        design.start = design.unfolding(&design.start, given).into_iter().find(is_clear).unwrap_or(design.start);
         Ok(design)
     }
 
@@ -181,23 +186,19 @@ impl Design {
         })
     }
 
-    /// Many arms touch themselves with every joint at zero. The joints that are not `given` then start nearer to the
-    /// middle of their ranges.
-    fn unfold(&mut self, given: &BTreeMap<usize, f64>) {
-        /// In metres.
-        const CLEAR: f64 = 0.005;
+    /// Many arms touch themselves with every joint at zero. These poses lead on `from` there, as the planned joints that
+    /// are not `given` go to the middle of their ranges.
+    fn unfolding(&self, from: &Numbers, given: &BTreeMap<usize, f64>) -> Vec<Numbers> {
         let is_free = |index: &usize| self.planned.contains(index) && !given.contains_key(&self.assembly.moved[*index]);
         let towards_middle = |tenths: u32| {
-            let mut pose = self.start.clone();
+            let mut pose = from.clone();
             for index in (0..pose.len()).filter(is_free) {
                 pose[index] +=
                     (self.joints[index].low.midpoint(self.joints[index].high) - pose[index]) * f64::from(tenths) / 10.0;
             }
             self.mimicked(pose, 1.0)
         };
-        let clear =
-            (0..=10).map(towards_middle).find(|pose| self.outline.self_contact(&self.poses(pose), CLEAR).is_none());
-        self.start = clear.unwrap_or(self.start.clone());
+        (0..=10).map(towards_middle).collect()
     }
 
     pub fn describe(&self) -> Vec<String> {
@@ -235,12 +236,7 @@ fn wrist(model: &Model) -> usize {
     model.lineage(leaves[0]).find(is_shared).filter(|&link| depth(link) > 0).unwrap_or(leaves[0])
 }
 
-fn limits(
-    model: &Model,
-    assembly: &Assembly,
-    build: &Build,
-    (start, target): (&[f64], &Target),
-) -> Result<Vec<Joint>, Problem> {
+fn limits(model: &Model, assembly: &Assembly, build: &Build, (start, target): (&[f64], &Target)) -> Vec<Joint> {
     /// In rad/s and m/s, for a joint that states none. Some files state one that no step could follow.
     const USUAL: (f64, f64) = (1.5, 0.3);
     const FASTEST: (f64, f64) = (TAU, 2.0);
@@ -257,16 +253,16 @@ fn limits(
         let Some(Mimic { leader, ratio, offset }) = joint.mimic.filter(|mimic| mimic.ratio != 0.0) else { continue };
         let (own, leader) = (joints[index], &mut joints[leader]);
         leader.top_speed = leader.top_speed.min(own.top_speed / ratio.abs());
-        let Some([from, to]) = joint.range.map(|(low, high)| [low, high].map(|end| (end - offset) / ratio)) else {
+        let Some([from, to]) =
+            model.joint(assembly.moved[index]).range.map(|(low, high)| [low, high].map(|end| (end - offset) / ratio))
+        else {
             continue;
         };
-        (leader.low, leader.high) = (leader.low.max(from.min(to)), leader.high.min(from.max(to)));
-        if leader.low >= leader.high {
-            return Err(model
-                .joint(assembly.moved[index])
-                .mark
-                .fault("the limits of this joint leave the one that it mimics no room"));
+        // Some files give a mimic joint limits that its leader can never put it within.
+        let (low, high) = (leader.low.max(from.min(to)), leader.high.min(from.max(to)));
+        if low < high {
+            (leader.low, leader.high) = (low, high);
         }
     }
-    Ok(joints)
+    joints
 }

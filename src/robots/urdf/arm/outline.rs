@@ -88,9 +88,15 @@ impl Outline {
         Ok(Self { shells, pairs: Vec::new(), levers, radius, reach: reaches[0] })
     }
 
-    /// Leaves out neighbours, the fingers of one gripper, and what an SRDF allows. Without an SRDF, it leaves out the
-    /// pairs that touch in most `samples` of the bodies' poses, since their shapes must be too large.
-    pub fn pair_up(&mut self, model: &Model, mechanism: &Mechanism, samples: &[Vec<Pose>]) {
+    /// Leaves out neighbours, the fingers of one gripper, links that no `planned` joint moves against each other, and
+    /// what an SRDF allows. Without an SRDF, it leaves out the pairs whose shapes must be too large: those that touch in
+    /// most `samples` of the bodies' poses, or all but touch in all the `usual` ones.
+    pub fn pair_up(
+        &mut self,
+        model: &Model,
+        (mechanism, planned): (&Mechanism, &[usize]),
+        [samples, usual]: [&[Vec<Pose>]; 2],
+    ) {
         let has_shape = |body: usize| body == 0 || self.shells.iter().any(|shell| shell.body == body);
         let neighbour = |body: usize| {
             mechanism.chain(body).map(|joint| mechanism.joints[joint].parent).find(|&body| has_shape(body))
@@ -110,15 +116,22 @@ impl Outline {
                 Some(pairs) => pairs.contains(&[first.link, second.link]) || pairs.contains(&[second.link, first.link]),
                 None => {
                     3 * samples.iter().filter(|poses| first.is_within(second, poses, 0.0)).count() > 2 * samples.len()
+                        || usual.iter().all(|poses| first.is_within(second, poses, self.clear()))
                 }
             };
             between.iter().any(|joint| leader(joint) != leader(&between[0]))
+                && between.iter().any(|joint| planned.contains(&leader(joint)))
                 && neighbour(first.body) != Some(second.body)
                 && neighbour(second.body) != Some(first.body)
                 && !is_allowed()
         };
         let pairs = (0..self.shells.len()).flat_map(|second| (0..second).map(move |first| [first, second]));
         self.pairs = pairs.filter(is_checked).collect();
+    }
+
+    /// The gap between two links that leaves them room to move.
+    pub fn clear(&self) -> f64 {
+        self.radius / 20.0
     }
 
     /// Those of the links that move.

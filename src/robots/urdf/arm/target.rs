@@ -41,24 +41,27 @@ impl Design {
         Goal { position, radius: self.outline.radius / 2.0, has_height: true, ..goal }
     }
 
-    /// For a world to start from: the lowest that it is at its start, and the joints of a pose that it can go straight
-    /// to without coming lower.
+    /// For a world to start from: the joints of a pose that it can go straight to, and the lowest that it comes on the
+    /// way. Of a few such poses, it is the one that keeps highest.
     pub fn example(&self) -> (f64, BTreeMap<String, f64>) {
-        const TRIES: u32 = 200;
+        const TRIES: u32 = 20;
         const CHECKS: u32 = 30;
-        let bottom =
-            |poses: &[Pose]| self.outline.parts(poses).map(|part| part.bounds().low.z).fold(f64::MAX, f64::min);
-        let (random, lowest) = (&mut Random::new(1), bottom(&self.poses(&self.start)).min(self.outline.radius));
-        let is_clear = |pose: &Numbers| {
-            let mut way =
-                (1..=CHECKS).map(|step| self.poses(&self.start.lerp(pose, f64::from(step) / f64::from(CHECKS))));
-            way.all(|poses| bottom(&poses) > lowest - 1e-9 && self.outline.self_contact(&poses, 0.002).is_none())
+        let bottom = |poses: &Vec<Pose>| {
+            self.outline.parts(poses).map(|part| part.bounds().low.z).fold(self.outline.radius, f64::min)
         };
-        let mut poses = (0..TRIES).map(|tried| {
-            let anywhere = self.random_pose(random, &|joint| self.planned.contains(&joint));
-            self.start.lerp(&anywhere, 0.6 * f64::from(TRIES - tried) / f64::from(TRIES))
-        });
-        let pose = poses.find(is_clear).unwrap_or(self.start.clone());
+        let (random, mut best) = (&mut Random::new(1), None);
+        for share in [0.6, 0.3, 0.1, 0.0] {
+            let tries = (0..TRIES).filter_map(|_| {
+                let pose = self.start.lerp(&self.random_pose(random, &|joint| self.planned.contains(&joint)), share);
+                let way = Vec::from_iter(
+                    (0..=CHECKS).map(|step| self.poses(&self.start.lerp(&pose, f64::from(step) / f64::from(CHECKS)))),
+                );
+                let is_clear = way.iter().all(|poses| self.outline.self_contact(poses, self.outline.clear()).is_none());
+                (is_clear || share == 0.0).then(|| (way.iter().map(bottom).fold(f64::MAX, f64::min), pose))
+            });
+            best = best.or_else(|| tries.max_by(|a, b| a.0.total_cmp(&b.0)));
+        }
+        let (lowest, pose) = best.expect("its start will always do");
         let named = |&joint: &usize| (self.model.joint(self.assembly.moved[joint]).name.clone(), pose[joint]);
         (lowest, self.planned.iter().map(named).collect())
     }

@@ -134,6 +134,9 @@ impl Controller {
     }
 }
 
+/// As a share of its half width: the motion of a settled robot that its loops do not account for.
+const PLAY: f64 = 0.015;
+
 /// The contingency: it brakes, and then holds the place that it has come to.
 #[derive(Clone)]
 pub struct Stop {
@@ -142,6 +145,8 @@ pub struct Stop {
     anchor: Option<Vec3>,
     /// Under a steady disturbance it would never be still, so braking has a time limit.
     seconds_to_brake: f64,
+    /// The seconds since a robot on wheels last rocked or bounced, which no loop of its own would stop.
+    steady_for: f64,
 }
 
 impl Stop {
@@ -149,7 +154,13 @@ impl Stop {
         let (Controller { design, loops, .. }, yaw_rate) = (&**controller, base.spin.z);
         let heading =
             base.heading() + yaw_rate * (yaw_rate.abs() / design.limits.yaw_acceleration).max(1.0 / loops.yaw_rate);
-        Self { controller: controller.clone(), heading, anchor: None, seconds_to_brake: design.settling_time() / 2.0 }
+        Self {
+            controller: controller.clone(),
+            heading,
+            anchor: None,
+            seconds_to_brake: design.settling_time() / 2.0,
+            steady_for: 0.0,
+        }
     }
 
     /// For the next `seconds`.
@@ -160,6 +171,10 @@ impl Stop {
         let ([place, velocity, acceleration, _], halt) =
             (design.motion(base), Course { velocity: Vec3::zeros(), heading: self.heading });
         self.seconds_to_brake -= seconds;
+        let pitching = if design.drive.acceleration_per_tilt().is_some() { 0.0 } else { base.spin.y };
+        let rocking = base.spin.x.hypot(pitching) * design.silhouette.size + base.velocity.z.abs();
+        let is_steady = design.flies() || rocking < PLAY * design.silhouette.half_width() * design.limits.natural_rate;
+        self.steady_for = if is_steady { self.steady_for + seconds } else { 0.0 };
         if velocity.norm() + acceleration.norm() / loops.speed < NEARLY_STILL * design.limits.cruise
             || self.seconds_to_brake < 0.0
         {
@@ -177,9 +192,8 @@ impl Contingency for Stop {
     }
 
     fn settled(&self, state: &State, room: &mut Vec<Part>) -> bool {
-        /// As shares of its half width: the most creep that counts as settled, and what the loops do not account for.
+        /// As a share of its half width: the most creep that counts as settled.
         const STILL: f64 = 0.15;
-        const PLAY: f64 = 0.015;
         let (Controller { design, chains: [level, vertical, turning], .. }, Some(anchor)) =
             (&*self.controller, self.anchor)
         else {
@@ -196,8 +210,9 @@ impl Contingency for Stop {
         let rise = if design.flies() { vertical.reach(0, &[motion[0].z, motion[1].z]) } else { 0.0 }
             + tilt * silhouette.circumradius;
         let creep = level.reach(0, &errors) + tilt * silhouette.size + turn * silhouette.circumradius;
-        let is_settled =
-            creep.max(rise) < STILL * silhouette.half_width() && (design.flies() || base.velocity.y.abs() < play);
+        let is_settled = self.steady_for * design.limits.natural_rate >= 1.0
+            && creep.max(rise) < STILL * silhouette.half_width()
+            && (design.flies() || base.velocity.y.abs() < play);
         let mut part = silhouette.part(&base).grown(creep + play);
         part.z = (part.z.0 - rise - play, part.z.1 + rise + play);
         room.extend(is_settled.then_some(part));

@@ -112,7 +112,7 @@ impl Rolling {
         let max_speed = build.max_speed.unwrap_or(0.8 * (GRAVITY * half_track).sqrt()).min(0.95 * fastest);
         let (acceleration, cruise, natural_rate) = match skids {
             Some(skids) => (
-                standing_acceleration(&whole, wheels, skids, build.friction).min(0.6 * force / rolling.mass),
+                standing_acceleration(&whole, spun, wheels, skids, build.friction).min(0.6 * force / rolling.mass),
                 0.95 * max_speed,
                 5.0,
             ),
@@ -241,14 +241,18 @@ impl Rolling {
     }
 }
 
-/// The acceleration at which a rover neither spins its wheels nor rocks.
-fn standing_acceleration(whole: &Inertia, wheels: &[Wheel], skids: &[Vec3], friction: f64) -> f64 {
+/// The acceleration at which a rover neither spins its wheels nor rocks. `spun` is the mass that its wheels' inertia adds.
+fn standing_acceleration(whole: &Inertia, spun: f64, wheels: &[Wheel], skids: &[Vec3], friction: f64) -> f64 {
     /// In m/s². One whose centre of mass is over its only axle has to rock, and does so gently.
     const ROCKING: f64 = 0.4;
     let casters = Vec::from_iter(skids.iter().filter(|skid| is_caster(skid, &wheels[0])).map(|skid| skid.x));
     let supports = || wheels.iter().map(|wheel| wheel.center.x).chain(casters.iter().copied());
-    let (center, height) = (whole.center.x, whole.center.z.max(0.0) + wheels[0].radius);
+    let (center, height) = (whole.center.x, whole.center.z.max(0.0) + wheels[0].radius * (1.0 + spun / whole.mass));
     let margin = (supports().fold(f64::MIN, f64::max) - center).min(center - supports().fold(f64::MAX, f64::min));
     let on_casters = casters.iter().map(|caster| center / caster).fold(0.0, f64::max).min(0.9);
-    (0.3 * friction * GRAVITY * (1.0 - on_casters)).min((0.6 * GRAVITY * margin / height).max(ROCKING))
+    (0.3 * friction * GRAVITY * (1.0 - on_casters)).min((0.6 * GRAVITY * margin / height).max(if stands(wheels) {
+        0.0
+    } else {
+        ROCKING
+    }))
 }

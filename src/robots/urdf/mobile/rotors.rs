@@ -28,11 +28,18 @@ pub struct Rotors {
     climbing: f64,
 }
 
-/// The links that are called `prop*` or `rotor*`.
+/// The links that are called `prop*` or `rotor*` or, if there are none, those of one parent that have such a word in
+/// their names.
 pub fn find(model: &Model) -> Vec<usize> {
-    let is_rotor =
-        |link: &usize| ["prop", "rotor"].iter().any(|start| model.links[*link].name.to_lowercase().starts_with(start));
-    (0..model.links.len()).filter(is_rotor).collect()
+    let called = |is_called: fn(&str, &str) -> bool| {
+        let is_rotor = |link: &usize| {
+            ["prop", "rotor"].iter().any(|word| is_called(&model.links[*link].name.to_lowercase(), word))
+        };
+        Vec::from_iter((0..model.links.len()).filter(is_rotor))
+    };
+    let (first, within) = (called(|name, word| name.starts_with(word)), called(|name, word| name.contains(word)));
+    let are_siblings = within.iter().all(|&link| model.links[link].parent == model.links[within[0]].parent);
+    if first.is_empty() && are_siblings { within } else { first }
 }
 
 impl Rotors {
