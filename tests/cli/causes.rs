@@ -10,8 +10,8 @@ fn door() -> String {
 fn xml_is_named_for_what_it_is_wherever_it_is_given() {
     let sandbox = Sandbox::new();
     for (name, text, what) in [
-        ("a.urdf", "<?xml version=\"1.0\"?>\n<!-- <sdf> (of old -->\n<robot name=\"a\"/>", "a URDF robot description"),
-        ("a.xacro", "<robot\nxmlns:xacro=\"x\"></robot>", "a xacro template"),
+        ("a.txt", "<?xml version=\"1.0\"?>\n<!-- <sdf> (of old -->\n<robot name=\"a\"/>", "a URDF robot description"),
+        ("a.in", "<robot\nxmlns:xacro=\"x\"></robot>", "a xacro template"),
         ("a.world", "\u{feff}\n  <sdf version='1.6'><world/></sdf>", "a Gazebo SDF file"),
         ("a.ron", "<mujoco/>", "a MuJoCo MJCF model"),
         ("a.yaml", "<!DOCTYPE html>\n<html lang=en>", "an HTML page"),

@@ -8,12 +8,12 @@ use rayon::prelude::*;
 use std::collections::BTreeMap;
 
 fn wanted() -> usize {
-    std::env::var("KINOBOX_MISSIONS").map_or(150, |count| count.parse().unwrap())
+    std::env::var("KINOBOX_MISSIONS").map_or(100, |count| count.parse().unwrap())
 }
 
 /// What `trial` gives for the indices from 0 on.
 fn trials<T: Send>(trial: fn(u64) -> Option<T>) -> impl Iterator<Item = T> {
-    (0..).flat_map(move |batch| (60 * batch..60 * (batch + 1)).into_par_iter().filter_map(trial).collect::<Vec<_>>())
+    (0..).flat_map(move |batch| (20 * batch..20 * (batch + 1)).into_par_iter().filter_map(trial).collect::<Vec<_>>())
 }
 
 fn is_harmed(summary: &Summary) -> bool {

@@ -192,7 +192,7 @@ fn missing_damaged_and_endless_files_are_refused_with_the_file_and_the_cause() {
         (block, BLOCK.replace("block.DAE", "gone.dae"), ["new.sdf", "gone.dae` is not on this disk"]),
         (block, BLOCK.replace("0 0.5 0 0 0 0", "0 0.5"), ["new.sdf", "needs six numbers"]),
         (block, model(&"<model>".repeat(100_000)), ["new.sdf", "nested more than 100 deep"]),
-        (block, "<!DOCTYPE a [<!ENTITY a \"aa\">]><sdf>&a;</sdf>".into(), ["new.sdf", "XML is cut off or damaged"]),
+        (block, "<!DOCTYPE a [<!ENTITY a \"aa\">]><sdf>&a;</sdf>".into(), ["new.sdf", "entities are refused"]),
         (mesh, dae[..dae.len() / 2].into(), ["block.DAE", "XML is cut off or damaged"]),
         (mesh, dae.replace("<p>0 0 ", "<p>0 8 "), ["block.DAE", "names a vertex that there is not"]),
         (mesh, dae.replace("<instance_geometry", "<instance_node"), ["block.DAE", "holds itself"]),

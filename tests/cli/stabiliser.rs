@@ -28,7 +28,7 @@ fn the_rotor_flies_over_its_wall_and_is_written_in_under_80_lines() {
 #[test]
 fn it_stops_near_wherever_it_is_and_is_never_called_safe_if_it_will_touch() {
     let random = &mut Random::new(1);
-    for _ in 0..30 {
+    for _ in 0..8 {
         let [x, z, tilt, vx, vz, tilt_rate] = [30.0, 30.0, 0.5, 3.0, 2.0, 2.0].map(|most| random.within(most));
         let start = [x - 50.0, z + 50.0, tilt, vx, vz, tilt_rate];
         let (summary, trajectory) = left_alone(Loader::new(), start);

@@ -67,6 +67,8 @@ fn bad_files_are_refused_with_the_place_and_the_cause() {
         (macros("<xacro:include filename='bad.urdf'/>"), "without end"),
         (macros(&format!("<xacro:macro name='m0'/>{doubling}<xacro:m40/>")), "grows without end"),
         (macros("<link name=\"${__import__('os').system('touch run')}\"/>"), "__import__"),
+        (arm.replace("effort=\"25\"", "effort=\"0.01\"").replace("-2.4", "1"), "`elbow` has too little effort"),
+        (urdf("multirotor").replace("0.004", "1e9"), "to stop"),
         (mesh("millimetres.obj"), "millimetres"),
         (mesh("huge.stl"), "larger than the limit"),
     ] {

@@ -151,12 +151,12 @@ fn each_kind_bears_flaws_and_can_be_tuned() {
         );
         let summary = Loader::new().set("disturbance", flaws).load(&world).unwrap().run(&Run::new()).unwrap();
         assert_eq!(summary.outcome, Outcome::Reached, "{summary:?}");
-        let tuned = sandbox
-            .kinobox(&["tune", name, "--generations", "1", "--seeds", "0", "--out", "gains.ron", "--json"])
-            .json();
+        let gains = &format!("{name}_gains.ron");
+        let tuned =
+            sandbox.kinobox(&["tune", name, "--generations", "1", "--seeds", "0", "--out", gains, "--json"]).json();
         let cost = |when: &str| tuned[when]["cost"].as_f64().unwrap();
         assert!(cost("after") <= cost("before") && cost("before") < 3.0, "{tuned}");
-        assert_eq!(sandbox.run(&world, &["--gains", "gains.ron"])["outcome"], "reached");
+        assert_eq!(sandbox.run(&world, &["--gains", gains])["outcome"], "reached");
     }
 }
 
@@ -170,6 +170,7 @@ fn a_goal_that_cannot_be_had_is_refused_with_its_cause() {
         ("urdf_arm", "goal=Joints(positions: {\"elbow\": 90})", "radians"),
         ("urdf_rover", "goal=Joints(positions: {\"left_wheel\": 1})", "cannot have such a goal"),
         ("door_1", "goal=Joints(positions: {\"left_wheel\": 1})", "cannot have such a goal"),
+        ("urdf_multirotor", "robot.rotors=[\"rotor_0\", \"rotor_9\"]", "no link `rotor_9`"),
         ("urdf_rover", "robot.kind=Multirotor", "four or more rotors"),
         ("urdf_balancer", "robot.kind=Wheeled", "tips over"),
         ("urdf_multirotor", "robot.max_thrust=2", "hovering takes 2.45"),

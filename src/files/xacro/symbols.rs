@@ -120,7 +120,13 @@ impl Symbols {
 
     fn compute(&mut self, text: &str, file: &Path) -> Result<Value, String> {
         let value = syntax::parse(text).and_then(|expression| self.evaluate(&expression, file));
-        value.map_err(|cause| if cause.starts_with("in `") { cause } else { format!("in `{text}`: {cause}") })
+        value.map_err(|cause| {
+            if cause.starts_with("in `") {
+                cause
+            } else {
+                format!("in `{}`: {cause}", &text[..text.floor_char_boundary(100)])
+            }
+        })
     }
 
     pub fn value_of(&mut self, name: &str, file: &Path) -> Result<Value, String> {

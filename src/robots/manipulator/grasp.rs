@@ -60,6 +60,21 @@ impl Grasp {
         Some(poses.into_iter().flatten().map(|pose| pose.as_slice().to_vec()).collect())
     }
 
+    /// The left finger's angles that press on the cylinder. One that is no wider than the palm would slip back
+    /// and let the fingertips meet, so it is pinched between the knuckles.
+    pub fn squeezed(&self, arm: &Arm, radius: f64) -> [f64; 2] {
+        /// In metres: how far into the cylinder the fingers are asked to go, from a grasp that leaves it some room.
+        const SQUEEZE: f64 = 0.025;
+        let (build, [inner, outer]) = (&arm.build, arm.build.finger_length);
+        // The angle of its root at which a point this far `along` a straight finger is so far from the hand's middle.
+        let angle = |along: f64, apart: f64| ((apart - build.palm) / along).clamp(-1.0, 1.0).asin();
+        if radius > build.palm + build.finger_radius {
+            return [self.finger[0] - SQUEEZE / self.depth, self.finger[1]];
+        }
+        let root = angle(inner, radius + build.finger_radius - SQUEEZE / 2.0);
+        [root, angle(outer, 1.7 * build.finger_radius - inner * root.sin()) - root]
+    }
+
     fn slack(&self, arm: &Arm, radius: f64) -> f64 {
         let links = arm.links(&with_fingers(Joints::zeros(), self.finger));
         let center = links.ends[2][1] + Vec2::x() * self.depth;

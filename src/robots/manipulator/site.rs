@@ -35,12 +35,10 @@ impl Hand for Manipulator {
     }
 
     fn carrying(&self, state: &robots::State, center: Vec2, radius: f64) -> robots::Joints {
-        /// In metres: how far into the cylinder the fingers are asked to go, from a grasp that leaves it some room.
-        const SQUEEZE: f64 = 0.025;
         let (arm, base, held) = (self.arm.clone(), self.base.xy(), state.native(self).joints);
         let shape = Grasp::best_for(&arm, radius)
             .unwrap_or(Grasp { depth: radius, finger: [held[FINGERS], held[FINGERS + 1]] });
-        let finger = [shape.finger[0] - SQUEEZE / shape.depth, shape.finger[1]];
+        let finger = shape.squeezed(&arm, radius);
         let [elbow, wrist] = arm.links(&held).ends[2];
         let (along, offset) = (direction(bearing(wrist - elbow)), center - base - wrist);
         let offset = Vec2::new(along.dot(&offset), along.perp(&offset));

@@ -114,8 +114,6 @@ impl Contingency for Brake {
         /// As shares of its reach: the most creep that counts as settled, and what Rapier's rounding adds to it.
         const STILL: f64 = 0.002;
         const PLAY: f64 = 4e-5;
-        /// It needs this share of each effort to spare, to be sure of holding.
-        const SPARE: f64 = 0.02;
         let (Controller { design, servo, .. }, Some(held)) = (&self.controller, &self.held) else { return false };
         let (positions, rates) = design.split(state);
         let creep = |joint: usize| {
@@ -126,11 +124,9 @@ impl Contingency for Brake {
         if creep > STILL * design.outline.reach {
             return false;
         }
-        let (poses, still) = (design.poses(positions), Numbers::zeros(rates.len()));
-        let holding = design.mechanism().efforts(&poses, &still, &still, Mechanism::GRAVITY);
+        let poses = design.poses(positions);
         let is_settled =
-            holding.iter().zip(&design.max_efforts).all(|(effort, most)| effort.abs() < (1.0 - SPARE) * most)
-                && design.outline.self_contact(&poses, 2.0 * creep).is_none();
+            design.overloaded(positions).is_none() && design.outline.self_contact(&poses, 2.0 * creep).is_none();
         room.extend(design.outline.parts(&poses).map(|part| part.grown(creep)).filter(|_| is_settled));
         is_settled
     }

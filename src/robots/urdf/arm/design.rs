@@ -96,10 +96,17 @@ impl Design {
             Numbers::from_fn(design.start.len(), |joint| design.model.joint(design.assembly.moved[joint]).neutral());
         let usual = Vec::from_iter(design.unfolding(&neutral, &BTreeMap::new()).iter().map(|pose| design.poses(pose)));
         design.outline.pair_up(&design.model, (&design.assembly.mechanism, &design.planned), [&samples, &usual]);
-        let is_clear =
-            |pose: &Numbers| design.outline.self_contact(&design.poses(pose), design.outline.clear()).is_none();
+        let is_clear = |pose: &Numbers| {
+            design.outline.self_contact(&design.poses(pose), design.outline.clear()).is_none()
+                && design.overloaded(pose).is_none()
+        };
         design.start = design.unfolding(&design.start, given).into_iter().find(is_clear).unwrap_or(design.start);
-        Ok(design)
+        let Some(joint) = design.overloaded(&design.start) else { return Ok(design) };
+        let name = &design.model.joint(design.assembly.moved[joint]).name;
+        let problem = Problem::new(format!("`{name}` has too little effort to hold the arm up at its start"));
+        Err(field("robot.start")(
+            problem.help("start it nearer to its base, as in `start: (joints: {\"elbow\": 1.5})`"),
+        ))
     }
 
     pub fn mechanism(&self) -> &Mechanism {
@@ -167,6 +174,14 @@ impl Design {
         [self.quickest, self.ramp] = [1, 9].map(|tenths| ramps[POSES * tenths / 10].clamp(RAMPS.0, RAMPS.1));
     }
 
+    /// A joint that cannot hold these `positions` with a little to spare.
+    pub fn overloaded(&self, positions: &[f64]) -> Option<usize> {
+        const USED: f64 = 0.98;
+        let still = Numbers::zeros(positions.len());
+        let holding = self.mechanism().efforts(&self.poses(positions), &still, &still, Mechanism::GRAVITY);
+        holding.iter().zip(&self.max_efforts).position(|(effort, most)| effort.abs() > USED * most)
+    }
+
     /// Whether it has effort to spare in a motion: the positions, rates and accelerations of its planned joints.
     pub fn can_bear(&self, motion: [&[f64]; 3]) -> bool {
         /// The share of what gravity leaves of each effort.
@@ -186,7 +201,7 @@ impl Design {
         })
     }
 
-    /// Many arms touch themselves with every joint at zero. These poses lead on `from` there, as the planned joints that
+    /// Many arms touch themselves, or are stretched too far, with every joint at zero. These poses lead on `from` there, as the planned joints that
     /// are not `given` go to the middle of their ranges.
     fn unfolding(&self, from: &Numbers, given: &BTreeMap<usize, f64>) -> Vec<Numbers> {
         let is_free = |index: &usize| self.planned.contains(index) && !given.contains_key(&self.assembly.moved[*index]);

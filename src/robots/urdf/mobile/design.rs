@@ -74,6 +74,8 @@ pub fn round_step(longest: f64) -> f64 {
 
 impl Design {
     pub fn new(model: Model, kind: Kind, build: &Build, positions: Vec<f64>, floor: f64) -> Result<Self, Fault> {
+        /// In seconds.
+        const SLOWEST: f64 = 300.0;
         let poses = model.poses(Pose::identity(), &positions);
         if model.bulk(&poses, |_| true).0.is_empty() {
             return Err(model.links[0].mark.fault("no link has a `collision` shape").into());
@@ -144,7 +146,12 @@ impl Design {
             friction: build.friction,
             time_step,
         };
-        if let Some(wheel) = wheels.first() {
+        if !(..SLOWEST).contains(&design.settling_time()) {
+            let problem = Problem::new(format!("the robot would take over {SLOWEST} s to stop"));
+            return Err(field("robot")(
+                problem.help("its motors are too weak for its masses, or an inertia is far too large"),
+            ));
+        } else if let Some(wheel) = wheels.first() {
             design.come_to_rest(wheel.radius)?;
         }
         let (base, place) = (&mut design.start.0, &build.start);
