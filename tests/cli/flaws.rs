@@ -62,3 +62,10 @@ fn the_blimp_crosses_a_strong_wind_and_says_when_one_is_too_strong() {
         "{cause}"
     );
 }
+
+#[test]
+fn a_first_command_that_acts_late_does_not_mislead_the_estimate_of_the_mass() {
+    let summary = crate::support::case("late_first_command", Loader::new(), Run::new().seed(6326));
+    let estimates = summary.estimates.unwrap();
+    assert!(summary.outcome == Outcome::Reached && (estimates.mass_scale - 1.25).abs() < 0.05, "{summary:?}");
+}

@@ -15,6 +15,8 @@ const MASS: f64 = 0.15;
 const WIND: f64 = 0.2;
 /// The mass is taken to be within this factor of the model's.
 const MOST_MASS: f64 = 3.0;
+/// The most that the logarithm of the estimated mass changes in one response time.
+const MASS_PACE: f64 = 0.5;
 /// How far each kind of number wanders from the model in one response time, in scales.
 const RATE_DRIFT: f64 = 0.01;
 const POSE_DRIFT: f64 = 0.001;
@@ -92,7 +94,9 @@ impl Filter {
             return observed;
         }
         let (change, other_delay) = (self.correct(&innovations), self.delays.choose());
-        let mut point = self.model.moved(&predicted, &other_delay.iter().fold(change, |sum, offset| sum + offset));
+        let mut change = other_delay.iter().fold(change, |sum, offset| sum + offset);
+        self.restrain_mass(&mut change);
+        let mut point = self.model.moved(&predicted, &change);
         point.error.mass_scale = point.error.mass_scale.clamp(1.0 / MOST_MASS, MOST_MASS);
         point.state.values[self.model.states..].copy_from_slice(&observed.values[self.model.states..]);
         if self.has_exact_sensors {
@@ -106,6 +110,17 @@ impl Filter {
         };
         self.point = point;
         ahead
+    }
+
+    /// Until the delay is known, a command that has not yet acted looks like any mass at all. So the mass changes only
+    /// slowly, and what is held back of a `change` stays in doubt.
+    fn restrain_mass(&mut self, change: &mut DVector<f64>) {
+        let (index, profile) = (self.model.states, self.model.robot.profile());
+        let most = MASS_PACE * profile.time_step / profile.response_time;
+        let wanted = change[index];
+        change[index] = wanted.clamp(-most, most);
+        let variance = &mut self.covariance[(index, index)];
+        *variance = variance.max((wanted - change[index]).powi(2).min(MASS * MASS));
     }
 
     fn predict(&mut self, sent: &VecDeque<Control>) -> Point {
