@@ -54,7 +54,10 @@ pub fn review_visibility(scenario: &Scenario, review: &mut Review) {
     let (low, high) = if profile.flies { (bounds.low.z, bounds.high.z) } else { (low, high) };
     let in_the_way = |z: (f64, f64)| profile.flies || z.0 < bounds.low.z + profile.heights.1 && z.1 > bounds.low.z;
     let missed = scenario.unmapped.iter().find(|at| (at.z.0 > low || at.z.1 < high) && in_the_way(at.z));
-    if let (Some(missed), Some(Sensor::Lidar(_)), false) = (missed, scenario.sensor, profile.is_planar()) {
+    if profile.is_mounted && matches!(scenario.sensor, Some(Sensor::Lidar(_))) {
+        let problem = Problem::new("a level `lidar` cannot show an arm that the space round all its links is free");
+        review.report("lidar", problem.help("use `sensor_range`"));
+    } else if let (Some(missed), Some(Sensor::Lidar(_)), false) = (missed, scenario.sensor, profile.is_planar()) {
         let (name, robot) = (&missed.name, profile.name);
         let warning =
             Problem::warning(format!("the lidar's beams can pass over or under `{name}`, and the {robot} may hit it"));

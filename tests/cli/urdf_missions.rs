@@ -161,7 +161,7 @@ fn each_kind_bears_flaws_and_can_be_tuned() {
 }
 
 #[test]
-fn a_goal_that_cannot_be_had_is_refused_with_its_cause() {
+fn what_a_robot_cannot_have_is_refused_with_its_cause() {
     let sandbox = Sandbox::new();
     for (world, change, cause) in [
         ("urdf_arm", "goal.at=(0, 1.15, 1.3)", "out of the arm's reach"),
@@ -171,6 +171,7 @@ fn a_goal_that_cannot_be_had_is_refused_with_its_cause() {
         ("urdf_rover", "goal=Joints(positions: {\"left_wheel\": 1})", "cannot have such a goal"),
         ("door_1", "goal=Joints(positions: {\"left_wheel\": 1})", "cannot have such a goal"),
         ("urdf_multirotor", "robot.rotors=[\"rotor_0\", \"rotor_9\"]", "no link `rotor_9`"),
+        ("urdf_arm", "lidar=(range: 3, fov_deg: 270, beams: 360)", "use `sensor_range`"),
         ("urdf_rover", "robot.kind=Multirotor", "four or more rotors"),
         ("urdf_balancer", "robot.kind=Wheeled", "tips over"),
         ("urdf_multirotor", "robot.max_thrust=2", "hovering takes 2.45"),
