@@ -117,10 +117,11 @@ impl Playback {
 
     /// Has the contingency, if it is under way, hold against `wind`.
     pub fn allow_for(&mut self, wind: Vec3) {
-        /// A smaller share of change is not worth a new controller.
-        const NOTABLE: f64 = 0.01;
+        /// A smaller share of change is not worth a new controller, unless it is so many m/s. What is ignored leaves
+        /// the robot off its place.
+        const NOTABLE: (f64, f64) = (0.01, 0.005);
         if let (Some(contingency), Some(robot)) = (&mut self.contingency, &self.plan.robot.capabilities().adaptable)
-            && self.wind.is_none_or(|known| (wind - known).norm() > NOTABLE * wind.norm())
+            && self.wind.is_none_or(|known| (wind - known).norm() > (NOTABLE.0 * wind.norm()).min(NOTABLE.1))
         {
             *contingency = robot.under(Conditions { wind, ..robot.conditions() }).resume(&**contingency);
             self.wind = Some(wind);
