@@ -45,17 +45,17 @@ mod cli;
 #[doc(hidden)]
 pub mod internals;
 
-pub use api::{Loader, Mission, Regression, Run, Trajectory, Tuned, Tuning};
+pub use api::{Change, Episode, Loader, Mission, Pilot, Regression, Report, Run, Trajectory, Tuned, Tuning};
 #[doc(hidden)]
-pub use cli::main as cli_main;
+pub use cli::{embed as cli_embed, execute as cli_execute, main as cli_main};
 pub use executive::{Flaws, MotionSeconds, Outcome, Stuck};
 pub use files::Error;
 pub use geometry::{Part, Pose, Vec2, Vec3, wrap_angle};
 pub use mission::Summary;
-pub use planners::{PlannerKind, Work};
+pub use planners::{PlannerKind, Solution, Work};
 pub use record::{Difference, Replay};
 pub use robots::{Actions, Goal, ModelError, Profile, Random, Robot, Shape, Signal, Simulator, Solid, Unit, Violation};
-pub use robots::{Capabilities, Gain, Joints, Stepper, Wheels};
+pub use robots::{Capabilities, Dynamics, Gain, Joints, Stepper, Wheels};
 pub use tune::{Flight, Margin, Margins, MissionCheck};
 pub use world::World;
 

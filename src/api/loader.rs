@@ -3,11 +3,13 @@
 use crate::files::{Error, Problem, Source, write_atomically};
 use crate::record::{self, Replay};
 use crate::regress::{Baseline, Results, Runner, Shard, Suite, output};
-use crate::robots::{Placed, Robot};
+use crate::robots::dynamics::{Model, Modelled};
+use crate::robots::{Column, Dynamics, Gains, Identity, Placed, Profile, Robot, Span, State};
 use crate::world::{LoadOptions, World};
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 /// What to change in each world that is read: what `--set` and `--gains` choose, and the robot.
 ///
@@ -16,7 +18,7 @@ use std::sync::Arc;
 /// # Ok::<(), kinobox::Error>(())
 /// ```
 #[derive(Clone, Debug, Default)]
-pub struct Loader(LoadOptions);
+pub struct Loader(LoadOptions, Arc<AtomicBool>);
 
 impl Loader {
     /// One that changes nothing.
@@ -32,34 +34,51 @@ impl Loader {
 
     /// Uses the gains in this file.
     pub fn gains(self, file: impl Into<PathBuf>) -> Self {
-        Self(LoadOptions { gains: Some(file.into()), ..self.0 })
+        Self(LoadOptions { gains: Some(file.into()), ..self.0 }, self.1)
+    }
+
+    /// Takes the parameters of a Dynobench problem's robot from this model file.
+    pub fn model(self, file: impl Into<PathBuf>) -> Self {
+        Self(LoadOptions { model: Some(file.into()), ..self.0 }, self.1)
+    }
+
+    /// Gives a flag that any thread can set to end [`Loader::regress`] early, with an error.
+    pub fn interrupt(self, flag: Arc<AtomicBool>) -> Self {
+        Self(self.0, flag)
     }
 
     /// Puts a robot of your own at `start`, in place of any that a world names.
     pub fn robot<R: Robot>(self, robot: R, start: R::State) -> Result<Self, Error> {
-        let (profile, signals, controls) = (robot.profile(), robot.signals(), R::Control::default().as_ref().len());
-        let scales = [profile.time_step, profile.radius, profile.speed, profile.response_time, profile.settling_time];
+        let (signals, controls) = (robot.signals(), R::Control::default().as_ref().len());
         let gains = robot.capabilities().tunable.map(|tunable| tunable.gains().clone());
-        let rules = [
-            (
-                gains.iter().flat_map(|gains| gains.iter()).all(|(gain, value)| gain.is_sound(value)),
-                "each gain needs a name that can be a field, and a value and a rising range that are above zero",
-            ),
-            (
-                scales.iter().all(|scale| scale.is_finite() && *scale > 0.0),
-                "every size and time in its profile must be above zero",
-            ),
-            (signals.len() > controls, "its signals must be one or more for the state, then one for each control"),
-            (signals.iter().any(|signal| signal.subdivided), "one of its signals must be a position or be subdivided"),
-        ];
-        if let Some((_, rule)) = rules.iter().find(|(holds, _)| !holds) {
-            return Err(Problem::new(format!("the robot `{}` cannot be planned for: {rule}", profile.name)).into());
+        let columns = Vec::from_iter(signals.iter().map(|&signal| signal.into()));
+        check_robot(&robot.profile(), &columns, signals.len().saturating_sub(controls), gains.as_ref())?;
+        self.with(Placed::new(robot, &start))
+    }
+
+    /// As [`Loader::robot`], for one that is only its equations. `start` has a value for each of the state's signals.
+    pub fn dynamics(self, robot: Dynamics, start: &[f64]) -> Result<Self, Error> {
+        let (profile, states) = (robot.profile(), robot.rests()[0].len());
+        check_robot(&profile, &robot.columns(), states, None)?;
+        if robot.columns().len() <= states || start.len() != states || !start.iter().all(|value| value.is_finite()) {
+            return Err(refusal(
+                &profile,
+                "it needs a control, and a finite start with as many values as its resting state",
+            ));
         }
-        let placed = Placed::new(robot, &start);
+        self.with(Placed {
+            robot: Modelled::robot(Arc::new(robot), None),
+            start: State::new(start),
+            identity: Identity::unique(),
+        })
+    }
+
+    fn with(self, placed: Placed) -> Result<Self, Error> {
         if let Some(Err(reason)) = &placed.robot.capabilities().stabiliser {
-            return Err(Problem::new(format!("the robot `{}` cannot be stabilised: {reason}", profile.name)).into());
+            let name = placed.robot.name();
+            return Err(Problem::new(format!("the robot `{name}` cannot be stabilised: {reason}")).into());
         }
-        Ok(Self(LoadOptions { robot: Some(placed), ..self.0 }))
+        Ok(Self(LoadOptions { robot: Some(placed), ..self.0 }, self.1))
     }
 
     /// As [`World::load`].
@@ -82,18 +101,48 @@ impl Loader {
     pub fn regress(&self, suite: impl AsRef<Path>, baseline: Option<&Path>) -> Result<Regression, Error> {
         let mut suite = Suite::read(&Source::read(suite.as_ref())?)?;
         suite.apply(&self.0);
-        let baseline = baseline.map(|path| Baseline::read_for(path, &suite.cases)).transpose()?;
-        let runner = Runner { cases: &suite.cases, shard: Shard::WHOLE, store: None, interrupt: Arc::default() };
-        let mut results = Results::new(&suite, runner.run(|_| ())?);
+        let baseline = baseline.map(|path| Baseline::read_for(path, &suite)).transpose()?;
+        let runner = Runner { cases: &suite.cases, shard: Shard::WHOLE, store: None, interrupt: self.1.clone() };
+        let runs = runner.run(|_| ())?;
+        if self.1.load(Ordering::Relaxed) {
+            return Err(Problem::new("the suite was interrupted").into());
+        }
+        let mut results = Results::new(&suite, runs);
         baseline.iter().for_each(|baseline| results.compare_with(baseline));
         Ok(Regression {
             passed: results.passed(),
             text: output::text(&results),
             json: output::json(&results),
             junit: output::junit(&results),
-            baseline: results.as_baseline(),
+            baseline: results.as_baseline(None),
         })
     }
+}
+
+fn check_robot(profile: &Profile, signals: &[Column], states: usize, gains: Option<&Gains>) -> Result<(), Error> {
+    let scales = [profile.time_step, profile.radius, profile.speed, profile.response_time, profile.settling_time];
+    let rules = [
+        (
+            gains.iter().flat_map(|gains| gains.iter()).all(|(gain, value)| gain.is_sound(value)),
+            "each gain needs a name that can be a field, and a value and a rising range that are above zero",
+        ),
+        (
+            scales.iter().all(|scale| scale.is_finite() && *scale > 0.0) && profile.heights.1 > 0.0,
+            "every size and time in its profile must be above zero",
+        ),
+        (profile.settling_time / profile.time_step <= 1e7, "its `settling_time` must be at most 1e7 time steps"),
+        (states > 0, "its signals must be one or more for the state, then one for each control"),
+        (signals.iter().any(|signal| signal.subdivided), "one of its signals must be a position or be subdivided"),
+        (
+            !signals.iter().any(|signal| matches!(signal.span, Span::Position(3..))),
+            "a position's axis must be 0, 1 or 2",
+        ),
+    ];
+    rules.iter().find(|(holds, _)| !holds).map_or(Ok(()), |(_, rule)| Err(refusal(profile, rule)))
+}
+
+fn refusal(profile: &Profile, reason: &str) -> Error {
+    Problem::new(format!("the robot `{}` cannot be planned for: {reason}", profile.name)).into()
 }
 
 /// How a suite went.

@@ -1,13 +1,16 @@
 //! Running missions from a Rust program.
 
 use super::{Loader, Mission};
+use crate::executive::{RunOptions, WallClock};
 use crate::files::Error;
 use crate::mission::Summary;
 use crate::planners::PlannerKind;
 use crate::record::RunFolder;
-use crate::robots::Robot;
+use crate::robots::{Robot, Span};
 use crate::world::World;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 /// How to run a mission: what the flags of `kinobox run` choose. What is not chosen is as the world's
 /// `run` section says.
@@ -16,7 +19,10 @@ pub struct Run {
     seed: Option<u64>,
     planner: Option<PlannerKind>,
     offline: bool,
+    pub(super) realtime: bool,
+    report: Option<bool>,
     out: Option<PathBuf>,
+    interrupt: Arc<AtomicBool>,
 }
 
 impl Run {
@@ -44,6 +50,37 @@ impl Run {
     pub fn out(self, folder: impl Into<PathBuf>) -> Self {
         Self { out: Some(folder.into()), ..self }
     }
+
+    /// Goes by the wall clock, and never waits for the planner.
+    pub fn realtime(self) -> Self {
+        Self { realtime: true, ..self }
+    }
+
+    /// Sets whether to keep what [`Mission::report`] and a folder's pictures need. By default only a run with a
+    /// folder does.
+    pub fn report(self, report: bool) -> Self {
+        Self { report: Some(report), ..self }
+    }
+
+    /// Gives a flag that any thread can set to end the mission as interrupted.
+    pub fn interrupt(self, flag: Arc<AtomicBool>) -> Self {
+        Self { interrupt: flag, ..self }
+    }
+
+    pub(super) fn options(&self, world: &World) -> RunOptions {
+        let mut options = world.options(self.seed, self.planner, self.offline);
+        (options.interrupt, options.tracing) = (self.interrupt.clone(), self.report.unwrap_or(self.out.is_some()));
+        if self.realtime {
+            options.clock = Arc::new(WallClock::default());
+        }
+        options
+    }
+
+    fn folder(&self) -> Result<Option<RunFolder>, Error> {
+        let mut folder = self.out.as_ref().map(|path| RunFolder::claim(path, false)).transpose()?;
+        folder.iter_mut().for_each(|folder| folder.report = self.report.unwrap_or(true));
+        Ok(folder)
+    }
 }
 
 impl World {
@@ -60,7 +97,7 @@ impl World {
         Loader::new().load(path)
     }
 
-    /// Checks the text of a world. `path` names it in messages, and maps are found relative to it.
+    /// Checks the text of a world, in RON or in JSON. `path` names it in messages, and maps are found relative to it.
     pub fn parse(path: impl AsRef<Path>, text: &str) -> Result<Self, Error> {
         Loader::new().parse(path, text)
     }
@@ -73,16 +110,42 @@ impl World {
     /// Runs the mission as fast as it can be planned. A mission that does not reach its goal is no
     /// error: see the summary's outcome.
     pub fn run(&self, run: &Run) -> Result<Summary, Error> {
-        let options = self.options(run.seed, run.planner, run.offline);
-        match &run.out {
-            Some(path) => RunFolder::claim(path, false)?.record(self, &options, &mut ()),
-            None => self.fly(&options, &mut ()),
+        match run.folder()? {
+            Some(folder) => folder.record(self, &run.options(self), &mut ()),
+            None => self.fly(&run.options(self), &mut ()),
         }
     }
 
     /// Starts the mission that [`World::run`] would run, for you to step.
     pub fn launch(&self, run: &Run) -> Result<Mission, Error> {
-        let folder = run.out.as_ref().map(|path| RunFolder::claim(path, false)).transpose()?;
-        Mission::new(self, self.options(run.seed, run.planner, run.offline), folder)
+        Mission::new(self, run.options(self), run.folder()?)
+    }
+
+    /// What is allowed in it but unlikely to be meant, as the commands print it.
+    pub fn warnings(&self) -> Vec<String> {
+        self.warnings.iter().map(ToString::to_string).collect()
+    }
+
+    /// The seconds of one step of its robot.
+    pub fn time_step(&self) -> f64 {
+        self.robot().profile().time_step
+    }
+
+    /// The names of the signals that make up its robot's state.
+    pub fn state_names(&self) -> impl Iterator<Item = &str> {
+        self.robot().columns()[..self.robot().state_size()].iter().map(|column| &*column.name)
+    }
+
+    /// The name of each of its robot's controls, with its lowest and highest value.
+    pub fn controls(&self) -> impl Iterator<Item = (&str, (f64, f64))> {
+        self.robot().control_columns().iter().map(|column| match column.span {
+            Span::Range(low, high) => (&*column.name, (low, high)),
+            _ => (&*column.name, (f64::NEG_INFINITY, f64::INFINITY)),
+        })
+    }
+
+    /// The world as the seed of `options` makes it.
+    pub(super) fn for_run(&self, options: &RunOptions) -> Result<Self, Error> {
+        Ok(self.drawn_for(options.seed)?.unwrap_or_else(|| self.clone()))
     }
 }

@@ -6,6 +6,8 @@ use crate::robots::trials::Spread;
 use crate::tune::{Evaluator, MissionCheck, Search, TunedParameter, Tuner, Weights, report};
 use crate::world::{World, gains};
 use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 /// How to search for gains: what the flags of `kinobox tune` choose.
 #[derive(Clone, Debug)]
@@ -14,11 +16,20 @@ pub struct Tuning {
     generations: u32,
     seeds: u64,
     missions: bool,
+    evaluate: bool,
+    interrupt: Arc<AtomicBool>,
 }
 
 impl Default for Tuning {
     fn default() -> Self {
-        Self { seed: 1, generations: 30, seeds: Tuner::SEEDS, missions: false }
+        Self {
+            seed: 1,
+            generations: 30,
+            seeds: Tuner::SEEDS,
+            missions: false,
+            evaluate: false,
+            interrupt: Arc::default(),
+        }
     }
 }
 
@@ -47,6 +58,16 @@ impl Tuning {
     pub fn missions(self, missions: bool) -> Self {
         Self { missions, ..self }
     }
+
+    /// Sets whether only to measure the world's gains, with no search.
+    pub fn evaluate(self, evaluate: bool) -> Self {
+        Self { evaluate, ..self }
+    }
+
+    /// Gives a flag that any thread can set to end the tuning early, with an error.
+    pub fn interrupt(self, flag: Arc<AtomicBool>) -> Self {
+        Self { interrupt: flag, ..self }
+    }
 }
 
 /// What tuning found.
@@ -63,6 +84,8 @@ pub struct Tuned {
     pub missions_after: Option<MissionCheck>,
     /// The verdict and the tables that `kinobox tune` prints.
     pub text: String,
+    /// What it prints with `--json`, but for the names of files.
+    pub json: String,
     gains: Gains,
 }
 
@@ -87,12 +110,21 @@ impl World {
         let untunable =
             || Problem::new(format!("the {} has no gains to tune", self.robot().name())).in_file(&self.path);
         let given = self.gains().ok_or_else(untunable)?;
-        let evaluator = Evaluator { world: self.clone(), weights: Weights::new(&[]), mass_error: 0.0 };
+        let evaluator = Evaluator {
+            world: self.clone(),
+            weights: Weights::new(&[]),
+            mass_error: 0.0,
+            abandon: tuning.interrupt.clone(),
+        };
         let chosen = evaluator.trials(Spread::STANDARD).chosen;
         let parameters = &TunedParameter::list(&[], given, chosen, self.robot().profile().time_step)?;
-        let Tuning { seed, generations, seeds, missions } = *tuning;
-        let search = Search { evaluator: &evaluator, parameters, seed, generations, interrupt: &false.into() };
-        let comparison = Tuner { search, seeds, on_missions: missions }.tune(given, &|_, _, _| ())?;
+        let Tuning { seed, generations, seeds, missions, evaluate, ref interrupt } = *tuning;
+        let search = Search { evaluator: &evaluator, parameters, seed, generations, interrupt };
+        let (tuner, unwatched) = (Tuner { search, seeds, on_missions: missions }, &|_: &str, _, _| ());
+        let comparison = if evaluate { tuner.evaluate(given, unwatched) } else { tuner.tune(given, unwatched) }?;
+        if interrupt.load(Ordering::Relaxed) {
+            return Err(Problem::new("the tuning was interrupted").into());
+        }
         let (before, after) = (&comparison.before, comparison.result());
         Ok(Tuned {
             cost_before: before.cost,
@@ -100,6 +132,7 @@ impl World {
             missions_before: before.missions.clone(),
             missions_after: after.missions.clone(),
             text: report::text(&comparison, &self.name(), parameters),
+            json: report::comparison_json(&evaluator, &comparison).to_string(),
             gains: after.gains.clone(),
         })
     }

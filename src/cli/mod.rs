@@ -14,6 +14,8 @@ mod view;
 
 use crate::files::Error;
 use clap::{Parser, Subcommand};
+use std::ffi::OsString;
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 /// A physics-simulated sandbox for planning the motion of dynamic robots.
@@ -55,7 +57,18 @@ type Verdict = Result<bool, Error>;
 
 /// Runs the `kinobox` program.
 pub fn main() -> ExitCode {
-    let arguments = Arguments::parse();
+    execute(std::env::args_os()).into()
+}
+
+/// Prepares a shared library that has this code in it, so that it caches what it learns as the program does.
+pub fn embed(library: PathBuf) {
+    crate::files::program::set_library(library);
+    crate::planners::learning::keep_on_disk();
+}
+
+/// Runs the program with these arguments, the first being its name, and returns its exit status.
+pub fn execute(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let arguments = Arguments::parse_from(arguments);
     terminal::start_logging(arguments.verbose);
     crate::planners::learning::keep_on_disk();
     let verdict = match arguments.command {
@@ -69,11 +82,11 @@ pub fn main() -> ExitCode {
         Command::Regress(command) => command.execute(),
     };
     match verdict {
-        Ok(true) => ExitCode::SUCCESS,
-        Ok(false) => ExitCode::from(1),
+        Ok(true) => 0,
+        Ok(false) => 1,
         Err(error) => {
             terminal::remark(error);
-            ExitCode::from(2)
+            2
         }
     }
 }

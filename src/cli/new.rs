@@ -4,16 +4,16 @@ use super::{Verdict, terminal};
 use crate::files::{Error, Problem, ensure_writable, write_atomically};
 use crate::robots::RobotFile;
 use crate::world::starter::{self, Setup};
-use crate::world::urdf;
+use crate::world::{built_in, urdf};
 use std::path::{Component, Path, PathBuf};
 
 /// Write a commented world to start from
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  kinobox new hall\n  kinobox new hangar --robot blimp\n  kinobox new --robot my_robot.urdf\n  kinobox new depot --map maps/depot.yaml"
+    after_help = "Examples:\n  kinobox new hall\n  kinobox new hangar --robot blimp\n  kinobox new --robot my_robot.urdf\n  kinobox new depot --map maps/depot.yaml\n  kinobox new my_office --from office"
 )]
 pub struct New {
-    /// The file to write; .ron is added if it is missing. By default it is named after the robot
+    /// The file to write; .ron is added if it is missing. By default it is named after the robot or the copied world
     name: Option<PathBuf>,
     /// The robot in it: segway, blimp, manipulator, planar, car, or a URDF or xacro file
     #[arg(long, default_value = "segway")]
@@ -21,11 +21,15 @@ pub struct New {
     /// Build the world round this ROS map
     #[arg(long, value_name = "YAML")]
     map: Option<PathBuf>,
+    /// Copy this built-in world, and any files that it names
+    #[arg(long, value_name = "WORLD", conflicts_with_all = ["robot", "map"])]
+    from: Option<String>,
 }
 
 impl New {
     pub fn execute(self) -> Verdict {
-        let name = self.name.clone().unwrap_or_else(|| self.robot.file_prefix().unwrap_or_default().into());
+        let name = self.name.clone().or(self.from.as_ref().map(PathBuf::from));
+        let name = name.unwrap_or_else(|| self.robot.file_prefix().unwrap_or_default().into());
         let is_ron = name.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ron"));
         let path = if is_ron { name } else { name.with_added_extension("ron") };
         if path.exists() {
@@ -33,10 +37,13 @@ impl New {
         }
         ensure_writable(&path)?;
         let mut warnings = Vec::new();
-        let text = self.setup(&path, &mut warnings).and_then(|robot| match &self.map {
-            Some(map) => starter::round_map(&robot, map, &as_written_in(&path, map), &mut warnings),
-            None => Ok(starter::room(&robot)),
-        });
+        let text = match &self.from {
+            Some(world) => copy_of(world, &path),
+            None => self.setup(&path, &mut warnings).and_then(|robot| match &self.map {
+                Some(map) => starter::round_map(&robot, map, &as_written_in(&path, map), &mut warnings),
+                None => Ok(starter::room(&robot)),
+            }),
+        };
         terminal::warn(&warnings);
         write_atomically(&path, text?)?;
         terminal::print(format_args!("wrote {0}; `kinobox run {0}` runs it", path.display()))?;
@@ -55,6 +62,22 @@ impl New {
             Problem::new(format!("there is no built-in robot or file called `{given}`")).in_argument("--robot");
         Err(problem.suggest(&given, &Vec::from_iter(names.iter().map(String::as_str))).into())
     }
+}
+
+/// The text of the built-in `world`, once the files that it names are beside `path`. Files already there are kept.
+fn copy_of(world: &str, path: &Path) -> Result<String, Error> {
+    let Some((_, text)) = built_in::WORLDS.iter().find(|(name, _)| *name == world) else {
+        let problem = Problem::new(format!("there is no built-in world called `{world}`")).in_argument("--from");
+        return Err(problem.suggest(world, &Vec::from_iter(built_in::WORLDS.iter().map(|(name, _)| *name))).into());
+    };
+    for (name, bytes) in built_in::ASSETS.iter().filter(|(name, _)| text.contains(&format!("\"{name}\""))) {
+        let copy = path.with_file_name(name);
+        if !copy.exists() {
+            ensure_writable(&copy)?;
+            write_atomically(&copy, bytes)?;
+        }
+    }
+    Ok((*text).into())
 }
 
 /// The way to `target` from the folder that `file` is in, so that the two can be moved together.

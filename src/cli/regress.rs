@@ -4,9 +4,11 @@ use super::jobs::Jobs;
 use super::outputs::{ensure_kind, ensure_no_input_kind, ensure_outputs};
 use super::{Verdict, terminal};
 use crate::files::{Error, Source, write_atomically};
-use crate::regress::{Baseline, Results, Runner, Shard, Store, Suite, output};
+use crate::regress::{Baseline, Results, Runner, Shard, Store, Suite, failures, output};
 use crate::world::LoadOptions;
 use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 /// Run a suite of seeded missions, and tell whether anything got worse
 #[derive(clap::Args)]
@@ -14,6 +16,9 @@ use std::path::PathBuf;
 pub struct Regress {
     /// A suite file
     suite: PathBuf,
+    /// Run only the case of this name, or else those with this in their names; it may be repeated
+    #[arg(long = "case", value_name = "NAME")]
+    cases: Vec<String>,
     #[command(flatten)]
     jobs: Jobs,
     /// Store each run here and reuse those that are; also write results.json, runs.csv and report.html
@@ -22,7 +27,7 @@ pub struct Regress {
     /// Compare with the results in this file
     #[arg(long, value_name = "FILE")]
     baseline: Option<PathBuf>,
-    /// Write the --baseline file instead of comparing with it
+    /// Write the --baseline file instead of comparing with it; with --case, its other cases stay
     #[arg(long, requires = "baseline")]
     bless: bool,
     /// Do only the I-th of N shares of the runs, counting from 1
@@ -46,7 +51,8 @@ const EXAMPLES: &str = "\
 Examples:
   kinobox regress worlds/suite.ron --out runs/suite
   kinobox regress worlds/suite.ron --baseline baseline.ron --bless
-  kinobox regress worlds/suite.ron --baseline baseline.ron --junit junit.xml";
+  kinobox regress worlds/suite.ron --baseline baseline.ron --junit junit.xml
+  kinobox regress worlds/suite.ron --baseline baseline.ron --case door --bless";
 
 type Format = fn(&Results) -> String;
 
@@ -60,17 +66,20 @@ const REPORTS: [(&str, Format); 3] = [
 impl Regress {
     pub fn execute(self) -> Verdict {
         let mut suite = Suite::read(&Source::read(&self.suite)?)?;
+        suite.choose(&self.cases)?;
         suite.apply(&LoadOptions { overrides: self.overrides.clone(), ..LoadOptions::default() });
         let (to_bless, to_compare) =
             (self.baseline.as_deref().filter(|_| self.bless), self.baseline.as_deref().filter(|_| !self.bless));
-        let baseline = to_compare.map(|path| Baseline::read_for(path, &suite.cases)).transpose()?;
+        let baseline = to_compare.map(|path| Baseline::read_for(path, &suite)).transpose()?;
         to_bless.iter().try_for_each(|path| ensure_kind(path, "Baseline"))?;
-        let reports = self.reports();
+        let kept = to_bless.filter(|path| !suite.skipped.is_empty() && path.exists());
+        let kept = kept.map(|path| Baseline::read(&Source::read(path)?)).transpose()?;
+        let (reports, interrupt) = (self.reports(), terminal::interrupt_flag());
         let outputs: Vec<_> = reports.iter().map(|(path, _)| path.as_path()).chain(to_bless).collect();
         ensure_outputs(&outputs, suite.inputs().into_iter().chain(to_compare))?;
         self.junit.iter().chain(&self.ompl_log).try_for_each(|path| ensure_no_input_kind(path))?;
 
-        let Some(mut results) = self.run(&suite)? else {
+        let Some(mut results) = self.run(&suite, &interrupt)? else {
             if self.json {
                 terminal::print_json(&serde_json::json!({"format": 1, "passed": false, "interrupted": true}))?;
             }
@@ -82,7 +91,10 @@ impl Regress {
             write_atomically(&path, format(&results))?;
             terminal::remark(format_args!("wrote {}", path.display()));
         }
-        match to_bless.map(|path| (path, results.as_baseline())) {
+        if let Some(out) = self.out.as_ref().filter(|_| self.shard.is_none()) {
+            self.jobs.install(|| failures::write_reports(&results, out, &interrupt))??;
+        }
+        match to_bless.map(|path| (path, results.as_baseline(kept.as_ref()))) {
             Some((path, Some(text))) => {
                 write_atomically(path, text)?;
                 terminal::remark(format_args!("blessed {}", path.display()));
@@ -107,12 +119,12 @@ impl Regress {
     }
 
     /// The results, unless the user interrupts.
-    fn run<'a>(&self, suite: &'a Suite) -> Result<Option<Results<'a>>, Error> {
+    fn run<'a>(&self, suite: &'a Suite, interrupt: &Arc<AtomicBool>) -> Result<Option<Results<'a>>, Error> {
         let runner = Runner {
             cases: &suite.cases,
             shard: self.shard.unwrap_or(Shard::WHOLE),
             store: self.out.as_ref().map(|out| Store::open(out, &REPORTS.map(|(name, _)| name))).transpose()?,
-            interrupt: terminal::interrupt_flag(),
+            interrupt: interrupt.clone(),
         };
         let length = runner.length();
         let bar = terminal::progress_bar(length as u64, "[{bar:30}] {pos}/{len} runs, {eta} left  {wide_msg}");

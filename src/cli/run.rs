@@ -2,10 +2,11 @@
 
 use super::outputs::{ensure_no_input_kind, ensure_outputs};
 use super::{Verdict, terminal};
-use crate::executive::{Flaws, MotionSeconds, Outcome, WallClock};
-use crate::mission::{Frame, Layout, Observer, Summary};
+use crate::executive::{Flaws, MotionSeconds, Order, Outcome, WallClock};
+use crate::mission::{Change, Frame, Layout, Observer, Summary};
 use crate::planners::PlannerKind;
 use crate::record::{McapWriter, RunFolder};
+use crate::robots::Goal;
 use crate::world::{Choices, LoadOptions, built_in};
 use indicatif::ProgressBar;
 use std::path::PathBuf;
@@ -60,6 +61,9 @@ pub struct MissionArguments {
     /// A gains file to use in place of the built-in gains
     #[arg(long, value_name = "FILE")]
     gains: Option<PathBuf>,
+    /// A Dynobench model file, for the parameters of a problem's robot
+    #[arg(long, value_name = "FILE")]
+    model: Option<PathBuf>,
     /// Override a field of the world with a RON value
     #[arg(long = "set", value_name = "PATH=VALUE")]
     overrides: Vec<String>,
@@ -67,7 +71,8 @@ pub struct MissionArguments {
 
 impl MissionArguments {
     pub fn choices(&self) -> Choices {
-        let load = LoadOptions { overrides: self.overrides.clone(), gains: self.gains.clone(), ..Default::default() };
+        let (overrides, gains, model) = (self.overrides.clone(), self.gains.clone(), self.model.clone());
+        let load = LoadOptions { overrides, gains, model, ..Default::default() };
         Choices { seed: self.seed, planner: self.planner, offline: self.offline, load }
     }
 }
@@ -144,6 +149,27 @@ fn describe(summary: &Summary) -> String {
             path.expansions
         ));
     }
+    if let (Some(first), Some(last)) = (summary.solutions.first(), summary.solutions.last()) {
+        lines.push(format!(
+            "  solutions {}, from {:.2} s after {:.2} s of CPU to {:.2} s after {:.2} s",
+            summary.solutions.len(),
+            first.cost_s,
+            first.cpu_s,
+            last.cost_s,
+            last.cpu_s
+        ));
+    }
+    lines.extend(
+        summary
+            .stops_s
+            .last()
+            .map(|last| format!("  stops     {} passed, the last at {last:.2} s", summary.stops_s.len())),
+    );
+    lines.extend(
+        summary
+            .nearest_place
+            .map(|[x, y, _]| format!("  goal      blocked; the nearest place is x: {x:.2}, y: {y:.2}")),
+    );
     if summary.tracking_error_m > 0.0 {
         lines.push(format!("  tracking  within {:.3} m of the plan", summary.tracking_error_m));
     }
@@ -167,6 +193,7 @@ fn describe(summary: &Summary) -> String {
 struct Progress {
     bar: ProgressBar,
     layout: Layout,
+    goal: Goal,
     farthest: f64,
     frames: u64,
 }
@@ -177,14 +204,20 @@ impl Progress {
         if !bar.is_hidden() {
             bar.enable_steady_tick(std::time::Duration::from_millis(100));
         }
-        Self { bar, layout, farthest: 1e-9, frames: 0 }
+        Self { bar, goal: layout.scenario.goal, layout, farthest: 1e-9, frames: 0 }
     }
 }
 
 impl Observer for Progress {
+    fn change(&mut self, _: f64, change: &Change) {
+        if let Change::Order(Order::Goal(goal)) = change {
+            (self.goal, self.farthest) = (*goal, 1e-9);
+        }
+    }
+
     fn frame(&mut self, frame: &Frame) {
         if self.frames.is_multiple_of(10) && !self.bar.is_hidden() {
-            let distance = self.layout.scenario.goal.distance(self.layout.figure.position(frame.values));
+            let distance = self.goal.distance(self.layout.figure.position(frame.values));
             self.farthest = self.farthest.max(distance);
             self.bar.set_position((1000.0 * (1.0 - distance / self.farthest)) as u64);
             let doing = if frame.in_contingency { ", in its contingency" } else { "" };

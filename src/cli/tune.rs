@@ -9,7 +9,6 @@ use crate::robots::trials::Spread;
 use crate::tune::{self, Assessment, Comparison, Evaluator, Free, Search, Subject, TunedParameter, Tuner};
 use crate::tune::{Weight, Weights, picture, report};
 use crate::world::gains;
-use serde_json::{Value, json};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering;
 
@@ -81,7 +80,12 @@ impl Tune {
         let subject = Subject::new(self.subject.as_deref(), self.world.as_deref())?;
         let (world, given) = subject.load(&self.overrides)?;
         terminal::warn(&world.warnings);
-        let evaluator = Evaluator { world, weights: Weights::new(&self.weights), mass_error: self.mass_error };
+        let evaluator = Evaluator {
+            world,
+            weights: Weights::new(&self.weights),
+            mass_error: self.mass_error,
+            abandon: Default::default(),
+        };
         let (chosen, time_step) =
             (evaluator.trials(Spread::STANDARD).chosen, evaluator.world.robot().profile().time_step);
         let parameters = TunedParameter::list(&self.free, &given, chosen, time_step)?;
@@ -94,7 +98,7 @@ impl Tune {
         let comparison = self.jobs.install(|| self.compare(&Tuner { search, seeds, on_missions }, &given))??;
         let (world, result) = (evaluator.world.name(), comparison.result());
         let (mut text, mut json) =
-            (report::text(&comparison, &world, &parameters) + "\n", json_head(&evaluator, &comparison));
+            (report::text(&comparison, &world, &parameters) + "\n", report::comparison_json(&evaluator, &comparison));
         if let Some(out) = &out {
             let interrupted = interrupt.load(Ordering::Relaxed);
             write_atomically(
@@ -103,19 +107,11 @@ impl Tune {
             )?;
             text += "\nThe search saw none of the trials or missions above, only others like them.";
             text.extend(interrupted.then_some("\nIt was interrupted; these are the best gains so far."));
-            if let Some(found) =
-                comparison.found.as_ref().filter(|_| comparison.verdict == tune::Verdict::WorseOnMissions)
-            {
-                text.extend(
-                    (!self.missions)
-                        .then_some("\nIts gains did better only in the trials; --missions searches on missions."),
-                );
-                json["rejected"] = report::json(found);
+            if comparison.verdict == tune::Verdict::WorseOnMissions && !self.missions {
+                text += "\nIts gains did better only in the trials; --missions searches on missions.";
             }
             text += &format!("\nwrote {}", out.display());
-            json["after"] = report::json(result);
-            (json["improved"], json["interrupted"]) =
-                ((comparison.verdict == tune::Verdict::Better).into(), interrupted.into());
+            json["interrupted"] = interrupted.into();
             json["out"] = out.to_string_lossy().into();
         }
         write_atomically(&picture, picture::draw(&comparison.shown()))?;
@@ -171,18 +167,4 @@ impl Tune {
             self.seed, before.cost, after.cost
         )
     }
-}
-
-fn json_head(evaluator: &Evaluator, comparison: &Comparison) -> Value {
-    let (before, world) = (&comparison.before, evaluator.world.name());
-    json!({
-        "format": 1,
-        "verdict": report::verdict(comparison, &world),
-        "world": world,
-        "robot": before.gains.table.robot,
-        "weights": evaluator.weights.named().collect::<Value>(),
-        "mass_error": evaluator.mass_error,
-        "delay_s": evaluator.trials(Spread::STANDARD).delay,
-        "before": report::json(before),
-    })
 }

@@ -1,6 +1,6 @@
 //! What paces a mission.
 
-use std::sync::OnceLock;
+use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 /// All times are seconds since launch.
@@ -43,5 +43,37 @@ impl Clock for WallClock {
 
     fn racing(&self, _due: f64) -> Option<f64> {
         Some(self.now())
+    }
+}
+
+/// Real time for a robot that someone else paces. It never waits, and counts on from the robot's latest step.
+#[derive(Default)]
+pub struct CallersClock {
+    /// A moment, and the time that it stands for.
+    reading: Mutex<Option<(Instant, f64)>>,
+}
+
+impl CallersClock {
+    fn now(&self) -> Option<f64> {
+        let reading = *self.reading.lock().unwrap_or_else(PoisonError::into_inner);
+        reading.map(|(moment, time)| time + moment.elapsed().as_secs_f64())
+    }
+
+    /// By how many seconds `time` has passed.
+    pub fn lateness(&self, time: f64) -> f64 {
+        self.now().map_or(0.0, |now| now - time)
+    }
+
+    /// Notes that the robot is at `time`.
+    pub fn set(&self, time: f64) {
+        *self.reading.lock().unwrap_or_else(PoisonError::into_inner) = Some((Instant::now(), time));
+    }
+}
+
+impl Clock for CallersClock {
+    fn wait_until(&self, _time: f64) {}
+
+    fn racing(&self, _due: f64) -> Option<f64> {
+        Some(self.now().unwrap_or_default())
     }
 }

@@ -3,8 +3,8 @@
 use super::plan::{Plan, Playback};
 use super::{Ending, Flaws, Stuck};
 use crate::geometry::{Obstacle, Scan, Vec2};
-use crate::planners::{PathReport, SearchTrace, Work};
-use crate::robots::{DynRobot, Goal, Snapshot, State};
+use crate::planners::{PathReport, SearchTrace, Solution, Work};
+use crate::robots::{DynRobot, Gains, Goal, Snapshot, State};
 use std::sync::Arc;
 
 /// What the sensors give at one time step.
@@ -43,6 +43,24 @@ impl Sighting {
         self.scans.extend(later.scans);
         self.strangers = later.strangers;
     }
+}
+
+/// What a pilot can be told while it is under way.
+#[derive(Clone, Debug)]
+pub enum Order {
+    Goal(Goal),
+    /// The goal that will follow the present one as soon as that is reached.
+    Then(Goal),
+    /// One that no sensor has warned of, and so may lie across the plan.
+    Obstacle(Arc<Obstacle>),
+    Gains(Gains),
+}
+
+/// A goal that is blocked, and the nearest to it that is not.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Substitute {
+    pub wanted: Goal,
+    pub nearest: Goal,
 }
 
 /// What happened at a period boundary, or before launch when planning offline.
@@ -85,8 +103,25 @@ pub struct Request {
 pub struct News {
     pub sighting: Sighting,
     pub goal: Option<Goal>,
+    pub next_goal: Option<Goal>,
     /// The robot under new gains.
     pub robot: Option<Arc<dyn DynRobot>>,
+    /// Whether an obstacle has appeared in space that was taken to be free.
+    pub voids_plan: bool,
+}
+
+impl News {
+    pub fn add(&mut self, order: &Order, robot: &dyn DynRobot) {
+        match order {
+            Order::Goal(goal) => (self.goal, self.next_goal) = (Some(*goal), None),
+            Order::Then(goal) => self.next_goal = Some(*goal),
+            Order::Obstacle(obstacle) => {
+                self.sighting.obstacles.push(obstacle.clone());
+                self.voids_plan = true;
+            }
+            Order::Gains(gains) => self.robot = robot.capabilities().tunable.as_ref().map(|it| it.with_gains(gains)),
+        }
+    }
 }
 
 pub struct Reply {
@@ -97,8 +132,10 @@ pub struct Reply {
     /// Why no more plans will come, if none will.
     pub giving_up: Option<Ending>,
     pub stuck: Option<Stuck>,
+    pub substitute: Option<Substitute>,
     pub work: Work,
     pub path_report: Option<PathReport>,
+    pub solutions: Vec<Solution>,
     pub tree_bytes: usize,
     pub trace: Option<SearchTrace>,
 }

@@ -15,17 +15,21 @@ mod pilot;
 mod plan;
 mod safety;
 mod selection;
+mod sequencer;
+mod shield;
 mod worker;
 
 pub use briefing::{Briefing, ExecutiveSettings, RunOptions};
-pub use clock::{Clock, SimulatedClock, WallClock};
+pub use clock::{CallersClock, Clock, SimulatedClock, WallClock};
 pub use diagnosis::Stuck;
 pub use estimation::{Estimator, Flaws};
-pub use messages::{Observation, PeriodReport, Sighting, Survey};
+pub use messages::{Observation, Order, PeriodReport, Sighting, Substitute, Survey};
 #[cfg(feature = "internals")]
 pub use operations::{Operation, operations};
 pub use outcome::{Ending, Outcome};
-pub use pilot::{Executive, Pilot};
+pub use pilot::Pilot;
 pub use plan::MotionSeconds;
 pub use safety::failure_to_stop;
+pub use sequencer::Executive;
+pub use shield::Shield;
 pub use worker::panic_message;

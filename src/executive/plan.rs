@@ -36,7 +36,8 @@ pub struct Plan {
     pub end_step: u64,
     /// How long the contingency is proven safe for; `None` only if that from the start is not.
     pub rest: Option<Rest>,
-    pub reaches_goal: bool,
+    /// When it enters the goal that it was made for, if it does.
+    pub arrival: Option<u64>,
 }
 
 impl Plan {
@@ -54,8 +55,15 @@ impl Plan {
                 action: tree[pair[1]].action.clone()?,
             })
         };
-        let legs = tree.path_to(last).windows(2).filter_map(leg).collect();
-        Self { robot, legs, end_step: tree[last].step, rest: Some(rest), reaches_goal: tree[last].in_goal }
+        let path = tree.path_to(last);
+        let arrival = path
+            .iter()
+            .skip(usize::from(path.len() > 1))
+            .map(|&node| &tree[node])
+            .find(|node| node.in_goal)
+            .map(|node| node.step);
+        let legs = path.windows(2).filter_map(leg).collect();
+        Self { robot, legs, end_step: tree[last].step, rest: Some(rest), arrival }
     }
 }
 
@@ -81,10 +89,14 @@ impl Playback {
         Self { plan, next_leg: 0, action: None, contingency: None, wind: None }
     }
 
-    /// One with no plan yet, only a contingency that has been begun.
+    /// One with no plan, only the contingency from wherever the robot next is.
+    pub fn stopping(robot: Arc<dyn DynRobot>, rest: Option<Rest>) -> Self {
+        Self::new(Arc::new(Plan { robot, legs: Vec::new(), end_step: 0, rest, arrival: None }))
+    }
+
+    /// The same, with a contingency that has been begun.
     pub fn at_start(robot: Arc<dyn DynRobot>, contingency: Box<dyn Contingency>, rest: Option<Rest>) -> Self {
-        let plan = Plan { robot, legs: Vec::new(), end_step: 0, rest, reaches_goal: false };
-        Self { contingency: Some(contingency), ..Self::new(Arc::new(plan)) }
+        Self { contingency: Some(contingency), ..Self::stopping(robot, rest) }
     }
 
     /// The leg that begins at `step`, if one does.

@@ -42,7 +42,8 @@ fn grow(planner: &mut dyn Planner, search: &mut Search) -> (Vec<NodeId>, Found) 
 pub fn choose_offline(planner: &mut dyn Planner, search: &mut Search, share: f64) -> Result<Choice, Failure> {
     planner.begin(search);
     while !search.should_stop() && search.propagator.spent() < share {
-        let (arrivals, found) = grow(planner, search);
+        let (mut arrivals, found) = grow(planner, search);
+        arrivals.sort_by_key(|&node| search.tree[node].step);
         match (arrivals.into_iter().find_map(|node| if_safe(search, node, true)), found) {
             (Some(choice), _) => return Ok(choice),
             (None, Found::NoRoute) => return Err(Failure::NoRoute),

@@ -1,4 +1,4 @@
-//! Reading the JSON files that kinobox has written.
+//! Reading JSON.
 
 use super::{Error, Problem, Source};
 use serde::de::DeserializeOwned;
@@ -9,14 +9,27 @@ pub fn read<T: DeserializeOwned>(source: &Source, newest: u32) -> Result<T, Erro
     struct Header {
         format: u32,
     }
-    let explain = |error: serde_json::Error| {
-        let (offset, message) = (source.offset(error.line(), error.column()), error.to_string());
-        Problem::new(message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause)).at(source, offset..offset)
-    };
-    let Header { format } = serde_json::from_str(source.text()).map_err(explain)?;
+    let Header { format } = parse(source)?;
     if format > newest {
         let problem = Problem::new(format!("this version of kinobox reads format {newest}, not format {format}"));
         return Err(problem.in_file(source.path()).help("upgrade kinobox").into());
     }
-    Ok(serde_json::from_str(source.text()).map_err(explain)?)
+    parse(source)
+}
+
+pub fn parse<T: DeserializeOwned>(source: &Source) -> Result<T, Error> {
+    serde_json::from_str(source.text()).map_err(|error| {
+        let offset = source.offset(error.line(), error.column());
+        explain(&error).at(source, offset..offset).into()
+    })
+}
+
+/// The cause of an error, without its place.
+pub fn explain(error: &serde_json::Error) -> Problem {
+    let message = error.to_string();
+    let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
+    match Vec::from_iter(cause.split('`').skip(1).step_by(2)).split_first() {
+        Some((found, names)) if cause.starts_with("unknown field") => Problem::unknown_field(found, names),
+        _ => Problem::new(cause),
+    }
 }

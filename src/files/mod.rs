@@ -11,6 +11,7 @@ pub mod package;
 mod png;
 mod polygon;
 mod problem;
+pub mod program;
 mod review;
 pub mod ron_file;
 mod ron_mistakes;

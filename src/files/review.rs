@@ -13,6 +13,8 @@ pub struct Review {
     overrides: Vec<String>,
     /// Empty if the source is itself RON.
     pub places: Places,
+    /// Where a part of the file is, while that is checked as if it stood alone. A stop of a tour stands for `goal`.
+    pub prefix: String,
     problems: Vec<Problem>,
     pub warnings: Vec<Problem>,
     count: usize,
@@ -26,6 +28,7 @@ impl Review {
             source: source.clone(),
             overrides: overrides.to_vec(),
             places: Places::new(),
+            prefix: String::new(),
             problems: Vec::new(),
             warnings: Vec::new(),
             count: 0,
@@ -55,7 +58,12 @@ impl Review {
 
     /// The problem at the place of the value at `path`.
     pub fn placed(&self, path: &str, problem: Problem) -> Problem {
-        let steps = ron_spans::steps(path);
+        let (prefix, path) = (ron_spans::steps(&self.prefix), ron_spans::steps(path));
+        let steps = match (prefix.first(), path.split_first()) {
+            (Some(&"goal"), Some((&"goal", rest))) => [&prefix, rest].concat(),
+            (Some(&"goal"), Some((&"robot", _))) => path,
+            _ => [prefix, path].concat(),
+        };
         let touches = |argument: &&String| {
             let set = ron_spans::steps(argument.split('=').next().unwrap_or_default());
             set.iter().zip(&steps).all(|(a, b)| a == b)

@@ -65,6 +65,12 @@ pub fn read<T: DeserializeOwned>(source: &Source, expected: &str) -> Result<T, E
     Ok(value)
 }
 
+/// Reads one value, which is no whole file.
+pub fn read_value<T: DeserializeOwned>(source: &Source) -> Result<T, Error> {
+    check_brackets(source)?;
+    parse(source.text()).map_err(|(problem, span)| problem.at(source, span).into())
+}
+
 /// Parses text whose nesting is known to be within the limit. A mistake comes with its bytes.
 pub fn parse<T: DeserializeOwned>(text: &str) -> Result<T, (Problem, Span)> {
     options().from_str(&with_forward_slashes(text)).map_err(|error| explain(text, &error))

@@ -17,6 +17,7 @@ mod scan;
 mod scene;
 mod sensed;
 mod triangle;
+mod zone;
 
 pub(crate) use ground::{Contact, Ground, Patch, Rolling};
 pub(crate) use mesh::{Mesh, Meshes};
@@ -31,6 +32,7 @@ pub use scene::Scene;
 pub(crate) use scene::{Blocker, Bounds, Nearest};
 pub(crate) use sensed::Sensed;
 pub(crate) use triangle::Triangle;
+pub use zone::Zone;
 
 use std::f64::consts::{PI, TAU};
 

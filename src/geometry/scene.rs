@@ -1,7 +1,7 @@
 //! Everything solid in a world, indexed for clearance queries.
 
 use super::piece::range_gap;
-use super::{Footprint, Ground, Meshes, Mover, Obstacle, Part, Piece, Vec2, Vec3};
+use super::{Footprint, Ground, Meshes, Mover, Obstacle, Part, Piece, Vec2, Vec3, Zone};
 use rstar::{AABB, RTree};
 use std::ops::ControlFlow;
 use std::sync::Arc;
@@ -81,6 +81,7 @@ pub struct Scene {
     pub(crate) floor_is_solid: bool,
     /// Absent on a level floor, and for a robot that does not roll.
     pub(crate) ground: Option<Arc<Ground>>,
+    pub(crate) zones: Arc<[Zone]>,
     pieces: RTree<Piece>,
     pub(crate) meshes: Meshes,
 }
@@ -90,7 +91,7 @@ impl Scene {
         let mut meshes = Meshes::default();
         let pieces = obstacles.iter().enumerate().flat_map(|(index, obstacle)| file(obstacle, index, &mut meshes));
         let pieces = RTree::bulk_load(pieces.collect());
-        Self { bounds, obstacles, movers, floor_is_solid, ground: None, pieces, meshes }
+        Self { bounds, obstacles, movers, floor_is_solid, ground: None, zones: Arc::new([]), pieces, meshes }
     }
 
     pub(crate) fn add(&mut self, obstacle: Arc<Obstacle>) {
@@ -207,6 +208,12 @@ impl Scene {
     pub(crate) fn lane_clearance(&self, parts: &[Part]) -> f64 {
         let gaps = self.movers.iter().flat_map(|mover| parts.iter().map(|part| mover.lane_distance(part)));
         gaps.fold(f64::INFINITY, f64::min)
+    }
+
+    /// The lowest speed limit of any zone within `reach` of `place`.
+    pub(crate) fn speed_limit(&self, place: Vec3, reach: f64) -> f64 {
+        let near = self.zones.iter().filter(|zone| zone.distance(place) <= reach);
+        near.map(|zone| zone.max_speed).fold(f64::INFINITY, f64::min)
     }
 
     pub(crate) fn fastest_mover(&self) -> f64 {

@@ -3,22 +3,26 @@
 
 mod gusts;
 mod observer;
+mod outside;
 mod plant;
 mod run;
 mod scenario;
+mod script;
 mod sensors;
 mod summary;
 #[cfg(test)]
 mod tests;
 
 pub use observer::{Frame, Layout, Observer};
+pub use outside::OutsideMission;
 pub use plant::Plant;
 pub use run::PlannedMission;
 pub use scenario::{Disturbance, Noise, Push, Scenario};
+pub use script::{Change, Script, Stop};
 pub use sensors::{Lidar, Sensor};
 pub use summary::Summary;
 
-use crate::executive::Pilot;
+use crate::executive::{Order, Pilot};
 
 pub struct Mission<P> {
     pub plant: Plant,
@@ -28,10 +32,25 @@ pub struct Mission<P> {
 impl<P: Pilot> Mission<P> {
     /// Takes one time step.
     pub fn step(&mut self, observer: &mut dyn Observer) {
+        self.make_changes(observer);
         let observation = self.plant.observe(self.pilot.wants_survey(self.plant.step));
         let control = self.plant.actuate(self.pilot.control(observation));
         self.show(&control, observer);
         self.plant.advance(&control);
+    }
+
+    /// Makes the changes that are due.
+    pub fn make_changes(&mut self, observer: &mut dyn Observer) {
+        if let Some(goal) = self.plant.script.accept(self.pilot.substitute()) {
+            observer.change(self.plant.time(), &Change::Order(Order::Goal(goal)));
+        }
+        while let Some(change) = self.plant.script.next_due(self.plant.step, &*self.plant.robot, &self.plant.state) {
+            self.plant.undergo(&change);
+            if let Change::Order(order) = &change {
+                self.pilot.obey(order);
+            }
+            observer.change(self.plant.time(), &change);
+        }
     }
 
     /// Shows `observer` the pilot's news, and the present state with the `control` that acts on it.

@@ -1,6 +1,6 @@
 //! How a running mission shows itself to files, pictures and progress displays.
 
-use super::Scenario;
+use super::{Change, Scenario};
 use crate::executive::PeriodReport;
 use crate::geometry::{Mover, Part, Pose, Vec2, Vec3};
 use crate::robots::{Column, DynRobot, Profile, Solid, State};
@@ -100,6 +100,8 @@ pub trait Observer {
     fn frame(&mut self, _frame: &Frame) {}
 
     fn period(&mut self, _report: &PeriodReport) {}
+
+    fn change(&mut self, _time: f64, _change: &Change) {}
 }
 
 /// Watches nothing.
@@ -113,6 +115,10 @@ impl<O: Observer> Observer for Option<O> {
     fn period(&mut self, report: &PeriodReport) {
         self.iter_mut().for_each(|observer| observer.period(report));
     }
+
+    fn change(&mut self, time: f64, change: &Change) {
+        self.iter_mut().for_each(|observer| observer.change(time, change));
+    }
 }
 
 impl Observer for Vec<&mut dyn Observer> {
@@ -122,5 +128,9 @@ impl Observer for Vec<&mut dyn Observer> {
 
     fn period(&mut self, report: &PeriodReport) {
         self.iter_mut().for_each(|observer| observer.period(report));
+    }
+
+    fn change(&mut self, time: f64, change: &Change) {
+        self.iter_mut().for_each(|observer| observer.change(time, change));
     }
 }

@@ -2,11 +2,11 @@
 
 use super::gusts::Weather;
 use super::sensors::Sensors;
-use super::{Disturbance, Noise, Scenario};
-use crate::executive::{Ending, Observation, Outcome, Survey};
+use super::{Change, Disturbance, Noise, Scenario, Script};
+use crate::executive::{Ending, Observation, Order, Outcome, Survey};
 use crate::geometry::{Mover, Scene, Vec2, Vec3};
 use crate::planners::{Checker, RESOLUTION, Surroundings};
-use crate::robots::{Control, DynRobot, DynSimulator, Numbers, Placed, Random, State, Unit, Violation};
+use crate::robots::{Control, DynRobot, DynSimulator, ModelError, Numbers, Placed, Random, State, Unit, Violation};
 use std::collections::VecDeque;
 use std::sync::Arc;
 
@@ -23,11 +23,16 @@ pub struct Plant {
     pub harm: Option<Ending>,
     pub least_clearance: f64,
     pub steps_past_limits: u64,
+    /// Empty in open space.
+    pub script: Script,
+    /// With the mean wind.
+    error: ModelError,
     /// Each push with its step, the next one last.
     pushes: Vec<(u64, Vec3)>,
     weather: Option<Weather>,
     /// Controls on their way to the actuators.
     delayed: VecDeque<Control>,
+    acting: Control,
     /// The standard deviation of the noise on each signal; empty if there is none.
     noise: Vec<f64>,
     random: Random,
@@ -54,9 +59,12 @@ impl Plant {
             harm: None,
             least_clearance: REACH,
             steps_past_limits: 0,
+            script: Script::default(),
+            error: disturbance.model_error(),
             pushes,
-            weather: disturbance.gusts.map(|gusts| Weather::new(gusts, disturbance.model_error(), seed)),
+            weather: disturbance.gusts.map(|gusts| Weather::new(gusts, seed)),
             delayed: vec![robot.idle(); whole_steps(disturbance.delay) as usize].into(),
+            acting: robot.idle(),
             noise: noise_by_signal(&**robot, &disturbance.noise),
             // The planner's sequence is another, so that noise does not depend on planning.
             random: Random::new(!seed),
@@ -74,6 +82,7 @@ impl Plant {
             least_clearance: self.checker.nearest(&*self.robot, &solid(&scene), &self.state, 0.0).distance,
             scene: Some(scene),
             sensors: Sensors::new(scenario),
+            script: Script::new(scenario),
             ..self
         }
     }
@@ -96,6 +105,10 @@ impl Plant {
         Observation { survey: with_survey.then(survey), step: self.step, state }
     }
 
+    pub fn movers(&self) -> impl Iterator<Item = Vec2> {
+        self.scene.iter().flat_map(|scene| &scene.movers).map(|mover| mover.position(self.time()))
+    }
+
     /// Where each mover that cannot be predicted is now.
     pub fn strangers(&self) -> impl Iterator<Item = Vec2> {
         self.scene.iter().flat_map(Scene::strangers).map(|(_, mover)| mover.position(self.time()))
@@ -113,6 +126,39 @@ impl Plant {
         }
     }
 
+    pub fn undergo(&mut self, change: &Change) {
+        match change {
+            Change::Order(Order::Obstacle(obstacle)) => {
+                self.scene.iter_mut().for_each(|scene| scene.add(obstacle.clone()));
+                self.clearance = 0.0;
+            }
+            Change::Order(Order::Goal(_) | Order::Then(_) | Order::Gains(_)) => {}
+            &Change::Push(impulse) => self.push(impulse),
+            &Change::Wind(wind) => {
+                self.error.wind = wind;
+                self.blow(wind);
+            }
+            Change::Delay(seconds) => {
+                // A longer delay holds the control that acts now, and a shorter one skips to a later control.
+                let steps = (seconds / self.robot.profile().time_step).round() as usize;
+                let held = std::iter::repeat_n(self.acting.clone(), steps.saturating_sub(self.delayed.len()));
+                self.delayed = held.chain(self.delayed.drain(self.delayed.len().saturating_sub(steps)..)).collect();
+            }
+        }
+    }
+
+    /// A snapshot holds nothing of the model, so this works for any robot.
+    fn blow(&mut self, wind: Vec3) {
+        let snapshot = self.simulator.save();
+        self.simulator = self.robot.simulator(&self.simulator.state(), &ModelError { wind, ..self.error });
+        self.simulator.restore(&snapshot);
+    }
+
+    /// How the mission ends here by harm or arrival, if it does.
+    pub fn ending(&self) -> Option<Ending> {
+        self.harm.clone().or_else(|| self.script.is_fulfilled().then(|| (Outcome::Reached, String::new())))
+    }
+
     /// Adds a push, which acts at the next step.
     pub fn push(&mut self, impulse: Vec3) {
         self.pushes.push((self.step, impulse));
@@ -125,12 +171,15 @@ impl Plant {
     /// Sends a control to the actuators, and returns the one that acts now.
     pub fn actuate(&mut self, control: Control) -> Control {
         self.delayed.push_back(control);
-        self.delayed.pop_front().expect("a control has just been sent")
+        self.acting = self.delayed.pop_front().expect("a control has just been sent");
+        self.acting.clone()
     }
 
     /// Takes one step.
     pub fn advance(&mut self, control: &[f64]) {
-        self.weather.iter_mut().for_each(|weather| weather.act_on(&*self.robot, &mut self.simulator));
+        if let Some(gust) = self.weather.as_mut().map(|weather| weather.blow(self.robot.profile().time_step)) {
+            self.blow(self.error.wind + gust);
+        }
         while let Some((_, impulse)) = self.pushes.pop_if(|(step, _)| *step <= self.step) {
             self.simulator.push(impulse);
         }
@@ -138,7 +187,10 @@ impl Plant {
         self.simulator.step(control);
         let (before, began) = (std::mem::replace(&mut self.state, self.simulator.state()), self.time());
         self.step += 1;
-        let violation = self.robot.violation(&self.state);
+        let violation = match &self.scene {
+            Some(scene) => self.robot.violation_in(scene, &self.state),
+            None => self.robot.violation(&self.state),
+        };
         self.steps_past_limits += u64::from(matches!(violation, Some(Violation::Limit(_))));
         let harm = match violation {
             Some(Violation::Fell(what)) => Some((Outcome::Fell, what.into())),

@@ -1,30 +1,32 @@
 //! A mission under the executive, from its launch to its outcome.
 
-use super::{Mission, Observer, Plant, Scenario, Summary};
+use super::{Change, Mission, Observer, Plant, Scenario, Summary};
 use crate::executive::{Ending, Executive, Outcome, RunOptions};
 use crate::geometry::Vec3;
-use crate::robots::{Gains, Goal};
 use cpu_time::ThreadTime;
 use std::sync::atomic::Ordering;
+use std::thread::ThreadId;
 use std::time::Duration;
 
 pub struct PlannedMission {
     pub mission: Mission<Executive>,
     options: RunOptions,
-    goal: Goal,
     time_limit: f64,
     ending: Option<Ending>,
     /// The fields that only the whole mission can measure.
     measured: Summary,
-    /// The CPU time of the launching thread at launch.
-    began: Duration,
+    /// The thread whose CPU time is not yet in `measured`, and that thread's time when it took the mission over.
+    began: (ThreadId, Duration),
 }
 
 impl PlannedMission {
     /// An error gives the reason why these options cannot be used for the scenario.
     pub fn launch(scenario: &Scenario, options: &RunOptions) -> Result<Self, String> {
-        let began = ThreadTime::now().as_duration();
-        Ok(Self { began, ..Self::under(Executive::new(scenario.briefing(), options)?, scenario, options) })
+        let began = ThreadTime::now();
+        scenario.suits(options)?;
+        let mut mission = Self::under(Executive::new(scenario.briefing(), options)?, scenario, options);
+        mission.measured.cpu_s = began.elapsed().as_secs_f64();
+        Ok(mission)
     }
 
     pub fn under(pilot: Executive, scenario: &Scenario, options: &RunOptions) -> Self {
@@ -33,18 +35,21 @@ impl PlannedMission {
         Self {
             mission: Mission { plant, pilot },
             options: options.clone(),
-            goal: scenario.goal,
             time_limit: scenario.time_limit,
             ending: None,
             measured: Summary::new(name, options.seed, options.planner, options.offline, horizon),
-            began: ThreadTime::now().as_duration(),
+            began: this_thread(),
         }
     }
 
     /// Takes one time step, unless the mission ends here. Returns its outcome once it has.
     pub fn step(&mut self, observer: &mut dyn Observer) -> Option<Outcome> {
         if self.ending.is_none() {
+            if self.began.0 != std::thread::current().id() {
+                self.began = this_thread();
+            }
             self.options.clock.wait_until(self.mission.plant.time());
+            self.mission.make_changes(observer);
             self.ending = self.ending_now();
             let Mission { plant, pilot } = &self.mission;
             let (robot, position) = (plant.robot.clone(), plant.robot.position(&plant.state));
@@ -71,12 +76,10 @@ impl PlannedMission {
         let Mission { plant, pilot } = &self.mission;
         let (time, settled) = (plant.time(), pilot.has_settled(&plant.state));
         self.measured.settled_s = self.measured.settled_s.or(Some(time)).filter(|_| settled);
-        if plant.harm.is_some() {
-            plant.harm.clone()
+        if let Some(ending) = plant.ending() {
+            Some(ending)
         } else if self.options.interrupt.load(Ordering::Relaxed) {
             Some((Outcome::Interrupted, "the mission was interrupted".into()))
-        } else if plant.robot.in_goal(&plant.state, &self.goal) {
-            Some((Outcome::Reached, String::new()))
         } else if time >= self.time_limit {
             Some(pilot.out_of_time(self.time_limit))
         } else {
@@ -92,14 +95,15 @@ impl PlannedMission {
         self.mission.plant.push(impulse);
     }
 
-    pub fn move_goal(&mut self, goal: Goal) {
-        self.goal = goal;
-        self.mission.pilot.move_goal(goal);
-    }
-
-    pub fn change_gains(&mut self, gains: &Gains) {
+    /// Has `change` made at the next step. An error gives the reason why it cannot be.
+    pub fn change(&mut self, change: Change) -> Result<(), &'static str> {
         let Mission { plant, pilot } = &mut self.mission;
-        plant.robot.capabilities().tunable.iter().for_each(|tunable| pilot.change_robot(tunable.with_gains(gains)));
+        match self.ending {
+            Some(_) => return Err("the mission has ended"),
+            None if change.needs_replanning() && !pilot.replans() => return Err(Change::NEEDS_REPLANNING),
+            None => plant.script.add(plant.step, change),
+        }
+        Ok(())
     }
 
     /// A mission that has not ended counts as interrupted.
@@ -112,6 +116,8 @@ impl PlannedMission {
             prediction_steps: tally.work.prediction_steps + tally.estimation_steps,
             ..tally.work
         };
+        let (thread, now) = this_thread();
+        let stepping = if thread == self.began.0 { now.saturating_sub(self.began.1) } else { Duration::ZERO };
         Summary {
             outcome,
             cause: (outcome != Outcome::Reached).then_some(cause),
@@ -120,7 +126,7 @@ impl PlannedMission {
             estimates: tally.flaws,
             motion_s: tally.motion,
             mission_s: plant.time(),
-            cpu_s: tally.cpu_s + ThreadTime::now().as_duration().saturating_sub(self.began).as_secs_f64(),
+            cpu_s: self.measured.cpu_s + tally.cpu_s + stepping.as_secs_f64(),
             physics_steps: work.physics_steps(),
             safe_at_start: tally.safe_at_start,
             periods: tally.periods,
@@ -132,8 +138,15 @@ impl PlannedMission {
             steps_past_limits: plant.steps_past_limits,
             peak_tree_mb: tally.peak_tree_bytes as f64 / 1e6,
             work,
+            stops_s: plant.script.passed.clone(),
+            nearest_place: plant.script.nearest_place().map(Into::into),
+            solutions: tally.solutions,
             planned_path: tally.planned_path,
             ..self.measured.clone()
         }
     }
+}
+
+fn this_thread() -> (ThreadId, Duration) {
+    (std::thread::current().id(), ThreadTime::now().as_duration())
 }

@@ -2,10 +2,11 @@
 
 use super::gusts::Gusts;
 use super::sensors::{Sensor, Sensors};
-use crate::executive::{Briefing, ExecutiveSettings};
+use super::{Change, Stop};
+use crate::executive::{Briefing, ExecutiveSettings, RunOptions};
 use crate::geometry::{Obstacle, Scene};
 use crate::navigation::NavigationSettings;
-use crate::planners::PlannerSettings;
+use crate::planners::{PlannerKind, PlannerSettings};
 use crate::robots::{Goal, ModelError, Placed};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
@@ -17,8 +18,14 @@ pub struct Scenario {
     pub mapped: Scene,
     pub unmapped: Vec<Arc<Obstacle>>,
     pub sensor: Option<Sensor>,
+    /// The first stop, in a tour.
     pub goal: Goal,
+    /// Empty unless it is a tour.
+    pub stops: Vec<Stop>,
+    pub laps: u32,
     pub disturbance: Disturbance,
+    /// Each with its time, in order.
+    pub changes: Vec<(f64, Change)>,
     pub time_limit: f64,
     pub executive: ExecutiveSettings,
     pub planner: PlannerSettings,
@@ -31,6 +38,18 @@ impl Scenario {
         let mut scene = self.mapped.clone();
         self.unmapped.iter().for_each(|obstacle| scene.add(obstacle.clone()));
         scene
+    }
+
+    /// An error gives the reason why its changes cannot be made under these options.
+    pub fn suits(&self, options: &RunOptions) -> Result<(), String> {
+        let replans = !options.offline && options.planner != PlannerKind::None;
+        if options.offline && self.stops.len() * self.laps as usize > 1 {
+            return Err("only a robot that replans can make a `Tour`; use `--planner pdst` without `--offline`".into());
+        }
+        match replans || !self.changes.iter().any(|(_, change)| change.needs_replanning()) {
+            true => Ok(()),
+            false => Err(format!("{}; use `--planner pdst` without `--offline`", Change::NEEDS_REPLANNING)),
+        }
     }
 
     pub fn briefing(&self) -> Briefing {
@@ -95,6 +114,11 @@ impl Disturbance {
 pub struct Push {
     pub at: f64,
     pub impulse: [f64; 3],
+}
+
+impl Push {
+    /// In N s, on each axis.
+    pub const HARDEST: f64 = 1e5;
 }
 
 /// Standard deviations of what the sensors add to each kind of signal, anew at every step.

@@ -3,7 +3,7 @@
 use super::Scenario;
 use crate::executive::Sighting;
 use crate::geometry::{Obstacle, Piece, Scan, Scene, Vec3};
-use crate::robots::{DynRobot, Span, State};
+use crate::robots::{DynRobot, State};
 use serde::{Deserialize, Serialize};
 use std::f64::consts::TAU;
 use std::sync::Arc;
@@ -68,8 +68,15 @@ impl Sensors {
                 seen
             }
             Some(Sensor::Lidar(Lidar { range, fov_deg, beams })) => {
-                let scan =
-                    |at: &Vec3| Scan::new(*at, heading(robot, state), fov_deg.to_radians(), beams as usize, range);
+                let scan = |at: &Vec3| {
+                    Scan::new(
+                        *at,
+                        robot.heading(state).unwrap_or_default(),
+                        fov_deg.to_radians(),
+                        beams as usize,
+                        range,
+                    )
+                };
                 sighting.scans = places.iter().map(scan).collect();
                 let hit = Vec::from_iter(sighting.scans.iter_mut().flat_map(|scan| cast(scan, robot, scene)));
                 self.unseen.extract_if(.., |(index, ..)| hit.contains(&(self.mapped + *index))).collect()
@@ -99,8 +106,4 @@ impl Sensors {
 fn cast(scan: &mut Scan, robot: &dyn DynRobot, scene: &Scene) -> Vec<usize> {
     let height = scan.origin.z;
     scan.cast(scene, if robot.profile().is_planar() { (f64::MIN, f64::MAX) } else { (height, height) })
-}
-
-fn heading(robot: &dyn DynRobot, state: &State) -> f64 {
-    robot.columns().iter().position(|column| column.span == Span::Heading).map_or(0.0, |index| state.values[index])
 }

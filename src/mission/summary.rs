@@ -1,7 +1,7 @@
 //! How a mission went.
 
 use crate::executive::{Flaws, MotionSeconds, Outcome, Stuck};
-use crate::planners::{PathReport, PlannerKind, Work};
+use crate::planners::{PathReport, PlannerKind, Solution, Work};
 use serde::{Deserialize, Serialize};
 
 /// The content of `summary.json`.
@@ -75,6 +75,15 @@ pub struct Summary {
     /// What `dkp` or `channel` planned, and what that took.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) planned_path: Option<PathReport>,
+    /// When the robot was done with each stop of a tour but the last.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub stops_s: Vec<f64>,
+    /// The place that stood in for a blocked goal with `or_nearest`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub nearest_place: Option<[f64; 3]>,
+    /// Each trajectory of `ilqr` that was quicker than all before it. The last was driven.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub solutions: Vec<Solution>,
 }
 
 impl Summary {
@@ -113,6 +122,9 @@ impl Summary {
             peak_tree_mb: 0.0,
             work: Work::default(),
             planned_path: None,
+            stops_s: Vec::new(),
+            nearest_place: None,
+            solutions: Vec::new(),
         }
     }
 }

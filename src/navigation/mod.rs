@@ -8,6 +8,7 @@ mod field;
 mod front;
 mod grid;
 mod meshes;
+mod reachable;
 mod relief;
 mod terrain;
 mod wavefront;

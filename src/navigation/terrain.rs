@@ -2,7 +2,7 @@
 
 use super::grid::Grid;
 use super::relief::Relief;
-use crate::geometry::{Mover, Part, Piece, Rolling, Scene, Vec2, Vec3};
+use crate::geometry::{Mover, Part, Piece, Rolling, Scene, Vec2, Vec3, Zone};
 use std::sync::Arc;
 
 /// The extra cost of a metre of pushing: the least, and what taking all of the robot's strength adds.
@@ -32,6 +32,8 @@ pub struct Terrain {
     pub relief: Option<(Arc<Relief>, Rolling)>,
     /// The extra cost of a metre near loose objects; empty unless there are any.
     clutter: Vec<f32>,
+    /// The extra cost of a metre in a zone with a speed limit; empty unless there are any.
+    delays: Vec<f32>,
     /// Empty unless there are movers.
     in_lane: Vec<bool>,
     /// The extra cost of a metre near a mover that cannot be predicted; empty unless there are any.
@@ -73,6 +75,7 @@ impl Terrain {
             headroom: Vec::new(),
             relief: None,
             clutter: Vec::new(),
+            delays: Vec::new(),
             in_lane: Vec::new(),
             crowding: Vec::new(),
             penalties: Vec::new(),
@@ -100,7 +103,20 @@ impl Terrain {
             .filter(|piece| !scene.obstacles[piece.obstacle].is_target)
             .for_each(|piece| terrain.add(grid, piece));
         terrain.mark_lanes(grid, scene);
+        scene.zones.iter().for_each(|zone| terrain.mark_zone(grid, zone));
         terrain
+    }
+
+    fn mark_zone(&mut self, grid: &Grid, zone: &Zone) {
+        self.delays.resize(self.clearance.len(), 0.0);
+        for piece in &zone.pieces {
+            let layers = grid.cells_between(piece.low.push(piece.z.0), piece.high.push(piece.z.1))[2].clone();
+            visit_columns(grid, piece, grid.cell, |column, _| {
+                for index in layers.clone().map(|layer| column + layer * grid.strides()[2]) {
+                    self.delays[index] = self.delays[index].max(zone.delay as f32);
+                }
+            });
+        }
     }
 
     /// Visits every cell that adding `piece` can change.
@@ -244,7 +260,8 @@ impl Terrain {
     /// The cost of crossing the cell.
     #[inline]
     pub fn crossing(&self, index: usize) -> f32 {
-        (self.slowness(index) + self.penalty(index) + self.crowding.get(index).unwrap_or(&0.0)) * self.cell
+        let slowed = self.crowding.get(index).unwrap_or(&0.0) + self.delays.get(index).unwrap_or(&0.0);
+        (self.slowness(index) + self.penalty(index) + slowed) * self.cell
     }
 
     /// The cost of a metre in the cell, before penalties.

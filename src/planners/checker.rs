@@ -88,7 +88,7 @@ impl Checker {
         from: (&State, f64),
         to: (&State, f64),
     ) -> Result<(), Hindrance> {
-        match robot.violation(to.0) {
+        match robot.violation_in(around.scene, to.0) {
             Some(violation) => Err(Hindrance::Violated(violation)),
             None => self.sweep(robot, around, slack, from, to).map_err(Hindrance::Blocked),
         }

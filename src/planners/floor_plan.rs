@@ -1,11 +1,11 @@
-//! What a rigid ground robot can hit, flattened and moved to the origin, so that a planner's arithmetic
+//! What a robot can hit, moved to the origin, so that a planner's arithmetic
 //! is as good in UTM coordinates as anywhere.
 
 use super::Search;
 use crate::geometry::{Piece, Vec2};
 
 pub struct FloorPlan {
-    /// The world's coordinates of this plan's origin, which is where the robot starts.
+    /// The world's coordinates of this plan's origin, which is where the robot starts unless it is fixed in place.
     pub origin: Vec2,
     pub pieces: Vec<Piece>,
     /// The lowest and highest corner of the box that the outline must stay in.
@@ -16,10 +16,10 @@ pub struct FloorPlan {
 
 impl FloorPlan {
     pub fn new(search: &Search) -> Self {
-        let (scene, start) = (&search.problem.task.scene, &search.tree.root().state);
-        let (origin, mut parts) = (search.problem.robot.position(start).xy(), Vec::new());
-        search.problem.robot.outline(start, &mut parts);
-        let margin = search.problem.task.margin;
+        let (scene, start, profile) = (&search.problem.task.scene, &search.tree.root().state, search.problem.profile);
+        let origin = if profile.is_mounted { Vec2::zeros() } else { search.problem.robot.position(start).xy() };
+        let (parts, margin) =
+            (search.problem.robot.parts(start), if profile.flies { f64::INFINITY } else { search.problem.task.margin });
         let in_the_way =
             |piece: &&Piece| parts.iter().any(|part| piece.z.0 <= part.z.1 + margin && piece.z.1 >= part.z.0 - margin);
         let moved = |piece: &Piece| {

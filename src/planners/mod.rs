@@ -24,6 +24,7 @@ mod vehicle;
 mod work;
 
 pub use checker::{Checker, Rest, Surroundings};
+pub use ilqr::Solution;
 pub use path::PathReport;
 pub use problem::{Guidance, Problem, RESOLUTION};
 pub use propagator::{Budget, Hindrance, Propagator};
@@ -48,6 +49,11 @@ pub trait Planner: Send {
     /// What it has planned so far, if it plans timed paths.
     fn path_report(&self) -> Option<PathReport> {
         None
+    }
+
+    /// Each trajectory that was better than all before it, if it improves on them.
+    fn solutions(&self) -> Vec<Solution> {
+        Vec::new()
     }
 
     /// The settings that bound its work, for a message that it found no plan.

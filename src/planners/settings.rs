@@ -77,6 +77,12 @@ impl PlannerKind {
 
     /// An error names what it cannot plan among.
     pub(crate) fn check_scene(self, scene: &Scene) -> Result<(), String> {
+        if self == Self::Ilqr && !scene.meshes.is_empty() {
+            return Err("`ilqr` cannot plan a flight among meshes or `ground`; use `--planner pdst`".into());
+        }
+        if !scene.zones.is_empty() && !self.takes_guidance() && self != Self::None {
+            return Err(format!("`{self}` cannot keep to the speed limits of `zones`; use `--planner pdst`"));
+        }
         match scene.strangers().next().filter(|_| !self.takes_guidance() && self != Self::None) {
             Some(_) => {
                 Err(format!("`{self}` cannot plan among movers with `predictable: false`; use `--planner pdst`"))

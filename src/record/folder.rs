@@ -5,7 +5,7 @@ use super::trajectory::TrajectoryWriter;
 use super::{Recording, mission_svg, report};
 use crate::executive::{PeriodReport, RunOptions};
 use crate::files::{Error, Problem, Source, is_unfinished, ron_spans, write_atomically};
-use crate::mission::{Frame, Observer, PlannedMission, Summary};
+use crate::mission::{Change, Frame, Observer, PlannedMission, Summary};
 use crate::robots::Placed;
 use crate::world::{LoadOptions, World};
 use std::fs::{File, TryLockError};
@@ -128,7 +128,7 @@ impl RunFolder {
 pub struct Recorder {
     trajectory: TrajectoryWriter,
     solution: Option<Solution>,
-    recording: Option<Recording>,
+    pub recording: Option<Recording>,
 }
 
 impl Observer for Recorder {
@@ -140,6 +140,10 @@ impl Observer for Recorder {
 
     fn period(&mut self, report: &PeriodReport) {
         self.recording.period(report);
+    }
+
+    fn change(&mut self, time: f64, change: &Change) {
+        self.recording.change(time, change);
     }
 }
 

@@ -3,7 +3,7 @@
 mod facets;
 mod folder;
 mod mcap;
-mod mission_svg;
+pub mod mission_svg;
 mod recording;
 mod replay;
 pub mod report;

@@ -1,10 +1,12 @@
 //! A mission held in memory for its pictures, thinned so that it stays small however long it runs.
 
-use crate::executive::{Flaws, PeriodReport};
-use crate::geometry::Vec3;
-use crate::mission::{Frame, Layout, Observer};
+use crate::executive::{Flaws, Order, PeriodReport};
+use crate::geometry::{Obstacle, Vec3};
+use crate::mission::{Change, Frame, Layout, Observer};
 use crate::navigation::Field;
 use crate::planners::SearchTrace;
+use crate::robots::Goal;
+use std::sync::Arc;
 
 // What a mission of up to a minute may keep. They come to some 3.5 MB of a report.
 const ROW_NUMBERS: usize = 500_000;
@@ -24,6 +26,7 @@ pub struct Row {
 }
 
 /// Keeps every item, then every second, then every fourth, as it is told to halve.
+#[derive(Clone)]
 pub struct Thinned<T> {
     pub items: Vec<T>,
     /// One item in this many is kept.
@@ -61,6 +64,7 @@ impl<T> Thinned<T> {
     }
 }
 
+#[derive(Clone)]
 pub struct Recording {
     pub name: String,
     pub layout: Layout,
@@ -73,6 +77,11 @@ pub struct Recording {
     pub estimates: Thinned<(f64, Flaws)>,
     /// When each unmapped obstacle was sensed, by its index.
     pub discoveries: Vec<(f64, usize)>,
+    /// Each goal after the first, and each obstacle that was added, with its time.
+    pub goals: Vec<(f64, Goal)>,
+    pub added: Vec<(f64, Arc<Obstacle>)>,
+    /// When new gains took effect.
+    pub gain_changes: Vec<f64>,
     /// Stretches of time, each from a start to an end.
     pub contingencies: Vec<(f64, f64)>,
     pub late: Vec<(f64, f64)>,
@@ -94,6 +103,9 @@ impl Recording {
             fields: Thinned::new(),
             estimates: Thinned::new(),
             discoveries: Vec::new(),
+            goals: Vec::new(),
+            added: Vec::new(),
+            gain_changes: Vec::new(),
             contingencies: Vec::new(),
             late: Vec::new(),
             trace_points: 0,
@@ -197,7 +209,19 @@ impl Observer for Recording {
         }
     }
 
+    /// The live view shows a change before it is made, so one may come twice.
+    fn change(&mut self, time: f64, change: &Change) {
+        match change {
+            Change::Order(Order::Goal(goal)) if !self.goals.contains(&(time, *goal)) => self.goals.push((time, *goal)),
+            Change::Order(Order::Obstacle(obstacle)) if !self.added.iter().any(|(_, it)| Arc::ptr_eq(it, obstacle)) => {
+                self.added.push((time, obstacle.clone()))
+            }
+            _ => {}
+        }
+    }
+
     fn period(&mut self, report: &PeriodReport) {
+        self.gain_changes.extend(report.gains_applied.then_some(report.time));
         self.discoveries.extend(report.discovered.iter().map(|&index| (report.time, index)));
         if report.estimates.is_some_and(|flaws| self.estimates.offer((report.time, flaws)))
             && self.estimates.items.len() > ESTIMATES

@@ -4,7 +4,7 @@ use super::{read_run, trajectory};
 use crate::executive::{Observation, Pilot};
 use crate::files::Error;
 use crate::geometry::wrap_angle;
-use crate::mission::{Disturbance, Mission, Noise, Plant};
+use crate::mission::{Change, Disturbance, Mission, Noise, Plant, Scenario};
 use crate::robots::{Control, Placed, Span};
 use serde::Serialize;
 use std::fmt;
@@ -60,7 +60,9 @@ pub fn replay(folder: &Path, robot: Option<Placed>) -> Result<Replay, Error> {
     let (layout, scenario) = (world.layout(), &world.scenario);
     // The log holds the controls as they acted, so the delay is in it already and noise plays no part.
     let disturbance = Disturbance { delay: 0.0, noise: Noise::default(), ..scenario.disturbance.clone() };
-    let plant = Plant::new(&scenario.placed, &disturbance, summary.seed).within(scenario);
+    let mut scenario = Scenario::clone(scenario);
+    scenario.changes.retain(|(_, change)| !matches!(change, Change::Delay(_)));
+    let plant = Plant::new(&scenario.placed, &disturbance, summary.seed).within(&scenario);
     let (mut mission, mut harmed_at) = (Mission { plant, pilot: Logged(world.robot().idle()) }, None);
     let other_version =
         Some(summary.version.unwrap_or(FIRST_VERSION.into())).filter(|made| made != env!("CARGO_PKG_VERSION"));

@@ -3,6 +3,7 @@
 
 use super::case::Case;
 use super::run::{Finished, Run};
+use super::suite::Suite;
 use super::wording::counted;
 use crate::executive::Outcome;
 use crate::files::{Error, Problem, Review, Source, limits, ron_file};
@@ -16,7 +17,7 @@ pub struct Baseline {
     pub cases: Vec<BlessedCase>,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct BlessedCase {
     pub name: String,
@@ -24,7 +25,7 @@ pub struct BlessedCase {
     pub runs: Vec<BlessedRun>,
 }
 
-#[derive(PartialEq, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct BlessedRun {
     pub seed: u64,
@@ -63,28 +64,38 @@ impl Baseline {
         review.finish().map(|()| baseline)
     }
 
-    /// Reads the baseline that `cases` are to be compared with.
-    pub fn read_for(path: &Path, cases: &[Case]) -> Result<Self, Error> {
+    /// Reads the baseline that the suite's chosen cases are to be compared with.
+    pub fn read_for(path: &Path, suite: &Suite) -> Result<Self, Error> {
         let refused = |reason: &str| {
             Problem::new(reason).in_file(path).help("add --bless to store this suite's results in it").into()
         };
         if !path.exists() {
             return Err(refused("there is no such baseline"));
         }
-        let baseline = Self::read(&Source::read(path)?)?;
-        if baseline.partners(cases).iter().all(Option::is_none) {
+        let mut baseline = Self::read(&Source::read(path)?)?;
+        baseline.cases.retain(|blessed| !suite.skipped.contains(&blessed.name));
+        if baseline.partners(&suite.cases).iter().all(Option::is_none) {
             return Err(refused("the baseline has none of this suite's cases"));
         }
         Ok(baseline)
     }
 
-    /// The text of the baseline for these cases and their runs, unless some run came to no outcome.
-    pub fn text<'a>(cases: impl Iterator<Item = (&'a Case, &'a [Run])>) -> Option<String> {
+    /// The text of the baseline for these cases and their runs, unless some run came to no outcome. They take
+    /// their namesakes' places in any baseline that is to be `kept`.
+    pub fn text<'a>(cases: impl Iterator<Item = (&'a Case, &'a [Run])>, kept: Option<&Self>) -> Option<String> {
         let cases = cases.map(|(case, all)| {
             let (name, world, runs) = (case.name.clone(), case.world_name(), BlessedRun::all(all));
             (runs.len() == all.len()).then_some(BlessedCase { name, world, runs })
         });
-        Some(ron_file::write(&Self { format: ron_file::FORMAT, cases: cases.collect::<Option<_>>()? }, "Baseline", 4))
+        let mut all = kept.map(|kept| kept.cases.clone()).unwrap_or_default();
+        for case in cases {
+            let case = case?;
+            match kept.and_then(|kept| kept.cases.iter().position(|old| old.name == case.name)) {
+                Some(index) => all[index] = case,
+                None => all.push(case),
+            }
+        }
+        Some(ron_file::write(&Self { format: ron_file::FORMAT, cases: all }, "Baseline", 4))
     }
 
     pub fn describe(&self) -> String {

@@ -1,12 +1,13 @@
 //! Suites of seeded missions: run in parallel, stored, and judged by expectations and by a baseline.
 //!
-//! Imports run one way: `output`, `results`, `comparison`, `evidence`, `sensitivity`, `baseline`, `runner`,
+//! Imports run one way: `output`, `failures`, `results`, `comparison`, `evidence`, `sensitivity`, `baseline`, `runner`,
 //! `store`, `suite`, and then the files that hold plain data and arithmetic.
 
 mod baseline;
 mod case;
 mod comparison;
 mod evidence;
+pub mod failures;
 mod figures;
 mod noise;
 pub mod output;

@@ -2,11 +2,11 @@
 
 use super::baseline::{Baseline, BlessedCase, BlessedRun};
 use super::case::Case;
-use super::comparison::{ACCIDENTS, Change, Comparison, Pair, PooledShift, compare};
+use super::comparison::{ACCIDENTS, Change, Comparison, Pair, PooledShift, Shift, compare};
 use super::figures::Figures;
 use super::run::{MishapKind, Run, summaries};
 use super::suite::Suite;
-use super::wording::{counted, rounded};
+use super::wording::{counted, rounded, without_figures};
 use crate::mission::Summary;
 use serde::Serialize;
 
@@ -35,6 +35,9 @@ pub struct FailedRun {
     pub seed: u64,
     pub reason: String,
     pub command: String,
+    /// The reason without its numbers, which runs that failed alike share.
+    #[serde(skip)]
+    pub kind: String,
 }
 
 impl<'a> Results<'a> {
@@ -70,8 +73,8 @@ impl<'a> Results<'a> {
     }
 
     /// The text of the baseline for these results, unless some run came to no outcome.
-    pub fn as_baseline(&self) -> Option<String> {
-        Baseline::text(self.cases.iter().map(|result| (result.case, &result.runs[..])))
+    pub fn as_baseline(&self, kept: Option<&Baseline>) -> Option<String> {
+        Baseline::text(self.cases.iter().map(|result| (result.case, &result.runs[..])), kept)
     }
 
     pub fn passed(&self) -> bool {
@@ -133,9 +136,42 @@ impl<'a> CaseResult<'a> {
                 }
                 Err(mishap) => mishap.message.clone(),
             };
-            Some(FailedRun { seed: run.seed, reason, command: self.case.command(run.seed) })
+            Some(FailedRun {
+                seed: run.seed,
+                kind: without_figures(&reason),
+                reason,
+                command: self.case.command(run.seed),
+            })
         };
         self.runs.iter().filter_map(failure).collect()
+    }
+
+    /// Those that failed alike together, in the order of their first seeds.
+    pub fn failures(&self) -> Vec<Vec<FailedRun>> {
+        let mut groups: Vec<Vec<FailedRun>> = Vec::new();
+        for run in self.failed_runs() {
+            match groups.iter_mut().find(|group| group[0].kind == run.kind) {
+                Some(group) => group.push(run),
+                None => groups.push(vec![run]),
+            }
+        }
+        groups
+    }
+
+    /// Each measure that has moved from the baseline, in words.
+    pub fn changes(&self) -> Vec<String> {
+        let shifts = self.comparison.iter().flat_map(|comparison| &comparison.shifts);
+        let sentence = |shift: &Shift| {
+            let (before, after) = (shift.before, shift.after);
+            let (what, figures) = match shift.measure {
+                "success_rate" => ("the success rate", [before, after].map(|rate| format!("{:.0}%", 100.0 * rate))),
+                "median_mission_s" => ("the median mission time", [before, after].map(|time| format!("{time:.2} s"))),
+                _ => ("the median of physics steps", [before, after].map(|steps| format!("{steps:.0}"))),
+            };
+            let (verb, [before, after]) = (if after > before { "rose" } else { "fell" }, figures);
+            (before != after).then(|| format!("{what} {verb} from {before} to {after} ({})", shift.change.verdict()))
+        };
+        shifts.filter_map(sentence).collect()
     }
 
     /// The faults that a single run can cause.

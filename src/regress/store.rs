@@ -53,7 +53,8 @@ impl Store {
 }
 
 fn hash_program() -> std::io::Result<Sha256> {
-    let (mut hash, mut file) = (Sha256::new(), std::io::BufReader::new(std::fs::File::open(std::env::current_exe()?)?));
+    let (mut hash, mut file) =
+        (Sha256::new(), std::io::BufReader::new(std::fs::File::open(crate::files::program::path()?)?));
     while let chunk @ [_, ..] = file.fill_buf()? {
         let length = chunk.len();
         hash.update(chunk);

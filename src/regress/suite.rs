@@ -15,6 +15,8 @@ use std::path::{Path, PathBuf};
 pub struct Suite {
     pub path: PathBuf,
     pub cases: Vec<Case>,
+    /// Those of the file's cases that were not chosen, by name.
+    pub skipped: Vec<String>,
     pub noise: Noise,
 }
 
@@ -64,7 +66,28 @@ impl Suite {
         let mut cases: Vec<_> = file.cases.iter().enumerate().flat_map(spread).collect();
         review.finish()?;
         number_namesakes(&mut cases);
-        Ok(Self { path: source.path().into(), cases, noise: file.noise })
+        Ok(Self { path: source.path().into(), cases, skipped: Vec::new(), noise: file.noise })
+    }
+
+    /// Keeps the cases that are named, or else whose names contain one of `names`. With no names it keeps all.
+    pub fn choose(&mut self, names: &[String]) -> Result<(), Error> {
+        let all = Vec::from_iter(self.cases.iter().map(|case| &*case.name));
+        let mut chosen = HashSet::new();
+        for name in names {
+            let matching = Vec::from_iter(
+                all.iter().filter(|it| if all.contains(&&**name) { *it == name } else { it.contains(name) }),
+            );
+            if matching.is_empty() {
+                return Err(Problem::new(format!("the suite has no case with `{name}` in its name"))
+                    .in_file(&self.path)
+                    .suggest(name, &all)
+                    .into());
+            }
+            chosen.extend(matching.into_iter().map(|name| name.to_string()));
+        }
+        let is_skipped = |case: &mut Case| !names.is_empty() && !chosen.contains(&case.name);
+        self.skipped = self.cases.extract_if(.., is_skipped).map(|case| case.name).collect();
+        Ok(())
     }
 
     /// Lays `options` over those of every case.

@@ -224,8 +224,8 @@ impl<R: Robot> DynRobot for Adapter<R> {
                 .objects()
                 .is_some_and(|all| all.is_delivered(state, index, goal.position.xy(), goal.radius));
         }
-        let (robot, state) = self.with(state);
-        robot.in_goal(&state, goal)
+        let (robot, native) = self.with(state);
+        robot.in_goal(&native, goal) && goal.is_faced(|| (self as &dyn DynRobot).heading(state))
     }
 
     fn sensors(&self, state: &State) -> Vec<Vec3> {

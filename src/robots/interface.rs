@@ -4,10 +4,10 @@
 //! compiled once, and a robot can come from a file as well as from a Rust type.
 
 use super::{
-    Actions, Capabilities, Column, Conditions, Gains, Goal, ModelError, Numbers, Objects, Profile, Random, Solid,
+    Actions, Capabilities, Column, Conditions, Gains, Goal, ModelError, Numbers, Objects, Profile, Random, Solid, Span,
     Violation,
 };
-use crate::geometry::{Part, Pose, Vec3};
+use crate::geometry::{Part, Pose, Scene, Vec3, wrap_angle};
 use std::any::Any;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -127,6 +127,29 @@ impl dyn DynRobot + '_ {
     /// No force and no torque.
     pub fn idle(&self) -> Control {
         Numbers::zeros(self.control_columns().len())
+    }
+
+    /// The state that is a `share` of the way from one to another, with headings turning the short way.
+    pub fn between(&self, from: &State, to: &State, share: f64) -> State {
+        State::new(&Numbers::from_fn(from.values.len(), |index| {
+            let (from, change) = (from.values[index], to.values[index] - from.values[index]);
+            match self.columns()[index].span {
+                Span::Heading => wrap_angle(from + share * wrap_angle(change)),
+                _ => from + share * change,
+            }
+        }))
+    }
+
+    /// What is wrong with a state, with the speed limits of `scene` but without its obstacles.
+    pub fn violation_in(&self, scene: &Scene, state: &State) -> Option<Violation> {
+        let is_speeding =
+            || !scene.zones.is_empty() && self.speed(state).abs() > scene.speed_limit(self.position(state), 0.0);
+        self.violation(state).or_else(|| is_speeding().then_some(Violation::Limit("is too fast for a zone")))
+    }
+
+    /// Absent for a robot that has none.
+    pub fn heading(&self, state: &State) -> Option<f64> {
+        self.columns().iter().position(|column| column.span == Span::Heading).map(|index| state.values[index])
     }
 
     pub fn column_of(&self, name: &str) -> Option<usize> {

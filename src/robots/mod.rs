@@ -21,6 +21,7 @@ mod stepper;
 
 pub(crate) mod blimp;
 pub(crate) mod car;
+pub(crate) mod dynamics;
 pub(crate) mod manipulator;
 pub(crate) mod planar;
 pub(crate) mod segway;
@@ -31,6 +32,7 @@ pub(crate) use capabilities::*;
 pub(crate) use capabilities::{Adaptable, Conditions};
 pub use capabilities::{Capabilities, Gain, Joints, Wheels};
 pub(crate) use description::{Description, require_goal};
+pub use dynamics::Dynamics;
 pub use goal::Goal;
 pub(crate) use goal::{Arrival, GoalKind};
 pub(crate) use interface::{Action, Contingency, Control, DynRobot, DynSimulator, Identity, Placed, Snapshot, State};
@@ -80,5 +82,8 @@ built_in_robots! {
     Planar(planar::Build) => Starter::SLIDING,
     Car(car::CarBuild) => Starter::PARKING,
     Unicycle(car::UnicycleBuild),
+    Rotor(dynamics::Rotor),
+    Quadrotor(dynamics::Quadrotor),
+    Acrobot(dynamics::Acrobot),
     Urdf(urdf::Urdf),
 }

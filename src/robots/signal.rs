@@ -15,6 +15,8 @@ pub enum Unit {
     RadiansPerSecondSquared,
     Newtons,
     NewtonMetres,
+    /// A pure number.
+    Ratio,
 }
 
 impl Unit {
@@ -28,6 +30,7 @@ impl Unit {
             Self::RadiansPerSecondSquared => "rad/s²",
             Self::Newtons => "N",
             Self::NewtonMetres => "N m",
+            Self::Ratio => "1",
         }
     }
 }

@@ -8,6 +8,7 @@ use crate::robots::{DynRobot, Gains, Pole, Tunable};
 use crate::world::World;
 use rayon::prelude::*;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 /// A world's robot, and the rules by which its gains are judged.
 pub struct Evaluator {
@@ -15,6 +16,8 @@ pub struct Evaluator {
     pub weights: Weights,
     /// Each trial counts at its worst with the masses this share lighter, as modelled, and this share heavier.
     pub mass_error: f64,
+    /// Once this is set no result is wanted, and missions end at once.
+    pub abandon: Arc<AtomicBool>,
 }
 
 pub struct Scored {
@@ -112,7 +115,7 @@ mod tests {
         ["door_1", "blimp_window", "arm_grasp"].map(|name| {
             let world = World::load_with(name.as_ref(), &LoadOptions::default()).unwrap();
             let gains = world.gains().cloned().unwrap();
-            (Evaluator { world, weights: Weights::new(&[]), mass_error: 0.0 }, gains)
+            (Evaluator { world, weights: Weights::new(&[]), mass_error: 0.0, abandon: Arc::default() }, gains)
         })
     }
 

@@ -19,7 +19,7 @@ impl Search<'_> {
     /// A mission's time is partly luck. So each generation has new seeds, and a final on yet others picks the result.
     pub fn on_missions(&self, given: &Gains, progress: Progress) -> Gains {
         let (start, free) = (self.start(given), Vec::from_iter(self.parameters));
-        let pace = Missions::new(&self.evaluator.world, &start).check(SEEDS as u64);
+        let pace = Missions::new(self.evaluator, &start).check(SEEDS as u64);
         let (random, winners) = (RefCell::new(Random::new(self.seed)), RefCell::new(Vec::new()));
         // Far above those that the result is checked on.
         let draw = |count| Vec::from_iter((0..count).map(|_| random.borrow_mut().between(1e6, 1e9) as u64));
@@ -48,11 +48,11 @@ impl Search<'_> {
     fn mission_cost(&self, gains: &Gains, seeds: &[u64], pace: &MissionCheck) -> f64 {
         /// Above the cost of any missions, so that the trials alone lead out of gains that cannot be flown.
         const UNUSABLE: f64 = 100.0;
-        let (world, trials) = (&self.evaluator.world, self.evaluator.assess_on(gains, self.trials()));
+        let trials = self.evaluator.assess_on(gains, self.trials());
         if !trials.is_usable() {
             return UNUSABLE + trials.cost;
         }
-        let missions = Missions::new(world, gains).with_deadline(pace);
+        let missions = Missions::new(self.evaluator, gains).with_deadline(pace);
         let flights: Vec<_> = seeds.par_iter().map(|&seed| missions.fly(seed)).collect();
         missions::mean_cost(&flights, missions.scenario.time_limit) + TRIALS * trials.cost.ln_1p()
     }

@@ -1,11 +1,11 @@
 //! Flies a world's mission under given gains, as `kinobox run` would.
 
+use super::Evaluator;
 use super::Margins;
 use super::trial::Limits;
-use crate::executive::Outcome;
+use crate::executive::{Outcome, RunOptions};
 use crate::mission::{Disturbance, PlannedMission, Scenario};
 use crate::robots::Gains;
-use crate::world::World;
 use rayon::prelude::*;
 use serde::Serialize;
 
@@ -43,18 +43,19 @@ pub struct MissionCheck {
 
 /// A world's mission under one set of gains.
 pub struct Missions<'a> {
-    world: &'a World,
+    evaluator: &'a Evaluator,
     pub scenario: Scenario,
 }
 
 impl<'a> Missions<'a> {
-    pub fn new(world: &'a World, gains: &Gains) -> Self {
+    pub fn new(evaluator: &'a Evaluator, gains: &Gains) -> Self {
+        let world = &evaluator.world;
         let placed = world.scenario.placed.with_gains(Some(gains));
-        Self { world, scenario: Scenario { placed, ..Scenario::clone(&world.scenario) } }
+        Self { evaluator, scenario: Scenario { placed, ..Scenario::clone(&world.scenario) } }
     }
 
     pub fn under(&self, disturbance: Disturbance) -> Self {
-        Self { world: self.world, scenario: Scenario { disturbance, ..self.scenario.clone() } }
+        Self { evaluator: self.evaluator, scenario: Scenario { disturbance, ..self.scenario.clone() } }
     }
 
     /// The same missions, with twice the time that the slowest arrival of `check` took. A robot that is barely under
@@ -67,8 +68,10 @@ impl<'a> Missions<'a> {
     }
 
     pub fn fly(&self, seed: u64) -> Flight {
-        let (patience, mut limits) = (PATIENCE * self.world.robot().profile().lookahead(), Limits::default());
-        let mut mission = match PlannedMission::launch(&self.scenario, &self.world.options(Some(seed), None, false)) {
+        let Evaluator { world, abandon, .. } = self.evaluator;
+        let options = RunOptions { interrupt: abandon.clone(), ..world.options(Some(seed), None, false) };
+        let (patience, mut limits) = (PATIENCE * world.robot().profile().lookahead(), Limits::default());
+        let mut mission = match PlannedMission::launch(&self.scenario, &options) {
             Ok(mission) => mission,
             Err(reason) => {
                 return Flight { seed, outcome: Outcome::NoRoute, cause: Some(reason), mission_s: 0.0, limits };

@@ -44,6 +44,7 @@ impl<'a> Subject<'a> {
             overrides: overrides.to_vec(),
             gains: self.gains_file.map(Into::into),
             any_gains: true,
+            model: None,
             robot: None,
         };
         let world = World::from_source(&source, &options)?;

@@ -73,13 +73,13 @@ impl Tuner<'_> {
     fn check(&self, gains: &Gains) -> Assessment {
         let (evaluator, assessment) = (self.search.evaluator, self.search.evaluator.assess(gains));
         let flies = self.seeds > 0 && assessment.refusal.is_none();
-        Assessment { missions: flies.then(|| Missions::new(&evaluator.world, gains).check(self.seeds)), ..assessment }
+        Assessment { missions: flies.then(|| Missions::new(evaluator, gains).check(self.seeds)), ..assessment }
     }
 
     fn add_margins(&self, Assessment { gains, missions, .. }: &mut Assessment, progress: Progress) {
         if let Some(check) = missions {
             progress("finding where missions fail", 1.0, None);
-            let missions = Missions::new(&self.search.evaluator.world, gains).with_deadline(check);
+            let missions = Missions::new(self.search.evaluator, gains).with_deadline(check);
             check.margins = Margins::measure(&missions, self.seeds, self.search.interrupt);
         }
     }

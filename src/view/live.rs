@@ -1,22 +1,23 @@
 //! One live mission, on a thread of its own.
 
 use super::pace::Pace;
-use crate::executive::{PeriodReport, RunOptions};
-use crate::files::Error;
+use crate::executive::{Order, PeriodReport, RunOptions};
+use crate::files::{Error, Problem};
 use crate::geometry::Vec3;
-use crate::mission::{Frame, Observer, PlannedMission, Summary};
-use crate::record::{Recording, Row, report, shapes};
-use crate::robots::{Gains, Goal};
-use crate::world::World;
+use crate::mission::{Change, Frame, Observer, PlannedMission, Summary};
+use crate::record::{Recording, Row, RunFolder, report, shapes};
+use crate::world::{ChangeFile, World};
 use serde_json::{Value, json};
 use std::ops::Bound;
-use std::sync::atomic::Ordering;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// Dropping it ends the mission.
 pub struct LiveMission {
     pub options: RunOptions,
     pub pace: Arc<Pace>,
+    /// As launched, with all that has been done to it since.
+    world: World,
     log: Shared,
     start: Row,
     origin: Vec3,
@@ -26,13 +27,11 @@ pub struct LiveMission {
 struct Log {
     recording: Recording,
     summary: Option<Summary>,
-    goals: Vec<(f64, Goal)>,
-    unsent_goal: Option<Goal>,
-    unsent_gains: Option<Gains>,
+    /// The time of the step before which it will next look here.
+    next_time: f64,
+    unsent_changes: Vec<Change>,
     /// Whether gains have been sent with which no plan is yet proven.
     proving_gains: bool,
-    /// When new gains took effect.
-    gain_changes: Vec<f64>,
 }
 
 #[derive(Clone)]
@@ -43,14 +42,19 @@ impl Shared {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    fn lock_if_running(&self) -> Result<MutexGuard<'_, Log>, Error> {
+        let ended = || Problem::new("the mission has ended").help("restart it").into();
+        Some(self.lock()).filter(|log| log.summary.is_none()).ok_or_else(ended)
+    }
+
     /// Steps the mission to its end at the pace given, and passes on the user's changes between steps.
     fn follow(mut self, mut mission: PlannedMission, pace: &Pace) {
         loop {
             pace.wait_until(mission.plant().time());
             let mut log = self.lock();
-            log.proving_gains |= log.unsent_gains.is_some();
-            log.unsent_goal.take().into_iter().for_each(|goal| mission.move_goal(goal));
-            log.unsent_gains.take().iter().for_each(|gains| mission.change_gains(gains));
+            log.next_time = mission.plant().robot.profile().time(mission.plant().step + 1);
+            // It is refused only by a planner that has just given up, which then ends the mission.
+            log.unsent_changes.drain(..).for_each(|change| _ = mission.change(change));
             drop(log);
             if mission.step(&mut self).is_some() {
                 return self.lock().summary = Some(mission.summary());
@@ -70,30 +74,44 @@ impl LiveMission {
         let log = Shared(Arc::new(Mutex::new(Log {
             recording: Recording::new(world.name(), layout),
             summary: None,
-            goals: Vec::new(),
-            unsent_goal: None,
-            unsent_gains: None,
+            next_time: 0.0,
+            unsent_changes: Vec::new(),
             proving_gains: false,
-            gain_changes: Vec::new(),
         })));
-        let (world, its_options, its_pace, its_log) = (world.clone(), options.clone(), pace.clone(), log.clone());
-        std::thread::spawn(move || world.start(&its_options).map(|mission| its_log.follow(mission, &its_pace)));
-        Ok(Self { options, pace, log, start: Row { time: 0.0, values, in_contingency: false }, origin })
+        let (its_world, its_options, its_pace, its_log) = (world.clone(), options.clone(), pace.clone(), log.clone());
+        std::thread::spawn(move || its_world.start(&its_options).map(|mission| its_log.follow(mission, &its_pace)));
+        let start = Row { time: 0.0, values, in_contingency: false };
+        Ok(Self { options, pace, world: World::clone(world), log, start, origin })
     }
 
     pub fn has_ended(&self) -> bool {
         self.log.lock().summary.is_some()
     }
 
-    pub fn move_goal(&self, goal: Goal) {
-        let mut log = self.log.lock();
-        let now = log.recording.all_rows().next_back().map_or(0.0, |row| row.time);
-        log.goals.push((now, goal));
-        log.unsent_goal = Some(goal);
+    pub fn change(&mut self, change: ChangeFile) -> Result<(), Error> {
+        let mut log = self.log.lock_if_running()?;
+        let at = log.next_time;
+        self.world.change(ChangeFile { at, ..change }, |change| {
+            log.proving_gains |= matches!(change, Change::Order(Order::Gains(_)));
+            log.recording.change(at, &change);
+            log.unsent_changes.push(change);
+            Ok(())
+        })?;
+        log.recording.layout = self.world.layout();
+        Ok(())
     }
 
-    pub fn change_gains(&self, gains: Gains) {
-        self.log.lock().unsent_gains = Some(gains);
+    /// Writes the mission so far to `folder`. It repeats exactly, so it is flown again and not kept in memory.
+    pub fn save(&self, folder: &RunFolder) -> Result<Summary, Error> {
+        struct StopAt(f64, Arc<AtomicBool>);
+        impl Observer for StopAt {
+            fn frame(&mut self, frame: &Frame) {
+                self.1.store(frame.time >= self.0, Ordering::Relaxed);
+            }
+        }
+        let until = self.log.lock_if_running().map_or(f64::INFINITY, |log| log.next_time);
+        let options = RunOptions { interrupt: Arc::default(), ..self.options.clone() };
+        folder.record(&self.world, &options, &mut StopAt(until, options.interrupt.clone()))
     }
 
     /// Mirrors `Progress` in `viewer/src/protocol.ts`: what has happened after `since`, or else all of it.
@@ -101,18 +119,15 @@ impl LiveMission {
         let (log, origin) = (self.log.lock(), self.origin);
         let until = log.recording.all_rows().next_back().map(|row| row.time);
         let times = (since.map_or(Bound::Unbounded, Bound::Excluded), Bound::Included(until.unwrap_or(-1.0)));
-        let mut chunk = report::chunk(&log.recording, origin, times);
+        let mut progress = report::changes(&log.recording, origin);
+        progress["take"] = report::chunk(&log.recording, origin, times);
         if until.is_none() {
-            chunk["frames"] = json!(report::frames(&log.recording.layout, [&self.start].into_iter(), origin));
+            progress["take"]["frames"] =
+                json!(report::frames(&log.recording.layout, [&self.start].into_iter(), origin));
         }
-        json!({
-            "take": chunk,
-            "until": until,
-            "summary": log.summary,
-            "goals": log.goals.iter().map(|(time, goal)| json!([time, report::goal(goal, origin)])).collect::<Value>(),
-            "gain_changes": log.gain_changes,
-            "gains_pending": log.proving_gains || log.unsent_gains.is_some(),
-        })
+        (progress["until"], progress["summary"]) = (json!(until), json!(log.summary));
+        progress["gains_pending"] = log.proving_gains.into();
+        progress
     }
 
     pub fn static_scene(&self) -> Value {
@@ -135,9 +150,10 @@ impl Observer for Shared {
     fn period(&mut self, report: &PeriodReport) {
         let mut log = self.lock();
         log.recording.period(report);
-        if report.gains_applied {
-            log.proving_gains = false;
-            log.gain_changes.push(report.time);
-        }
+        log.proving_gains &= !report.gains_applied;
+    }
+
+    fn change(&mut self, time: f64, change: &Change) {
+        self.lock().recording.change(time, change);
     }
 }

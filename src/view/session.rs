@@ -1,12 +1,14 @@
 //! What the user has chosen in a live view, and the mission that follows from it.
 //!
-//! A moved goal or a changed gain is an override, as `--set` gives it. So it is checked as the world
-//! file is, and it lasts when the mission restarts.
+//! A moved goal, a gain, the wind and the delay are overrides, as `--set` gives them. So they are checked as the
+//! world file is, and last when the mission restarts. Pushes and dropped obstacles belong to one mission.
 
 use super::live::LiveMission;
 use crate::files::{Error, Problem, Source, write_atomically};
 use crate::planners::PlannerKind;
-use crate::world::{Choices, World, built_in, gains};
+use crate::record::RunFolder;
+use crate::world::gains::{self, GainValues};
+use crate::world::{ChangeFile, Choices, Place, World, built_in, gentle_push};
 use serde::Deserialize;
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
@@ -37,6 +39,20 @@ pub enum Command {
         name: String,
         value: f64,
     },
+    ResetGoal,
+    Push {
+        impulse: [f64; 3],
+    },
+    AddObstacle {
+        x: f64,
+        y: f64,
+        radius: f64,
+    },
+    Disturb {
+        wind: [f64; 3],
+        delay: f64,
+    },
+    SaveRun,
     ResetGains,
     SaveGains {
         name: String,
@@ -48,6 +64,8 @@ pub enum Command {
 struct Edits {
     goal: Option<[f64; 2]>,
     gains: BTreeMap<&'static str, f64>,
+    /// The wind and the delay.
+    disturbance: Option<([f64; 3], f64)>,
 }
 
 pub struct Session {
@@ -76,6 +94,10 @@ impl Edits {
         let overrides = &mut choices.load.overrides;
         overrides.extend(self.goal.iter().flat_map(|[x, y]| [format!("goal.x={x:?}"), format!("goal.y={y:?}")]));
         overrides.extend(self.gains.iter().map(|(name, value)| format!("gains.{name}={value:?}")));
+        if let Some(([x, y, z], delay)) = self.disturbance {
+            overrides
+                .extend([format!("disturbance.wind=({x:?}, {y:?}, {z:?})"), format!("disturbance.delay={delay:?}")]);
+        }
         choices.world(source).map(Arc::new)
     }
 }
@@ -110,7 +132,7 @@ impl Session {
         if std::mem::take(&mut self.plays_when_watched) {
             self.live.pace.play();
         }
-        let is_known = mission == Some(&self.mission);
+        let (is_known, placed) = (mission == Some(&self.mission), &self.world.scenario.placed);
         let gains = self.world.gains().into_iter().flat_map(|gains| gains.iter()).map(|(gain, value)| {
             json!({ "name": gain.name, "unit": gain.unit, "meaning": gain.meaning, "range": gain.range, "value": value })
         });
@@ -124,6 +146,10 @@ impl Session {
             "planner": self.live.options.planner,
             "planners": PlannerKind::suited_to(self.world.robot()).collect::<Vec<_>>(),
             "gains": gains.collect::<Value>(),
+            "goal_is_moved": self.edits.goal.is_some(),
+            "wind": self.world.scenario.disturbance.wind,
+            "delay": self.world.scenario.disturbance.delay,
+            "usual": (!is_known).then(|| json!({ "push": gentle_push(placed), "radius": placed.robot.profile().radius })),
             "file_error": self.file_error.as_ref().map(Error::to_string),
         })
     }
@@ -148,6 +174,11 @@ impl Session {
             Command::MoveGoal { .. } if self.draws_its_goal()? => {
                 return Err(Problem::new("this world draws its goal from the seed").help("try another seed").into());
             }
+            Command::MoveGoal { .. } if !self.world.scenario.stops.is_empty() => {
+                return Err(Problem::new("the stops of a tour cannot be moved here")
+                    .help("edit the world file")
+                    .into());
+            }
             Command::MoveGoal { x, y } => self.edit(Edits { goal: Some([x, y]), ..self.edits.clone() })?,
             Command::SetGain { name, value } => {
                 let gain =
@@ -155,6 +186,27 @@ impl Session {
                 let mut edits = self.edits.clone();
                 edits.gains.insert(gain.ok_or_else(|| Problem::new(format!("there is no gain `{name}`")))?.name, value);
                 self.edit(edits)?;
+            }
+            Command::ResetGoal => self.edit(Edits { goal: None, ..self.edits.clone() })?,
+            Command::Push { impulse } => {
+                self.live.change(ChangeFile { push: Some(impulse), ..ChangeFile::default() })?
+            }
+            Command::AddObstacle { x, y, radius } => self
+                .live
+                .change(ChangeFile::adding(&format!("Cylinder(center: ({x:?}, {y:?}), radius: {radius:?})"))?)?,
+            Command::Disturb { wind, delay } => {
+                self.edit(Edits { disturbance: Some((wind, delay)), ..self.edits.clone() })?;
+                return Ok(self
+                    .world
+                    .warnings
+                    .iter()
+                    .map(Problem::to_string)
+                    .find(|it| it.contains("`disturbance.wind`")));
+            }
+            Command::SaveRun => {
+                let folder = RunFolder::claim_next(&self.world.name())?;
+                self.live.save(&folder)?;
+                return Ok(Some(format!("Saved to {}", folder.path.display())));
             }
             Command::ResetGains => self.edit(Edits { gains: BTreeMap::new(), ..self.edits.clone() })?,
             Command::SaveGains { name } => return self.save_gains(&name).map(Some),
@@ -179,18 +231,21 @@ impl Session {
     /// Hands the changes to the running mission, or starts a new one if that cannot take them.
     fn edit(&mut self, edits: Edits) -> Result<(), Error> {
         let world = edits.world(&self.source, &self.choices)?;
-        let (goal, options) = (world.scenario.goal, &self.live.options);
-        let (new_goal, new_gains) = (goal != self.world.scenario.goal, edits.gains != self.edits.gains);
-        let replans = !options.offline && options.planner != PlannerKind::None && !self.live.has_ended();
+        let (old, new, options) = (&self.world.scenario, &world.scenario, &self.live.options);
+        let (new_goal, new_gains) = (new.goal != old.goal, edits.gains != self.edits.gains);
+        let replans = !options.offline && options.planner != PlannerKind::None;
         // A thing to grasp is an obstacle too, and those stand still during a mission.
-        let goal_is_solid = world.scenario.mapped.obstacles.iter().any(|obstacle| obstacle.is_target);
-        if !replans || new_goal && goal_is_solid {
+        let goal_is_solid = new.mapped.obstacles.iter().any(|obstacle| obstacle.is_target);
+        if self.live.has_ended() || !replans && (new_goal || new_gains) || new_goal && goal_is_solid {
             self.restart(world, self.choices.clone())?;
         } else {
-            if new_goal {
-                self.live.move_goal(goal);
-            }
-            world.gains().into_iter().filter(|_| new_gains).for_each(|gains| self.live.change_gains(gains.clone()));
+            self.live.change(ChangeFile {
+                goal: new_goal.then(|| Place { x: new.goal.position.x, y: new.goal.position.y, z: None }),
+                gains: world.gains().filter(|_| new_gains).map(GainValues::of).unwrap_or_default(),
+                wind: Some(new.disturbance.wind).filter(|wind| *wind != old.disturbance.wind),
+                delay: Some(new.disturbance.delay).filter(|delay| *delay != old.disturbance.delay),
+                ..ChangeFile::default()
+            })?;
             self.world = world;
         }
         self.edits = edits;

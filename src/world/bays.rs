@@ -1,6 +1,7 @@
 //! `RandomBay(...)`: a full car park, in which the seed picks the car to move and the bay to move it to.
 
-use super::file::{GoalFile, WorldFile};
+use super::file::WorldFile;
+use super::goal::GoalFile;
 use super::obstacles::ObstacleFile;
 use super::pose_goal::{Bays, PoseGoal, Row};
 use crate::files::{Error, Problem, Review};

@@ -9,6 +9,7 @@ macro_rules! worlds {
 
 /// Each world's name and text.
 pub const WORLDS: &[(&str, &str)] = worlds![
+    "acrobot",
     "arm_delivery",
     "arm_grasp",
     "arm_shelf",
@@ -35,7 +36,10 @@ pub const WORLDS: &[(&str, &str)] = worlds![
     "hills",
     "icy_ramp",
     "office",
+    "patrol",
+    "quadrotor_flip",
     "ramp",
+    "rotor_window",
     "urdf_arm",
     "urdf_balancer",
     "urdf_multirotor",
@@ -59,15 +63,18 @@ pub fn read(path: &Path) -> Result<Source, Error> {
     .into())
 }
 
+macro_rules! assets {
+    ($($path:literal),*) => { &[$(($path, include_bytes!(concat!("../../worlds/", $path)))),*] };
+}
+
+/// The files that those worlds name, each with its path from them.
+pub const ASSETS: &[(&str, &[u8])] =
+    assets!["hills.png", "robots/arm.urdf", "robots/balancer.urdf", "robots/multirotor.urdf", "robots/rover.urdf"];
+
 /// The file at `path`, if `world` is a built-in world and that comes with it.
 pub fn asset(world: &Path, path: &Path) -> Option<&'static [u8]> {
-    macro_rules! assets {
-        ($($path:literal),*) => { [$(($path, include_bytes!(concat!("../../worlds/", $path)) as &[u8])),*] };
-    }
-    let assets =
-        assets!["hills.png", "robots/arm.urdf", "robots/balancer.urdf", "robots/multirotor.urdf", "robots/rover.urdf"];
     let is_built_in = WORLDS.iter().any(|(name, _)| world == *name) && !world.is_file();
-    assets.into_iter().find(|(name, _)| is_built_in && path == *name).map(|(_, bytes)| bytes)
+    ASSETS.iter().find(|(name, _)| is_built_in && path == *name).map(|(_, bytes)| *bytes)
 }
 
 pub fn named(name: &str) -> Option<Source> {

@@ -18,6 +18,10 @@ impl GainValues {
         Self(gains.iter().map(|(gain, value)| (gain.name.into(), value)).collect())
     }
 
+    pub fn named<'a>(values: impl IntoIterator<Item = (&'a str, f64)>) -> Self {
+        Self(values.into_iter().map(|(name, value)| (name.to_owned().into(), value)).collect())
+    }
+
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
@@ -130,9 +134,12 @@ impl<'de> Visitor<'de> for GainValues {
 
 impl Serialize for GainValues {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        // Serde wants a field's name to live for ever, as those in the tables do. A map reads back the same.
+        if self.0.iter().any(|(name, _)| matches!(name, Cow::Owned(_))) {
+            return serializer.collect_map(self.0.iter().cloned());
+        }
         let mut fields = serializer.serialize_struct("Gains", self.0.len())?;
         for (name, value) in &self.0 {
-            // Serde wants a field's name to live for ever, as those in the tables do.
             if let Cow::Borrowed(name) = name {
                 fields.serialize_field(name, value)?;
             }

@@ -2,14 +2,17 @@
 
 use super::assets::Assets;
 use super::blame::Blame;
-use super::file::{GoalFile, WorldFile};
+use super::file::WorldFile;
 use super::gains::{self, GainValues};
+use super::goal::GoalFile;
 use super::import::{self, Import};
 use super::site::Surroundings;
-use super::{World, bays, built_in, ground, objects, obstacles, placement, pose_goal, settings, unfelt, urdf};
+use super::tour::Tour;
+use super::{
+    World, bays, built_in, changes, ground, json, objects, obstacles, placement, settings, unfelt, urdf, zones,
+};
 use crate::executive::failure_to_stop;
 use crate::files::{Error, Problem, Review, Source, limits, ron_file, ron_spans};
-use crate::geometry::{Footprint, Obstacle};
 use crate::mission::{Layout, Scenario, Sensor};
 use crate::robots::urdf::Aim;
 use crate::robots::{Description, Gains, GoalKind, Identity, Placed, RobotFile, require_goal};
@@ -22,6 +25,8 @@ pub struct LoadOptions {
     /// Each as `PATH=VALUE`.
     pub overrides: Vec<String>,
     pub gains: Option<PathBuf>,
+    /// A Dynobench model file.
+    pub model: Option<PathBuf>,
     /// Whether to accept gains that cannot stop the robot, in order to tune them.
     pub any_gains: bool,
     /// It takes the place of any that the file names.
@@ -35,8 +40,10 @@ impl World {
     }
 
     pub(crate) fn from_source(source: &Source, options: &LoadOptions) -> Result<Self, Error> {
+        let converted = json::to_ron(source)?;
+        let source = converted.as_ref().unwrap_or(source);
         let review = &mut Review::new(source, &options.overrides);
-        let file = match import::read(source)? {
+        let file = match import::read(source, options.model.as_deref())? {
             Some(Import { file, places }) => {
                 review.places = places;
                 if options.overrides.is_empty() {
@@ -66,13 +73,16 @@ impl World {
         let bounds = file.bounds.review(review);
         let bounds_are_sound = review.count() == 0;
         let before = review.count();
-        let mut goal = file.goal.review(review, bounds.low.z, &file.objects);
+        let mut tour = Tour::review(&file.goal, bounds.low.z, &file.objects, review);
         let goal_is_sound = review.count() == before;
         let (before, mut assets) = (review.count(), Assets::default());
         if let Some(RobotFile::Urdf(robot)) = &mut file.robot {
-            let aim = if goal_is_sound { file.goal.aim() } else { Aim::Place };
-            urdf::load(robot, &aim, if bounds_are_sound { bounds.low.z } else { 0.0 }, &mut assets, review);
-            goal = robot.design.as_ref().map_or(goal, |design| design.complete(goal));
+            let aims = if goal_is_sound { tour.aims.clone() } else { vec![Aim::Place; tour.stops.len()] };
+            urdf::load(robot, &aims, if bounds_are_sound { bounds.low.z } else { 0.0 }, &mut assets, review);
+            robot
+                .design
+                .iter()
+                .for_each(|design| tour.stops.iter_mut().for_each(|stop| stop.goal = design.complete(stop.goal)));
         }
         let description = file.robot.as_ref().map(|robot| robot.description());
         let default_gains = match &options.robot {
@@ -84,11 +94,11 @@ impl World {
             .then(|| resolve_gains(default_gains.clone(), &file.gains, options, review))
             .flatten();
         match description {
-            Some(description) => description.review(&goal, review),
-            None if options.robot.is_some() => {
-                let suits = ![GoalKind::Joints, GoalKind::Link].contains(&goal.kind);
+            Some(description) => tour.review_each(review, |goal, review| description.review(goal, review)),
+            None if options.robot.is_some() => tour.review_each(review, |goal, review| {
+                let suits = ![GoalKind::Joints, GoalKind::Link, GoalKind::State].contains(&goal.kind);
                 require_goal(suits, "Reach(x: 5.0, y: 2.0, radius: 0.5)", review)
-            }
+            }),
             None => {
                 let help = "add, for example, `robot: Segway(start: (x: 1.0, y: 1.0, heading_deg: 0.0)),`";
                 review.report("", Problem::new("the field `robot` is missing").help(help));
@@ -113,34 +123,36 @@ impl World {
             return Err(review.finish().expect_err("a robot or bounds that are not sound have been reported"));
         };
 
-        if !goal.has_height {
-            goal.position.z = placed.robot.position(&placed.start).z;
+        if let Some(Err(reason)) = &placed.robot.capabilities().stabiliser {
+            review.report("robot", Problem::new(format!("the {} cannot be stabilised: {reason}", placed.robot.name())));
+            review.finish()?;
         }
-        if goal_is_sound && goal.kind == GoalKind::Grasp {
-            let footprint = Footprint::Disc { center: goal.position.xy(), radius: goal.radius };
-            let z = (bounds.low.z, 2.0 * goal.position.z - bounds.low.z);
-            mapped.push(Arc::new(Obstacle { is_target: true, ..Obstacle::new("the cylinder to grasp", footprint, z) }));
-        }
+        tour.fit(&placed);
+        mapped.extend(tour.targets(bounds.low.z).filter(|_| goal_is_sound));
+        let delivers = tour.stops.iter().any(|stop| matches!(stop.goal.kind, GoalKind::Deliver(_)));
         let (before, axle) = (review.count(), placed.robot.position(&placed.start).z - bounds.low.z);
         let columns = placed.robot.columns().iter().map(|column| column.name.clone()).collect();
         let objects = objects::review_all(&file.objects, 1.5 * axle, columns, review);
         let surroundings = Surroundings { bounds, mapped, unmapped, movers, landscape, objects };
         surroundings.review_for(&placed, review);
-        if review.count() > before || !goal_is_sound && matches!(goal.kind, GoalKind::Deliver(_)) {
+        if review.count() > before || !goal_is_sound && delivers {
             return Err(review.finish().expect_err("a mistake has been reported"));
         }
-        let (placed, mapped, unmapped) = surroundings.settle(placed);
-        if let Some(ground) = mapped.ground.as_ref().filter(|_| !goal.has_height && goal_is_sound) {
-            goal.position.z =
-                ground.resting_height(goal.position.xy(), bounds.high.z - placed.robot.profile().heights.1) + axle;
+        let (placed, mut mapped, unmapped) = surroundings.settle(placed);
+        mapped.zones = zones::review_all(&file.zones, &placed, &bounds, review).into();
+        if goal_is_sound {
+            tour.put_on(&mapped, &placed);
         }
-        let scenario = Arc::new(Scenario {
+        let mut scenario = Arc::new(Scenario {
             mapped,
             placed,
             unmapped,
             sensor: file.lidar.map(Sensor::Lidar).or(file.sensor_range.map(Sensor::Range)),
-            goal,
+            goal: tour.stops[0].goal,
+            stops: tour.written(),
+            laps: tour.laps,
             disturbance: file.disturbance.clone(),
+            changes: Vec::new(),
             time_limit: file.time_limit,
             executive: file.executive.clone(),
             planner: file.planner.clone(),
@@ -148,25 +160,17 @@ impl World {
         });
         let layout = Layout::new(scenario.clone());
         if goal_is_sound {
-            let before = review.count();
-            match layout.profile.is_mounted {
-                true => placement::review_goal_poses(&scenario, review),
-                false => placement::review_goal(&layout, review),
-            }
-            match file.goal {
-                _ if review.count() > before || layout.profile.is_mounted => {}
-                GoalFile::Pose(_) => pose_goal::review_fit(&layout, review),
-                GoalFile::Reach { .. } if description.is_some() => {
-                    placement::review_reach(&layout, &layout.start(), review)
-                }
-                _ => {}
-            }
+            tour.review_places(&scenario, review);
         }
         let real_scene = scenario.real_scene();
         placement::review_start(&layout, &layout.start(), &real_scene, review);
-        objects::review_places(&scenario.placed, goal.kind, &real_scene, review);
+        let kinds = Vec::from_iter(tour.stops.iter().map(|stop| stop.goal.kind));
+        objects::review_places(&scenario.placed, &kinds, &real_scene, review);
         placement::review_visibility(&scenario, review);
         review_robot(&scenario.placed, description, default_gains.clone(), options, review);
+        review.finish()?;
+        drop(layout);
+        changes::review_all(&file.changes, Arc::make_mut(&mut scenario), review);
         review.finish()?;
         unfelt::review(&scenario.placed, &scenario.disturbance, review);
         file.gains = gains.as_ref().map(GainValues::of).unwrap_or_default();
@@ -202,6 +206,11 @@ fn parse(source: &Source, overrides: &[String]) -> Result<WorldFile, Error> {
         let path = ron_spans::steps(path);
         if path.is_empty() || path == ["format"] {
             return Err(blame(Problem::new("this is not a field and a value").help(example)).into());
+        }
+        if let Some(value) = json::compound(value) {
+            file = json::set(&file, &path, value).map_err(blame)?;
+            text = ron_file::write(&file, "World", 2);
+            continue;
         }
         text = ron_spans::set(&text, &path, value).map_err(|reason| blame(Problem::new(reason).help(example)))?;
         file = ron_file::parse(&text).map_err(|(problem, _)| blame(problem))?;

@@ -4,13 +4,16 @@ mod assets;
 mod bays;
 mod blame;
 pub mod built_in;
+mod changes;
 mod choices;
 #[cfg(test)]
 mod conformance;
 mod file;
 pub mod gains;
+mod goal;
 mod ground;
 mod import;
+mod json;
 mod load;
 mod objects;
 mod obstacles;
@@ -22,12 +25,16 @@ mod settings;
 mod site;
 mod solids;
 pub mod starter;
+mod tour;
 mod unfelt;
 pub mod urdf;
+mod zones;
 
 pub use blame::Blame;
+pub use changes::{ChangeFile, Place};
 pub use choices::Choices;
 pub use load::LoadOptions;
+pub use unfelt::gentle_push;
 
 use crate::executive::RunOptions;
 use crate::files::{Error, Problem, Source, ron_file};
@@ -107,12 +114,18 @@ impl World {
 
     /// Adds a push that a program gave during the mission, so that the run's files repeat it.
     pub(crate) fn note_push(&mut self, push: Push) {
+        Arc::make_mut(&mut self.scenario).disturbance.pushes.push(push.clone());
         self.file.disturbance.pushes.push(push);
     }
 
     /// Finds out whether the options can be used with this world, by a launch that plans nothing.
     pub(crate) fn preflight(&self, options: &RunOptions) -> Result<(), Error> {
         self.start(&RunOptions { interrupt: Arc::new(true.into()), ..options.clone() }).map(drop)
+    }
+
+    /// The world in JSON, with overrides and gains applied. [`World::parse`] reads that too.
+    pub fn to_json(&self) -> String {
+        serde_json::json!(self.file).to_string()
     }
 
     /// The files that repeat a run on their own, by name: `world.ron`, and any maps, meshes and images that it uses.

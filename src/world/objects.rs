@@ -3,7 +3,7 @@
 use crate::files::{Problem, Review, limits};
 use crate::geometry::planar::convex_distance;
 use crate::geometry::{Form, Object, Scene, Slide, radians};
-use crate::robots::{GoalKind, Objects, Placed};
+use crate::robots::{DynRobot, GoalKind, Objects, Placed};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -91,7 +91,7 @@ pub fn review_all(list: &[ObjectFile], height: f64, mut columns: Vec<String>, re
 }
 
 /// Checks that each starts in free space, and that the robot can deliver the one that it has to.
-pub fn review_places(Placed { robot, start, .. }: &Placed, goal: GoalKind, scene: &Scene, review: &mut Review) {
+pub fn review_places(Placed { robot, start, .. }: &Placed, goals: &[GoalKind], scene: &Scene, review: &mut Review) {
     /// In metres: they may touch, and overlap by this much.
     const OVERLAP: f64 = 2e-3;
     let Some(objects) = robot.objects().map(|all| &all.site.objects) else { return };
@@ -126,8 +126,15 @@ pub fn review_places(Placed { robot, start, .. }: &Placed, goal: GoalKind, scene
             );
         }
     }
-    let GoalKind::Deliver(index) = goal else { return };
-    let (object, has, robot) = (&objects[index], robot.capabilities(), robot.name());
+    for goal in goals {
+        if let GoalKind::Deliver(index) = goal {
+            review_delivery(&**robot, &objects[*index], review);
+        }
+    }
+}
+
+fn review_delivery(robot: &dyn DynRobot, object: &Object, review: &mut Review) {
+    let (has, robot) = (robot.capabilities(), robot.name());
     let (name, drag) = (&object.name, object.drag());
     let cannot = match (&has.pusher, &has.hand, object.form) {
         (Some(pusher), ..) if drag > pusher.strength() => {

@@ -4,7 +4,7 @@ use super::assets::Assets;
 use super::solids::SolidFile;
 use super::{ros_map, sdf};
 use crate::files::{Problem, Review, limits, resolve_path, review_ring};
-use crate::geometry::{Bounds, Footprint, Mover, Obstacle, direction, planar, radians};
+use crate::geometry::{Bounds, Footprint, Mover, Obstacle, Occupancy, direction, planar, radians};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
@@ -33,12 +33,22 @@ pub enum ObstacleFile {
     Map {
         path: String,
         #[serde(skip_serializing_if = "Option::is_none")]
+        unknown: Option<Unknown>,
+        #[serde(skip_serializing_if = "Option::is_none")]
         z: Option<(f64, f64)>,
     },
     Solid(SolidFile),
     Sdf {
         path: String,
     },
+}
+
+/// What a map's unknown cells are taken for.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Unknown {
+    Solid,
+    /// Space like any other that the sensor has yet to see.
+    Unmapped,
 }
 
 /// The sound obstacles of the list called `field`. The list is left with one entry for each, as a run's folder has it.
@@ -110,6 +120,15 @@ pub fn review_all(
 }
 
 impl ObstacleFile {
+    /// For a place where only a prism that names no file will do.
+    pub fn review_simple(&self, name: String, bounds: &Bounds, review: &mut Review) -> Option<Obstacle> {
+        if let Self::Box { .. } | Self::Cylinder { .. } | Self::Polygon { .. } = self {
+            return self.review(name, bounds, review);
+        }
+        review.report(&name, Problem::new(format!("`{name}` can be only a `Box`, a `Cylinder` or a `Polygon`")));
+        None
+    }
+
     /// For a prism.
     fn review(&self, name: String, bounds: &Bounds, review: &mut Review) -> Option<Obstacle> {
         let before = review.count();
@@ -130,9 +149,9 @@ impl ObstacleFile {
             Self::Polygon { points, z } => {
                 (review_ring(points, &format!("{name}.points"), review).map(Footprint::Polygon), *z)
             }
-            Self::Map { path, z } => {
+            Self::Map { path, unknown, z } => {
                 let path = resolve_path(review.source().path(), path);
-                let grid = if path.is_file() {
+                let mut grid = if path.is_file() {
                     ros_map::load(&path, &mut review.warnings).map_err(|error| review.adopt(error)).ok()
                 } else {
                     let problem = Problem::new(format!("there is no map at {}", path.display()));
@@ -142,6 +161,9 @@ impl ObstacleFile {
                     );
                     None
                 };
+                let cells =
+                    grid.iter_mut().filter(|_| *unknown == Some(Unknown::Unmapped)).flat_map(|grid| &mut grid.cells);
+                cells.filter(|cell| **cell == Occupancy::Unknown).for_each(|cell| *cell = Occupancy::Free);
                 (grid.map(|grid| Footprint::Map(Arc::new(grid))), *z)
             }
             Self::Solid(_) | Self::Sdf { .. } => return None,

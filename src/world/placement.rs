@@ -1,10 +1,12 @@
 //! Checks that the start and the goal are in free space.
 
+use super::pose_goal;
 use crate::files::{Problem, Review};
 use crate::geometry::{Blocker, Part, Scene, Vec3, direction};
 use crate::mission::{Layout, Scenario, Sensor};
-use crate::robots::{Goal, GoalKind, Placed, Random, Span, State};
+use crate::robots::{DynRobot, Goal, GoalKind, Identity, Placed, Random, Span, State};
 use std::f64::consts::FRAC_PI_8;
+use std::sync::Arc;
 
 pub fn review_start(layout: &Layout, start: &[f64], scene: &Scene, review: &mut Review) {
     let nearest_at = |values: &[f64]| {
@@ -65,8 +67,46 @@ pub fn review_visibility(scenario: &Scenario, review: &mut Review) {
     }
 }
 
+/// A goal with no height of its own, at that of a robot which stands on the ground there.
+pub fn grounded(mut goal: Goal, scene: &Scene, robot: &dyn DynRobot) -> Goal {
+    if let Some(ground) = scene.ground.as_ref().filter(|_| !goal.has_height) {
+        let ceiling = scene.bounds.high.z - robot.profile().heights.1;
+        goal.position.z = ground.resting_height(goal.position.xy(), ceiling) + ground.rolling.wheel_radius;
+    }
+    goal
+}
+
+/// Reports a goal that the robot cannot be in.
+pub fn review_place(scenario: Arc<Scenario>, review: &mut Review) {
+    let (layout, before) = (Layout::new(scenario.clone()), review.count());
+    let (goal, Placed { robot, start, .. }) = (scenario.goal, &scenario.placed);
+    if goal.kind == GoalKind::Reach
+        && goal.heading.is_some()
+        && (layout.profile.is_mounted || robot.heading(start).is_none())
+    {
+        let problem = Problem::new(format!("the {} has no heading", robot.name()));
+        return review.report("goal.heading_deg", problem.help("leave `heading_deg` out"));
+    } else if goal.or_nearest && robot.capabilities().joints.is_some() {
+        return review
+            .report("goal.or_nearest", Problem::new("only a robot that travels can make for the nearest place"));
+    } else if goal.kind == GoalKind::State {
+        return review_goal_state(&scenario, review);
+    } else if layout.profile.is_mounted {
+        return review_goal_poses(&scenario, review);
+    }
+    review_goal(&layout, review);
+    // Nothing is known of how a program's own robot can fold itself up.
+    let is_rigid = matches!(scenario.placed.identity, Identity::Described(_));
+    match scenario.goal.kind {
+        _ if review.count() > before || goal.or_nearest => {}
+        GoalKind::Pose => pose_goal::review_fit(&layout, review),
+        GoalKind::Reach if is_rigid => review_reach(&layout, &layout.start(), review),
+        _ => {}
+    }
+}
+
 /// An unmapped obstacle or a mover may cover the goal: that is for the robot to find out.
-pub fn review_goal(layout: &Layout, review: &mut Review) {
+fn review_goal(layout: &Layout, review: &mut Review) {
     let (goal, scene) = (layout.scenario.goal, &layout.scenario.mapped);
     let (low, high) = (scene.bounds.low, scene.bounds.high);
     if !scene.bounds.contains(goal.position) {
@@ -75,7 +115,7 @@ pub fn review_goal(layout: &Layout, review: &mut Review) {
             low.x, high.x, low.y, high.y, low.z, high.z
         );
         review.report("goal", Problem::new("the goal is out of bounds").help(help));
-    } else if goal.has_height || !layout.profile.flies {
+    } else if (goal.has_height || !layout.profile.flies) && !goal.or_nearest {
         // The reference point of a car is on the floor, and so within any slab there.
         let lift =
             (low.z + layout.profile.radius - goal.position.z).max(0.0) * f64::from(u8::from(!layout.profile.flies));
@@ -91,13 +131,29 @@ pub fn review_goal(layout: &Layout, review: &mut Review) {
         let is_partly_free = goal.kind == GoalKind::Reach && !points_within(&goal).all(is_covered);
         if let Some(obstacle) = covering(goal.position).filter(|_| !is_partly_free) {
             let problem = Problem::new(format!("the goal is inside {}", obstacle.name));
-            review.report("goal", problem.help("move the goal into free space, or give it a larger `radius`"));
+            review.report(
+                "goal",
+                problem.help("move the goal into free space, give it a larger `radius`, or add `or_nearest: true`"),
+            );
         }
     }
 }
 
+fn review_goal_state(
+    Scenario { placed: Placed { robot, .. }, mapped: scene, goal, executive, .. }: &Scenario,
+    review: &mut Review,
+) {
+    let state = State::new(&goal.arrival.state.as_slice()[..goal.arrival.size]);
+    let what = match (robot.violation(&state), scene.nearest(&robot.parts(&state), executive.margin).blocker) {
+        (None, Blocker::Nothing) => return,
+        (Some(violation), _) => violation.text().into(),
+        (None, blocker) => format!("is within `executive.margin` of {}", scene.name_of(blocker)),
+    };
+    review.report("goal", Problem::new(format!("at its goal the {} {what}", robot.name())));
+}
+
 /// Reports a goal that an arm has no free pose in.
-pub fn review_goal_poses(scenario: &Scenario, review: &mut Review) {
+fn review_goal_poses(scenario: &Scenario, review: &mut Review) {
     const TRIES: usize = 300;
     let Scenario { placed: Placed { robot, start, .. }, mapped: scene, goal, executive, .. } = scenario;
     let Some(joints) = &robot.capabilities().joints else { return };
@@ -134,7 +190,7 @@ fn points_within(goal: &Goal) -> impl Iterator<Item = Vec3> {
 }
 
 /// Reports a goal that a rigid robot's reference point cannot enter, however the robot is turned.
-pub fn review_reach(layout: &Layout, start: &[f64], review: &mut Review) {
+fn review_reach(layout: &Layout, start: &[f64], review: &mut Review) {
     let (goal, scene, robot) = (layout.scenario.goal, &layout.scenario.mapped, layout.profile.name);
     let (reference, body) = (layout.figure.position(start), layout.figure.outline(start)[0]);
     if scene.ground.is_some() {

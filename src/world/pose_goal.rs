@@ -94,6 +94,7 @@ impl PoseGoal {
             speed,
             yaw_rate: yaw_rate_deg.to_radians(),
             tolerance: speed_tolerance,
+            ..goal.arrival
         };
         Goal { heading: Some((radians(heading_deg), tolerance_deg.to_radians())), arrival, ..goal }
     }

@@ -1,7 +1,9 @@
 //! Checks on the sections of a world that hold settings.
 
 use super::file::WorldFile;
+use super::obstacles::{ObstacleFile, Unknown};
 use crate::files::{Problem, Review, limits};
+use crate::mission::Push;
 
 pub fn review(file: &WorldFile, review: &mut Review) {
     let WorldFile { executive, planner, navigation, disturbance, .. } = file;
@@ -65,12 +67,13 @@ pub fn review(file: &WorldFile, review: &mut Review) {
     for (index, push) in disturbance.pushes.iter().enumerate() {
         review.within(format_args!("disturbance.pushes[{index}].at"), push.at, 0.0, limits::SECONDS);
         for impulse in push.impulse {
-            review.within(format_args!("disturbance.pushes[{index}].impulse"), impulse, -1e5, 1e5);
+            review.within(format_args!("disturbance.pushes[{index}].impulse"), impulse, -Push::HARDEST, Push::HARDEST);
         }
     }
 }
 
 fn review_sensor(file: &WorldFile, review: &mut Review) {
+    let is_to_explore = |obstacle: &_| matches!(obstacle, ObstacleFile::Map { unknown: Some(Unknown::Unmapped), .. });
     match (file.sensor_range, file.lidar) {
         (Some(range), None) => review.positive("sensor_range", range),
         (None, Some(lidar)) => {
@@ -82,6 +85,11 @@ fn review_sensor(file: &WorldFile, review: &mut Review) {
             "lidar",
             Problem::new("a robot has either a `lidar` or a `sensor_range`")
                 .help("leave out `sensor_range`, or set it to `None`"),
+        ),
+        (None, None) if let Some(index) = file.obstacles.iter().position(is_to_explore) => review.report(
+            format_args!("obstacles[{index}].unknown"),
+            Problem::new("a robot needs a sensor to explore a map's unknown cells")
+                .help("add `lidar: (),` or `sensor_range: 4.0,`"),
         ),
         (None, None) if file.unmapped.is_empty() => {}
         (None, None) => review.report(

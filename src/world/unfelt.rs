@@ -1,11 +1,11 @@
-//! Warns of disturbances that can have no effect on the robot.
+//! What a robot feels of disturbances.
 
 use crate::files::{Problem, Review};
 use crate::geometry::Vec3;
 use crate::mission::Disturbance;
 use crate::robots::{Actions, ModelError, Placed, Random, State};
 
-/// The simulator is asked, so that this holds for a user's own robot too.
+/// Warns of those that can have no effect. The simulator is asked, so that this holds for a user's own robot too.
 pub fn review(placed: &Placed, disturbance: &Disturbance, review: &mut Review) {
     /// So little grip that any wheel slips.
     const ICE: f64 = 1e-3;
@@ -23,6 +23,21 @@ pub fn review(placed: &Placed, disturbance: &Disturbance, review: &mut Review) {
             review.warn(path, warning.help("leave it out"));
         }
     }
+}
+
+/// The impulse in N s that changes the robot's speed by a fifth of what is usual, or zero if it cannot be pushed.
+pub fn gentle_push(Placed { robot, start, .. }: &Placed) -> f64 {
+    const PROBE: f64 = 0.01;
+    let speed_after = |impulse: Vec3| {
+        let mut simulator = robot.simulator(start, &ModelError::default());
+        simulator.push(impulse);
+        simulator.step(&robot.begin_contingency(start).control(start));
+        robot.speed(&simulator.state())
+    };
+    let effect = |axis: Vec3| (speed_after(axis * PROBE) - speed_after(Vec3::zeros())).abs() / PROBE;
+    Some(0.2 * robot.profile().speed / effect(Vec3::x()).hypot(effect(Vec3::y())))
+        .filter(|it| it.is_finite())
+        .unwrap_or(0.0)
 }
 
 /// Where a few random actions lead.

@@ -47,6 +47,12 @@ fn a_tight_slot_is_entered_near_the_origin_and_far_from_it() {
             let step = (x[i + 1] - x[i]).hypot(y[i + 1] - y[i]);
             assert!(step <= 0.1 && wrap_angle(heading[i + 1] - heading[i]).abs() <= step / 3.0 + 1e-5);
         }
+        let [t, speed, steer] = ["t", "speed", "steer"].map(|name| sandbox.column(name));
+        for i in 0..last {
+            let seconds = t[i + 1] - t[i] + 1e-9;
+            assert!((speed[i + 1] - speed[i]).abs() <= seconds && (steer[i + 1] - steer[i]).abs() <= 0.5 * seconds);
+        }
+        assert!(speed[0] == 0.0 && speed[last].abs() <= 0.02, "{}", speed[last]);
         assert_eq!(sandbox.kinobox(&["replay", "run"]).code, 0);
     }
 }

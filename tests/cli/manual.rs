@@ -1,11 +1,12 @@
 //! Every command and file in the manual works.
 //!
-//! Lines of `sh` blocks that start kinobox are run, a page at a time. Those of `console` blocks are slow
-//! or need outside files, so only their arguments are parsed. `ron` blocks are checked.
+//! Lines of `sh` blocks that start kinobox are run, each page in an empty folder. Those of `console` blocks are slow
+//! or need outside files, so only their arguments are parsed. `ron` blocks are checked,
+//! and saved under the name in their first line if they have one.
 //! A line that is run must exit with 0, or with 1 if it ends in the comment `# exits with 1`.
 
 use crate::support::{Sandbox, shipped};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 fn pages() -> Vec<(PathBuf, String)> {
     let docs = std::fs::read_dir(shipped("docs")).unwrap().map(|entry| entry.unwrap().path());
@@ -20,23 +21,12 @@ fn blocks(page: &str) -> impl Iterator<Item = (&str, &str)> {
     page.split("\n```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap_or((block, "")))
 }
 
-fn copy_folder(from: &Path, to: &Path) {
-    std::fs::create_dir_all(to).unwrap();
-    for path in std::fs::read_dir(from).unwrap().map(|entry| entry.unwrap().path()) {
-        let copy = to.join(path.file_name().unwrap());
-        if path.is_dir() { copy_folder(&path, &copy) } else { std::fs::copy(&path, copy).map(drop).unwrap() }
-    }
-}
-
 #[cfg(unix)]
 #[test]
 fn its_commands_run_and_its_files_are_sound() {
     let mut tried = 0;
     for (path, page) in pages() {
         let sandbox = Sandbox::new();
-        for folder in ["worlds", "controllers"] {
-            copy_folder(Path::new(&shipped(folder)), &sandbox.path(folder));
-        }
         for (language, content) in blocks(&page) {
             let content = content.replace("\\\n", " ").replace("cargo run --release --", "kinobox");
             let commands =
@@ -49,8 +39,10 @@ fn its_commands_run_and_its_files_are_sound() {
                     })
                     .collect(),
                 "ron" => {
-                    sandbox.write("worlds/example.ron", &content);
-                    vec!["\"$0\" check worlds/example.ron".into()]
+                    let named = content.lines().next().and_then(|line| line.strip_prefix("// "));
+                    let name = named.filter(|name| name.ends_with(".ron")).unwrap_or("example.ron");
+                    sandbox.write(name, &content);
+                    vec![format!("\"$0\" check {name}")]
                 }
                 _ => Vec::new(),
             };

@@ -370,3 +370,29 @@ fn the_projects_suite_names_every_world() {
     }
     assert!(worlds >= 9);
 }
+
+#[test]
+fn chosen_cases_are_run_and_blessed_alone() {
+    let sandbox =
+        with_suite(r#"(world: "hall.ron", name: "one", seeds: 1), (world: "hall.ron", name: "two", seeds: 1)"#);
+    assert_eq!(regress(&sandbox, &["--baseline", "base.ron", "--bless"]).code, 0);
+    let nearer = ["--baseline", "base.ron", "--set", "goal.x=7"];
+    let chosen = regress(&sandbox, &[&nearer[..], &["--case", "two", "--bless"]].concat());
+    assert_eq!(of_each_case(&chosen, "/name"), json!(["two"]));
+    let verdicts = of_each_case(&regress(&sandbox, &["--baseline", "base.ron"]), "/baseline/verdict");
+    assert!(verdicts[0] == "identical" && verdicts[1] != "identical" && verdicts[1] != "new", "{verdicts}");
+    regress(&sandbox, &["--case", "three"]).assert_refused(&["three"]);
+}
+
+#[test]
+fn the_page_leads_with_failures_and_links_them_to_their_reports() {
+    let sandbox = with_suite(
+        r#"(world: "hall.ron", name: "sound", seeds: 1),
+           (world: "hall.ron", name: "hurried", seeds: 3, set: ["time_limit=1"], expect: (success_rate: 1.0))"#,
+    );
+    assert_eq!(regress(&sandbox, &["--out", "out"]).code, 1);
+    let page = sandbox.read("out/report.html");
+    assert!(page.find("hurried").unwrap() < page.find(">sound").unwrap());
+    let link = page.split("href=\"failures/").nth(1).unwrap().split('"').next().unwrap();
+    assert!(sandbox.read(&format!("out/failures/{link}")).contains("timeout"));
+}

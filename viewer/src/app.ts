@@ -5,6 +5,7 @@ import { LAYERS, type Layer } from "./layers";
 import type { Mission } from "./mission";
 import { COLORS } from "./palette";
 import { showFacts, showState } from "./panels/facts";
+import { showLegend } from "./panels/legend";
 import { Plot, plotGroups } from "./panels/plots";
 import { Transport } from "./panels/transport";
 import { Player } from "./player";
@@ -94,6 +95,7 @@ export class App {
     if (this.isStale) {
       this.isStale = false;
       showFacts(mission);
+      showLegend(mission);
       for (const [layer, button] of this.layerButtons) button.hidden = !LAYERS[layer].applies(mission);
       for (const part of [transport, ...plots]) part.draw();
       this.view?.refresh();

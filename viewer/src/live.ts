@@ -5,6 +5,7 @@ import { announce, byId } from "./dom";
 import { Mission } from "./mission";
 import { Controls } from "./panels/controls";
 import { showIdentity } from "./panels/facts";
+import { Tools } from "./panels/tools";
 import type { Player } from "./player";
 import type { Answer, Command, Update } from "./protocol";
 
@@ -13,6 +14,7 @@ const MOST_FRAMES = 150_000;
 
 export class Live {
   private readonly controls = new Controls((command) => this.send(command));
+  private readonly tools = new Tools((command) => this.send(command));
   private known?: { name: string; mission: Mission; player: Player; until: number | null; digest: string };
   /** Commands go one at a time, so that they arrive in order. */
   private outbox = Promise.resolve();
@@ -31,7 +33,7 @@ export class Live {
     scene.addEventListener("pointermove", (event) => {
       if (pressed && Math.hypot(event.x - pressed.x, event.y - pressed.y) > 5) pressed = undefined;
     });
-    scene.addEventListener("click", (event) => pressed && this.moveGoal(event));
+    scene.addEventListener("click", (event) => pressed && this.click(event));
   }
 
   /** Never returns. */
@@ -63,13 +65,15 @@ export class Live {
       this.known?.player.obey(update.paused, update.speed);
       this.controls.show(update);
     }
+    this.tools.show(update);
     announce(byId("file-error"), update.file_error && `${update.file_error}\n\nThe last good world is still shown.`);
     return moved || !(update.paused || update.progress.summary);
   }
 
   /** Returns whether the update held anything new. */
   private takeIn({ mission: name, stage, progress, planner, seed }: Update, since: number | null): boolean {
-    const { take, until, summary, goals, gain_changes } = progress;
+    const { take, until, summary, goals, added, gain_changes, pushes } = progress;
+    const changes = { goals, added, gain_changes, pushes };
     if (stage) {
       const mission = new Mission(stage, take);
       this.known = {
@@ -84,25 +88,21 @@ export class Live {
     const digest = JSON.stringify([
       until,
       summary,
-      goals.length,
-      gain_changes.length,
+      Object.values(changes).map(({ length }) => length),
       since === null && until !== null,
     ]);
     if (!this.known || this.known.digest === digest) return false;
     if (!stage) this.known.mission[since === null ? "replace" : "append"](take);
-    Object.assign(this.known.mission, { summary, goals, gainChanges: gain_changes });
+    Object.assign(this.known.mission, { summary, changes });
     Object.assign(this.known, { until, digest });
     this.app.refresh();
     return true;
   }
 
-  private moveGoal(event: MouseEvent): void {
-    if (!this.known) return;
-    const { goal, origin, low, high } = this.known.mission.stage;
-    const point = this.app.view?.pick(event, goal.has_height ? goal.position[2] : 0);
-    if (!point || point.x < low[0] || point.x > high[0] || point.y < low[1] || point.y > high[1]) return;
-    const [x, y] = [origin[0] + point.x, origin[1] + point.y].map((metres) => Number(metres.toFixed(3)));
-    void this.send({ do: "move_goal", x, y });
+  private click(event: MouseEvent): void {
+    const mission = this.known?.mission;
+    const point = mission && this.app.view?.pick(event, this.tools.height(mission));
+    if (mission && point) this.tools.use(mission, point);
   }
 
   private send(command: Command): Promise<void> {

@@ -9,9 +9,9 @@ import type { Report } from "./protocol";
 import { CAMERA_MODES } from "./scene/cameras";
 
 /** `report.html#t=4.2&camera=follow` opens paused at that moment. */
-function openReport(app: App, { stage, take, summary, seed }: Report): void {
+function openReport(app: App, { stage, take, summary, seed, changes }: Report): void {
   const mission = new Mission(stage, take);
-  mission.summary = summary;
+  Object.assign(mission, { summary, changes });
   const player = app.load(mission);
   showIdentity(mission, summary.offline ? `${summary.planner} offline` : summary.planner, seed);
   const link = new URLSearchParams(location.hash.slice(1));

@@ -1,7 +1,7 @@
 // All that is known of a mission so far, and how it stands at any moment.
 
 import { unpack } from "./packed";
-import type { Chunk, Field, Goal, Point, Range, SearchTrace, StaticScene, Summary } from "./protocol";
+import type { Changes, Chunk, Field, Goal, Point, Range, SearchTrace, StaticScene, Summary } from "./protocol";
 
 /** Where things are in a frame. */
 export const TIME = 0;
@@ -43,8 +43,7 @@ export class Mission {
   /** The latest take, whose short lists are whole. */
   latest: Chunk;
   summary: Summary | null = null;
-  goals: [time: number, goal: Goal][] = [];
-  gainChanges: number[] = [];
+  changes: Changes = { goals: [], added: [], gain_changes: [], pushes: [] };
 
   constructor(
     readonly stage: StaticScene,
@@ -121,7 +120,8 @@ export class Mission {
   }
 
   goalAt(time: number): Goal {
-    return this.goals[indexAt(this.goals, time, ([moved]) => moved)]?.[1] ?? this.stage.goal;
+    const { goals } = this.changes;
+    return goals[indexAt(goals, time, ([moved]) => moved)]?.[1] ?? this.stage.goal;
   }
 
   discoveredAt(obstacle: number): number {

@@ -18,6 +18,8 @@ export const COLORS = {
   scan: "#ff7bd5",
   known: "#7dffb8",
   patch: "#bfe6ff",
+  zone: "#ffe27a",
+  object: "#c8a165",
   mover: "#b18cff",
   wall: "#788cbd",
   edge: "#c5d3f2",

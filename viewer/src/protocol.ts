@@ -78,7 +78,10 @@ export interface StaticScene {
   sensor_range: number | null;
   lidar: boolean;
   movers: Mover[];
-  pushes: { at: number; impulse: Point }[];
+  /** Those that were known at launch. */
+  pushes: Push[];
+  /** The outline of each zone with a speed limit. */
+  zones: Lines;
   goal: Goal;
   period: number;
   /** A planar robot meets every obstacle, whatever its height. */
@@ -146,7 +149,21 @@ export interface Summary {
   tracking_error_m: number;
 }
 
+export interface Push {
+  at: number;
+  impulse: Point;
+}
+
+/** What has been done to a mission on its way. */
+export interface Changes {
+  goals: [time: number, goal: Goal][];
+  added: [time: number, obstacle: Obstacle][];
+  gain_changes: number[];
+  pushes: Push[];
+}
+
 export interface Report {
+  changes: Changes;
   stage: StaticScene;
   take: Chunk;
   summary: Summary;
@@ -154,13 +171,11 @@ export interface Report {
   seed: string;
 }
 
-export interface Progress {
+export interface Progress extends Changes {
   take: Chunk;
   /** The time of the last frame; null before launch, when the only frame is the start. */
   until: number | null;
   summary: Summary | null;
-  goals: [time: number, goal: Goal][];
-  gain_changes: number[];
   gains_pending: boolean;
 }
 
@@ -184,15 +199,23 @@ export interface Update {
   planner: string;
   planners: string[];
   gains: Gain[];
+  goal_is_moved: boolean;
+  wind: Point;
+  delay: number;
+  /** A gentle push in N s, and the robot's half width. They come with the stage. */
+  usual: { push: number; radius: number } | null;
   file_error: string | null;
 }
 
-/** The body of `POST /live`. The goal is in the world's own coordinates. */
+/** The body of `POST /live`. Places are in the world's own coordinates. */
 export type Command =
-  | { do: "play" | "pause" | "step" | "reset_gains" }
+  | { do: "play" | "pause" | "step" | "reset_gains" | "reset_goal" | "save_run" }
   | { do: "speed"; speed: number }
   | { do: "restart"; seed?: string; planner?: string }
   | { do: "move_goal"; x: number; y: number }
+  | { do: "add_obstacle"; x: number; y: number; radius: number }
+  | { do: "push"; impulse: Point }
+  | { do: "disturb"; wind: Point; delay: number }
   | { do: "set_gain"; name: string; value: number }
   | { do: "save_gains"; name: string };
 

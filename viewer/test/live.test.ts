@@ -3,7 +3,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import type { Page } from "playwright-core";
-import { run, scenePixels, scratchFolder, view, withPage } from "./support";
+import { kinobox, run, scenePixels, scratchFolder, view, withPage } from "./support";
 
 const DOOR = readFileSync("../worlds/door_1.ron", "utf8");
 
@@ -83,5 +83,56 @@ test("a click moves the goal, and a mistake in the saved world shows as text", a
     await page.getByLabel("Play", { exact: true }).waitFor();
     const [, x, , y] = (await page.innerText("#place")).split(/\s+/).map(Number);
     assert.ok(Math.hypot(x - 4, y - 4) < 0.6, `it stopped at ${x}, ${y}`);
+  });
+});
+
+test("a push, a post, a delay and a typed gain are saved in a run that repeats", async (t) => {
+  const folder = scratchFolder(t);
+  await withPage(await view(t, folder, "door_1", "--paused"), 1366, async (page) => {
+    for (const part of [...(await page.locator("figure").all()), page.locator("#sliders"), page.locator("#legend")]) {
+      const box = await part.boundingBox();
+      assert.ok(box && box.y >= 0 && box.y + box.height <= 768, `${await part.innerText()} is out of sight`);
+    }
+    await page.getByRole("button", { name: "top" }).click();
+    const box = await page.locator("#scene").boundingBox();
+    assert.ok(box);
+    const clickAt = async (tool: string, x: number, y: number, mark: string): Promise<void> => {
+      await page.getByRole("button", { name: tool, exact: true }).click();
+      const scale = (0.95 * box.width) / 16;
+      await page.mouse.click(box.x + box.width / 2 + (x - 8) * scale, box.y + box.height / 2 - (y - 4) * scale);
+      await page.locator("#marks").getByText(mark).waitFor();
+    };
+    await stepTo(page, "0.50");
+    const before = await scenePixels(page);
+    await clickAt("Obstacle", 11, 4.8, "new obstacle");
+    await page.locator("#legend").getByText("found or added").waitFor();
+    assert.ok(!before.equals(await scenePixels(page)));
+    await clickAt("Push", 6, 2, "push");
+    await clickAt("Goal", 4, 6, "new goal");
+    await page.getByRole("button", { name: "Put the goal back" }).click();
+    await page.getByLabel("Value of k_a", { exact: true }).fill("123.5");
+    await page.getByLabel("Delay, ms").fill("10");
+    await page.getByRole("button", { name: "Apply" }).click();
+    const path = await finish(page);
+    await page.getByRole("button", { name: "Save this run" }).click();
+    await page.getByText("Saved to runs/door_1-1").waitFor();
+
+    const world = readFileSync(join(folder, "runs/door_1-1/world.ron"), "utf8");
+    for (const part of [/Cylinder/, /impulse: \(\d/, /k_a: 123\.5/, /delay: 0\.01/, /x: 14\.0, y: 6\.0\)/])
+      assert.match(world, part);
+    assert.equal(kinobox(folder, "replay", "runs/door_1-1").status, 0);
+    assert.equal(run(folder, "runs/door_1-1/world.ron").path_m, path);
+  });
+});
+
+test("the wind that is set blows, and is estimated", async (t) => {
+  await withPage(await view(t, scratchFolder(t), "blimp_window", "--paused"), 900, async (page) => {
+    await page.getByLabel("Wind y").fill("0.2");
+    await page.getByRole("button", { name: "Apply" }).click();
+    await finish(page);
+    const wind: number = await page.evaluate(
+      "fetch('live').then((answer) => answer.json()).then((update) => update.progress.summary.estimates.wind[1])",
+    );
+    assert.ok(Math.abs(wind - 0.2) < 0.03, String(wind));
   });
 });

@@ -1,7 +1,7 @@
 // Runs the real program and a real browser. KINOBOX and CHROMIUM name others than the usual.
 
 import assert from "node:assert/strict";
-import { spawn, spawnSync } from "node:child_process";
+import { type SpawnSyncReturns, spawn, spawnSync } from "node:child_process";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
@@ -17,12 +17,13 @@ export function scratchFolder(test: TestContext): string {
   return folder;
 }
 
+export function kinobox(folder: string, ...words: string[]): SpawnSyncReturns<string> {
+  return spawnSync(KINOBOX, words, { cwd: folder, encoding: "utf8" });
+}
+
 /** Runs a mission into `run` within `folder`, and returns its summary. */
 export function run(folder: string, ...words: string[]): { mission_s: number; path_m: number; cause: string } {
-  const { stdout, stderr, error } = spawnSync(KINOBOX, ["run", "--out", "run", "--force", "--json", ...words], {
-    cwd: folder,
-    encoding: "utf8",
-  });
+  const { stdout, stderr, error } = kinobox(folder, "run", "--out", "run", "--force", "--json", ...words);
   assert.ok(stdout, error ?? stderr);
   return JSON.parse(stdout);
 }
@@ -42,7 +43,10 @@ export async function withPage(address: string, width: number, use: (page: Page)
     args: ["--enable-unsafe-swiftshader"],
   });
   try {
-    const page = await browser.newPage({ viewport: { width, height: 600 }, reducedMotion: "reduce" });
+    const page = await browser.newPage({
+      viewport: { width, height: width > 1100 ? 768 : 600 },
+      reducedMotion: "reduce",
+    });
     // Software rendering on a busy machine is slow.
     page.setDefaultTimeout(120_000);
     const faults: string[] = [];

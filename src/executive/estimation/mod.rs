@@ -97,6 +97,17 @@ impl Estimator {
         command
     }
 
+    /// The last command was never sent, and the one before it went on acting.
+    pub fn take_back_command(&mut self) {
+        self.sent[0] = self.sent[1].clone();
+    }
+
+    /// Starts the filter again from the next observation.
+    pub fn lose_track(&mut self) {
+        self.shadow_steps += self.filter.take().as_ref().map_or(0, Filter::physics_steps);
+        self.flaws = Flaws::default();
+    }
+
     pub fn physics_steps(&self) -> u64 {
         self.shadow_steps + self.filter.as_ref().map_or(0, Filter::physics_steps)
     }

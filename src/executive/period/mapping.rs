@@ -22,12 +22,13 @@ pub struct Mapper {
 impl Mapper {
     /// Adds what was seen to the sensed ground and to the scene, and returns the new obstacles.
     pub fn take_in(&mut self, problem: &mut Problem, sighting: Sighting) -> Vec<Arc<Obstacle>> {
-        let Problem { sensed: Some(sensed), task, profile, .. } = problem else { return Vec::new() };
+        let Problem { sensed, task, profile, .. } = problem;
         let (known, scene, radius) = (task.scene.obstacles.len(), &mut task.scene, profile.radius);
+        sighting.obstacles.into_iter().for_each(|obstacle| scene.add(obstacle));
+        let Some(sensed) = sensed else { return scene.obstacles[known..].to_vec() };
         // A range beyond the walls would only cost precision.
         let range = sensed.range().min(2.0 * scene.bounds.size().norm());
         sighting.surveyed_from.iter().for_each(|&center| sensed.add(&inscribed(center, range)));
-        sighting.obstacles.into_iter().for_each(|obstacle| scene.add(obstacle));
         for scan in &sighting.scans {
             let trusted = radius * (WIDEST_GAP / scan.spacing).max(LEAST_TRUSTED);
             sensed.add(&scan.free_area(trusted, TOLERANCE * radius));

@@ -1,6 +1,7 @@
 //! One planning period, as a plain function of what the robot reports (Tsianos 2008, algorithm 4).
 
 mod clutter;
+mod goals;
 mod mapping;
 mod margin;
 mod news;
@@ -10,10 +11,11 @@ mod refuge;
 mod root;
 mod steering;
 mod takeover;
+mod vetting;
 
 use super::messages::{Reply, Request};
 use super::plan::{Plan, Playback};
-use super::safety::simulate_contingency;
+use super::safety::{prove, simulate_contingency};
 use super::selection::{Choice, Failure, choose_offline, choose_online};
 use super::{Briefing, Ending, ExecutiveSettings, Flaws, Outcome, RunOptions, Stuck, diagnosis};
 use crate::geometry::{Part, Sensed, Vec3};
@@ -22,6 +24,7 @@ use crate::planners::guidance::GlobalPlanner;
 use crate::planners::{Budget, NodeId, Planner, PlannerKind, Problem, Proof, Propagator, ROOT, Rest, Search};
 use crate::planners::{Exposure, SearchTrace, Tree, Work};
 use crate::robots::{Conditions, Placed, Random, Sight, Task};
+use goals::Goals;
 use mapping::Mapper;
 use margin::MarginPolicy;
 use progress::Progress;
@@ -43,6 +46,7 @@ struct Held {
 /// All that lasts from one period's search to the next.
 pub struct Replanner {
     pub problem: Problem,
+    pub goals: Goals,
     tree: Tree,
     propagator: Propagator,
     random: Random,
@@ -52,6 +56,8 @@ pub struct Replanner {
     settings: ExecutiveSettings,
     penalty: f64,
     held: Option<Held>,
+    /// The robot's plan, if an obstacle has appeared since that was proven.
+    voided: Option<Arc<Plan>>,
     /// Those that the propagator's simulator was made for.
     flaws: Flaws,
     mapper: Mapper,
@@ -116,6 +122,7 @@ impl Replanner {
                 seeks_refuge: false,
                 tracing: options.tracing,
             },
+            goals: Goals::new(goal),
             propagator,
             random: Random::new(options.seed),
             kind: options.planner,
@@ -125,6 +132,7 @@ impl Replanner {
             settings: executive,
             penalty: navigation.penalty,
             held: None,
+            voided: None,
             flaws: Flaws::default(),
             mapper: Mapper::default(),
             clutter: None,
@@ -139,6 +147,7 @@ impl Replanner {
         let seen = replanner.mapper.take_in(&mut replanner.problem, sighting);
         replanner.problem.task.navigation.add_obstacles(seen.iter().map(|obstacle| &**obstacle));
         replanner.place_objects();
+        replanner.consider_substitute();
         // A launch that is only a check needs nothing learnt.
         if !options.interrupt.load(Ordering::Relaxed) {
             replanner.choose_guidance();
@@ -220,17 +229,22 @@ impl Replanner {
     /// Plans the period after the one that the request opens.
     pub fn plan_period(
         &mut self,
-        Request { step, observed, snapshot, flaws, playback, news, time_used, racing }: Request,
+        Request { step, observed, snapshot, flaws, playback, mut news, time_used, racing }: Request,
     ) -> Reply {
         let budget = if racing { f64::INFINITY } else { self.settings.budget(&self.problem.profile) as f64 };
         self.allow(budget, time_used);
         // A robot may leave a place that is safe for ever only for another such place, or for the goal.
         let plan = &playback.plan;
-        let heads_for_goal = plan.reaches_goal && step < plan.end_step && news.goal.is_none();
+        let (steps, plan_for_goal) =
+            (step + 1..=step + self.problem.period_steps, (!self.problem.seeks_refuge).then_some(&**plan));
+        self.goals.anticipate(&mut news, plan_for_goal, steps);
+        let heads_for_goal = plan.arrival.is_some() && step < plan.end_step && news.goal.is_none();
         self.problem.may_rest_in_lanes = plan.rest != Some(Rest::ForEver) && !heads_for_goal;
+        self.voided = news.voids_plan.then(|| plan.clone()).or(self.voided.take().filter(|old| Arc::ptr_eq(old, plan)));
         self.note_surprise(step, &observed);
         self.margin.note_delay(&self.problem, flaws.delay_s);
-        let has_refuge = plan.reaches_goal && plan.end_step > step && plan.end_step <= step + self.problem.period_steps;
+        let has_refuge =
+            plan.arrival.is_some() && plan.end_step > step && plan.end_step <= step + self.problem.period_steps;
         self.move_root(step, (&observed, snapshot), flaws, playback);
         if has_refuge || news.goal.is_some() {
             self.resume_task();
@@ -247,7 +261,7 @@ impl Replanner {
         let explores =
             self.problem.guidance.is_some() && self.takeover.explores(&self.problem, (position, time), stalled_for);
         let can_wait = !explores && !self.problem.may_rest_in_lanes;
-        let arrives = self.held.as_ref().is_some_and(|held| held.satisfying && held.plan.reaches_goal);
+        let arrives = self.held.as_ref().is_some_and(|held| held.satisfying && held.plan.arrival.is_some());
         let waits = !arrives && self.consult_global_planner(task_changed, stalled_for, can_wait) && can_wait;
         let choose =
             |planner: &mut dyn Planner, search: &mut Search| choose_online(planner, search, stalled_for, racing);
@@ -256,6 +270,7 @@ impl Replanner {
             false if explores => self.without_guidance(choose),
             false => self.with_planner(choose),
         };
+        let choice = choice.map(|choice| self.pass_through(choice));
         let mut reply = self.reply(choice);
         self.diagnose(&mut reply, (position, time), stalled_for);
         reply
@@ -297,16 +312,29 @@ impl Replanner {
             self.propagator.work.most_in_a_period = self.propagator.work.most_in_a_period.max(self.propagator.used());
         }
         let has_no_route = matches!(choice, Err(Failure::NoRoute));
+        let choice = choice.ok().or_else(|| self.emergency_stop());
         Reply {
             step: self.tree.root().step,
             giving_up: has_no_route.then(|| diagnosis::no_route(&self.problem, self.root_position())),
-            plan: choice.ok().map(|choice| self.hold(choice)),
+            plan: choice.map(|choice| self.hold(choice)),
             stuck: None,
+            substitute: self.goals.substitute,
             work: self.work(),
             path_report: self.planner.as_ref().and_then(|planner| planner.path_report()),
+            solutions: self.planner.as_ref().map(|planner| planner.solutions()).unwrap_or_default(),
             tree_bytes: self.tree.bytes(),
             trace: self.problem.tracing.then(|| self.trace()),
         }
+    }
+
+    /// A stop at the root, for a robot that must not go on with the plan that it has.
+    fn emergency_stop(&mut self) -> Option<Choice> {
+        self.voided.as_ref()?;
+        self.propagator.allow(Budget::unlimited());
+        self.problem.may_rest_in_lanes = true;
+        let mut trace = Vec::new();
+        let rest = prove(&mut self.search(), ROOT, &mut trace)?;
+        Some(Choice { last: ROOT, rest, satisfying: false, trace })
     }
 
     fn allow(&mut self, work: f64, time_used: Box<dyn Fn() -> f64 + Send>) {

@@ -9,13 +9,20 @@ use crate::robots::{State, Task};
 impl Replanner {
     /// Applies the news to the task and the tree, and returns whether the task has changed.
     pub(super) fn take_in(&mut self, news: News) -> bool {
+        let is_another_kind = news.goal.is_some_and(|goal| goal.kind != self.problem.task.goal.kind);
         if news.goal.is_some() || news.robot.is_some() {
-            self.tree.retain(ROOT, |_| false);
-            self.held = None;
+            self.drop_tree();
         }
-        if let Some(robot) = news.robot {
-            self.problem.robot = robot;
+        if let Some(goal) = news.goal {
+            self.problem.task.goal = goal;
+            self.problem.task.navigation.move_goal(goal.position, goal.radius);
+        }
+        if let Some(robot) = &news.robot {
+            self.problem.robot = robot.clone();
             self.adapt_robot();
+        }
+        if is_another_kind || news.robot.is_some() {
+            self.clutter = None;
             self.choose_guidance();
         }
         self.place_strangers(&news.sighting.strangers);
@@ -24,10 +31,6 @@ impl Replanner {
         }
         let discovered = self.mapper.take_in(&mut self.problem, news.sighting);
         let task = &mut self.problem.task;
-        if let Some(goal) = news.goal {
-            task.goal = goal;
-            task.navigation.move_goal(goal.position, goal.radius);
-        }
         if !discovered.is_empty() {
             task.navigation.add_obstacles(discovered.iter().map(|obstacle| &**obstacle));
             if let Some(task) = &mut self.put_aside {
@@ -38,7 +41,17 @@ impl Replanner {
             (0..self.tree.len()).for_each(|node| self.tree[node].proof = Proof::Untried);
             self.held = None;
         }
-        news.goal.is_some() || !discovered.is_empty()
+        let has_changed = news.goal.is_some() || !discovered.is_empty();
+        if has_changed {
+            self.consider_substitute();
+        }
+        has_changed
+    }
+
+    /// For when all that it holds was for another goal or another robot.
+    pub(super) fn drop_tree(&mut self) {
+        self.tree.retain(ROOT, |_| false);
+        (self.held, self.tree[ROOT].in_goal) = (None, false);
     }
 
     fn place_strangers(&mut self, positions: &[Vec2]) {

@@ -3,7 +3,7 @@
 
 use super::Replanner;
 use crate::geometry::{Part, Vec3, direction};
-use crate::planners::{Problem, ROOT};
+use crate::planners::Problem;
 use crate::robots::{Goal, State, Task};
 use std::f64::consts::FRAC_PI_8;
 
@@ -36,8 +36,7 @@ impl Replanner {
         let before = self.problem.task.clone();
         (self.problem.task.goal, self.problem.task.navigation) = (task.goal, task.navigation);
         self.problem.seeks_refuge ^= true;
-        self.tree.retain(ROOT, |_| false);
-        (self.held, self.tree[ROOT].in_goal) = (None, false);
+        self.drop_tree();
         self.progress.forget_costs();
         before
     }

@@ -37,6 +37,14 @@ impl Replanner {
         }
     }
 
+    /// Puts the simulator where the robot is: exactly, if it has a snapshot and no flaws.
+    pub(super) fn simulate_from(&mut self, (observed, snapshot): (&State, Option<Snapshot>), flaws: Flaws) {
+        match snapshot.filter(|_| flaws == Flaws::default() && self.flaws == flaws) {
+            Some(snapshot) => self.propagator.simulator.restore(&snapshot),
+            None => self.propagator.simulator = flaws.simulator(&self.problem.robot, observed),
+        }
+    }
+
     /// Roots the tree where the robot will be at the end of this period, keeping the subtree there if
     /// the robot is exactly on its plan.
     pub(super) fn move_root(
@@ -59,11 +67,8 @@ impl Replanner {
             return;
         }
         self.expose(self.problem.profile.time(step), observed);
+        self.simulate_from((observed, snapshot), flaws);
         let (Problem { robot, profile, exposure, .. }, simulator) = (&mut self.problem, &mut self.propagator.simulator);
-        match snapshot.filter(|_| flaws == Flaws::default() && self.flaws == flaws) {
-            Some(snapshot) => simulator.restore(&snapshot),
-            None => *simulator = flaws.simulator(robot, observed),
-        }
         let mut state = observed.clone();
         for step in step..next_step {
             simulator.step(&playback.control(step, &state));

@@ -144,7 +144,10 @@ impl Planner for BrRrt {
         if !self.found.is_empty() && (enough || hurry(search)) {
             let mut found = std::mem::take(&mut self.found);
             found.sort_by(|a, b| shortcut::cost(problem, a).total_cmp(&shortcut::cost(problem, b)));
-            if found.iter().any(|path| Self::drive(search, path).is_some()) {
+            if let Some(last) = found.iter().find_map(|path| Self::drive(search, path)) {
+                if search.problem.robot.capabilities().steering.as_ref().is_some_and(|it| it.stops_to_steer()) {
+                    super::ilqr::quicken(search, last);
+                }
                 // The trees stay, for the picture.
                 return Found::Nothing;
             }

@@ -4,8 +4,8 @@
 //! one such corner that is not far enough beyond, for the side that comes nearest to parting the two.
 //! Asking one side to do so both before and after a step keeps the motion between them clear too.
 
-use crate::geometry::planar::edges;
-use crate::geometry::{Part, Piece, Vec2, left_of};
+use crate::geometry::planar::{closest_on_segment, edges};
+use crate::geometry::{Part, Piece, Vec2, Vec3, left_of};
 use rstar::{AABB, RTree};
 use std::ops::ControlFlow;
 
@@ -15,6 +15,8 @@ pub enum Contact {
     Corner { part: usize, corner: usize, normal: Vec2, offset: f64 },
     /// The side of the robot that ends at `corner`, which belongs `offset` short of `point`.
     Side { part: usize, corner: usize, point: Vec2, offset: f64 },
+    /// The centre of a ball, which belongs beyond `offset` along `normal`.
+    Ball { part: usize, normal: Vec3, offset: f64 },
 }
 
 impl Contact {
@@ -22,6 +24,7 @@ impl Contact {
     pub fn depth(&self, outline: &[Part]) -> f64 {
         match *self {
             Self::Corner { part, corner, normal, offset } => offset - normal.dot(&outline[part].core()[corner]),
+            Self::Ball { part, normal, offset } => offset - normal.dot(&outline[part].ends().0),
             Self::Side { part, corner, point, offset } => {
                 let ring = outline[part].core();
                 let (a, b) = (ring[corner.checked_sub(1).unwrap_or(ring.len() - 1)], ring[corner]);
@@ -53,15 +56,19 @@ impl Obstacles {
         margin: f64,
         mut visit: impl FnMut(usize, Contact, f64),
     ) {
-        let mut report = |contact: Contact| {
-            for (index, outline) in outlines.iter().enumerate() {
-                let depth = contact.depth(outline);
-                if depth > 0.0 {
-                    visit(index, contact, depth);
-                }
-            }
-        };
         for part in 0..outlines[0].len() {
+            if outlines[0][part].is_capsule {
+                self.ball_contacts(outlines[N - 1], part, margin, |contact, depth| visit(N - 1, contact, depth));
+                continue;
+            }
+            let mut report = |contact: Contact| {
+                for (index, outline) in outlines.iter().enumerate() {
+                    let depth = contact.depth(outline);
+                    if depth > 0.0 {
+                        visit(index, contact, depth);
+                    }
+                }
+            };
             let rings = outlines.map(|outline| outline[part].core());
             let corners = rings.iter().copied().flatten();
             let (low, high) = corners.fold((rings[0][0], rings[0][0]), |(low, high), at| (low.inf(at), high.sup(at)));
@@ -88,6 +95,37 @@ impl Obstacles {
                     ControlFlow::<()>::Continue(())
                 });
         }
+    }
+
+    /// A ball is too large to pass through anything within a step, so only where that ends is looked at.
+    fn ball_contacts(&self, outline: &[Part], part: usize, margin: f64, mut visit: impl FnMut(Contact, f64)) {
+        let (center, room) = (outline[part].ends().0, outline[part].radius + margin);
+        let around = AABB::from_corners(center.xy().add_scalar(-room).into(), center.xy().add_scalar(room).into());
+        let _ = self.pieces.locate_in_envelope_intersecting_int(around, |piece| {
+            let (distance, normal) = signed_distance(piece, center);
+            if distance < room {
+                visit(Contact::Ball { part, normal, offset: normal.dot(&center) + room - distance }, room - distance);
+            }
+            ControlFlow::<()>::Continue(())
+        });
+    }
+}
+
+/// From the surface of a prism to `point`, negative inside, and the direction in which that grows.
+fn signed_distance(piece: &Piece, point: Vec3) -> (f64, Vec3) {
+    let (at, core) = (point.xy(), &piece.core);
+    let offsets = edges(core).map(|(a, b)| at - closest_on_segment(at, a, b));
+    let offset = offsets.min_by(|a, b| a.norm_squared().total_cmp(&b.norm_squared())).unwrap_or_default();
+    let sign = if core.len() > 2 && edges(core).all(|(a, b)| (b - a).perp(&(at - a)) > 0.0) { -1.0 } else { 1.0 };
+    let (flat, sideways) = (sign * offset.norm() - piece.radius, offset.try_normalize(0.0).unwrap_or(Vec2::x()) * sign);
+    let (above, below) = (point.z - piece.z.1, piece.z.0 - point.z);
+    let (rise, up) = if above > below { (above, 1.0) } else { (below, -1.0) };
+    if flat > 0.0 && rise > 0.0 {
+        (flat.hypot(rise), (sideways * flat).push(up * rise).normalize())
+    } else if flat > rise {
+        (flat, sideways.push(0.0))
+    } else {
+        (rise, Vec3::z() * up)
     }
 }
 
@@ -151,6 +189,23 @@ mod tests {
                 let part =
                     Part::block(Vec2::new(random.within(2.0), random.within(2.0)), random.within(3.2), 1.0, 0.5, z);
                 assert_eq!(deepest(&piece, [part]) > 0.0, piece.distance_to(&part) <= 0.0);
+            }
+        }
+    }
+
+    #[test]
+    fn a_signed_distance_is_the_distance_outside_and_leads_out_from_inside() {
+        let (mut random, z) = (Random::new(1), (0.0, 1.0));
+        for piece in [
+            Piece::new(vec![Vec2::zeros(), Vec2::x(), Vec2::y()], 0.0, z, 0),
+            Piece::new(vec![Vec2::zeros()], 0.7, z, 0),
+        ] {
+            for point in (0..1000).map(|_| Vec3::from_fn(|_, _| random.between(-1.0, 2.0))) {
+                let (distance, normal) = signed_distance(&piece, point);
+                assert!(
+                    (distance.max(0.0) - piece.distance_to(&Part::capsule(point, point, 0.0)).max(0.0)).abs() < 1e-9
+                );
+                assert!(signed_distance(&piece, point - normal * distance).0.abs() < 1e-9);
             }
         }
     }

@@ -3,71 +3,57 @@
 use super::problem::Problem;
 use crate::geometry::Part;
 use crate::robots::StateVector;
-use nalgebra::Matrix6;
 
 /// The step of finite differences.
 pub const DELTA: f64 = 1e-6;
-/// How far inside its limits a state is kept, in cells, as penalties are never quite met.
-const INSIDE: f64 = 0.02;
+/// In cells: how far a state is kept inside its limits and beyond its margin, as penalties are never quite met.
+const SPARE: f64 = 0.01;
 
-/// The gradient and the Gauss-Newton Hessian of the penalties on one state.
-#[derive(Clone, Copy, Default)]
-pub struct Quadratic {
-    pub gradient: StateVector,
-    pub hessian: Matrix6<f64>,
-}
-
-#[derive(Clone, Copy)]
-pub struct Penalties<'a> {
-    pub problem: &'a Problem<'a>,
-    pub weight: f64,
-    /// In metres.
-    pub margin: f64,
-}
-
-impl Penalties<'_> {
-    pub fn total(&self, states: &[StateVector]) -> f64 {
-        let mut sum = 0.0;
-        self.residuals(states, false, |_, residual, _| sum += residual * residual);
-        self.weight * sum / 2.0
+/// Visits each residual, in cells, with its state's index and, if `sloped`, its gradient.
+pub fn residuals(
+    problem: &Problem,
+    states: &[StateVector],
+    sloped: bool,
+    mut visit: impl FnMut(usize, f64, &StateVector),
+) {
+    let Problem { equations, coordinates, obstacles, scale, .. } = problem;
+    let mut visit_each = |index: usize, cells: &StateVector| {
+        for axis in (0..coordinates.states).filter(|&axis| cells[axis] != 0.0) {
+            visit(index, cells[axis], &StateVector::ith(axis, scale[axis]));
+        }
+    };
+    let spare = scale.map(|scale| if scale > 0.0 { SPARE / scale } else { 0.0 });
+    // The goal may be right at a limit.
+    let (low, high) = (
+        (coordinates.state_limits.0 + spare).inf(&problem.goal),
+        (coordinates.state_limits.1 - spare).sup(&problem.goal),
+    );
+    for (index, state) in states.iter().enumerate().skip(1) {
+        visit_each(index, &(state - state.sup(&low).inf(&high)).component_mul(scale));
     }
+    visit_each(states.len() - 1, &problem.cells_from_goal(&states[states.len() - 1]));
 
-    pub fn quadratics(&self, states: &[StateVector]) -> Vec<Quadratic> {
-        let mut quadratics = vec![Quadratic::default(); states.len()];
-        self.residuals(states, true, |index, residual, slope| {
-            quadratics[index].gradient += slope * (self.weight * residual);
-            quadratics[index].hessian += slope * self.weight * slope.transpose();
-        });
-        quadratics
-    }
-
-    /// Visits each residual, in cells, with its state's index and, if `sloped`, its gradient.
-    fn residuals(&self, states: &[StateVector], sloped: bool, mut visit: impl FnMut(usize, f64, StateVector)) {
-        let Problem { equations, obstacles, scale, limits: (low, high), .. } = self.problem;
-        let mut visit_each = |index: usize, cells: StateVector| {
-            for axis in (0..cells.len()).filter(|&axis| cells[axis] != 0.0) {
-                visit(index, cells[axis], StateVector::ith(axis, scale[axis]));
+    let (mut outlines, mut perturbed): (Vec<Part>, _) = (Vec::new(), Vec::new());
+    states.iter().for_each(|state| equations.outline_at(state, &mut outlines));
+    let (parts, margin) = (outlines.len() / states.len(), problem.margin + SPARE * coordinates.cell);
+    for (step, pair) in outlines.windows(2 * parts).step_by(parts).enumerate() {
+        obstacles.contacts([&pair[..parts], &pair[parts..]], margin, |end, contact, depth| {
+            let mut slope = StateVector::zeros();
+            for axis in (0..coordinates.states).filter(|&axis| sloped && scale[axis] > 0.0) {
+                perturbed.clear();
+                equations.outline_at(&(states[step + end] + StateVector::ith(axis, DELTA)), &mut perturbed);
+                slope[axis] = (contact.depth(&perturbed) - depth) / DELTA;
             }
-        };
-        let inside = scale.map(|scale| if scale > 0.0 { INSIDE / scale } else { 0.0 });
-        for (index, state) in states.iter().enumerate() {
-            visit_each(index, (state - state.sup(&(low + inside)).inf(&(high - inside))).component_mul(scale));
-        }
-        visit_each(states.len() - 1, self.problem.cells_from_goal(&states[states.len() - 1]));
-
-        let (mut outlines, mut perturbed): (Vec<Part>, _) = (Vec::new(), Vec::new());
-        states.iter().for_each(|state| equations.outline_at(state, &mut outlines));
-        let parts = outlines.len() / states.len();
-        for (step, pair) in outlines.windows(2 * parts).step_by(parts).enumerate() {
-            obstacles.contacts([&pair[..parts], &pair[parts..]], self.margin, |end, contact, depth| {
-                let mut slope = StateVector::zeros();
-                for axis in (0..slope.len()).filter(|&axis| sloped && scale[axis] > 0.0) {
-                    perturbed.clear();
-                    equations.outline_at(&(states[step + end] + StateVector::ith(axis, DELTA)), &mut perturbed);
-                    slope[axis] = (contact.depth(&perturbed) - depth) / DELTA;
-                }
-                visit(step + end, depth * scale[0], slope * scale[0]);
-            });
-        }
+            if step + end > 0 {
+                visit(step + end, depth / coordinates.cell, &(slope / coordinates.cell));
+            }
+        });
     }
+}
+
+/// The sum of the squared residuals of each state.
+pub fn squares(problem: &Problem, states: &[StateVector]) -> Vec<f64> {
+    let mut squares = vec![0.0; states.len()];
+    residuals(problem, states, false, |index, residual, _| squares[index] += residual * residual);
+    squares
 }

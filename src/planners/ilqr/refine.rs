@@ -1,85 +1,117 @@
-//! From a guess that ends near the goal to a quick trajectory that ends in it, in whole time steps.
+//! From a guess to a quick trajectory that obeys the equations and ends in the goal, in whole time steps.
 
-use super::cost::Penalties;
-use super::problem::{Knot, Problem, Trajectory};
-use super::solver::Ilqr;
+use super::cost;
+use super::problem::{Problem, Trajectory};
+use super::solver::{self, Stage};
 use crate::planners::{ROOT, Search};
-use crate::robots::ControlVector;
+use crate::robots::StateVector;
 
-/// The penalties' weight in each stage. Soft ones let the trajectory slide into shape quickly.
-const WEIGHTS: [f64; 4] = [3.0, 20.0, 150.0, 1000.0];
-/// More time does not mend penalties as large as this.
-const HOPELESS: f64 = 10.0;
-/// The most iterations, and the share of the cost that one has to gain: with free time, and in whole steps.
-const SHAPING: (u64, f64) = (80, 2e-4);
-const FINISHING: (u64, f64) = (40, 2e-3);
+/// What a guess is like.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Start {
+    /// It obeys the equations and keeps clear, or nearly.
+    Legal,
+    Rough,
+}
+
+/// The weights of the penalties, the gaps and time in each stage. Soft ones let the trajectory slide into shape.
+const SHAPING: [(f64, f64, f64); 5] =
+    [(10.0, 10.0, 0.1), (3.0, 30.0, 1.0), (20.0, 100.0, 1.0), (150.0, 1e3, 1.0), (1e3, 1e4, 1.0)];
+/// Past the soft stages, a guess is given up if its violation is more than this for each cell crossed.
+const HOPELESS: f64 = 0.3;
 /// A guess that stops short needs this many knots in hand to get there.
 const SPARE_KNOTS: usize = 4;
 /// Whole time steps may need more time than free ones. These many knots are tried, for each so many.
-const MORE_KNOTS: ([usize; 5], usize) = ([0, 1, 2, 4, 8], 150);
-/// The steps of a cheap model that take as long as a knot of an iteration, and as a step of the simulator.
-const STEPS_A_KNOT: u64 = 48;
-const STEPS_A_STEP: u64 = 4;
+const MORE_KNOTS: ([usize; 6], usize) = ([0, 1, 2, 4, 8, 16], 300);
 
-/// `spare` is the clearance to aim for beyond the margin, in cells. It gives up once it is clear that
-/// the result will take more than `to_beat` seconds.
+/// It gives up once it is clear that the result will take more than `to_beat` seconds. If no legal trajectory came of
+/// the guess, the error is the state that was worst.
 pub fn refine(
     search: &mut Search,
     problem: &Problem,
     mut trajectory: Trajectory,
-    spare: f64,
+    start: Start,
     to_beat: f64,
-) -> Option<Trajectory> {
-    let margin = problem.margin + spare / problem.scale[0];
-    let solver = |weight: f64, free_time: bool| Ilqr { penalties: Penalties { problem, weight, margin }, free_time };
-    let knots_in = |trajectory: &Trajectory| (trajectory.seconds() / problem.knot_seconds).ceil() as usize;
+) -> Result<Trajectory, Option<StateVector>> {
+    let knots_in = |trajectory: &Trajectory, stride: u32| {
+        (trajectory.seconds() / problem.knot_seconds / f64::from(stride)).ceil() as usize
+    };
+    let coarse = (problem.cell_seconds / problem.knot_seconds).round().max(1.0) as u32;
+    let fine = coarse.div_ceil(3);
+    // Soft penalties and long knots can also iron out a shunt that is needed, so some attempts go without them.
+    let (first, coarse) = match start {
+        Start::Rough => (0, coarse),
+        Start::Legal => (1 + search.random.below(3), if search.random.chance(0.5) { fine } else { coarse }),
+    };
     let mut spare_knots = SPARE_KNOTS;
-    // Soft penalties can also iron out a shunt that is needed, so some attempts go without them.
-    let softest = search.random.below(WEIGHTS.len() - 1);
-    for weight in WEIGHTS.into_iter().skip(softest) {
-        let ilqr = solver(weight, true);
-        trajectory = ilqr.track(&resample(&trajectory, knots_in(&trajectory) + std::mem::take(&mut spare_knots)));
-        ilqr.improve(&mut trajectory, SHAPING, |trajectory| out_of_budget(search, trajectory));
+    for (index, (penalties, gaps, haste)) in SHAPING.into_iter().enumerate().skip(first) {
+        if start == Start::Rough && index == 1 {
+            continue;
+        }
+        let stride = if index + 1 < SHAPING.len() { coarse } else { fine };
+        let stage = Stage { stride, penalties, gaps, haste, iterations: 80, worth: 2e-4 };
+        trajectory = trajectory.resampled(knots_in(&trajectory, stride) + std::mem::take(&mut spare_knots));
+        let violation =
+            solver::improve(problem, stage, &mut trajectory, &mut |trial| charge(search, problem, stride, trial));
         // The softer the penalties, the more a later stage may still gain.
-        if trajectory.seconds() > to_beat * (1.0 + 0.5 / weight) || search.should_stop() {
-            return None;
+        if index > 0 && trajectory.seconds() > to_beat * (1.0 + 0.5 / penalties) || is_out_of_budget(search) {
+            return Err(None);
+        }
+        if index > 2 && violation > HOPELESS * trajectory.seconds() / problem.cell_seconds {
+            return Err(Some(worst(problem, &trajectory)));
         }
     }
-    let (ilqr, fewest) = (solver(WEIGHTS[3], false), knots_in(&trajectory));
-    if ilqr.penalties.total(&trajectory.states) > HOPELESS {
-        return None;
-    }
-    MORE_KNOTS.0.into_iter().find_map(|more| {
-        let count = fewest + more * fewest.div_ceil(MORE_KNOTS.1);
-        if count as f64 * problem.knot_seconds >= to_beat {
-            return None;
-        }
-        let mut whole = resample(&trajectory, count);
-        whole.knots.iter_mut().for_each(|knot| knot.seconds = problem.knot_seconds);
-        let (mut whole, mut legal) = (ilqr.track(&whole), false);
-        ilqr.improve(&mut whole, FINISHING, |trial| {
-            legal = problem.arrives(&trial.states[count]) && is_legal(search, trial);
-            legal || out_of_budget(search, trial)
-        });
-        legal.then_some(whole)
-    })
+    let fewest = knots_in(&trajectory, 1);
+    let counts = MORE_KNOTS.0.into_iter().map(|more| fewest + more * fewest.div_ceil(MORE_KNOTS.1));
+    let mut counts = counts.take_while(|&count| (count as f64 + 0.5) * problem.knot_seconds < to_beat);
+    counts.find_map(|count| finish(search, problem, trajectory.resampled(count))).ok_or(None)
 }
 
-/// Charges for one iteration on `trajectory`.
-fn out_of_budget(search: &mut Search, trajectory: &Trajectory) -> bool {
-    search.propagator.work.preview_steps += STEPS_A_KNOT * trajectory.knots.len() as u64;
-    search.should_stop()
+fn worst(problem: &Problem, trajectory: &Trajectory) -> StateVector {
+    let squares = cost::squares(problem, &trajectory.states);
+    let worst = trajectory.states.iter().zip(squares).max_by(|a, b| a.1.total_cmp(&b.1));
+    worst.map_or(problem.start, |(state, _)| *state)
+}
+
+/// Makes a legal trajectory of as many knots, each of a whole number of time steps, if there is one near.
+fn finish(search: &mut Search, problem: &Problem, mut trajectory: Trajectory) -> Option<Trajectory> {
+    /// Gaps that cost less than this are small enough for feedback to close.
+    const NEARLY: f64 = 0.01;
+    trajectory.knots.iter_mut().for_each(|knot| knot.seconds = problem.knot_seconds);
+    let stage = Stage { stride: 1, penalties: 1e3, gaps: 1e4, haste: 0.0, iterations: 25, worth: 0.05 };
+    let violation = solver::improve(problem, stage, &mut trajectory, &mut |trial| charge(search, problem, 1, trial));
+    let mut legal = false;
+    if violation < NEARLY {
+        solver::improve(problem, Stage { gaps: f64::INFINITY, ..stage }, &mut trajectory, &mut |trial| {
+            legal = problem.arrives(&trial.states[trial.knots.len()]) && is_legal(search, problem, trial);
+            legal || charge(search, problem, 1, trial)
+        });
+    }
+    legal.then_some(trajectory)
+}
+
+/// The rest of the budget has to drive the trajectory and prove its end safe.
+pub fn is_out_of_budget(search: &Search) -> bool {
+    const SEARCHING_SHARE: f64 = 0.9;
+    search.propagator.spent() > SEARCHING_SHARE || search.should_stop()
+}
+
+/// Counts the work of one iteration on `trajectory`, and returns whether the budget has gone.
+fn charge(search: &mut Search, problem: &Problem, stride: u32, trajectory: &Trajectory) -> bool {
+    let size = (problem.coordinates.states + problem.coordinates.controls) as u64;
+    search.propagator.work.preview_steps +=
+        (size * size + 2 * size * u64::from(stride)) * trajectory.knots.len() as u64;
+    is_out_of_budget(search)
 }
 
 /// Whether the robot's own simulator and collision checker take it into the goal.
-fn is_legal(search: &mut Search, trajectory: &Trajectory) -> bool {
-    let robot = &search.problem.robot;
-    let Some(equations) = robot.capabilities().equations.as_deref() else { return false };
+fn is_legal(search: &mut Search, problem: &Problem, trajectory: &Trajectory) -> bool {
+    /// The steps of a cheap model that take as long as one of such a simulator.
+    const STEPS_A_STEP: u64 = 4;
     search.restore(ROOT);
-    let (mut state, mut slack) = (search.tree.root().state.clone(), 0.0);
-    let actions =
-        trajectory.knots.iter().flat_map(|knot| (0..equations.most_steps()).map(|_| equations.action(&knot.control)));
-    for (step, action) in (0..).zip(actions) {
+    let (robot, mut state, mut slack) = (&search.problem.robot, search.tree.root().state.clone(), 0.0);
+    let held = |control| (0..problem.coordinates.most_steps).map(move |_| problem.equations.action(control));
+    for (step, action) in (0..).zip(trajectory.knots.iter().flat_map(|knot| held(&knot.control))) {
         search.propagator.work.preview_steps += STEPS_A_STEP;
         let control = robot.control(&state, &action);
         let Ok(next) = search.propagator.advance(search.problem, (&state, step), &control, &mut slack) else { break };
@@ -89,23 +121,4 @@ fn is_legal(search: &mut Search, trajectory: &Trajectory) -> bool {
         state = next;
     }
     false
-}
-
-/// The same motion in `count` knots of one duration. It obeys the equations only roughly.
-fn resample(old: &Trajectory, count: usize) -> Trajectory {
-    let seconds = old.seconds() / count as f64;
-    let mut new = Trajectory { states: vec![old.states[0]], knots: Vec::with_capacity(count) };
-    let (mut index, mut used) = (0, 0.0);
-    for _ in 0..count {
-        let (mut wanted, mut impulse) = (seconds, ControlVector::zeros());
-        while index + 1 < old.knots.len() && used + wanted > old.knots[index].seconds {
-            let rest = old.knots[index].seconds - used;
-            impulse += old.knots[index].control * rest;
-            (index, used, wanted) = (index + 1, 0.0, wanted - rest);
-        }
-        used += wanted;
-        new.knots.push(Knot { control: (impulse + old.knots[index].control * wanted) / seconds, seconds });
-        new.states.push(old.states[index].lerp(&old.states[index + 1], used / old.knots[index].seconds));
-    }
-    new
 }

@@ -1,49 +1,72 @@
 //! The iterative linear-quadratic regulator with limits on its inputs (after Tassa, Mansard and Todorov
 //! 2014), damped as Levenberg and Marquardt do.
 //!
-//! Each knot's duration is an input beside its controls. Its square is the running cost, whose least
-//! sum is the shortest time in even steps. A trajectory always obeys the equations and the control limits.
+//! Each knot's duration is an input beside its controls. Its square is the running cost, whose least sum is the
+//! shortest time in even steps. Each knot's gap is a further input with a cost of its own, so that a guess need not obey
+//! the equations, and an unstable robot does not tumble at the first change. Controls always keep to their limits.
 
-use super::cost::{DELTA, Penalties, Quadratic};
+use super::cost::{self, DELTA};
 use super::problem::{Knot, Problem, Trajectory};
-use crate::robots::StateVector;
-use nalgebra::{Matrix3, Matrix3x6, Matrix6, Matrix6x3, Vector3};
+use super::quadratic::bounded_minimum;
+use crate::robots::{StateVector, padded};
+use nalgebra::{SMatrix, SVector};
 
-/// A knot's controls, then its seconds.
-type Input = Vector3<f64>;
-
-fn input(knot: &Knot) -> Input {
-    knot.control.push(knot.seconds)
+/// What a trajectory is optimised for.
+#[derive(Clone, Copy, Debug)]
+pub struct Stage {
+    /// The steps of the integrator in each knot.
+    pub stride: u32,
+    /// The weights of the penalties, of the gaps and of time. With an infinite one there are no gaps, and with none on
+    /// time the knots keep their duration.
+    pub penalties: f64,
+    pub gaps: f64,
+    pub haste: f64,
+    /// The most iterations, and the share of the cost that one has to gain.
+    pub iterations: u32,
+    pub worth: f64,
 }
 
-/// How to change one knot's input.
-#[derive(Clone, Copy, Default)]
-struct Law {
-    step: Input,
-    feedback: Matrix3x6<f64>,
-}
-
-pub struct Ilqr<'a> {
-    pub penalties: Penalties<'a>,
-    /// Whether knots may change their duration.
-    pub free_time: bool,
-}
-
-impl Ilqr<'_> {
-    fn problem(&self) -> &Problem<'_> {
-        self.penalties.problem
+/// Improves the trajectory until the stage is over or `done` says so, and returns its cost without that of time.
+pub fn improve(
+    problem: &Problem,
+    stage: Stage,
+    trajectory: &mut Trajectory,
+    done: &mut dyn FnMut(&Trajectory) -> bool,
+) -> f64 {
+    match (problem.coordinates.states, problem.coordinates.controls) {
+        (..=6, ..=2) => Ilqr::<6, 3> { problem, stage }.improve(trajectory, done),
+        (..=8, ..=2) => Ilqr::<8, 3> { problem, stage }.improve(trajectory, done),
+        _ => Ilqr::<13, 5> { problem, stage }.improve(trajectory, done),
     }
+}
 
-    /// Improves the trajectory until an iteration or so gains less than `worth` of its cost, `done` says
-    /// so, or `most` have been taken.
-    pub fn improve(
-        &self,
-        trajectory: &mut Trajectory,
-        (most, worth): (u64, f64),
-        mut done: impl FnMut(&Trajectory) -> bool,
-    ) {
+/// For `N` numbers of a state, and `M` inputs: the controls, and last the seconds.
+struct Ilqr<'a, const N: usize, const M: usize> {
+    problem: &'a Problem,
+    stage: Stage,
+}
+
+/// How to change one knot's inputs and its gap, and how those depend on the change of the state before them.
+#[derive(Clone, Copy)]
+struct Law<const N: usize, const M: usize> {
+    step: SVector<f64, M>,
+    feedback: SMatrix<f64, M, N>,
+    gap_step: SVector<f64, N>,
+    gap_feedback: SMatrix<f64, N, N>,
+}
+
+/// The gradient and the Gauss-Newton Hessian of a cost on one state.
+type Quadratic<const N: usize> = (SVector<f64, N>, SMatrix<f64, N, N>);
+
+struct Iterate<const N: usize> {
+    trajectory: Trajectory,
+    gaps: Vec<SVector<f64, N>>,
+}
+
+impl<const N: usize, const M: usize> Ilqr<'_, N, M> {
+    fn improve(&self, trajectory: &mut Trajectory, done: &mut dyn FnMut(&Trajectory) -> bool) -> f64 {
         /// The least, first and greatest damping.
-        const DAMPING: [f64; 3] = [1e-3, 0.1, 1e5];
+        const DAMPING: [f64; 3] = [1e-4, 0.1, 1e5];
         /// The shares of a step that the line search tries.
         const SHARES: [f64; 3] = [1.0, 0.4, 0.1];
         /// Factors on the damping: after no step, after a whole one, and over the root of a lesser share.
@@ -52,14 +75,15 @@ impl Ilqr<'_> {
         /// so that a large early gain is forgotten within some twenty iterations.
         const RECENT: f64 = 0.25;
         const CAP: f64 = 300.0;
-        let (mut cost, mut damping, mut gains) = (self.cost(trajectory), DAMPING[1], f64::INFINITY);
-        for _ in 0..most {
-            if done(trajectory) || gains < worth * cost || damping > DAMPING[2] {
-                return;
+        let (mut now, worth) = (self.begin(trajectory), self.stage.worth);
+        let (mut cost, mut damping, mut gains) = (self.cost(&now), DAMPING[1], f64::INFINITY);
+        for _ in 0..self.stage.iterations {
+            if done(&now.trajectory) || gains < worth * cost || damping > DAMPING[2] || !cost.is_finite() {
+                break;
             }
-            let laws = self.backward(trajectory, &self.penalties.quadratics(&trajectory.states), damping);
+            let laws = self.backward(&now, self.quadratics(&now.trajectory.states), damping);
             let better = SHARES.into_iter().find_map(|share| {
-                let trial = self.forward(trajectory, &laws, share);
+                let trial = self.forward(&now, &laws, share);
                 Some((self.cost(&trial), trial, share)).filter(|(trial_cost, ..)| *trial_cost < cost)
             });
             let Some((lower, trial, share)) = better else {
@@ -67,153 +91,179 @@ impl Ilqr<'_> {
                 continue;
             };
             damping = (damping * if share == 1.0 { AFTER[1] } else { AFTER[2] / share.sqrt() }).max(DAMPING[0]);
-            gains = (1.0 - RECENT) * gains.min(CAP * worth * cost) + RECENT * (cost - lower);
-            (cost, *trajectory) = (lower, trial);
+            gains = (1.0 - RECENT) * gains.min((CAP * worth).min(1.0) * lower) + RECENT * (cost - lower);
+            (cost, now) = (lower, trial);
         }
+        let violation = self.violation(&now);
+        *trajectory = now.trajectory;
+        violation
     }
 
-    /// A trajectory that obeys the equations and keeps close to `reference`, which need not.
-    pub fn track(&self, reference: &Trajectory) -> Trajectory {
-        let laws = self.backward(reference, &vec![Quadratic::default(); reference.states.len()], 1.0);
-        self.forward(reference, &laws, 0.0)
+    /// Measures the gaps or, if there may be none, has feedback close them.
+    fn begin(&self, trajectory: &Trajectory) -> Iterate<N> {
+        let ends = trajectory.knots.iter().zip(trajectory.states.windows(2));
+        let gap = |(knot, ends): (&Knot, &[StateVector])| match self.has_gaps() {
+            true => head(&(ends[1] - self.problem.advance(ends[0], knot, self.stage.stride))),
+            false => SVector::zeros(),
+        };
+        let given = Iterate { gaps: ends.map(gap).collect(), trajectory: trajectory.clone() };
+        if self.has_gaps() {
+            return given;
+        }
+        let no_penalties = vec![(SVector::zeros(), SMatrix::zeros()); trajectory.states.len()];
+        self.forward(&given, &self.backward(&given, no_penalties, 1.0), 0.0)
+    }
+
+    fn has_gaps(&self) -> bool {
+        self.stage.gaps.is_finite()
+    }
+
+    fn knot_seconds(&self) -> f64 {
+        self.problem.knot_seconds * f64::from(self.stage.stride)
+    }
+
+    fn input(knot: &Knot) -> SVector<f64, M> {
+        SVector::from_fn(|axis, _| if axis < M - 1 { knot.control[axis] } else { knot.seconds })
+    }
+
+    fn knot(input: &SVector<f64, M>) -> Knot {
+        Knot { control: padded(&input.as_slice()[..M - 1], 0.0), seconds: input[M - 1] }
+    }
+
+    fn limits(&self) -> [SVector<f64, M>; 2] {
+        /// How far a knot's duration may shrink and stretch before the trajectory is resampled.
+        const ELASTIC: (f64, f64) = (0.2, 1.6);
+        let ((low, high), seconds) = (self.problem.coordinates.control_limits, self.knot_seconds());
+        let (shortest, longest) = if self.stage.haste > 0.0 { ELASTIC } else { (1.0, 1.0) };
+        [(low, shortest), (high, longest)]
+            .map(|(control, share)| Self::input(&Knot { control, seconds: share * seconds }))
+    }
+
+    /// One over the square of each control's range, and of a knot's duration.
+    fn input_scales(&self) -> SVector<f64, M> {
+        let (low, high) = self.problem.coordinates.control_limits;
+        Self::input(&Knot { control: high - low, seconds: self.knot_seconds() })
+            .map(|range| if range > 0.0 { range.powi(-2) } else { 1.0 })
     }
 
     /// The running cost is half the squares of the inputs by these weights. It counts time in cells, and a
     /// little effort keeps controls from chattering where time does not depend on them.
-    fn input_weights(&self) -> Input {
-        const EFFORT: f64 = 0.1;
-        let Problem { equations, knot_seconds, cell_seconds, .. } = self.problem();
-        let (low, high) = equations.control_limits();
-        let effort = (high - low).map(|range| EFFORT * knot_seconds / cell_seconds / (range * range));
-        if self.free_time { effort.push(1.0 / (knot_seconds * cell_seconds)) } else { Input::zeros() }
+    fn input_weights(&self) -> SVector<f64, M> {
+        const EFFORT: f64 = 0.02;
+        let cells = self.stage.haste * self.knot_seconds() / self.problem.cell_seconds;
+        self.input_scales()
+            .component_mul(&SVector::<f64, M>::from_fn(|axis, _| if axis < M - 1 { EFFORT } else { 1.0 }))
+            * cells
     }
 
-    fn cost(&self, trajectory: &Trajectory) -> f64 {
-        let squares: Input = trajectory.knots.iter().map(|knot| input(knot).map(|value| value * value)).sum();
-        self.input_weights().dot(&squares) / 2.0 + self.penalties.total(&trajectory.states)
+    /// A gap counts in shares of what its number usually changes by in a knot.
+    fn gap_weights(&self) -> SVector<f64, N> {
+        let weight = self.stage.gaps / (self.knot_seconds() * self.problem.cell_seconds);
+        head::<N>(&self.problem.pace).map(|pace| if pace > 0.0 { weight / (pace * pace) } else { weight })
     }
 
-    fn limits(&self) -> (Input, Input) {
-        /// How far a knot's duration may shrink and stretch before the trajectory is resampled.
-        const ELASTIC: (f64, f64) = (0.2, 1.6);
-        let ((low, high), seconds) = (self.problem().equations.control_limits(), self.problem().knot_seconds);
-        let (shortest, longest) = if self.free_time { ELASTIC } else { (1.0, 1.0) };
-        (low.push(shortest * seconds), high.push(longest * seconds))
+    fn violation(&self, Iterate { trajectory, gaps }: &Iterate<N>) -> f64 {
+        let mut squares = 0.0;
+        cost::residuals(self.problem, &trajectory.states, false, |_, residual, _| squares += residual * residual);
+        let gaps: SVector<f64, N> = gaps.iter().map(|gap| gap.component_mul(gap)).sum();
+        (self.stage.penalties * squares + if self.has_gaps() { self.gap_weights().dot(&gaps) } else { 0.0 }) / 2.0
     }
 
-    fn advance(&self, state: &StateVector, input: &Input) -> StateVector {
-        self.problem().equations.advance(state, &input.xy(), input.z)
+    fn cost(&self, iterate: &Iterate<N>) -> f64 {
+        let squares: SVector<f64, M> =
+            iterate.trajectory.knots.iter().map(|knot| Self::input(knot).map(|it| it * it)).sum();
+        self.input_weights().dot(&squares) / 2.0 + self.violation(iterate)
     }
 
-    fn forward(&self, old: &Trajectory, laws: &[Law], share: f64) -> Trajectory {
-        let ((low, high), mut state) = (self.limits(), self.problem().start);
-        let mut new =
-            Trajectory { states: Vec::with_capacity(old.states.len()), knots: Vec::with_capacity(laws.len()) };
-        for ((knot, was), law) in old.knots.iter().zip(&old.states).zip(laws) {
-            let input = (input(knot) + law.step * share + law.feedback * (state - was)).sup(&low).inf(&high);
-            new.states.push(state);
-            new.knots.push(Knot { control: input.xy(), seconds: input.z });
-            state = self.advance(&state, &input);
+    fn quadratics(&self, states: &[StateVector]) -> Vec<Quadratic<N>> {
+        let mut quadratics: Vec<Quadratic<N>> = vec![(SVector::zeros(), SMatrix::zeros()); states.len()];
+        cost::residuals(self.problem, states, true, |index, residual, slope| {
+            let (slope, (gradient, hessian)) = (head::<N>(slope), &mut quadratics[index]);
+            *gradient += slope * (self.stage.penalties * residual);
+            *hessian += slope * self.stage.penalties * slope.transpose();
+        });
+        quadratics
+    }
+
+    fn forward(&self, old: &Iterate<N>, laws: &[Law<N, M>], share: f64) -> Iterate<N> {
+        let ([low, high], mut state) = (self.limits(), self.problem.start);
+        let mut new = Iterate { trajectory: Trajectory::at(state), gaps: Vec::with_capacity(laws.len()) };
+        for (index, law) in laws.iter().enumerate() {
+            let (knot, was) = (&old.trajectory.knots[index], &old.trajectory.states[index..]);
+            let change = law.step * share + law.feedback * head::<N>(&(state - was[0]));
+            let (knot, mut gap) = (Self::knot(&(Self::input(knot) + change).sup(&low).inf(&high)), old.gaps[index]);
+            state = self.problem.advance(state, &knot, self.stage.stride);
+            if self.has_gaps() {
+                gap += law.gap_step * share + law.gap_feedback * (head::<N>(&(state - was[1])) + gap);
+                state += padded::<13>(gap.as_slice(), 0.0);
+            }
+            new.trajectory.states.push(state);
+            new.trajectory.knots.push(knot);
+            new.gaps.push(gap);
         }
-        new.states.push(state);
         new
     }
 
     /// How the next state depends on the state and on the input.
-    fn slopes(&self, state: &StateVector, input: &Input) -> (Matrix6<f64>, Matrix6x3<f64>) {
-        let (next, mut by_state, mut by_input) = (self.advance(state, input), Matrix6::identity(), Matrix6x3::zeros());
-        // The equations do not depend on the position.
-        for axis in (2..state.len()).filter(|&axis| self.problem().scale[axis] > 0.0) {
-            by_state
-                .set_column(axis, &((self.advance(&(state + StateVector::ith(axis, DELTA)), input) - next) / DELTA));
+    fn slopes(&self, state: &StateVector, input: &SVector<f64, M>) -> (SMatrix<f64, N, N>, SMatrix<f64, N, M>) {
+        let advance = |state, input| head::<N>(&self.problem.advance(state, &Self::knot(&input), self.stage.stride));
+        let (next, mut by_state, mut by_input) =
+            (advance(*state, *input), SMatrix::<f64, N, N>::identity(), SMatrix::<f64, N, M>::zeros());
+        for axis in (self.problem.coordinates.positions..N).filter(|&axis| self.problem.scale[axis] > 0.0) {
+            by_state.set_column(axis, &((advance(state + StateVector::ith(axis, DELTA), *input) - next) / DELTA));
         }
-        for axis in 0..input.len() {
-            by_input.set_column(axis, &((self.advance(state, &(input + Input::ith(axis, DELTA))) - next) / DELTA));
+        for axis in (0..self.problem.coordinates.controls).chain((self.stage.haste > 0.0).then_some(M - 1)) {
+            by_input.set_column(
+                axis,
+                &((advance(*state, input + SVector::<f64, M>::from_fn(|it, _| if it == axis { DELTA } else { 0.0 }))
+                    - next)
+                    / DELTA),
+            );
         }
         (by_state, by_input)
     }
 
     /// Damping holds back the states as well as the inputs. It stands in for the curvature of the
     /// equations, which Gauss-Newton leaves out and a shortest time depends on.
-    fn backward(&self, trajectory: &Trajectory, penalties: &[Quadratic], damping: f64) -> Vec<Law> {
+    fn backward(&self, now: &Iterate<N>, mut penalties: Vec<Quadratic<N>>, damping: f64) -> Vec<Law<N, M>> {
         /// Of a cell of the state, against the whole range of an input.
         const STATE_WEIGHT: f64 = 0.1;
-        let ((low, high), problem, weights) = (self.limits(), self.problem(), self.input_weights());
-        let ranges = (high - low).xy().push(problem.knot_seconds);
-        let input_damping = Matrix3::from_diagonal(&ranges.map(|range| damping / (range * range)));
-        let state_damping = Matrix6::from_diagonal(&problem.scale.map(|scale| STATE_WEIGHT * damping * scale * scale));
-        let mut laws = vec![Law::default(); trajectory.knots.len()];
-        let Quadratic { mut gradient, mut hessian } = penalties[laws.len()];
-        for (index, knot) in trajectory.knots.iter().enumerate().rev() {
-            let now = input(knot);
-            let (a, b) = self.slopes(&trajectory.states[index], &now);
-            let b_hessian = b.transpose() * hessian;
-            let q_u = b.tr_mul(&gradient) + weights.component_mul(&now);
-            let q_uu = b_hessian * b + input_damping + Matrix3::from_diagonal(&weights);
-            let q_ux = b_hessian * a;
-            let (step, inverse) = bounded_minimum(&q_uu, &q_u, &(low - now), &(high - now));
+        let ([low, high], weights, gap_weights) = (self.limits(), self.input_weights(), self.gap_weights());
+        let input_curvature = SMatrix::from_diagonal(&(self.input_scales() * damping + weights));
+        let state_damping =
+            SMatrix::from_diagonal(&head::<N>(&self.problem.scale).map(|it| STATE_WEIGHT * damping * it * it));
+        let (mut gradient, mut hessian) = (SVector::<f64, N>::zeros(), SMatrix::<f64, N, N>::zeros());
+        let mut laws = Vec::with_capacity(now.gaps.len());
+        for (index, knot) in now.trajectory.knots.iter().enumerate().rev() {
+            let (own_gradient, own_hessian) = penalties.pop().expect("each state has its penalties");
+            (gradient, hessian) = (gradient + own_gradient, hessian + own_hessian + state_damping);
+            // The gap takes up some of any change, which makes the cost to go softer.
+            let (mut gap_step, mut gap_feedback) = (SVector::zeros(), SMatrix::zeros());
+            if let Some(solver) =
+                self.has_gaps().then(|| (hessian + SMatrix::from_diagonal(&gap_weights)).cholesky()).flatten()
+            {
+                gap_step = -solver.solve(&(gap_weights.component_mul(&now.gaps[index]) + gradient));
+                gap_feedback = -solver.solve(&hessian);
+                gradient = -gap_weights.component_mul(&(now.gaps[index] + gap_step));
+                hessian = SMatrix::from_fn(|row, column| -gap_weights[row] * gap_feedback[(row, column)]);
+            }
+            let input = Self::input(knot);
+            let (a, b) = self.slopes(&now.trajectory.states[index], &input);
+            let (hessian_a, hessian_b) = (hessian * a, hessian * b);
+            let (q_u, q_ux) = (b.tr_mul(&gradient) + weights.component_mul(&input), b.tr_mul(&hessian_a));
+            let (step, inverse) =
+                bounded_minimum(&(b.tr_mul(&hessian_b) + input_curvature), &q_u, [low - input, high - input]);
             let feedback = -inverse * q_ux;
-            gradient = penalties[index].gradient + a.tr_mul(&gradient) + q_ux.tr_mul(&step);
-            hessian =
-                penalties[index].hessian + state_damping + a.transpose() * hessian * a + q_ux.transpose() * feedback;
+            gradient = a.tr_mul(&gradient) + q_ux.tr_mul(&step);
+            hessian = a.transpose() * hessian_a + q_ux.transpose() * feedback;
             hessian = (hessian + hessian.transpose()) / 2.0;
-            laws[index] = Law { step, feedback };
+            laws.push(Law { step, feedback, gap_step, gap_feedback });
         }
+        laws.reverse();
         laws
     }
 }
 
-/// The point of a box at which a convex quadratic is least, by the active-set method, and the inverse of
-/// the Hessian over the axes that are left free there. The box holds the origin.
-fn bounded_minimum(hessian: &Matrix3<f64>, gradient: &Input, low: &Input, high: &Input) -> (Input, Matrix3<f64>) {
-    /// Enough for each of the three axes to be fixed and freed twice.
-    const MOST_CHANGES: usize = 12;
-    let (mut at, mut inverse) = (Input::zeros(), Matrix3::zeros());
-    let mut free = Input::from_fn(|axis, _| f64::from(low[axis] < 0.0 && high[axis] > 0.0));
-    for _ in 0..MOST_CHANGES {
-        let mask = free * free.transpose();
-        let reduced = hessian.component_mul(&mask) + Matrix3::from_diagonal(&free.map(|free| 1.0 - free));
-        inverse = reduced.try_inverse().unwrap_or_default().component_mul(&mask);
-        let step = -inverse * (gradient + hessian * at);
-        let reach = |axis: usize| (if step[axis] > 0.0 { high[axis] } else { low[axis] } - at[axis]) / step[axis];
-        let blocking = (0..3).filter(|&axis| step[axis] != 0.0 && reach(axis) < 1.0);
-        if let Some(axis) = blocking.min_by(|&a, &b| reach(a).total_cmp(&reach(b))) {
-            (at, free[axis]) = (at + step * reach(axis), 0.0);
-            at[axis] = if step[axis] > 0.0 { high[axis] } else { low[axis] };
-            continue;
-        }
-        at += step;
-        let slope = gradient + hessian * at;
-        let pulls_inward =
-            |axis: usize| slope[axis] < 0.0 && at[axis] < high[axis] || slope[axis] > 0.0 && at[axis] > low[axis];
-        match (0..3).find(|&axis| free[axis] == 0.0 && pulls_inward(axis)) {
-            Some(axis) => free[axis] = 1.0,
-            None => break,
-        }
-    }
-    (at, inverse)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::robots::Random;
-
-    #[test]
-    fn no_point_of_the_box_is_lower_than_the_bounded_minimum() {
-        let mut random = Random::new(1);
-        for _ in 0..300 {
-            let root = Matrix3::from_fn(|_, _| random.within(1.0));
-            let (hessian, gradient) =
-                (root * root.transpose() + Matrix3::identity() * 1e-3, Input::from_fn(|_, _| random.within(1.0)));
-            let [low, high] = [-1.0, 1.0].map(|sign| Input::from_fn(|_, _| sign * random.between(-0.5, 2.0).max(0.0)));
-            let value = |at: Input| at.dot(&(gradient + hessian * at / 2.0));
-            let (least, _) = bounded_minimum(&hessian, &gradient, &low, &high);
-            assert!((least - least.sup(&low).inf(&high)).norm() < 1e-12);
-            for _ in 0..100 {
-                let nearby = (least + Input::from_fn(|_, _| random.within(0.1))).sup(&low).inf(&high);
-                assert!(value(least) <= value(nearby) + 1e-12);
-            }
-        }
-    }
+fn head<const N: usize>(state: &StateVector) -> SVector<f64, N> {
+    state.fixed_rows::<N>(0).into()
 }

@@ -1,7 +1,7 @@
 //! Keeps what has been learnt: in memory for a suite's runs, and on disk for the next command.
 
 use super::Learnt;
-use crate::files::write_atomically;
+use crate::files::{program, write_atomically};
 use crate::planners::Problem;
 use crate::robots::{Identity, State};
 use sha2::{Digest, Sha256};
@@ -47,7 +47,7 @@ pub(super) fn get_or_learn(problem: &Problem, rest: &State, learn: impl FnOnce()
 
 /// The name depends on this program's own file too, since another build may learn differently.
 fn file_for(key: &str) -> Option<PathBuf> {
-    let program = std::env::current_exe().and_then(|program| program.metadata()).ok()?;
+    let program = program::path().and_then(|program| program.metadata()).ok()?;
     Some(FOLDER.get()?.join(digest(&format!("{key} {} {:?}", program.len(), program.modified().ok()?))))
 }
 

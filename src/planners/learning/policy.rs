@@ -165,6 +165,9 @@ impl Guide for Policy {
         // Its braking is planned at half of what it can do.
         let acceleration = 2.0 * braking;
         let ((ahead, _, velocity), position) = (self.perceive(state), robot.position(state));
+        if let Some(turn) = task.final_turn(position, bearing(ahead)) {
+            return TURNING * robot.profile().response_time * turn.abs();
+        }
         let (distance, downhill) =
             (task.navigation.value(position), seen_along(ahead, task.navigation.downhill(position)));
         let arrival = task.goal.max_speed.powi(2) + 2.0 * braking * (distance - task.goal.radius).max(0.0);
@@ -192,6 +195,11 @@ impl Guide for Policy {
         let ((ahead, relative, velocity), position) = (self.perceive(state), robot.position(state));
         let (caution, strength) = if task.disturbed { (CAREFUL_PACE, CAREFUL_COMMANDS) } else { (1.0, 1.0) };
         let (cruise, reaction) = (caution * pace.cruise, pace.lag * velocity.norm());
+        if let Some(turn) = task.final_turn(position, bearing(ahead)) {
+            let wanted = Vec3::x() * UPWARD * cruise * faster;
+            let commands = self.commands(&relative, velocity, wanted, turn + LEFTWARD * leftward, strength);
+            return (self.channels.action(robot, state, &commands), profile.time(HOLD * profile.stride()));
+        }
         let route = Route::downhill(task, position, Route::spacing_for(profile));
 
         let aim = seen_along(ahead, route.point_at(pace.aim.0 + pace.aim.1 * velocity.norm()) - position);

@@ -7,11 +7,13 @@ mod foxglove;
 mod scene;
 
 use super::shapes::origin;
+use crate::executive::Order;
 use crate::executive::{Outcome, PeriodReport};
 use crate::files::{AtomicFile, Error, Problem};
 use crate::geometry::{Pose, Vec3};
-use crate::mission::{Frame, Layout, Observer, Summary};
+use crate::mission::{Change, Frame, Layout, Observer, Summary};
 use crate::robots::Column;
+use crate::robots::Goal;
 use discoveries::Discoveries;
 use foxglove::Level;
 use mcap::McapResult;
@@ -170,6 +172,18 @@ fn encode(message: &impl Serialize) -> Vec<u8> {
 }
 
 impl Observer for McapWriter {
+    fn change(&mut self, time: f64, change: &Change) {
+        match change {
+            Change::Order(Order::Goal(Goal { position, .. })) => {
+                self.log(time, Level::Info, &format!("the goal is now at x: {}, y: {}", position.x, position.y))
+            }
+            Change::Order(Order::Obstacle(obstacle)) => {
+                self.log(time, Level::Info, &format!("{} is not drawn", obstacle.name))
+            }
+            _ => {}
+        }
+    }
+
     fn frame(&mut self, frame: &Frame) {
         let steps = self.layout.profile.steps(POSE_INTERVAL);
         if self.frames.is_multiple_of(steps) {

@@ -4,6 +4,8 @@ use crate::navigation::Field;
 
 pub const OBSTACLE: &str = "#39424e";
 pub const TREE: &str = "#0f9d76";
+pub const GOAL: &str = "#10b981";
+pub const ZONE: &str = "#f59e0b";
 pub const PLAN: &str = "#1f2733";
 pub const CONTINGENCY: &str = "#dc2626";
 pub const LATE: &str = "#eab308";

@@ -10,7 +10,7 @@ use super::svg::{Chart, MUTED, PALETTE, Series, Svg};
 use crate::executive::Outcome;
 use crate::mission::Summary;
 use crate::robots::{Column, Unit};
-use colors::{CONTINGENCY, DISCOVERED, LATE, MOVER, OBJECT, PATCH, PLAN, TREE, speed_color};
+use colors::{CONTINGENCY, DISCOVERED, GOAL, LATE, MOVER, OBJECT, OBSTACLE, PATCH, PLAN, TREE, ZONE, speed_color};
 use view::View;
 
 const WIDTH: f64 = 1080.0;
@@ -36,7 +36,7 @@ pub fn draw(recording: &Recording, summary: &Summary) -> String {
         y += view.size[1] + 34.0;
     }
     draw_legend(&mut svg, recording, summary, y + 4.0, top_speed);
-    y += 22.0;
+    y += 42.0;
 
     let charts = charts(recording);
     let columns = if charts.len() == 4 { 2 } else { charts.len().clamp(1, 3) };
@@ -76,18 +76,23 @@ fn draw_heading(svg: &mut Svg, recording: &Recording, summary: &Summary) {
 fn draw_legend(svg: &mut Svg, recording: &Recording, summary: &Summary, y: f64, top_speed: f64) {
     let scenario = &recording.layout.scenario;
     let entries = [
-        (true, "tree", TREE),
+        (true, "goal", GOAL),
+        (!scenario.mapped.obstacles.is_empty(), "obstacle", OBSTACLE),
+        (true, "search", TREE),
+        (!scenario.mapped.zones.is_empty(), "speed limit", ZONE),
         (!recording.contingencies.is_empty(), "contingency", CONTINGENCY),
         (summary.tracking_error_m > 0.0, "planned", PLAN),
         (summary.late_periods > 0, "late", LATE),
         (!scenario.mapped.movers.is_empty(), "mover", MOVER),
         (scenario.placed.robot.objects().is_some(), "object", OBJECT),
         (scenario.mapped.ground.as_ref().is_some_and(|ground| !ground.patches.is_empty()), "patch", PATCH),
-        (!scenario.unmapped.is_empty(), "unmapped", DISCOVERED),
+        (!scenario.unmapped.is_empty() || !recording.added.is_empty(), "unmapped", DISCOVERED),
     ];
     svg.legend([MARGIN, y], entries.into_iter().filter(|entry| entry.0).map(|(_, name, color)| (name, color)));
-    let left = WIDTH - MARGIN - 190.0;
-    svg.text([left - 8.0, y], "speed 0", r#"text-anchor="end""#);
+    let (left, y) = (WIDTH - MARGIN - 190.0, y + 20.0);
+    let shading = "Floor: bluer with the cost to the goal, red where penalised. Outlines: the robot, darker later. Dashed in plots: limits.";
+    svg.text([MARGIN, y], shading, format_args!(r#"fill="{MUTED}""#));
+    svg.text([left - 8.0, y], "path: 0", r#"text-anchor="end""#);
     for step in 0..32 {
         svg.rect(
             [left + 4.0 * f64::from(step), y - 9.0],
@@ -98,7 +103,7 @@ fn draw_legend(svg: &mut Svg, recording: &Recording, summary: &Summary, y: f64, 
     svg.text([left + 136.0, y], &format!("{top_speed:.1} m/s"), "");
 }
 
-/// The speed, then each run of controls or limited angles and lengths that share a unit.
+/// The speed, then each run of controls or limited angles and lengths that share a unit, up to four a chart.
 fn charts(recording: &Recording) -> Vec<Chart> {
     let layout = &recording.layout;
     let stretches =
@@ -110,7 +115,7 @@ fn charts(recording: &Recording) -> Vec<Chart> {
     };
     let speed = series(&|values| layout.figure.speed(values), 0);
     let mut charts =
-        vec![Chart { title: "speed (m/s)".into(), series: vec![speed], limits: Vec::new(), bands: bands.clone() }];
+        vec![Chart { title: "speed (m/s)".into(), series: vec![speed], bands: bands.clone(), ..Chart::default() }];
     let is_control = |index: usize| index >= layout.state_size;
     // A speed that is a control gets a chart with its sign and limits below.
     if layout.signals.iter().enumerate().any(|(index, signal)| is_control(index) && signal.name == "speed") {
@@ -120,18 +125,21 @@ fn charts(recording: &Recording) -> Vec<Chart> {
         is_control(index) || signal.limits().is_some() && matches!(signal.unit, Unit::Radians | Unit::Metres)
     };
     let shown: Vec<_> = layout.signals.iter().enumerate().filter(is_shown).collect();
-    for group in shown.chunk_by(|a, b| a.1.unit == b.1.unit) {
+    for group in shown
+        .chunk_by(|a, b| a.1.unit == b.1.unit)
+        .flat_map(|alike| alike.chunks(alike.len().div_ceil(alike.len().div_ceil(4))))
+    {
         let (scale, unit) = if group[0].1.unit == Unit::Radians {
             (1_f64.to_degrees(), "deg")
         } else {
             (1.0, group[0].1.unit.symbol())
         };
         let names: Vec<_> = group.iter().map(|(_, signal)| signal.name.as_str()).collect();
-        let names = if let [first, _, .., last] = names[..] { format!("{first} to {last}") } else { names.join(", ") };
         let (low, high) =
             super::svg::span(group.iter().filter_map(|(_, signal)| signal.limits()).flat_map(<[f64; 2]>::from), 0.0);
         charts.push(Chart {
-            title: format!("{names} ({unit})"),
+            title: if let [name] = names[..] { format!("{name} ({unit})") } else { format!("({unit})") },
+            names: if names.len() > 1 { names.iter().map(|name| name.to_string()).collect() } else { Vec::new() },
             series: group
                 .iter()
                 .enumerate()

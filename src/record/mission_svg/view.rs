@@ -1,6 +1,6 @@
 //! The world and the mission, seen from above or from the side.
 
-use super::colors::{CONTINGENCY, DISCOVERED, MOVER, OBSTACLE, PLAN, TREE, field_pixels, speed_color};
+use super::colors::{CONTINGENCY, DISCOVERED, GOAL, MOVER, OBSTACLE, PLAN, TREE, ZONE, field_pixels, speed_color};
 use crate::executive::{Outcome, Stuck};
 use crate::geometry::{Bounds, Footprint, Obstacle, Part, Vec2, Vec3, planar};
 use crate::mission::{Sensor, Summary};
@@ -113,6 +113,16 @@ impl<'a> View<'a> {
             };
             self.draw_obstacle(svg, obstacle, &format!(r#"fill="{OBSTACLE}" opacity="{opacity}""#));
         }
+        for zone in scenario.mapped.zones.iter().filter(|_| !self.is_from_side()) {
+            self.draw_obstacle(
+                svg,
+                &zone.area,
+                &format!(r#"fill="{ZONE}" fill-opacity="0.15" stroke="{ZONE}" stroke-dasharray="6 4""#),
+            );
+        }
+        for (_, obstacle) in &self.recording.added {
+            self.draw_obstacle(svg, obstacle, &format!(r#"fill="{DISCOVERED}" fill-opacity="0.8""#));
+        }
         for (index, obstacle) in scenario.unmapped.iter().enumerate() {
             let found = self.recording.discoveries.iter().find(|discovery| discovery.1 == index);
             // A lidar shows only the surfaces that it hits.
@@ -197,9 +207,15 @@ impl<'a> View<'a> {
     }
 
     fn draw_goal(&self, svg: &mut Svg) {
-        let goal = &self.recording.layout.scenario.goal;
-        if goal.has_height || !self.is_from_side() {
-            let style = r##"fill="#10b981" fill-opacity="0.25" stroke="#0f9d76" stroke-width="2""##;
+        let scenario = &self.recording.layout.scenario;
+        let mut goals = vec![&scenario.goal];
+        for goal in
+            scenario.stops.iter().map(|stop| &stop.goal).chain(self.recording.goals.iter().map(|(_, goal)| goal))
+        {
+            goals.extend((!goals.contains(&goal)).then_some(goal));
+        }
+        for goal in goals.into_iter().filter(|goal| goal.has_height || !self.is_from_side()) {
+            let style = format!(r#"fill="{GOAL}" fill-opacity="0.25" stroke="{GOAL}" stroke-width="2""#);
             svg.circle(self.at(goal.position), (goal.radius * self.scale).max(4.0), style);
         }
     }

@@ -1,6 +1,7 @@
 //! What happened during a stretch of a mission, as the page receives it.
 
 use super::packed::{Lines, Table};
+use super::static_scene::{goal, prism};
 use crate::geometry::Vec3;
 use crate::mission::Layout;
 use crate::navigation::Field;
@@ -9,6 +10,18 @@ use crate::record::{Recording, Row};
 use serde_json::{Value, json};
 use std::ops::RangeBounds;
 use std::slice::from_ref;
+
+/// Mirrors `Changes` in `viewer/src/protocol.ts`.
+pub fn changes(recording: &Recording, origin: Vec3) -> Value {
+    let scenario = &recording.layout.scenario;
+    let added = recording.added.iter().map(|(time, it)| json!([time, prism(it, 1, &scenario.mapped.bounds, origin)]));
+    json!({
+        "goals": recording.goals.iter().map(|(time, moved)| json!([time, goal(moved, origin)])).collect::<Value>(),
+        "added": added.collect::<Value>(),
+        "gain_changes": recording.gain_changes,
+        "pushes": scenario.disturbance.pushes,
+    })
+}
 
 /// Mirrors `Chunk` in `viewer/src/protocol.ts`. Frames, traces and fields are those of `times`; the
 /// short lists are always whole.

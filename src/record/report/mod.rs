@@ -6,8 +6,8 @@ mod chunk;
 mod packed;
 mod static_scene;
 
-pub use chunk::{chunk, frames};
-pub use static_scene::{goal, static_scene};
+pub use chunk::{changes, chunk, frames};
+pub use static_scene::static_scene;
 
 use super::Recording;
 use super::shapes::origin;
@@ -23,6 +23,7 @@ pub fn recorded_page(recording: &Recording, summary: &Summary) -> String {
     let origin = recording.all_rows().next().map(|row| origin(&recording.layout, &row.values)).unwrap_or_default();
     let mut report = json!({ "format": FORMAT, "summary": summary, "seed": summary.seed.to_string() });
     (report["stage"], report["take"]) = (static_scene(recording, origin), chunk(recording, origin, ..));
+    report["changes"] = changes(recording, origin);
     page(&report)
 }
 

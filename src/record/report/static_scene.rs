@@ -1,7 +1,7 @@
 //! What stays the same throughout a mission, as the page receives it.
 
 use super::packed::Lines;
-use crate::geometry::{Obstacle, Triangle, Vec3};
+use crate::geometry::{Bounds, Obstacle, Triangle, Vec2, Vec3};
 use crate::mission::Sensor;
 use crate::record::Recording;
 use crate::record::facets::{self, Facets};
@@ -15,18 +15,12 @@ pub fn static_scene(recording: &Recording, origin: Vec3) -> Value {
     const MOST_FACETS: usize = 60_000;
     let (layout, scenario) = (&recording.layout, &recording.layout.scenario);
     let (scene, profile) = (&scenario.mapped, &layout.profile);
-    let heights =
-        |(low, high): (f64, f64)| [low.max(scene.bounds.low.z), high.min(scene.bounds.high.z)].map(|z| z - origin.z);
     let facets = Facets::new(layout, MOST_FACETS);
     let packed =
         |triangles: &[Triangle]| Lines::new(&[triangles.iter().flat_map(|triangle| triangle.0).collect()], origin);
     let obstacles = |obstacles: &[std::sync::Arc<Obstacle>], first: usize| -> Value {
         let described = obstacles.iter().zip(&facets.obstacles[first..]).map(|(obstacle, facets)| {
-            let rings: Vec<Vec<Vec3>> = outlines(obstacle, obstacles.len())
-                .iter()
-                .map(|ring| ring.iter().map(|corner| corner.push(origin.z)).collect())
-                .collect();
-            let mut described = json!({ "z": heights(obstacle.z), "target": obstacle.is_target, "outlines": Lines::new(&rings, origin) });
+            let mut described = prism(obstacle, obstacles.len(), &scene.bounds, origin);
             if !facets.is_empty() {
                 described["facets"] = json!(packed(facets));
             }
@@ -36,7 +30,7 @@ pub fn static_scene(recording: &Recording, origin: Vec3) -> Value {
     };
     let movers = scene.movers.iter().map(|mover| {
         let path: Vec<_> = mover.path.iter().map(|point| relative(point.push(origin.z), origin)).collect();
-        json!({ "radius": mover.radius, "z": heights(mover.z), "speed": mover.speed, "path": path, "predictable": mover.predictable })
+        json!({ "radius": mover.radius, "z": heights(mover.z, &scene.bounds, origin), "speed": mover.speed, "path": path, "predictable": mover.predictable })
     });
     let solids = facets::solids(layout, MOST_FACETS).into_iter().map(|solid| {
         let (pose, mut shape) = (solid.body_from_shape, json!(solid.shape));
@@ -56,6 +50,10 @@ pub fn static_scene(recording: &Recording, origin: Vec3) -> Value {
         let is_control = index >= layout.state_size;
         json!({ "name": signal.name, "unit": signal.unit.symbol(), "limits": signal.limits(), "control": is_control })
     });
+    let ring = |ring: Vec<Vec2>| {
+        Vec::from_iter(ring.iter().chain(ring.first()).map(|at| at.push(scene.bounds.low.z + profile.radius / 20.0)))
+    };
+    let zones = Vec::from_iter(scene.zones.iter().flat_map(|zone| outlines(&zone.area, 1)).map(ring));
     json!({
         "name": recording.name,
         "origin": <[f64; 3]>::from(origin),
@@ -70,6 +68,7 @@ pub fn static_scene(recording: &Recording, origin: Vec3) -> Value {
         "lidar": matches!(scenario.sensor, Some(Sensor::Lidar(_))),
         "movers": movers.collect::<Value>(),
         "pushes": scenario.disturbance.pushes,
+        "zones": Lines::new(&zones, origin),
         "goal": goal(&scenario.goal, origin),
         "period": layout.period(),
         "robot": {
@@ -81,6 +80,17 @@ pub fn static_scene(recording: &Recording, origin: Vec3) -> Value {
         },
         "signals": signals.collect::<Value>(),
     })
+}
+
+/// Its outlines are coarser the more obstacles it is `among`.
+pub fn prism(obstacle: &Obstacle, among: usize, bounds: &Bounds, origin: Vec3) -> Value {
+    let level = |ring: &Vec<Vec2>| Vec::from_iter(ring.iter().map(|corner| corner.push(origin.z)));
+    let rings = Lines::new(&Vec::from_iter(outlines(obstacle, among).iter().map(level)), origin);
+    json!({ "z": heights(obstacle.z, bounds, origin), "target": obstacle.is_target, "outlines": rings })
+}
+
+fn heights((low, high): (f64, f64), bounds: &Bounds, origin: Vec3) -> [f64; 2] {
+    [low.max(bounds.low.z), high.min(bounds.high.z)].map(|z| z - origin.z)
 }
 
 pub fn goal(goal: &Goal, origin: Vec3) -> Value {

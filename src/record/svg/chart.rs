@@ -11,6 +11,8 @@ pub struct Series {
 pub struct Chart {
     pub title: String,
     pub series: Vec<Series>,
+    /// Of each series, for a legend after the title; empty if there is to be none.
+    pub names: Vec<String>,
     /// Values marked by a dashed line across.
     pub limits: Vec<f64>,
     /// Ranges of x that are shaded, with their colours.
@@ -28,6 +30,17 @@ impl Chart {
         let y_at = |y: f64| top + height * (ys.1 - y) / (ys.1 - ys.0);
 
         svg.text([left, top - 8.0], &self.title, r#"font-weight="600""#);
+        let mut x = left + 7.0 * self.title.chars().count() as f64 + 6.0;
+        let letters: usize = self.names.iter().map(|name| name.chars().count() + 1).sum();
+        let letter = ((left + width - x) / letters as f64).min(7.0);
+        for (name, series) in self.names.iter().zip(&self.series) {
+            svg.text(
+                [x, top - 8.0],
+                name,
+                format_args!(r#"font-size="{:.1}" font-weight="600" fill="{}""#, letter / 0.62, series.color),
+            );
+            x += letter * (name.chars().count() + 1) as f64;
+        }
         svg.rect([left, top], [width, height], r##"fill="#f8fafc""##);
         for &(from, to, color) in &self.bands {
             svg.rect(

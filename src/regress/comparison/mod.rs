@@ -25,6 +25,13 @@ pub enum Change {
     Worse,
 }
 
+impl Change {
+    /// For a measure that is known to have moved.
+    pub fn verdict(self) -> String {
+        self.to_string().trim_start_matches("changed, ").into()
+    }
+}
+
 impl fmt::Display for Change {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.pad(match self {

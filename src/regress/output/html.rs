@@ -1,10 +1,11 @@
-//! One self-contained page: the table, the failures and the distributions.
+//! One self-contained page: the failures, the changes, the table and the distributions.
 
 use super::plot::{Row, distributions};
-use super::text::{details, notes, rows};
+use super::text::{details, headline, notes, rows};
 use crate::mission::Summary;
 use crate::record::svg::{PALETTE, escape};
 use crate::regress::baseline::BlessedRun;
+use crate::regress::failures;
 use crate::regress::results::{CaseResult, Results};
 use std::fmt::Write;
 
@@ -14,7 +15,7 @@ h1{margin-bottom:0}h2{margin:1.6em 0 .4em}h3{margin-bottom:.3em}p{color:#667085}
 div,pre{overflow-x:auto}pre{background:#f6f8fb;padding:.8em;margin:0}table{border-collapse:collapse;width:100%}\
 td,th{padding:.3em .6em;border-bottom:1px solid #dbe1ea;text-align:right;white-space:nowrap}\
 td:first-child,th:first-child{text-align:left;white-space:normal}td:nth-child(n+11),th:nth-child(n+11){text-align:left}\
-.passed{color:#0b7a5c}.failed{color:#dc2626}";
+.reason{color:inherit;white-space:pre-wrap}pre{max-height:9em}.passed{color:#0b7a5c}.failed{color:#dc2626}";
 
 struct Measure {
     title: &'static str,
@@ -43,9 +44,15 @@ pub fn html(results: &Results) -> String {
     let mut page = format!(
         "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width\">\n<title>{name}: kinobox regress</title>\n\
-         <style>{STYLE}</style>\n<h1>{name}</h1>\n<p><strong class=\"{class}\">{}</strong></p>\n<div><table>\n",
+         <style>{STYLE}</style>\n<h1>{name}</h1>\n<p><strong class=\"{class}\">{}</strong></p>\n",
         results.conclusion()
     );
+    section(&mut page, "Failures", results, |result| if result.passed() { String::new() } else { failed_runs(result) });
+    section(&mut page, "Changes from the baseline", results, |result| list(&result.changes()));
+    section(&mut page, "Failed runs in cases that pass", results, |result| {
+        if result.passed() { failed_runs(result) } else { String::new() }
+    });
+    page += "<h2>All cases</h2>\n<div><table>\n";
     for (index, row) in rows(results).iter().enumerate() {
         let failed = index.checked_sub(1).is_some_and(|case| !results.cases[case].passed());
         let tag = if index == 0 { "th" } else { "td" };
@@ -54,20 +61,52 @@ pub fn html(results: &Results) -> String {
     }
     page += "</table></div>\n<p>Path, steps, CPU and tree are medians of the successful runs. \
              In the plots a dot is a run, a box is the \
-             middle half and a stroke is the median; any baseline is the thin grey box below.</p>\n";
+             middle half and a stroke is the median; any baseline is the thin grey box below, and a failed case is red.</p>\n";
     page.extend(notes(results).iter().map(|note| format!("<p>{}</p>\n", escape(note))));
     for measure in &MEASURES {
         let rows: Vec<_> = results.cases.iter().map(|result| row(result, measure)).collect();
         let _ = writeln!(page, "<h2>{}</h2>\n{}", measure.title, distributions(&rows));
     }
-    let mut heading = "<h2>Failures</h2>\n";
-    for (result, details) in results.cases.iter().map(|result| (result, details(result))) {
-        if !details.is_empty() {
-            let (heading, name) = (std::mem::take(&mut heading), escape(&result.case.name));
-            let _ = writeln!(page, "{heading}<h3>{name}</h3>\n<pre>{}</pre>", escape(&details));
-        }
-    }
     page + "</html>\n"
+}
+
+/// Adds what `content` says of each case, under a heading if it says anything.
+fn section(page: &mut String, title: &str, results: &Results, content: impl Fn(&CaseResult) -> String) {
+    let mut heading = format!("<h2>{title}</h2>\n");
+    for (result, content) in
+        results.cases.iter().map(|result| (result, content(result))).filter(|(_, it)| !it.is_empty())
+    {
+        let _ = writeln!(page, "{}<h3>{}</h3>\n{content}", std::mem::take(&mut heading), escape(&result.case.name));
+    }
+}
+
+fn list(sentences: &[String]) -> String {
+    let items: String = sentences.iter().map(|sentence| format!("<li>{}</li>", escape(sentence))).collect();
+    if items.is_empty() { items } else { format!("<ul>{items}</ul>") }
+}
+
+fn failed_runs(result: &CaseResult) -> String {
+    let groups = result.failures();
+    if groups.is_empty() {
+        return Some(details(result))
+            .filter(|text| !text.is_empty())
+            .map(|text| format!("<pre>{}</pre>", escape(&text)))
+            .unwrap_or_default();
+    }
+    let mut text = list(&result.faults);
+    for (index, alike) in groups.iter().enumerate() {
+        let (seed, commands) = (alike[0].seed, Vec::from_iter(alike.iter().map(|run| &*run.command)).join("\n"));
+        let link = failures::report_name(result, index, seed)
+            .map(|name| format!(" <a href=\"{name}\">Watch seed {seed} in 3D</a>"));
+        let _ = write!(
+            text,
+            "<p class=\"reason\">{}{}</p><pre>{}</pre>",
+            escape(&headline(alike)),
+            link.unwrap_or_default(),
+            escape(&commands)
+        );
+    }
+    text
 }
 
 fn row<'a>(result: &CaseResult<'a>, measure: &Measure) -> Row<'a> {

@@ -1,7 +1,7 @@
 //! Results for the terminal.
 
 use crate::record::table;
-use crate::regress::results::{CaseResult, Results};
+use crate::regress::results::{CaseResult, FailedRun, Results};
 use crate::regress::wording::counted;
 use std::fmt::Write;
 
@@ -22,9 +22,9 @@ pub fn text(results: &Results) -> String {
 
 /// What went wrong in a case, with the commands that repeat it.
 pub fn details(result: &CaseResult) -> String {
-    let (mut lines, failed) = (result.faults.clone(), result.failed_runs());
-    for alike in failed.chunk_by(|a, b| a.reason == b.reason) {
-        lines.push(alike[0].reason.clone());
+    let (mut lines, failed) = (result.faults.clone(), result.failures());
+    for alike in &failed {
+        lines.push(headline(alike));
         lines.extend(alike.iter().map(|run| format!("  {}", run.command)));
     }
     if let Some(slowest) = result.successes().max_by(|a, b| a.mission_s.total_cmp(&b.mission_s))
@@ -34,6 +34,14 @@ pub fn details(result: &CaseResult) -> String {
         lines.push(format!("the slowest run took {:.2} s\n  {}", slowest.mission_s, result.case.command(slowest.seed)));
     }
     lines.join("\n")
+}
+
+/// The reason of runs that failed alike.
+pub fn headline(alike: &[FailedRun]) -> String {
+    match alike.iter().all(|run| run.reason == alike[0].reason) {
+        true => alike[0].reason.clone(),
+        false => format!("{} alike, such as: {}", counted(alike.len(), "run"), alike[0].reason),
+    }
 }
 
 /// The titles, and then one row a case.

@@ -36,6 +36,9 @@ impl Guide for Blimp {
     fn cost_to_go(&self, task: &Task, state: &robots::State) -> f64 {
         let state = state.native(self);
         let (cruise, braking) = (self.cruise(), BRAKING * self.build.acceleration());
+        if let Some(turn) = task.final_turn(state.position, state.heading) {
+            return turn.abs() + state.velocity.norm() / braking;
+        }
         let distance = task.navigation.value(state.position);
         let wanted = task.navigation.downhill(state.position) * cruise.min((braking * distance).sqrt());
         distance / cruise + (wanted - state.velocity).norm_squared() / (2.0 * braking * cruise)
@@ -55,6 +58,15 @@ impl Guide for Blimp {
         let state = state.native(self);
         let (build, speed_now) = (&self.build, state.velocity.norm());
         let (cornering, braking) = (CORNERING * build.acceleration(), BRAKING * build.acceleration());
+        if let Some(heading) = task.goal.final_heading(state.position) {
+            let back = (task.goal.position - state.position) / (2.0 * CATCH_UP);
+            let surge = back.xy().dot(&direction(state.heading)) + UPWARD * self.cruise() * faster;
+            let climb = if task.goal.has_height { back.z } else { 0.0 };
+            return (
+                robots::Action::new(Action::SetPoints { surge, climb, heading: heading + LEFTWARD * leftward }),
+                HOLD,
+            );
+        }
         let route = Route::downhill(task, state.position, SPACING * build.radius);
         let speed = route
             .speed_limit(task, cornering, braking, speed_now * CATCH_UP)

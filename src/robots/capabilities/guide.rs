@@ -1,6 +1,6 @@
 //! What a robot can tell a planner about where to look, without running its physics.
 
-use crate::geometry::Scene;
+use crate::geometry::{Scene, Vec3, wrap_angle};
 use crate::navigation::Navigation;
 use crate::robots::{Action, Contingency, Goal, State};
 
@@ -28,6 +28,20 @@ pub struct Sight {
 }
 
 impl Task {
+    /// The speed to keep to at `place`, for its ground and for any zone within `reach`.
+    pub fn speed_limit(&self, place: Vec3, reach: f64) -> f64 {
+        /// The share of a zone's limit that is used. A balancer speeds up a little before it slows down.
+        const USED: f64 = 0.8;
+        let ground =
+            if self.navigation.has_speed_limits() { self.navigation.speed_limit(place) } else { f64::INFINITY };
+        ground.min(USED * self.scene.speed_limit(place, reach))
+    }
+
+    /// The radians that a robot at `position` with `heading` still has to turn by in the goal, once it is there.
+    pub fn final_turn(&self, position: Vec3, heading: f64) -> Option<f64> {
+        self.goal.final_heading(position).map(|wanted| wrap_angle(wanted - heading))
+    }
+
     /// The speed from which a robot that sticks out `length` beyond its sensor can stop within what
     /// it has sensed, and short of any stranger, if it takes `reaction` seconds to reach its `braking` deceleration.
     pub fn speed_within_sight(&self, length: f64, reaction: f64, braking: f64) -> f64 {

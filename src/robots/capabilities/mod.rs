@@ -18,7 +18,7 @@ pub(crate) use conditions::{Adaptable, Conditions};
 pub(crate) use contact::{Hand, Pusher, Situable, Situated};
 pub(crate) use drive::{Drive, DriveLimits, Waypoint};
 pub(crate) use ducking::{Approach, Ducking, Ducks};
-pub(crate) use equations::{ControlVector, Equations, StateVector};
+pub(crate) use equations::{ControlVector, Coordinates, Equations, StateVector, padded};
 pub use gains::Gain;
 pub(crate) use gains::{GainTable, Gains, Pole, Tunable};
 pub(crate) use guide::{CheapModel, Guide, Perturbation, Sight, Task};

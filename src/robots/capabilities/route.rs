@@ -76,13 +76,17 @@ impl Route {
             let radius = (SPAN as f64 * self.spacing).powi(2) / bend.xy().norm();
             squared_limit = squared_limit.min(from_afar(cornering * radius, (middle - 1) as f64 * self.spacing));
         }
-        if task.navigation.has_speed_limits() {
+        if task.navigation.has_speed_limits() || !task.scene.zones.is_empty() {
             for (index, &point) in self.points().iter().enumerate() {
-                let limit = from_afar(task.navigation.speed_limit(point).powi(2), index as f64 * self.spacing);
+                let limit = from_afar(task.speed_limit(point, self.spacing).powi(2), index as f64 * self.spacing);
                 squared_limit = squared_limit.min(limit);
             }
         }
-        if self.reaches_goal {
+        if self.reaches_goal && task.goal.heading.is_some() {
+            // It has to turn on the spot, and so makes for the very centre.
+            let distance = task.goal.distance(self.points[0]);
+            squared_limit = squared_limit.min(from_afar(0.0, distance).max(STOPPING * braking * distance));
+        } else if self.reaches_goal {
             // The contingency from the edge of the goal needs room to stop in.
             let goal = &task.goal;
             let run_out = goal.radius + (task.navigation.clearance(goal.position) - self.spacing).max(0.0);

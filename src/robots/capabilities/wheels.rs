@@ -67,6 +67,9 @@ impl Wheels {
 /// A robot that drives arcs exactly, forward and backward. Each action comes with the time steps to
 /// hold it for.
 pub trait Steering: Send + Sync {
+    /// Whether it stands still between segments, so that their timing is far from the best.
+    fn stops_to_steer(&self) -> bool;
+
     /// Brings it to a state from which it can drive any segment.
     fn halt(&self, state: &State) -> (Action, u64);
 

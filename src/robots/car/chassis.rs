@@ -43,7 +43,7 @@ impl Unchecked<'_> {
     }
 
     pub fn review(&self, goal: &Goal, review: &mut Review) {
-        let suits = goal.kind != GoalKind::Grasp && !goal.has_height;
+        let suits = [GoalKind::Reach, GoalKind::Pose].contains(&goal.kind) && !goal.has_height;
         require_goal(suits, "Pose(x: 20.0, y: 5.0, heading_deg: 90.0)", review);
         let Model { speed, second_order, trailer, wheelbase, .. } = self.model;
         let slowest = if second_order.is_some() { 0.0 } else { speed.1.clamp(0.0, 100.0) * 0.99 };

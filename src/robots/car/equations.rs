@@ -2,47 +2,14 @@
 
 use super::{Action, Car, Model, State};
 use crate::geometry::Part;
-use crate::robots::{self, ControlVector, Equations, Goal, Robot, StateVector};
+use crate::robots::{self, ControlVector, Coordinates, Equations, Goal, Robot, StateVector, padded};
+use nalgebra::Vector6;
 
 const FREE: f64 = f64::INFINITY;
-/// The resolution of a state: a share of the body's size, an angle, and the parts of a speed's range.
-const LENGTH: f64 = 0.3;
-const ANGLE: f64 = 0.3;
-const LEVELS: f64 = 3.0;
 
-impl Equations for Car {
-    fn advance(&self, state: &StateVector, control: &ControlVector, seconds: f64) -> StateVector {
-        self.model.advance(state, control, seconds)
-    }
-
-    fn most_steps(&self) -> u64 {
-        /// The share of the resolution that a knot may cover at top speed.
-        const KNOT: f64 = 0.3;
-        if self.model.euler { 1 } else { self.profile().steps(KNOT * self.resolution()[0] / self.model.speed.1) }
-    }
-
-    fn control_limits(&self) -> (ControlVector, ControlVector) {
-        self.model.second_order.map_or(self.model.motion_limits(), |order| (-order.rates, order.rates))
-    }
-
-    fn state_limits(&self) -> (StateVector, StateVector) {
-        let hitch = self.model.trailer.map_or(FREE, |trailer| trailer.max_hitch);
-        let mut high = StateVector::new(FREE, FREE, FREE, hitch, FREE, FREE);
-        let mut low = -high;
-        if self.model.second_order.is_some() {
-            ((low[4], high[4]), (low[5], high[5])) = (self.model.speed, self.model.turn);
-        }
-        (low, high)
-    }
-
-    fn resolution(&self) -> StateVector {
-        let Model { speed, turn, second_order, trailer, .. } = self.model;
-        let (length, hitch) = (LENGTH * self.body.size.max(), trailer.map_or(FREE, |_| ANGLE));
-        let [speed, turn] = [speed, turn].map(|(low, high)| second_order.map_or(FREE, |_| (high - low) / LEVELS));
-        StateVector::new(length, length, ANGLE, hitch, speed, turn)
-    }
-
-    fn target(&self, goal: &Goal) -> (StateVector, StateVector) {
+impl Car {
+    /// The state at the centre of the goal, and the tolerance on each of its numbers.
+    pub(super) fn aim(&self, goal: &Goal) -> (Vector6<f64>, Vector6<f64>) {
         let ((heading, turned), arrival) = (goal.heading.unwrap_or((0.0, FREE)), goal.arrival);
         let hitch = self.model.trailer.map_or(FREE, |_| turned);
         let [speed, turn] = match (self.model.second_order, self.model.wheelbase) {
@@ -51,20 +18,64 @@ impl Equations for Car {
             (_, None) => [arrival.tolerance.min(goal.max_speed), arrival.tolerance],
         };
         (
-            StateVector::new(goal.position.x, goal.position.y, heading, arrival.hitch, arrival.speed, arrival.yaw_rate),
-            StateVector::new(goal.radius, goal.radius, turned, hitch, speed, turn),
+            Vector6::new(goal.position.x, goal.position.y, heading, arrival.hitch, arrival.speed, arrival.yaw_rate),
+            Vector6::new(goal.radius, goal.radius, turned, hitch, speed, turn),
         )
+    }
+}
+
+impl Equations for Car {
+    fn coordinates(&self) -> Coordinates {
+        /// The resolution of a state: a share of the body's size, an angle, and the parts of a speed's range.
+        const LENGTH: f64 = 0.3;
+        const ANGLE: f64 = 0.3;
+        const LEVELS: f64 = 3.0;
+        /// The share of the resolution that a step of the optimiser may cover at top speed.
+        const KNOT: f64 = 0.3;
+        let Model { speed, turn, second_order, trailer, euler, .. } = self.model;
+        let (cell, hitch) = (LENGTH * self.body.size.max(), trailer.map_or(FREE, |trailer| trailer.max_hitch));
+        let [speed, turn] = [speed, turn].map(|range| second_order.map_or((-FREE, FREE), |_| range));
+        let levels = |(low, high): (f64, f64)| (high - low) / LEVELS;
+        let (low, high) = self.model.control_limits();
+        Coordinates {
+            states: 6,
+            controls: 2,
+            positions: 2,
+            angles: vec![2],
+            quaternion: None,
+            resolution: padded(
+                &[cell, cell, ANGLE, trailer.map_or(FREE, |_| ANGLE), levels(speed), levels(turn)],
+                FREE,
+            ),
+            cell,
+            state_limits: (
+                padded(&[-FREE, -FREE, -FREE, -hitch, speed.0, turn.0], -FREE),
+                padded(&[FREE, FREE, FREE, hitch, speed.1, turn.1], FREE),
+            ),
+            control_limits: (padded(low.as_slice(), 0.0), padded(high.as_slice(), 0.0)),
+            most_steps: if euler { 1 } else { self.profile().steps(KNOT * cell / self.model.speed.1) },
+        }
+    }
+
+    fn advance(&self, state: &mut StateVector, control: &ControlVector, seconds: f64) {
+        let next = self.model.advance(&state.fixed_rows::<6>(0).into(), &control.xy(), seconds);
+        state.fixed_rows_mut::<6>(0).copy_from(&next);
+    }
+
+    fn target(&self, goal: &Goal) -> (StateVector, StateVector) {
+        let (center, tolerance) = self.aim(goal);
+        (padded(center.as_slice(), 0.0), padded(tolerance.as_slice(), FREE))
     }
 
     fn outline_at(&self, state: &StateVector, parts: &mut Vec<Part>) {
-        self.outline(&State::of(state), parts);
+        self.outline(&State::of(&state.fixed_rows::<6>(0).into()), parts);
     }
 
     fn vector(&self, state: &robots::State) -> StateVector {
-        state.native(self).vector()
+        padded(state.native(self).vector().as_slice(), 0.0)
     }
 
     fn action(&self, control: &ControlVector) -> robots::Action {
-        robots::Action::new(Action::Controls(*control))
+        robots::Action::new(Action::Controls(control.xy()))
     }
 }

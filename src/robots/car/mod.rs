@@ -9,13 +9,13 @@ mod steering;
 mod unicycle;
 
 pub use body::Body;
-pub use build::{CarBuild, CarStart, TrailerFile};
+pub use build::{CarBuild, CarRates, CarStart, TrailerFile};
 pub use chassis::{Integrator, Region, oblong};
 use model::CarSimulator;
 pub use model::{Model, SecondOrder, State, Trailer};
 pub use unicycle::{UnicycleBuild, UnicycleStart};
 
-use super::{Actions, Capabilities, ControlVector, Equations, Goal, ModelError, Profile, Random, Robot};
+use super::{Actions, Capabilities, Goal, ModelError, Profile, Random, Robot};
 use super::{Signal, Solid, Unit, Violation, Wheels, adapter};
 use crate::geometry::arcs::PlanarPose;
 use crate::geometry::{Part, Pose, Vec2, Vec3, wrap_angle};
@@ -24,8 +24,8 @@ use std::sync::Arc;
 #[derive(Clone, Copy, Debug)]
 pub enum Action {
     /// A speed, and a steering angle or yaw rate, to reach as soon as the limits allow.
-    SetPoints(ControlVector),
-    Controls(ControlVector),
+    SetPoints(Vec2),
+    Controls(Vec2),
     /// Stops even a robot whose plans must keep above a lowest speed.
     Brake,
 }
@@ -129,16 +129,16 @@ impl Robot for Car {
     }
 
     fn sample_action(&self, _: &State, kind: Actions, random: &mut Random) -> Action {
-        let mut draw = |(low, high): (ControlVector, ControlVector)| low.zip_map(&high, |a, b| random.between(a, b));
+        let mut draw = |(low, high): (Vec2, Vec2)| low.zip_map(&high, |a, b| random.between(a, b));
         match kind {
             Actions::SetPoints => Action::SetPoints(draw(self.model.motion_limits())),
-            Actions::Torques => Action::Controls(draw(self.control_limits())),
+            Actions::Torques => Action::Controls(draw(self.model.control_limits())),
         }
     }
 
     fn control(&self, state: &State, action: &Action) -> [f64; 2] {
         let (model, (low, high)) = (&self.model, self.model.motion_limits());
-        let towards = |target: ControlVector| match model.second_order {
+        let towards = |target: Vec2| match model.second_order {
             Some(_) => (target - state.motion()) / model.time_step,
             None => target,
         };
@@ -229,7 +229,7 @@ impl Robot for Car {
         // A first-order robot stops at once, so it is never too fast.
         let speed = if self.model.second_order.is_some() { state.speed } else { 0.0 };
         goal.admits(self.position(state), speed) && {
-            let (target, tolerance) = self.target(goal);
+            let (target, tolerance) = self.aim(goal);
             let mut miss = state.vector() - target;
             miss[2] = wrap_angle(miss[2]);
             miss.abs() <= tolerance

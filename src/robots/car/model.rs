@@ -2,7 +2,8 @@
 
 use crate::geometry::arcs::PlanarPose;
 use crate::geometry::{Vec2, Vec3, direction, wrap_angle};
-use crate::robots::{ControlVector, Simulator, StateVector};
+use crate::robots::Simulator;
+use nalgebra::Vector6;
 
 #[derive(Clone, Debug)]
 pub struct Model {
@@ -23,7 +24,7 @@ pub struct Model {
 #[derive(Clone, Copy, Debug)]
 pub struct SecondOrder {
     /// The most by which speed and turn change in a second.
-    pub rates: ControlVector,
+    pub rates: Vec2,
     pub mass: f64,
 }
 
@@ -47,25 +48,29 @@ pub struct State {
 }
 
 impl State {
-    pub fn vector(&self) -> StateVector {
+    pub fn vector(&self) -> Vector6<f64> {
         let PlanarPose { position, heading } = self.pose;
-        StateVector::new(position.x, position.y, heading, self.hitch, self.speed, self.turn)
+        Vector6::new(position.x, position.y, heading, self.hitch, self.speed, self.turn)
     }
 
-    pub fn of(vector: &StateVector) -> Self {
+    pub fn of(vector: &Vector6<f64>) -> Self {
         let [x, y, heading, hitch, speed, turn] = (*vector).into();
         Self { pose: PlanarPose::new(x, y, wrap_angle(heading)), hitch, speed, turn }
     }
 
-    pub fn motion(&self) -> ControlVector {
-        ControlVector::new(self.speed, self.turn)
+    pub fn motion(&self) -> Vec2 {
+        Vec2::new(self.speed, self.turn)
     }
 }
 
 impl Model {
     /// The lowest and highest speed and turn.
-    pub fn motion_limits(&self) -> (ControlVector, ControlVector) {
+    pub fn motion_limits(&self) -> (Vec2, Vec2) {
         (Vec2::new(self.speed.0, self.turn.0), Vec2::new(self.speed.1, self.turn.1))
+    }
+
+    pub fn control_limits(&self) -> (Vec2, Vec2) {
+        self.second_order.map_or(self.motion_limits(), |order| (-order.rates, order.rates))
     }
 
     /// The turn that drives an arc of `curvature` at `speed`.
@@ -84,18 +89,18 @@ impl Model {
         self.wheelbase.map_or(self.speed.0.max(self.speed.1 / 2.0) / turn, |wheelbase| wheelbase / turn.tan())
     }
 
-    fn rates(&self, state: &StateVector, control: &ControlVector) -> StateVector {
+    fn rates(&self, state: &Vector6<f64>, control: &Vec2) -> Vector6<f64> {
         let (speed, turn, change) = match self.second_order {
             Some(_) => (state[4], state[5], *control),
-            None => (control[0], control[1], ControlVector::zeros()),
+            None => (control[0], control[1], Vec2::zeros()),
         };
         let velocity = direction(state[2]) * speed;
         let yaw_rate = self.wheelbase.map_or(turn, |wheelbase| speed * turn.tan() / wheelbase);
         let folding = self.trailer.map_or(0.0, |trailer| yaw_rate - speed * state[3].sin() / trailer.distance);
-        StateVector::new(velocity.x, velocity.y, yaw_rate, folding, change[0], change[1])
+        Vector6::new(velocity.x, velocity.y, yaw_rate, folding, change[0], change[1])
     }
 
-    pub fn advance(&self, state: &StateVector, control: &ControlVector, seconds: f64) -> StateVector {
+    pub fn advance(&self, state: &Vector6<f64>, control: &Vec2, seconds: f64) -> Vector6<f64> {
         let first = self.rates(state, control);
         if self.euler {
             return state + first * seconds;
@@ -107,7 +112,7 @@ impl Model {
     }
 
     /// The state one time step later.
-    pub fn step(&self, state: &State, control: &ControlVector) -> State {
+    pub fn step(&self, state: &State, control: &Vec2) -> State {
         let next = State::of(&self.advance(&state.vector(), control, self.time_step));
         if self.second_order.is_some() { next } else { State { speed: control[0], turn: control[1], ..next } }
     }
@@ -124,7 +129,7 @@ impl Simulator<super::Car> for CarSimulator {
 
     fn step(&mut self, &[drive, turn]: &[f64; 2]) {
         let drive = if self.model.second_order.is_some() { drive / self.mass_scale } else { drive };
-        self.state = self.model.step(&self.state, &ControlVector::new(drive, turn));
+        self.state = self.model.step(&self.state, &Vec2::new(drive, turn));
     }
 
     fn state(&self) -> State {

@@ -18,6 +18,10 @@ impl Steering for Car {
         (robots::Action::new(Action::Brake), steps)
     }
 
+    fn stops_to_steer(&self) -> bool {
+        self.model.second_order.is_some()
+    }
+
     fn follow(&self, state: &robots::State, segment: Segment) -> Vec<(robots::Action, u64)> {
         let (state, erase) = (state.native(self), |action: Action| robots::Action::new(action));
         let (model, distance) = (&self.model, segment.length.abs());

@@ -41,18 +41,15 @@ impl Style {
 }
 
 impl Segway {
-    /// The yaw rate that turns onto the route, and the angle by which the heading is off it.
-    fn turn(&self, style: &Style, state: &State, route: &Route, [faster, leftward, ..]: &Perturbation) -> (f64, f64) {
-        /// It aims this many half widths along the route, and so many seconds' travel beyond that.
-        const AIM: (f64, f64) = (1.6, 0.3);
+    /// The yaw rate that turns it to the bearing `aim`, and the angle by which the heading is off that.
+    fn turn(&self, style: &Style, state: &State, aim: f64, [faster, leftward, ..]: &Perturbation) -> (f64, f64) {
         /// The rate at which it turns off an error in heading, in 1/s, and what a full perturbation adds to that error.
         const GAIN: f64 = 3.0;
         const LEFTWARD: f64 = 0.8;
         /// In m/s for each radian: a lean turns into speed before a turn can be let off.
         const SPEED_OF_A_LEAN: f64 = 2.0;
         let momentum = self.pendulum.momentum(state);
-        let aim = route.point_at(AIM.0 * self.half_width() + AIM.1 * momentum.max(0.0)).xy() - state.position;
-        let off_course = wrap_angle(bearing(aim) - state.heading - self.controller.lags().1 * state.yaw_rate);
+        let off_course = wrap_angle(aim - state.heading - self.controller.lags().1 * state.yaw_rate);
         let gaining = SPEED_OF_A_LEAN * state.tilt.abs() * f64::from(state.tilt * momentum >= 0.0);
         let cornering = CORNERING * style.pace * self.pendulum.tipping_acceleration;
         let most = (MAX_YAW_RATE * style.turning).min(cornering / state.speed.abs().max(momentum.abs() + gaining));
@@ -82,6 +79,9 @@ impl Guide for Segway {
         const TURNING: f64 = 0.4;
         let state = &state.native(self);
         let (cruise, position) = (CRUISE * self.build.max_speed, state.position.push(0.0));
+        if let Some(turn) = task.final_turn(state.position.push(task.goal.position.z), state.heading) {
+            return TURNING * turn.abs();
+        }
         let alignment = task.navigation.downhill(position).xy().dot(&direction(state.heading));
         let shortfall = cruise - self.pendulum.momentum(state) * alignment;
         let acceleration = self.pendulum.steady_acceleration(LEAN * self.pendulum.steepest_lean);
@@ -102,9 +102,14 @@ impl Guide for Segway {
     fn steer(&self, task: &Task, state: &robots::State, perturbation: &Perturbation) -> (robots::Action, f64) {
         /// In radians off course: it stands from here on, and slows down from one radian less.
         const STANDING: f64 = 1.25;
+        /// It aims this many half widths along the route, and so many seconds' travel beyond that.
+        const AIM: (f64, f64) = (1.6, 0.3);
         let (state, style, pendulum) = (&self.as_if_level(&state.native(self)), Style::of(task), &self.pendulum);
         let route = Route::downhill(task, state.position.push(0.0), self.half_width());
-        let (yaw_rate, off_course) = self.turn(&style, state, &route, perturbation);
+        let ahead = route.point_at(AIM.0 * self.half_width() + AIM.1 * pendulum.momentum(state).max(0.0)).xy();
+        let last_turn = task.goal.final_heading(state.position.push(task.goal.position.z));
+        let (yaw_rate, off_course) =
+            self.turn(&style, state, last_turn.unwrap_or(bearing(ahead - state.position)), perturbation);
         let set_points = |tilt| robots::Action::new(Action::SetPoints { tilt, yaw_rate });
 
         let (top_speed, momentum) = (CRUISE * style.pace * self.build.max_speed, pendulum.momentum(state));
@@ -114,6 +119,7 @@ impl Guide for Segway {
             .speed_limit(task, CORNERING * style.pace * pendulum.tipping_acceleration, braking, reaction)
             .min(top_speed * (STANDING - off_course.abs()).clamp(0.0, 1.0))
             .min(task.speed_within_sight(self.half_width() + self.half_length() / 2.0, LEAN_TIME, braking));
+        speed *= f64::from(last_turn.is_none());
         let (mut hold, seconds) = (HOLD, |steps: u64| steps as f64 * self.build.time_step);
         match self.ducking.approach(self, (task, &route), (state, direction(state.heading), momentum), perturbation) {
             Some(Approach::Duck { strength, steps }) => {

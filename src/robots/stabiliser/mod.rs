@@ -7,7 +7,7 @@ mod regulator;
 
 use super::{Contingency, Control, DynRobot, ModelError, Numbers, Span, State};
 use crate::geometry::Part;
-use nalgebra::DVector;
+use nalgebra::{DMatrix, DVector};
 use regulator::{Axes, Regulators};
 use std::f64::consts::TAU;
 use std::sync::Arc;
@@ -30,6 +30,21 @@ pub struct Stabiliser {
 impl Stabiliser {
     /// An error completes "the robot cannot be stabilised:".
     pub fn new(robot: Arc<dyn DynRobot>, rest: &State) -> Result<Arc<Self>, String> {
+        Self::bearing(robot, rest, 2.0 * STILL)
+    }
+
+    /// For a rest that the robot can keep only from very near, such as a handstand.
+    pub fn precarious(robot: Arc<dyn DynRobot>, rest: &State) -> Result<Arc<Self>, String> {
+        Self::bearing(robot, rest, STILL / 100.0)
+    }
+
+    /// How far `state` is from its rest, in scales.
+    pub fn upset(&self, state: &State) -> f64 {
+        self.axes.errors(&state.values, &self.rest_at(&state.values)).iter().map(|error| error.abs()).sum()
+    }
+
+    /// One that recovers from an `upset` of so many scales in every signal.
+    fn bearing(robot: Arc<dyn DynRobot>, rest: &State, upset: f64) -> Result<Arc<Self>, String> {
         if let Some(violation) = robot.violation(rest) {
             return Err(format!("in its resting state it {}", violation.text()));
         }
@@ -40,11 +55,49 @@ impl Stabiliser {
             Regulators::new(&axes, &turned)
         });
         let stabiliser = Arc::new(Self { regulators: regulators.collect::<Result<_, _>>()?, axes, rest });
-        stabiliser.try_out().map(|()| stabiliser)
+        stabiliser.try_out(upset).map(|()| stabiliser)
     }
 
     pub fn begin(self: &Arc<Self>) -> Box<dyn Contingency> {
         Box::new(self.stop())
+    }
+
+    /// The lowest and the highest value of each control.
+    pub fn limits(&self) -> &[(f64, f64)] {
+        &self.axes.limits
+    }
+
+    /// The braking regulator's controls, each with any `pull` added, in halves of its range.
+    pub fn pull(&self, values: &[f64], pull: &[f64]) -> Control {
+        self.regulate(values, &self.axes.errors(values, &self.rest_at(values)), |regulators| &regulators.brake, pull)
+    }
+
+    /// The resting state at the place and the heading in `values`.
+    fn rest_at(&self, values: &[f64]) -> Numbers {
+        Numbers::from_fn(
+            self.rest.len(),
+            |index| if self.axes.is_free(index) { values[index] } else { self.rest[index] },
+        )
+    }
+
+    fn regulate(
+        &self,
+        values: &[f64],
+        errors: &[f64],
+        gains: fn(&Regulators) -> &DMatrix<f64>,
+        pull: &[f64],
+    ) -> Control {
+        let (axes, blend) = (&self.axes, self.blend(values));
+        Numbers::from_fn(axes.limits.len(), |control| {
+            let (scale, pull) = (axes.scales[self.rest.len() + control], pull.get(control).unwrap_or(&0.0));
+            let effort = |(regulators, weight): (&Regulators, f64)| {
+                let feedback: f64 =
+                    gains(regulators).row(control).iter().zip(errors).map(|(gain, error)| gain * error).sum();
+                weight * (regulators.trim[control] - (feedback - pull) * scale)
+            };
+            let (low, high) = axes.limits[control];
+            blend.map(effort).iter().sum::<f64>().clamp(low, high)
+        })
     }
 
     fn stop(self: &Arc<Self>) -> Stop {
@@ -53,9 +106,9 @@ impl Stabiliser {
     }
 
     /// Checks the linear model against the simulator: after a small upset the robot must settle, and stay.
-    fn try_out(self: &Arc<Self>) -> Result<(), String> {
+    fn try_out(self: &Arc<Self>, size: f64) -> Result<(), String> {
         let (axes, profile) = (&self.axes, self.axes.robot.profile());
-        let upset = |index: usize| if axes.is_free(index) { 0.0 } else { 2.0 * STILL * axes.scales[index] };
+        let upset = |index: usize| if axes.is_free(index) { 0.0 } else { size * axes.scales[index] };
         let start = State::new(&Numbers::from_fn(self.rest.len(), |index| self.rest[index] + upset(index)));
         let (mut simulator, mut stop) = (axes.robot.simulator(&start, &ModelError::default()), self.stop());
         let mut steps = (0..).map(|_| {
@@ -118,26 +171,17 @@ impl Stop {
 
 impl Contingency for Stop {
     fn control(&mut self, state: &State) -> Control {
-        let (Stabiliser { axes, rest, .. }, values) = (&*self.stabiliser, &state.values);
-        let here =
-            || Numbers::from_fn(rest.len(), |index| if axes.is_free(index) { values[index] } else { rest[index] });
-        let target = self.anchor.clone().unwrap_or_else(here);
-        let errors = axes.errors(values, &target);
+        let (stabiliser, values) = (&*self.stabiliser, &state.values);
+        let target = self.anchor.clone().unwrap_or_else(|| stabiliser.rest_at(values));
+        let errors = stabiliser.axes.errors(values, &target);
         self.steps_to_brake = self.steps_to_brake.saturating_sub(1);
         if self.steps_to_brake == 0 || errors.iter().all(|error| error.abs() < STILL) {
             self.anchor = Some(target);
         }
-        let blend = self.stabiliser.blend(values);
-        Numbers::from_fn(axes.limits.len(), |control| {
-            let effort = |(regulators, weight): (&Regulators, f64)| {
-                let gains = if self.anchor.is_some() { &regulators.hold } else { &regulators.brake };
-                let feedback: f64 =
-                    gains.row(control).iter().zip(errors.iter()).map(|(gain, error)| gain * error).sum();
-                weight * (regulators.trim[control] - feedback * axes.scales[rest.len() + control])
-            };
-            let (low, high) = axes.limits[control];
-            blend.map(effort).iter().sum::<f64>().clamp(low, high)
-        })
+        match self.anchor {
+            Some(_) => stabiliser.regulate(values, &errors, |regulators| &regulators.hold, &[]),
+            None => stabiliser.regulate(values, &errors, |regulators| &regulators.brake, &[]),
+        }
     }
 
     /// The room is the outline at the anchor, grown by how far each signal's bound can move each part.

@@ -116,14 +116,14 @@ fn field(path: impl Into<String>) -> impl FnOnce(Problem) -> Fault {
 }
 
 impl Design {
-    pub fn new(model: Model, kind: Kind, build: &Build, aim: &Aim, floor: f64) -> Result<Self, Fault> {
+    pub fn new(model: Model, kind: Kind, build: &Build, aims: &[Aim], floor: f64) -> Result<Self, Fault> {
         let mut positions =
             Vec::from_iter(model.links.iter().map(|link| link.joint.as_ref().map_or(0.0, model::Joint::neutral)));
         let given = named_positions(&model, &build.start.joints, "robot.start.joints")?;
         given.iter().for_each(|(&link, &position)| positions[link] = position);
         let positions = model.with_mimics(positions);
         Ok(match kind {
-            Kind::Arm => Self::Arm(arm::Design::new(model, build, (&positions, &given), aim)?.into()),
+            Kind::Arm => Self::Arm(arm::Design::new(model, build, (&positions, &given), aims)?.into()),
             _ => Self::Mobile(mobile::Design::new(model, kind, build, positions, floor)?.into()),
         })
     }

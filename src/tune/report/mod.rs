@@ -105,7 +105,7 @@ fn pole_lines(assessment: &Assessment) -> impl Iterator<Item = String> {
     })
 }
 
-pub fn json(assessment: &Assessment) -> Value {
+fn json(assessment: &Assessment) -> Value {
     let trial = |Scored { name, stage, cost, mass_scale, response }: &Scored| json!({"name": name, "stage": stage, "cost": cost, "mass_scale": mass_scale, "measures": response.measures});
     json!({
         "cost": assessment.cost,
@@ -117,4 +117,27 @@ pub fn json(assessment: &Assessment) -> Value {
         "missions": assessment.missions,
         "trials": assessment.trials.iter().map(trial).collect::<Value>(),
     })
+}
+
+/// What `kinobox tune --json` says of the gains.
+pub fn comparison_json(evaluator: &super::Evaluator, comparison: &Comparison) -> Value {
+    let (before, world) = (&comparison.before, evaluator.world.name());
+    let mut fields = json!({
+        "format": 1,
+        "verdict": verdict(comparison, &world),
+        "world": world,
+        "robot": before.gains.table.robot,
+        "weights": evaluator.weights.named().collect::<Value>(),
+        "mass_error": evaluator.mass_error,
+        "delay_s": evaluator.trials(crate::robots::trials::Spread::STANDARD).delay,
+        "before": json(before),
+    });
+    if let Some(found) = &comparison.found {
+        if comparison.verdict == Verdict::WorseOnMissions {
+            fields["rejected"] = json(found);
+        }
+        (fields["after"], fields["improved"]) =
+            (json(comparison.result()), (comparison.verdict == Verdict::Better).into());
+    }
+    fields
 }

@@ -1,16 +1,18 @@
 //! Other people's problem formats, each turned into an ordinary world.
 
 mod dynobench;
+mod dynobench_model;
 mod tpcap;
 
-use super::file::{BoundsFile, GoalFile, RunFile, WorldFile, default_time_limit};
+use super::file::{BoundsFile, RunFile, WorldFile, default_time_limit};
+use super::goal::GoalFile;
 use super::obstacles::ObstacleFile;
-use super::pose_goal::PoseGoal;
 use crate::files::ron_file::FORMAT;
-use crate::files::{Error, Places, Source, xml};
+use crate::files::{Error, Places, Problem, Source, xml};
 use crate::planners::PlannerKind;
 use crate::robots::RobotFile;
 use crate::robots::car::Region;
+use std::path::Path;
 
 pub struct Import {
     pub file: WorldFile,
@@ -18,12 +20,16 @@ pub struct Import {
     pub places: Places,
 }
 
-/// The world in `source`, if its extension is that of a format to import.
-pub fn read(source: &Source) -> Result<Option<Import>, Error> {
+/// The world in `source`, if its extension is that of a format to import. `model` is a Dynobench model file.
+pub fn read(source: &Source, model: Option<&Path>) -> Result<Option<Import>, Error> {
     xml::refuse(source, "a world file")?;
     match source.path().extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+        Some("yaml" | "yml") => dynobench::read(source, model).map(Some),
+        _ if model.is_some() => Err(Problem::new("only a Dynobench problem takes a model file")
+            .in_file(source.path())
+            .help("leave out --model")
+            .into()),
         Some("csv") => tpcap::read(source).map(Some),
-        Some("yaml" | "yml") => dynobench::read(source).map(Some),
         _ => Ok(None),
     }
 }
@@ -36,7 +42,7 @@ fn bounds_round(Region { x, y }: Region, reach: f64, height: f64) -> BoundsFile 
 fn world(
     bounds: BoundsFile,
     robot: RobotFile,
-    goal: PoseGoal,
+    goal: GoalFile,
     obstacles: Vec<ObstacleFile>,
     planner: PlannerKind,
 ) -> WorldFile {
@@ -44,7 +50,7 @@ fn world(
         format: FORMAT,
         bounds,
         robot: Some(robot),
-        goal: GoalFile::Pose(goal),
+        goal,
         ground: Vec::new(),
         objects: Vec::new(),
         obstacles,
@@ -53,6 +59,8 @@ fn world(
         lidar: None,
         movers: Vec::new(),
         disturbance: Default::default(),
+        zones: Vec::new(),
+        changes: Vec::new(),
         time_limit: default_time_limit(),
         executive: Default::default(),
         planner: Default::default(),

@@ -5,7 +5,8 @@ use super::{Import, bounds_round, world};
 use crate::files::{Error, Places, Problem, Source, decimal_comma, limits};
 use crate::planners::PlannerKind;
 use crate::robots::RobotFile;
-use crate::robots::car::{CarBuild, CarStart, Region, oblong};
+use crate::robots::car::{CarBuild, CarRates, CarStart, Region, oblong};
+use crate::world::goal::GoalFile;
 use crate::world::obstacles::ObstacleFile;
 use crate::world::pose_goal::PoseGoal;
 use std::ops::Range;
@@ -54,10 +55,12 @@ pub fn read(source: &Source) -> Result<Import, Error> {
         wheelbase: 2.8,
         max_steer_deg: 0.75_f64.to_degrees(),
         speed: (-2.5, 2.5),
+        second_order: Some(CarRates { accel: 1.0, steer_rate_deg: 0.5_f64.to_degrees(), ..CarRates::default() }),
         region: Some(region),
         ..CarBuild::default()
     };
-    let (bounds, goal) = (bounds_round(region, 4.0, 1.5), PoseGoal::new(goal, 0.01, 0.25));
+    let goal = GoalFile::Pose(PoseGoal { speed_tolerance: 0.001, ..PoseGoal::new(goal, 0.01, 0.25) });
+    let bounds = bounds_round(region, 4.0, 1.5);
     Ok(Import { file: world(bounds, RobotFile::Car(car.into()), goal, obstacles, PlannerKind::BrRrt), places })
 }
 

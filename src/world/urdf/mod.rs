@@ -23,7 +23,7 @@ pub fn is_meant(path: &Path) -> bool {
 }
 
 /// Gives `robot` its design, or reports why it has none. Its paths become those of the copies.
-pub fn load(robot: &mut Urdf, aim: &Aim, floor: f64, assets: &mut Assets, review: &mut Review) {
+pub fn load(robot: &mut Urdf, aims: &[Aim], floor: f64, assets: &mut Assets, review: &mut Review) {
     let before = review.count();
     robot.build.review(review);
     if review.count() > before {
@@ -34,7 +34,7 @@ pub fn load(robot: &mut Urdf, aim: &Aim, floor: f64, assets: &mut Assets, review
         Err(error) => return review.adopt(error),
     };
     let kind = *robot.build.kind.get_or_insert_with(|| Kind::guess(&model));
-    match Design::new(model, kind, &robot.build, aim, floor) {
+    match Design::new(model, kind, &robot.build, aims, floor) {
         Ok(design) => robot.design = Some(design),
         Err(Fault::InFile(problem)) => review.adopt(problem.into()),
         Err(Fault::InField(path, problem)) => review.report(path, problem),
@@ -47,7 +47,7 @@ pub fn read_alone(path: &Path, warnings: &mut Vec<Problem>) -> Result<(Kind, Des
     let (mut root, _) = xacro::expand(&source, &BTreeMap::new())?;
     let model = model(&mut root, &mut Assets::default(), warnings)?;
     let kind = Kind::guess(&model);
-    let design = Design::new(model, kind, &build, &Aim::Place, 0.0).map_err(|fault| match fault {
+    let design = Design::new(model, kind, &build, &[Aim::Place], 0.0).map_err(|fault| match fault {
         Fault::InFile(problem) => problem,
         Fault::InField(_, problem) => problem.in_file(path),
     })?;

@@ -8,7 +8,7 @@ import { brief } from "../scale";
 class Slider {
   readonly row: HTMLElement;
   private readonly input: HTMLInputElement;
-  private readonly reading = element("output");
+  private readonly reading = element("input", { type: "number", step: "any", required: true });
   /** Whether the user is moving it, or the server has yet to answer. */
   private held = false;
 
@@ -20,13 +20,17 @@ class Slider {
     const chosen = (): string => brief(Math.exp(this.input.valueAsNumber));
     this.input.oninput = () => {
       this.held = true;
-      setText(this.reading, chosen());
+      this.reading.value = chosen();
     };
-    this.input.onchange = async () => {
-      await send({ do: "set_gain", name, value: Number(chosen()) });
+    this.reading.ariaLabel = `Value of ${name}`;
+    this.reading.oninput = () => {
+      this.held = true;
+    };
+    this.input.onchange = this.reading.onchange = async () => {
+      if (this.reading.value !== "") await send({ do: "set_gain", name, value: this.reading.valueAsNumber });
       this.held = false;
     };
-    this.input.onblur = () => {
+    this.input.onblur = this.reading.onblur = () => {
       this.held = false;
     };
     this.row = element(
@@ -41,7 +45,7 @@ class Slider {
   show(value: number): void {
     if (this.held) return;
     this.input.valueAsNumber = Math.log(value);
-    setText(this.reading, brief(value));
+    if (this.reading.valueAsNumber !== value) this.reading.value = String(Number(value.toPrecision(6)));
   }
 }
 

@@ -40,11 +40,13 @@ export class Transport {
 
   draw(): void {
     const { mission } = this;
+    const { pushes, goals, added, gain_changes } = mission.changes;
     const marks: [name: string, color: string, times: number[]][] = [
       ["discovery", COLORS.unmapped, mission.latest.discoveries.map(([time]) => time)],
-      ["push", COLORS.mover, mission.stage.pushes.map(({ at }) => at).filter((at) => at <= mission.end)],
-      ["new goal", COLORS.goal, mission.goals.map(([time]) => time)],
-      ["new gains", COLORS.gains, mission.gainChanges],
+      ["push", COLORS.mover, pushes.map(({ at }) => at).filter((at) => at <= mission.end + mission.stage.period)],
+      ["new goal", COLORS.goal, goals.map(([time]) => time)],
+      ["new obstacle", COLORS.discovered, added.map(([time]) => time)],
+      ["new gains", COLORS.gains, gain_changes],
     ];
     const bands = [
       ["contingency", COLORS.contingency, mission.latest.contingencies],

@@ -3,6 +3,7 @@
 import { Box3, Group, ShapeUtils, Vector3 } from "three";
 import type { Layer } from "../layers";
 import { type Mission, positionIn } from "../mission";
+import { unpackLines } from "../packed";
 import { COLORS } from "../palette";
 import type { StaticScene } from "../protocol";
 import { brief } from "../scale";
@@ -47,6 +48,8 @@ export class World extends Group {
   readonly builtUp: number;
   private readonly floor: Floor;
   private readonly unmapped: { walls: Walls; top: Vector3 }[];
+  private readonly added: Walls[] = [];
+  private readonly heights: Heights;
   private readonly movers: Movers;
   private readonly goal: GoalMarker;
   private readonly search: Search;
@@ -67,6 +70,7 @@ export class World extends Group {
     this.robot = new Robot(mission);
     const { size, top, bounds } = this.robot;
     const heights = cutaway(stage, this.robot);
+    this.heights = heights;
     const [mapped, targets] = [false, true].map((isTarget) =>
       stage.obstacles.filter(({ target }) => target === isTarget).map((obstacle) => prismsOf(obstacle, heights)),
     );
@@ -116,6 +120,7 @@ export class World extends Group {
         new Strokes({ color: COLORS.unmapped, pixels: 1.2, opacity: 0.5 }, [circle(stage.sensor_range)]),
       );
     }
+    this.add(new Strokes({ color: COLORS.zone, pixels: 2, opacity: 0.9 }, unpackLines(stage.zones)));
     if (stage.robot.flies) {
       this.underfoot.add(
         this.plumbLine,
@@ -140,6 +145,17 @@ export class World extends Group {
   /** Takes in what the mission has gained. */
   refresh(): void {
     for (const part of Object.values(this.history)) part.refresh();
+    for (const [, obstacle] of this.mission.changes.added.slice(this.added.length)) {
+      const walls = new Walls(
+        [prismsOf(obstacle, this.heights)],
+        [],
+        COLORS.discovered,
+        COLORS.unmapped,
+        this.robot.bounds,
+      );
+      this.added.push(walls);
+      this.add(walls);
+    }
   }
 
   show(time: number, layers: Set<Layer>): void {
@@ -154,13 +170,18 @@ export class World extends Group {
     this.floor.show(layers.has("field") ? this.mission.fieldAt(time) : undefined);
     this.movers.show(moment);
     const { goal, goal_floor } = this.mission.stage;
-    const goalNow = this.mission.goalAt(time);
+    // What is done to a paused mission takes effect at its next step, and is shown already.
+    const shownUpTo = time >= this.mission.end && !this.mission.summary ? time + this.mission.stage.period : time;
+    const goalNow = this.mission.goalAt(shownUpTo);
     this.goal.show(goalNow, goal_floor + goalNow.position[2] - goal.position[2]);
     this.search.show(this.mission.traceAt(time));
     this.sensing.show(this.mission.traceAt(time));
     for (const part of Object.values(this.history)) part.show(time);
     for (const [layer, part] of Object.entries({ ...this.search.parts, ...this.sensing.parts, ...this.history }))
       part.visible = layers.has(layer as Layer);
+    this.added.forEach((walls, index) => {
+      walls.visible = this.mission.changes.added[index][0] <= shownUpTo + 1e-6;
+    });
     this.unmapped.forEach(({ walls }, index) => {
       walls.known = !this.mission.stage.lidar && this.mission.discoveredAt(index) <= time + 1e-6;
     });
@@ -181,7 +202,7 @@ export class World extends Group {
         text: `discovered at ${at.toFixed(1)} s`,
         color: COLORS.unmapped,
       }));
-    const push = mission.stage.pushes.filter(({ at }) => isRecent(at)).at(-1);
+    const push = mission.changes.pushes.filter(({ at }) => isRecent(at)).at(-1);
     const stuck = mission.summary?.stuck;
     if (stuck && time >= stuck.since_s) {
       const at = new Vector3(...stuck.position).sub(new Vector3(...mission.stage.origin)).setZ(overRobot.z);

@@ -102,7 +102,12 @@ impl Guide for Driver {
             None => self.descend(task, state),
         };
         let braking = (EFFORT * car.acceleration).min(wheels.speed.1 / hold);
-        let pace = speed.abs().min(task.speed_within_sight(car.extent.norm(), hold, braking));
+        let (place, stopping) = (car.robot.position(state), speed * speed / (2.0 * braking) + 2.0 * speed.abs() * hold);
+        let zoned = (0..4).map(|quarter| stopping * f64::from(quarter) / 4.0).filter(|_| !task.scene.zones.is_empty());
+        let zoned = zoned.map(|gap| {
+            Route::speed_before(task.speed_limit(place, gap + stopping / 4.0), gap - 2.0 * speed.abs() * hold, braking)
+        });
+        let pace = zoned.fold(speed.abs(), f64::min).min(task.speed_within_sight(car.extent.norm(), hold, braking));
         let mut speed = speed.signum() * Route::perturbed_speed(pace, faster, BACKING * wheels.speed.1);
         let turn = car.turn_for(curvature + leftward / car.turning_radius, speed).clamp(wheels.turn.0, wheels.turn.1);
         if let Some(steer) = car.motion(state)[1].filter(|_| wheels.wheelbase.is_some()) {

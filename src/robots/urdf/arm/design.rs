@@ -27,7 +27,8 @@ pub struct Design {
     pub planned: Vec<usize>,
     /// The link whose origin is the reference point.
     pub tip: usize,
-    pub target: Target,
+    /// One for each stop of a tour.
+    pub targets: Vec<Target>,
     pub outline: Outline,
     /// The seconds in which all joints can reach their top speed, in most poses and in the easiest.
     pub ramp: f64,
@@ -41,28 +42,36 @@ impl Design {
         model: Model,
         build: &Build,
         (start, given): (&[f64], &BTreeMap<usize, f64>),
-        aim: &Aim,
+        aims: &[Aim],
     ) -> Result<Self, Fault> {
         let mut assembly = model.assemble(Pose::identity(), start, |_| true)?;
         assembly.mechanism.is_fixed = true;
         if assembly.moved.is_empty() {
             return Err(model.links[0].mark.fault("an arm needs a joint that moves, and this robot has none").into());
         }
-        let (target, tip) = match aim {
-            Aim::Joints { positions, tolerance } => {
-                let named = named_positions(&model, positions, "goal.positions")?;
-                let positions = assembly.moved.iter().map(|link| named.get(link).copied()).collect();
-                (Target::Joints { positions, tolerance: *tolerance }, wrist(&model))
-            }
-            Aim::Link { name, turn } => {
-                (Target::Link { turn: *turn }, model.find_link(name).map_err(field("goal.name"))?)
-            }
-            Aim::Place => (Target::Link { turn: None }, wrist(&model)),
-        };
+        let (mut targets, mut tip) = (Vec::new(), None);
+        for aim in aims {
+            targets.push(match aim {
+                Aim::Joints { positions, tolerance } => {
+                    let named = named_positions(&model, positions, "goal.positions")?;
+                    let positions = assembly.moved.iter().map(|link| named.get(link).copied()).collect();
+                    Target::Joints { positions, tolerance: *tolerance }
+                }
+                Aim::Link { name, turn } => {
+                    let link = model.find_link(name).map_err(field("goal.name"))?;
+                    if *tip.get_or_insert(link) != link {
+                        return Err(field("goal")(Problem::new("every `Link` of a tour must name the same link")));
+                    }
+                    Target::Link { turn: *turn }
+                }
+                Aim::Place => Target::Link { turn: None },
+            });
+        }
+        let (tip, is_named) =
+            (tip.unwrap_or_else(|| wrist(&model)), |joint| targets.iter().any(|it| it.position(joint).is_some()));
         let (place, mechanism) = (&build.start, &assembly.mechanism);
         let mut bodies = vec![assembly.seats[tip].0];
-        bodies
-            .extend((0..assembly.moved.len()).filter(|&joint| target.position(joint).is_some()).map(|joint| joint + 1));
+        bodies.extend((0..assembly.moved.len()).filter(|&joint| is_named(joint)).map(|joint| joint + 1));
         let leader = |joint: usize| mechanism.joints[joint].mimic.map_or(joint, |mimic| mimic.leader);
         let mut planned = Vec::from_iter(bodies.into_iter().flat_map(|body| mechanism.chain(body)).map(leader));
         planned.sort_unstable();
@@ -76,7 +85,7 @@ impl Design {
                 Vec3::new(place.x, place.y, place.z.unwrap_or_default()),
                 Vec3::z() * radians(place.heading_deg),
             ),
-            joints: limits(&model, &assembly, build, (&start, &target)),
+            joints: limits(&model, &assembly, build, (&start, &targets)),
             outline: Outline::new(&model, &assembly)?,
             max_efforts: Vec::new(),
             ramp: 0.0,
@@ -87,7 +96,7 @@ impl Design {
             start,
             planned,
             tip,
-            target,
+            targets,
         };
         design.size_motors(build.max_effort);
         let random = &mut Random::new(1);
@@ -251,15 +260,17 @@ fn wrist(model: &Model) -> usize {
     model.lineage(leaves[0]).find(is_shared).filter(|&link| depth(link) > 0).unwrap_or(leaves[0])
 }
 
-fn limits(model: &Model, assembly: &Assembly, build: &Build, (start, target): (&[f64], &Target)) -> Vec<Joint> {
+fn limits(model: &Model, assembly: &Assembly, build: &Build, (start, targets): (&[f64], &[Target])) -> Vec<Joint> {
     /// In rad/s and m/s, for a joint that states none. Some files state one that no step could follow.
     const USUAL: (f64, f64) = (1.5, 0.3);
     const FASTEST: (f64, f64) = (TAU, 2.0);
     let count = assembly.moved.len();
     let mut joints = Vec::from_iter(assembly.moved.iter().enumerate().map(|(index, &link)| {
-        let (joint, end) = (model.joint(link), target.position(index).unwrap_or(start[index]));
+        let (joint, ends) = (model.joint(link), targets.iter().filter_map(|target| target.position(index)));
+        let (least, most) =
+            ends.fold((start[index], start[index]), |(least, most), end| (least.min(end), most.max(end)));
         // One that turns without end is planned within half a turn of where it has to be.
-        let (low, high) = joint.range.unwrap_or((start[index].min(end) - TAU / 2.0, start[index].max(end) + TAU / 2.0));
+        let (low, high) = joint.range.unwrap_or((least - TAU / 2.0, most + TAU / 2.0));
         let (usual, fastest) = if joint.slides { (USUAL.1, FASTEST.1) } else { (USUAL.0, FASTEST.0) };
         let top_speed = joint.max_speed.or(build.max_speed).unwrap_or(usual).min(fastest);
         Joint { position: FIRST_JOINT + index, rate: FIRST_JOINT + count + index, low, high, top_speed }

@@ -36,7 +36,9 @@ impl Design {
         if goal.kind != GoalKind::Joints {
             return goal;
         }
-        let pose = Numbers::from_fn(self.start.len(), |joint| self.target.position(joint).unwrap_or(self.start[joint]));
+        let pose = Numbers::from_fn(self.start.len(), |joint| {
+            self.targets[goal.stop].position(joint).unwrap_or(self.start[joint])
+        });
         let position = self.tip_pose(&self.poses(&pose)).translation.vector;
         Goal { position, radius: self.outline.radius / 2.0, has_height: true, ..goal }
     }
@@ -72,7 +74,7 @@ impl Design {
         const AT_REST: f64 = 0.02;
         let is_still =
             || self.planned.iter().all(|&joint| rates[joint].abs() <= AT_REST * self.joints[joint].top_speed);
-        match (&self.target, goal.kind) {
+        match (&self.targets[goal.stop], goal.kind) {
             (Target::Joints { positions: wanted, tolerance }, GoalKind::Joints) => {
                 let is_near = |(wanted, position): (&Option<f64>, &f64)| {
                     wanted.is_none_or(|at| (at - position).abs() <= *tolerance)
@@ -100,7 +102,7 @@ impl Design {
         let anywhere = self.random_pose(random, &|joint| self.planned.contains(&joint));
         let mut pose = self.start.lerp(&anywhere, random.between(-0.5, 1.5).clamp(0.0, 1.0));
         let leeway = if random.chance(0.8) { LEEWAY } else { 0.0 };
-        match (&self.target, goal.kind) {
+        match (&self.targets[goal.stop], goal.kind) {
             (Target::Joints { positions, tolerance }, GoalKind::Joints) => {
                 for (index, wanted) in positions.iter().enumerate() {
                     let (joint, offset) = (self.joints[index], leeway * tolerance * random.within(1.0));

@@ -40,6 +40,9 @@ impl Controller {
         const REVERSING: f64 = 0.35;
         let (radius, limits, speed) =
             (self.design.silhouette.half_width(), &self.design.limits, self.design.motion(base)[1].x.max(0.0));
+        if let Some(heading) = task.goal.final_heading(base.position) {
+            return Course { velocity: Vec3::zeros(), heading };
+        }
         let route = Route::downhill(task, base.position, radius);
         let aim = (route.point_at(AIM.0 * radius + AIM.1 * speed) - base.position).xy();
         let off_course = wrap_angle(bearing(aim) - base.heading());
@@ -75,7 +78,9 @@ impl Controller {
             .unwrap_or_default();
         let across = Vec3::z().cross(&aim) * leftward + Vec3::z() * upward;
         // A scanner may not see behind it.
-        let heading = if task.sight.is_some() && aim.xy().norm() > 0.5 { bearing(aim.xy()) } else { base.heading() };
+        let looking = (task.sight.is_some() && aim.xy().norm() > 0.5).then(|| bearing(aim.xy()));
+        let wanted = task.goal.heading.map_or(base.heading(), |(heading, _)| heading);
+        let heading = task.goal.final_heading(base.position).or(looking).unwrap_or(wanted);
         Course { velocity: aim * speed + across * ACROSS * speed.abs().max(limits.cruise / 8.0), heading }
     }
 }
@@ -84,6 +89,9 @@ impl Guide for Controller {
     fn cost_to_go(&self, task: &Task, state: &State) -> f64 {
         let (base, Limits { cruise, acceleration, yaw_rate, .. }) =
             (Base::from_values(&state.values), self.design.limits);
+        if let Some(turn) = task.final_turn(base.position, base.heading()) {
+            return turn.abs() / yaw_rate;
+        }
         let (distance, downhill) = (task.navigation.value(base.position), task.navigation.downhill(base.position));
         let wanted = downhill * cruise.min((acceleration * distance + task.goal.max_speed.powi(2)).sqrt());
         let missing = wanted - base.to_world(self.design.motion(&base)[1]);

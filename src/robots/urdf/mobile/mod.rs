@@ -252,7 +252,7 @@ impl DynRobot for Mobile {
     }
 
     fn in_goal(&self, state: &State, goal: &Goal) -> bool {
-        goal.admits(self.position(state), self.speed(state))
+        goal.admits(self.position(state), self.speed(state)) && goal.is_faced(|| (self as &dyn DynRobot).heading(state))
     }
 
     /// Halfway up, as its axle may be below a sill.
