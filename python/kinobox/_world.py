@@ -43,7 +43,11 @@ class World:
     """
 
     def __init__(
-        self, read: Callable[[_native.Loader], _native.World], set: Overrides, gains: StrPath | None, robot: Robot | None
+        self,
+        read: Callable[[_native.Loader], _native.World],
+        set: Overrides,
+        gains: StrPath | None,
+        robot: Robot | None,
     ) -> None:
         self._bridge = Bridge(robot)
         with self._bridge.checked():

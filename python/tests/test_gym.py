@@ -21,7 +21,8 @@ CELL = {
 @pytest.mark.filterwarnings("ignore:.*infinity")
 @pytest.mark.parametrize("shield", [False, True])
 @pytest.mark.parametrize(
-    "name", ["office", "block_disturbed", "blimp_windy", "arm_grasp", "car_park", "crate_delivery", "urdf_arm", "patrol"]
+    "name",
+    ["office", "block_disturbed", "blimp_windy", "arm_grasp", "car_park", "crate_delivery", "urdf_arm", "patrol"],
 )
 def test_it_passes_gymnasiums_check(name, shield):
     check_env(gymnasium.make("kinobox/World-v0", world=name, shield=shield).unwrapped)

@@ -2,10 +2,10 @@ import math
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from mujoco_segway import Segway, fly
 
 import kinobox
 from kinobox import World
+from mujoco_segway import Segway, fly
 
 LIMITS = {"tilt": math.radians(25), "roll": math.radians(1), "speed": 3, "torque_left": 40, "torque_right": 40}
 

@@ -17,8 +17,9 @@ HALL = {
     "obstacles": [{"Box": {"center": np.array([5, 2.5]), "size": (1, 1)}}],
     "gains": {"k_a": 150},
 }
-HALL_TEXT = """World(format: 1, bounds: (x: (0, 10), y: (0, 5)), robot: Segway(start: (x: 1, y: 2.5)), gains: (k_a: 150),
-    goal: Reach(x: 9, y: 2.5, radius: 0.5), obstacles: [Box(center: (5, 2.5), size: (1, 1))])"""
+HALL_TEXT = """World(format: 1, bounds: (x: (0, 10), y: (0, 5)), robot: Segway(start: (x: 1, y: 2.5)),
+    gains: (k_a: 150), goal: Reach(x: 9, y: 2.5, radius: 0.5),
+    obstacles: [Box(center: (5, 2.5), size: (1, 1))])"""
 
 
 def untimed(fields):

@@ -1,4 +1,4 @@
-//! The most that kinobox accepts, so that no file can exhaust time or memory. `docs/limits.md` lists them.
+//! The most that kinobox accepts, so that no file can exhaust time or memory. `docs/running.md` lists them.
 
 pub const TEXT_BYTES: u64 = 16 << 20;
 pub const IMAGE_BYTES: u64 = 256 << 20;

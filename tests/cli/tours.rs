@@ -23,7 +23,7 @@ fn reached(sandbox: &Sandbox, world: &str, flags: &[&str]) -> Value {
 fn stop_rows(sandbox: &Sandbox, summary: &Value) -> Vec<usize> {
     let times = sandbox.column("t");
     let row = |stop: &Value| times.partition_point(|time| *time < stop.as_f64().unwrap() - 1e-6);
-    summary["stops_s"].as_array().unwrap().iter().map(row).collect()
+    summary["stops_s"].as_array().unwrap().iter().chain([&summary["mission_s"]]).map(row).collect()
 }
 
 #[test]
