@@ -139,7 +139,7 @@ fn ordinary_files_give_the_same_motion() {
 fn mistakes_are_shown_in_the_file_as_it_was_written() {
     let (sandbox, text) = (Sandbox::new(), problem("unicycle1_v0", "", ""));
     for (from, to, expected) in [
-        ("unicycle1_v0", "quad2d_v0", &["`quad2d_v0` is not supported", "car1_v0", "wall.yaml:10:"][..]),
+        ("unicycle1_v0", "boat_v0", &["`boat_v0` is not supported", "car1_v0", "wall.yaml:10:"][..]),
         ("obstacles:", "obstacels:", &["obstacels", "did you mean `obstacles`?"]),
         ("  obstacles:", "obstacles:", &["outside `environment`", "wall.yaml:5:"]),
         ("size:", "yaw: 0.7\n      size:", &["unknown field `yaw`", "wall.yaml:8:"]),

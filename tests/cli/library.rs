@@ -26,7 +26,7 @@ fn a_stepped_mission_is_the_run_and_leaves_the_same_folder() {
 
     let (summary, trajectory) = mission.finish().unwrap();
     assert_eq!((summary.outcome, summary.mission_s, summary.work), (Outcome::Reached, whole.mission_s, whole.work));
-    assert_eq!(trajectory.names().count(), 9);
+    assert_eq!(trajectory.names().count(), 10);
     for name in trajectory.names() {
         assert!(trajectory.column(name).unwrap() == sandbox.column(name), "{name}");
     }

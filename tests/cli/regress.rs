@@ -379,7 +379,7 @@ fn chosen_cases_are_run_and_blessed_alone() {
     let nearer = ["--baseline", "base.ron", "--set", "goal.x=7"];
     let chosen = regress(&sandbox, &[&nearer[..], &["--case", "two", "--bless"]].concat());
     assert_eq!(of_each_case(&chosen, "/name"), json!(["two"]));
-    let verdicts = of_each_case(&regress(&sandbox, &["--baseline", "base.ron"]), "/baseline/verdict");
+    let verdicts = of_each_case(&regress(&sandbox, &["--baseline", "base.ron"]), "/baseline/change");
     assert!(verdicts[0] == "identical" && verdicts[1] != "identical" && verdicts[1] != "new", "{verdicts}");
     regress(&sandbox, &["--case", "three"]).assert_refused(&["three"]);
 }

@@ -19,7 +19,7 @@ fn reached(sandbox: &Sandbox, world: &str, flags: &[&str]) -> Value {
     summary
 }
 
-/// The row of the trajectory at which each stop was reached.
+/// The row of the trajectory at which the robot was done with each stop.
 fn stop_rows(sandbox: &Sandbox, summary: &Value) -> Vec<usize> {
     let times = sandbox.column("t");
     let row = |stop: &Value| times.partition_point(|time| *time < stop.as_f64().unwrap() - 1e-6);
@@ -49,7 +49,7 @@ fn a_wait_is_spent_at_its_stop() {
     for robot in [SEGWAY, "Segway(start: (x: 1, y: 2), body_mass: 60, max_speed: 0.8, mast_length: 0.9)"] {
         let sandbox = hall(robot, goal, "");
         let first = stop_rows(&sandbox, &reached(&sandbox, "hall.ron", &[]))[0];
-        assert!(sandbox.column("x")[first..first + 300].iter().all(|x| (x - 4.0).abs() < 0.5));
+        assert!(sandbox.column("x")[first - 300..first].iter().all(|x| (x - 4.0).abs() < 0.5));
     }
     let early = hall(SEGWAY, "Tour(stops: [Wait(seconds: 1), Reach(x: 4, y: 2, radius: 0.4)])", "");
     early.kinobox(&["check", "hall.ron"]).assert_refused(&["hall.ron:1:", "must follow a stop"]);
@@ -73,7 +73,8 @@ fn every_robot_with_a_heading_can_end_at_one() {
         println!("{robot} {flags:?}");
         sandbox.write("turn.ron", hall(robot, "Reach(x: 5, y: 2, radius: 0.5, heading_deg: 120)", "").read("hall.ron"));
         reached(&sandbox, "turn.ron", flags);
-        let last = *sandbox.column("heading").last().unwrap();
+        let column = if robot.starts_with("Urdf") { "base_heading" } else { "heading" };
+        let last = *sandbox.column(column).last().unwrap();
         assert!(wrap_angle(last - 120_f64.to_radians()).abs() <= 5_f64.to_radians() + 1e-6, "{last}");
     }
 }

@@ -30,15 +30,15 @@ use ways::Ways;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct IlqrSettings {
-    /// How many guesses are optimised. There are more only while none has worked.
+    /// How many guesses are optimised, not counting those that end far from legal. There are more only while none has worked.
     pub attempts: u32,
-    /// With a trajectory in hand, no attempt is begun after this much work, in physics steps.
+    /// No attempt is begun after this much work since the first trajectory, in physics steps.
     pub effort: u64,
 }
 
 impl Default for IlqrSettings {
     fn default() -> Self {
-        Self { attempts: 24, effort: 500_000 }
+        Self { attempts: 24, effort: 400_000 }
     }
 }
 
@@ -56,7 +56,11 @@ pub struct Optimizer {
     problem: Problem,
     ways: Ways,
     attempts: u32,
+    /// The attempts that ended far from legal.
+    stuck: u32,
     best: Option<Trajectory>,
+    /// The work done when there first was one.
+    first_work: Option<u64>,
     solutions: Vec<Solution>,
     began: Duration,
     /// The first tree, and every guess.
@@ -67,7 +71,17 @@ impl Optimizer {
     pub fn new(search: &mut Search) -> Self {
         let (began, problem) = (ThreadTime::now().as_duration(), Problem::new(search));
         let ways = Ways::new(search, &problem);
-        Self { problem, ways, attempts: 0, best: None, solutions: Vec::new(), began, traces: Vec::new() }
+        Self {
+            problem,
+            ways,
+            attempts: 0,
+            stuck: 0,
+            best: None,
+            first_work: None,
+            solutions: Vec::new(),
+            began,
+            traces: Vec::new(),
+        }
     }
 
     fn guess(&mut self, search: &mut Search, failures: u32) -> Option<(Trajectory, Start)> {
@@ -93,20 +107,30 @@ impl Optimizer {
 impl Planner for Optimizer {
     fn grow(&mut self, search: &mut Search) -> Found {
         let (failures, to_beat) = self.best.as_ref().map_or((self.attempts, f64::INFINITY), |best| (0, best.seconds()));
-        let guess = self.guess(search, failures);
-        match guess.map(|(guess, start)| refine::refine(search, &self.problem, guess, start, to_beat)) {
+        let is_wary = search.random.chance(0.7 * f64::from(self.stuck) / f64::from(self.attempts + 1));
+        let schedule = if is_wary { refine::LEGAL_FIRST } else { refine::QUICK_FIRST };
+        // Stiff penalties let a trajectory shrink only slowly, so some of those attempts go on with the best.
+        let guess = match self.best.as_ref().filter(|_| is_wary && search.random.chance(0.4)) {
+            Some(best) => Some((best.clone(), Start::Legal)),
+            None => self.guess(search, failures),
+        };
+        match guess.map(|guess| refine::refine(search, &self.problem, guess, schedule, to_beat)) {
             Some(Ok(better)) => {
                 let cpu_s = ThreadTime::now().as_duration().saturating_sub(self.began).as_secs_f64();
                 self.solutions.push(Solution { cost_s: (better.seconds() * 1e9).round() / 1e9, cpu_s });
                 self.best = Some(better);
+                self.first_work.get_or_insert(search.propagator.work().cost());
             }
-            Some(Err(Some(stuck))) => self.ways.shun(self.problem.place(&stuck)),
+            Some(Err(Some(worst))) => {
+                self.stuck += 1;
+                self.ways.shun(self.problem.place(&worst));
+            }
             _ => {}
         }
         self.attempts += 1;
         let settings = &search.problem.settings.ilqr;
-        let enough = self.attempts >= settings.attempts
-            || search.propagator.work().cost() > settings.effort
+        let enough = self.attempts - self.stuck >= settings.attempts
+            || self.first_work.is_some_and(|first| search.propagator.work().cost() - first > settings.effort)
             || refine::is_out_of_budget(search);
         if let Some(best) = self.best.take_if(|_| enough) {
             drive(search, &self.problem, &best);
@@ -132,7 +156,6 @@ fn drive(search: &mut Search, problem: &Problem, trajectory: &Trajectory) {
 
 /// Adds a quicker branch to the goal than the one that ends at `last`, if the optimiser can make one of that.
 pub fn quicken(search: &mut Search, last: NodeId) {
-    const ATTEMPTS: u32 = 3;
     let (problem, tree, robot) = (Problem::new(search), &*search.tree, &search.problem.robot);
     let (mut guess, mut before) = (Trajectory::at(problem.start), ROOT);
     for node in tree.path_to(last).into_iter().skip(1) {
@@ -144,9 +167,9 @@ pub fn quicken(search: &mut Search, last: NodeId) {
         before = node;
     }
     let mut best: Option<Trajectory> = None;
-    for _ in 0..ATTEMPTS {
+    for schedule in [refine::QUICK_FIRST, refine::QUICK_FIRST, refine::LEGAL_FIRST] {
         let to_beat = best.as_ref().unwrap_or(&guess).seconds();
-        best = refine::refine(search, &problem, guess.clone(), Start::Legal, to_beat).ok().or(best);
+        best = refine::refine(search, &problem, (guess.clone(), Start::Legal), schedule, to_beat).ok().or(best);
     }
     best.iter().for_each(|best| drive(search, &problem, best));
 }

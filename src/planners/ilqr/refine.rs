@@ -14,23 +14,31 @@ pub enum Start {
     Rough,
 }
 
-/// The weights of the penalties, the gaps and time in each stage. Soft ones let the trajectory slide into shape.
-const SHAPING: [(f64, f64, f64); 5] =
+/// The weights of the penalties, the gaps and time in each stage.
+pub type Schedule = [(f64, f64, f64); 5];
+/// Soft penalties let the trajectory slide into shape, but can iron out a shunt or a swing that is needed.
+pub const QUICK_FIRST: Schedule =
     [(10.0, 10.0, 0.1), (3.0, 30.0, 1.0), (20.0, 100.0, 1.0), (150.0, 1e3, 1.0), (1e3, 1e4, 1.0)];
+/// Time counts only once the penalties are too stiff to be traded for it.
+pub const LEGAL_FIRST: Schedule =
+    [(10.0, 10.0, 0.1), (30.0, 100.0, 0.03), (200.0, 1e3, 0.1), (1e3, 1e4, 0.5), (1e3, 1e4, 1.0)];
+const SOFT_STAGES: usize = 3;
 /// Past the soft stages, a guess is given up if its violation is more than this for each cell crossed.
 const HOPELESS: f64 = 0.3;
 /// A guess that stops short needs this many knots in hand to get there.
 const SPARE_KNOTS: usize = 4;
 /// Whole time steps may need more time than free ones. These many knots are tried, for each so many.
-const MORE_KNOTS: ([usize; 6], usize) = ([0, 1, 2, 4, 8, 16], 300);
+const MORE_KNOTS: ([usize; 7], usize) = ([0, 1, 2, 4, 8, 16, 32], 300);
+/// An unstable robot turns the least gap into a great saving of time, so its gaps are made dearer still.
+const STIFFENING: [(f64, f64); 2] = [(3e3, 1e5), (9e3, 1e6)];
 
 /// It gives up once it is clear that the result will take more than `to_beat` seconds. If no legal trajectory came of
 /// the guess, the error is the state that was worst.
 pub fn refine(
     search: &mut Search,
     problem: &Problem,
-    mut trajectory: Trajectory,
-    start: Start,
+    (mut trajectory, start): (Trajectory, Start),
+    schedule: Schedule,
     to_beat: f64,
 ) -> Result<Trajectory, Option<StateVector>> {
     let knots_in = |trajectory: &Trajectory, stride: u32| {
@@ -38,33 +46,47 @@ pub fn refine(
     };
     let coarse = (problem.cell_seconds / problem.knot_seconds).round().max(1.0) as u32;
     let fine = coarse.div_ceil(3);
-    // Soft penalties and long knots can also iron out a shunt that is needed, so some attempts go without them.
+    // Long knots can also iron out a shunt, so some attempts go without them and without the softest stages.
     let (first, coarse) = match start {
         Start::Rough => (0, coarse),
         Start::Legal => (1 + search.random.below(3), if search.random.chance(0.5) { fine } else { coarse }),
     };
     let mut spare_knots = SPARE_KNOTS;
-    for (index, (penalties, gaps, haste)) in SHAPING.into_iter().enumerate().skip(first) {
-        if start == Start::Rough && index == 1 {
+    for (index, (penalties, gaps, haste)) in schedule.into_iter().enumerate().skip(first) {
+        let is_hasty = haste >= 0.5;
+        if start == Start::Rough && index == 1 && is_hasty {
             continue;
         }
-        let stride = if index + 1 < SHAPING.len() { coarse } else { fine };
-        let stage = Stage { stride, penalties, gaps, haste, iterations: 80, worth: 2e-4 };
+        // A gap lets wheels slide sideways instead of shunting, so a robot that rolls has them only while it must.
+        let slides = !problem.rolls || start == Start::Rough && index < SOFT_STAGES;
+        let gaps = if slides { gaps } else { f64::INFINITY };
+        let stride = if index + 1 < schedule.len() { coarse } else { fine };
         trajectory = trajectory.resampled(knots_in(&trajectory, stride) + std::mem::take(&mut spare_knots));
-        let violation =
-            solver::improve(problem, stage, &mut trajectory, &mut |trial| charge(search, problem, stride, trial));
+        let stage = Stage { stride, penalties, gaps, haste, iterations: 80, worth: 2e-4 };
+        let violation = improve(search, problem, stage, &mut trajectory);
         // The softer the penalties, the more a later stage may still gain.
-        if index > 0 && trajectory.seconds() > to_beat * (1.0 + 0.5 / penalties) || is_out_of_budget(search) {
+        if is_hasty && trajectory.seconds() > to_beat * (1.0 + 0.5 / penalties + (1.0 - haste) / 5.0)
+            || is_out_of_budget(search)
+        {
             return Err(None);
         }
-        if index > 2 && violation > HOPELESS * trajectory.seconds() / problem.cell_seconds {
+        if index >= SOFT_STAGES && violation > HOPELESS * trajectory.seconds() / problem.cell_seconds {
             return Err(Some(worst(problem, &trajectory)));
         }
+    }
+    for (penalties, gaps) in STIFFENING.into_iter().filter(|_| !problem.rolls) {
+        trajectory = trajectory.resampled(knots_in(&trajectory, fine));
+        let stage = Stage { stride: fine, penalties, gaps, haste: 1.0, iterations: 40, worth: 2e-4 };
+        improve(search, problem, stage, &mut trajectory);
     }
     let fewest = knots_in(&trajectory, 1);
     let counts = MORE_KNOTS.0.into_iter().map(|more| fewest + more * fewest.div_ceil(MORE_KNOTS.1));
     let mut counts = counts.take_while(|&count| (count as f64 + 0.5) * problem.knot_seconds < to_beat);
-    counts.find_map(|count| finish(search, problem, trajectory.resampled(count))).ok_or(None)
+    counts.find_map(|count| finish(search, problem, &mut trajectory, count)).ok_or(None)
+}
+
+fn improve(search: &mut Search, problem: &Problem, stage: Stage, trajectory: &mut Trajectory) -> f64 {
+    solver::improve(problem, stage, trajectory, &mut |trial| charge(search, problem, stage.stride, trial))
 }
 
 fn worst(problem: &Problem, trajectory: &Trajectory) -> StateVector {
@@ -73,20 +95,28 @@ fn worst(problem: &Problem, trajectory: &Trajectory) -> StateVector {
     worst.map_or(problem.start, |(state, _)| *state)
 }
 
-/// Makes a legal trajectory of as many knots, each of a whole number of time steps, if there is one near.
-fn finish(search: &mut Search, problem: &Problem, mut trajectory: Trajectory) -> Option<Trajectory> {
+/// Makes a legal trajectory of `count` knots, each of a whole number of time steps, if there is one near `shaped`.
+/// What is gained on the gaps stays in that, for the next count.
+fn finish(search: &mut Search, problem: &Problem, shaped: &mut Trajectory, count: usize) -> Option<Trajectory> {
     /// Gaps that cost less than this are small enough for feedback to close.
     const NEARLY: f64 = 0.01;
+    let mut trajectory = shaped.resampled(count);
     trajectory.knots.iter_mut().for_each(|knot| knot.seconds = problem.knot_seconds);
-    let stage = Stage { stride: 1, penalties: 1e3, gaps: 1e4, haste: 0.0, iterations: 25, worth: 0.05 };
-    let violation = solver::improve(problem, stage, &mut trajectory, &mut |trial| charge(search, problem, 1, trial));
-    let mut legal = false;
-    if violation < NEARLY {
-        solver::improve(problem, Stage { gaps: f64::INFINITY, ..stage }, &mut trajectory, &mut |trial| {
-            legal = problem.arrives(&trial.states[trial.knots.len()]) && is_legal(search, problem, trial);
-            legal || charge(search, problem, 1, trial)
-        });
+    let mut stage = Stage { stride: 1, penalties: 1e3, gaps: 1e4, haste: 0.0, iterations: 25, worth: 0.05 };
+    if problem.rolls {
+        (stage.iterations, stage.worth) = (100, 2e-4);
+    } else {
+        let violation = improve(search, problem, stage, &mut trajectory);
+        shaped.clone_from(&trajectory);
+        if violation >= NEARLY {
+            return None;
+        }
     }
+    let mut legal = false;
+    solver::improve(problem, Stage { gaps: f64::INFINITY, ..stage }, &mut trajectory, &mut |trial| {
+        legal = problem.arrives(&trial.states[count]) && is_legal(search, problem, trial);
+        legal || charge(search, problem, 1, trial)
+    });
     legal.then_some(trajectory)
 }
 
