@@ -86,7 +86,7 @@ impl Optimizer {
 
     fn guess(&mut self, search: &mut Search, failures: u32) -> Option<(Trajectory, Start)> {
         const MOST_TRACES: usize = 1500;
-        const SKETCH_EVERY: u32 = 3;
+        const SKETCH_EVERY: u32 = 2;
         let problem = &self.problem;
         let wants_traces = search.problem.tracing && self.traces.len() < 2 * MOST_TRACES;
         let guess = if problem.suits_a_tree() && !self.attempts.is_multiple_of(SKETCH_EVERY) {

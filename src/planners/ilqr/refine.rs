@@ -58,7 +58,7 @@ pub fn refine(
             continue;
         }
         // A gap lets wheels slide sideways instead of shunting, so a robot that rolls has them only while it must.
-        let slides = !problem.rolls || start == Start::Rough && index < SOFT_STAGES;
+        let slides = !problem.rolls || start == Start::Rough && index <= SOFT_STAGES;
         let gaps = if slides { gaps } else { f64::INFINITY };
         let stride = if index + 1 < schedule.len() { coarse } else { fine };
         trajectory = trajectory.resampled(knots_in(&trajectory, stride) + std::mem::take(&mut spare_knots));
