@@ -123,6 +123,15 @@ def test_threads_share_a_world():
     assert together == [untimed(world.run(seed).summary) for seed in (1, 2)]
 
 
+@pytest.fixture
+def ctrl_c_handled():
+    """A shell starts a background job with Ctrl-C ignored, and Python then leaves it so."""
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, inherited)
+
+
+@pytest.mark.usefixtures("ctrl_c_handled")
 @pytest.mark.parametrize("work", ["run", "offline", "tune", "regress"])
 def test_long_work_leaves_the_gil_free_and_stops_on_ctrl_c(work):
     """Each would take hours. The thread that sends Ctrl-C can run only while the GIL is free."""
