@@ -25,7 +25,8 @@ fn tidied(source: &Source) -> Result<String, Problem> {
         let rest = &text[start..];
         let marks = [("<!--", "-->"), ("<?", "?>"), ("<![CDATA[", "]]>"), ("<!DOCTYPE", ">")];
         let (opening, closing) = marks.into_iter().find(|(opening, _)| rest.starts_with(opening)).unwrap_or(("<", ">"));
-        let Some(length) = rest[opening.len()..].find(closing) else { break };
+        let inside = &rest[opening.len()..];
+        let Some(length) = (if opening == "<" { tag_length(inside) } else { inside.find(closing) }) else { break };
         at = start + opening.len() + length + closing.len();
         let (tag, mut quote) = (&mut bytes[start..at], None);
         match opening {
@@ -37,8 +38,7 @@ fn tidied(source: &Source) -> Result<String, Problem> {
             "<" => {
                 depth = match tag {
                     [_, b'/', ..] => depth.saturating_sub(1),
-                    // A `>` in a value ends the tag early here, and must not hide that it opens an element.
-                    [.., b'/', _] if tag.iter().fold(None, within_quotes).is_none() => depth,
+                    [.., b'/', _] => depth,
                     _ => depth + 1,
                 };
                 for byte in tag {
@@ -54,6 +54,15 @@ fn tidied(source: &Source) -> Result<String, Problem> {
         }
     }
     Ok(String::from_utf8_lossy(&bytes).into_owned())
+}
+
+/// The offset of the first `>` that is not in an attribute's value.
+fn tag_length(text: &str) -> Option<usize> {
+    let mut quote = None;
+    text.bytes().position(|byte| {
+        quote = within_quotes(quote, &byte);
+        byte == b'>' && quote.is_none()
+    })
 }
 
 /// The quotation mark that is open after `byte`.
@@ -141,5 +150,18 @@ fn root_element(mut text: &str) -> Option<&str> {
         } else if !text.starts_with(['?', '!']) {
             return text.split(|c: char| c.is_whitespace() || "/>".contains(c)).next();
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_greater_than_sign_in_a_value_does_not_change_the_nesting() {
+        let count = |text: String| read(&Source::new("test.xml", &text), |root| Ok(root.children().count()));
+        assert_eq!(count(format!("<r>{}</r>", "<a v='${x > 1}'/>".repeat(200))).unwrap(), 200);
+        let nested = count("<a v='/>'>".repeat(200) + &"</a>".repeat(200));
+        assert!(nested.unwrap_err().to_string().contains("nested more than"));
     }
 }
