@@ -7,6 +7,7 @@ use crate::geometry::{Pose, Vec3};
 use nalgebra::{Quaternion, UnitQuaternion};
 use roxmltree::Node;
 use std::collections::HashMap;
+use std::f64::consts::FRAC_PI_2;
 
 pub struct Frames<'a, 'i> {
     source: &'a Source,
@@ -65,5 +66,32 @@ impl<'a, 'i> Frames<'a, 'i> {
             return Err(xml::fault(self.source, pose, format!("this is over {:e} m away", limits::COORDINATE)));
         }
         Ok(Pose::from_parts(Vec3::from(position).into(), rotation))
+    }
+}
+
+/// At a pitch of a quarter turn, roll and yaw share an axis, and nalgebra may work both out from rounding errors alone.
+pub fn roll_pitch_yaw(rotation: &UnitQuaternion<f64>) -> [f64; 3] {
+    let matrix = rotation.to_rotation_matrix();
+    if matrix[(0, 0)].hypot(matrix[(1, 0)]) > 1e-9 {
+        return rotation.euler_angles().into();
+    }
+    let sign = -matrix[(2, 0)].signum();
+    [(sign * matrix[(0, 1)]).atan2(sign * matrix[(0, 2)]), sign * FRAC_PI_2, 0.0]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_shape_on_its_side_keeps_its_heading() {
+        for pitch in [FRAC_PI_2, -FRAC_PI_2] {
+            for yaw_deg in (-180..180).step_by(15) {
+                let given = UnitQuaternion::from_euler_angles(0.0, pitch, f64::from(yaw_deg).to_radians());
+                let [roll, pitch, yaw] = roll_pitch_yaw(&given);
+                let found = UnitQuaternion::from_euler_angles(roll, pitch, yaw);
+                assert!((found * Vec3::z() - given * Vec3::z()).norm() < 1e-9, "at {yaw_deg} degrees");
+            }
+        }
     }
 }

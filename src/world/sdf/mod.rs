@@ -265,8 +265,7 @@ impl Reader<'_> {
         };
         let half_length = if shapes.len() == 3 { length()?.x / 2.0 } else { 0.0 };
         for (shape, shift) in shapes.drain(..).zip([0.0, half_length, -half_length]) {
-            let (at, (roll, pitch, yaw)) =
-                (pose * nalgebra::Point3::new(0.0, 0.0, shift), pose.rotation.euler_angles());
+            let at = pose * nalgebra::Point3::new(0.0, 0.0, shift);
             if !at.iter().all(|number| number.abs() <= limits::COORDINATE) {
                 return Err(xml::fault(
                     source,
@@ -279,7 +278,7 @@ impl Reader<'_> {
                 name: Some(name.into()),
                 shape,
                 at: at.into(),
-                rpy_deg: [roll, pitch, yaw].map(f64::to_degrees),
+                rpy_deg: frames::roll_pitch_yaw(&pose.rotation).map(f64::to_degrees),
             };
             let obstacle =
                 solid.build(name.into(), Path::new(""), self.assets, |problem| placed(source, collision, problem))?;
