@@ -7,6 +7,7 @@ use super::live::LiveMission;
 use crate::files::{Error, Problem, Source, write_atomically};
 use crate::planners::PlannerKind;
 use crate::record::RunFolder;
+use crate::robots::GoalKind;
 use crate::world::gains::{self, GainValues};
 use crate::world::{ChangeFile, Choices, Place, World, built_in, gentle_push};
 use serde::Deserialize;
@@ -146,6 +147,7 @@ impl Session {
             "planner": self.live.options.planner,
             "planners": PlannerKind::suited_to(self.world.robot()).collect::<Vec<_>>(),
             "gains": gains.collect::<Value>(),
+            "goal_is_fixed": (!is_known).then(|| self.goal_is_fixed()),
             "goal_is_moved": self.edits.goal.is_some(),
             "wind": self.world.scenario.disturbance.wind,
             "delay": self.world.scenario.disturbance.delay,
@@ -212,6 +214,17 @@ impl Session {
             Command::SaveGains { name } => return self.save_gains(&name).map(Some),
         }
         Ok(None)
+    }
+
+    /// Whether `MoveGoal` is refused wherever it points, so that the page should not offer it.
+    fn goal_is_fixed(&self) -> bool {
+        match self.world.scenario.goal.kind {
+            _ if !self.world.scenario.stops.is_empty() => true,
+            // These have no `x` and `y` to override.
+            GoalKind::Joints | GoalKind::Link | GoalKind::State => true,
+            GoalKind::Pose => self.draws_its_goal().unwrap_or(true),
+            GoalKind::Reach | GoalKind::Grasp | GoalKind::Deliver(_) => false,
+        }
     }
 
     fn draws_its_goal(&self) -> Result<bool, Error> {
@@ -299,4 +312,18 @@ fn stamp(path: &Path) -> Option<(SystemTime, u64)> {
 fn new_mission_name() -> String {
     use std::hash::{BuildHasher, RandomState};
     format!("{:016x}", RandomState::new().hash_one(()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_page_is_told_of_a_goal_that_cannot_be_moved() {
+        for (world, is_fixed) in [("door_1", false), ("patrol", true), ("car_park", true)] {
+            let mut session = Session::open(world.as_ref(), Choices::default(), true).unwrap();
+            assert_eq!(session.update(None, None)["goal_is_fixed"], is_fixed, "{world}");
+            assert_eq!(session.obey(Command::MoveGoal { x: 4.0, y: 5.0 }).is_err(), is_fixed, "{world}");
+        }
+    }
 }

@@ -199,6 +199,8 @@ export interface Update {
   planner: string;
   planners: string[];
   gains: Gain[];
+  /** Whether the goal cannot be moved, as in a tour. It comes with the stage. */
+  goal_is_fixed: boolean | null;
   goal_is_moved: boolean;
   wind: Point;
   delay: number;

@@ -86,6 +86,17 @@ test("a click moves the goal, and a mistake in the saved world shows as text", a
   });
 });
 
+test("the Goal tool is not offered on a tour", async (t) => {
+  const folder = scratchFolder(t);
+  writeFileSync(join(folder, "world.ron"), readFileSync("../worlds/patrol.ron"));
+  await withPage(await view(t, folder, "world.ron", "--paused"), 900, async (page) => {
+    await page.locator("#tools [value=goal]:disabled").waitFor();
+    assert.equal(await page.textContent("#tools [aria-pressed=true]"), "Obstacle");
+    writeFileSync(join(folder, "world.ron"), DOOR);
+    await page.locator("#tools [value=goal]:enabled").waitFor();
+  });
+});
+
 test("a push, a post, a delay and a typed gain are saved in a run that repeats", async (t) => {
   const folder = scratchFolder(t);
   await withPage(await view(t, folder, "door_1", "--paused"), 1366, async (page) => {

@@ -38,7 +38,13 @@ export class Tools {
     setText(byId("tool-hint"), HINTS[tool]);
   }
 
-  show({ goal_is_moved, wind, delay, usual }: Update): void {
+  private offerGoal(offered: boolean): void {
+    for (const button of this.buttons) button.disabled = !offered && button.value === "goal";
+    if (!offered && this.tool === "goal") this.choose("obstacle");
+  }
+
+  show({ goal_is_fixed, goal_is_moved, wind, delay, usual }: Update): void {
+    if (goal_is_fixed !== null) this.offerGoal(!goal_is_fixed);
     byId<HTMLButtonElement>("reset-goal").disabled = !goal_is_moved;
     [...wind, Number((1000 * delay).toFixed(3))].forEach((value, index) => {
       const input = this.disturbances[index];
