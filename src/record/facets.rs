@@ -54,16 +54,15 @@ impl Facets {
     }
 }
 
-/// The robot's solids, with about `most` triangles in all their meshes.
-pub fn solids(layout: &Layout, most: usize) -> Vec<Solid> {
-    let mut solids = layout.figure.solids();
+/// The same solids, with about `most` triangles in all their meshes.
+pub fn simplified_solids(mut solids: Vec<Solid>, most: usize) -> Vec<Solid> {
     let meshes = solids
         .iter_mut()
         .filter_map(|solid| if let Shape::Mesh { triangles } = &mut solid.shape { Some(triangles) } else { None });
     let meshes = Vec::from_iter(meshes);
     let total: usize = meshes.iter().map(|mesh| mesh.len()).sum();
     for mesh in meshes {
-        let few = simplified(mesh.iter().copied().map(Triangle).collect(), most * mesh.len() / total);
+        let few = simplified(mesh.iter().copied().map(Triangle).collect(), most * mesh.len() / total.max(1));
         *mesh = few.into_iter().map(|triangle| triangle.0).collect();
     }
     solids
@@ -107,4 +106,16 @@ fn patches(layout: &Layout, level: f64) -> Vec<Triangle> {
         }
     }
     triangles
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_robot_may_have_an_empty_mesh() {
+        let empty = Solid::new(0, Shape::Mesh { triangles: Vec::new().into() }, 0);
+        let solids = simplified_solids(vec![empty], 1000);
+        assert!(matches!(&solids[0].shape, Shape::Mesh { triangles } if triangles.is_empty()));
+    }
 }

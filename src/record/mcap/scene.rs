@@ -4,7 +4,7 @@ use super::foxglove::{Entity, WORLD, color, scene_update};
 use crate::geometry::{Obstacle, Pose, Triangle, Vec3};
 use crate::mission::Layout;
 use crate::planners::SearchTrace;
-use crate::record::facets::Facets;
+use crate::record::facets::{Facets, simplified_solids};
 use crate::record::shapes::outlines;
 use crate::robots::Shape;
 use serde_json::Value;
@@ -109,7 +109,7 @@ fn obstacle(layout: &Layout, facets: &Facets, origin: Vec3, time: f64, index: us
 pub fn robot(layout: &Layout) -> Value {
     /// Each takes some 200 bytes.
     const MOST_FACETS: usize = 30_000;
-    let solids = crate::record::facets::solids(layout, MOST_FACETS).into_iter().enumerate();
+    let solids = simplified_solids(layout.figure.solids(), MOST_FACETS).into_iter().enumerate();
     scene_update(
         solids.map(|(i, solid)| Entity::new(0.0, &body_frame(solid.body), &format!("solid_{i}")).solid(&solid)),
     )

@@ -4,7 +4,7 @@ use super::packed::Lines;
 use crate::geometry::{Bounds, Obstacle, Triangle, Vec2, Vec3};
 use crate::mission::Sensor;
 use crate::record::Recording;
-use crate::record::facets::{self, Facets};
+use crate::record::facets::{Facets, simplified_solids};
 use crate::record::shapes::outlines;
 use crate::robots::{Goal, Shape};
 use serde_json::{Value, json};
@@ -32,7 +32,7 @@ pub fn static_scene(recording: &Recording, origin: Vec3) -> Value {
         let path: Vec<_> = mover.path.iter().map(|point| relative(point.push(origin.z), origin)).collect();
         json!({ "radius": mover.radius, "z": heights(mover.z, &scene.bounds, origin), "speed": mover.speed, "path": path, "predictable": mover.predictable })
     });
-    let solids = facets::solids(layout, MOST_FACETS).into_iter().map(|solid| {
+    let solids = simplified_solids(layout.figure.solids(), MOST_FACETS).into_iter().map(|solid| {
         let (pose, mut shape) = (solid.body_from_shape, json!(solid.shape));
         if let Shape::Mesh { triangles } = &solid.shape {
             shape["facets"] = json!(Lines::new(&[triangles.as_flattened().into()], Vec3::zeros()));
