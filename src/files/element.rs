@@ -37,16 +37,15 @@ impl Element {
     }
 
     fn from_node(source: &Source, node: roxmltree::Node) -> Self {
-        let (name, start) = (node.tag_name().name(), node.range().start);
         Self {
-            name: name.into(),
+            name: node.tag_name().name().into(),
             attributes: node.attributes().map(|each| (each.name().into(), each.value().into())).collect(),
             children: node
                 .children()
                 .filter(|child| child.is_element())
                 .map(|at| Self::from_node(source, at))
                 .collect(),
-            mark: Mark { source: source.clone(), span: start..start + 1 + name.len() },
+            mark: Mark { source: source.clone(), span: xml::opening(node) },
         }
     }
 
@@ -77,7 +76,7 @@ impl Element {
 
     /// The `N` numbers of an attribute, unless it is absent or blank.
     pub fn numbers<const N: usize>(&self, attribute: &str) -> Result<Option<[f64; N]>, Problem> {
-        /// Nothing in a robot comes near this, in any SI unit, but for limits that stand for none.
+        /// No real value comes near this in any SI unit. Files write larger ones to mean "no limit".
         const HUGE: f64 = 1e9;
         let Some(text) = self.get(attribute).filter(|text| !text.trim().is_empty()) else { return Ok(None) };
         let number = |word: &str| xml::number(word.trim_end_matches(',')).map(|number| number.clamp(-HUGE, HUGE));

@@ -2,6 +2,7 @@
 
 pub const TEXT_BYTES: u64 = 16 << 20;
 pub const IMAGE_BYTES: u64 = 256 << 20;
+/// Of brackets in RON and in xacro expressions, and of SDF poses that are relative to each other.
 pub const NESTING: usize = 32;
 /// Counted before parsing, so that a file with far too much in it is refused quickly.
 pub const BRACKETS: usize = 1_200_000;
@@ -18,6 +19,7 @@ pub const TRIANGLES: usize = 2_200_000;
 pub const XML_NESTING: usize = 100;
 /// Of the models, links and shapes of an SDF world or the nodes of a COLLADA scene, once includes are spread out.
 pub const ELEMENTS: usize = 100_000;
+pub const SDF_INCLUDE_DEPTH: usize = 8;
 pub const LINKS: usize = 500;
 /// Of the joints of a robot that Rapier simulates.
 pub const MOVING_JOINTS: usize = 64;

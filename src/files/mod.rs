@@ -19,6 +19,7 @@ pub mod ron_spans;
 mod source;
 pub mod xacro;
 pub mod xml;
+mod xml_kinds;
 pub mod yaml;
 
 pub use self::png::png;
@@ -27,3 +28,4 @@ pub use polygon::review_ring;
 pub use problem::{Error, Problem};
 pub use review::{Places, Review};
 pub use source::{Source, read_bytes, resolve_path};
+pub use xml_kinds::refuse_xml;

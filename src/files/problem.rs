@@ -65,7 +65,7 @@ impl Problem {
         Self::new(format!("the field `{name}` is given twice")).help("remove one")
     }
 
-    /// That `doing` something with the file at `path` failed.
+    /// A failure to read or write the file at `path`. `doing` is the verb.
     pub fn io(doing: &str, path: &Path, error: &impl fmt::Display) -> Self {
         Self::new(format!("cannot {doing} {}: {error}", path.display()))
     }
@@ -76,7 +76,7 @@ fn nearest_name<'a>(found: &str, names: &[&'a str]) -> Option<&'a str> {
     let likeness = |name: &str| {
         let name = name.to_lowercase();
         let spelling = strsim::normalized_damerau_levenshtein(&found, &name);
-        // `mass` for `body_mass`, or `heading` for `heading_deg`, is likelier than any slip of the fingers.
+        // `mass` for `body_mass`, or `heading` for `heading_deg`, ranks just below one wrong letter in five.
         match found.len() {
             3.. if name.ends_with(&format!("_{found}")) => spelling.max(0.79),
             3.. if name.starts_with(&found) => spelling.max(0.78),
@@ -89,8 +89,10 @@ fn nearest_name<'a>(found: &str, names: &[&'a str]) -> Option<&'a str> {
 
 impl fmt::Display for Problem {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const LONGEST: usize = 400;
-        let message = &self.message[..self.message.floor_char_boundary(LONGEST)];
+        const LONGEST_MESSAGE: usize = 400;
+        /// In bytes. A longer line is given by its number, and not shown.
+        const LONGEST_LINE: usize = 10_000;
+        let message = &self.message[..self.message.floor_char_boundary(LONGEST_MESSAGE)];
         let level = if self.is_warning { Level::WARNING } else { Level::ERROR };
         let mut group = Group::with_title(level.primary_title(message));
         match &self.place {
@@ -103,7 +105,7 @@ impl fmt::Display for Problem {
                 let line = text[line_start..].lines().next().unwrap_or_default();
                 let (number, column) = (text[..line_start].matches('\n').count() + 1, start - line_start);
                 let name = source.path().display().to_string();
-                group = if line.len() > 25 * LONGEST {
+                group = if line.len() > LONGEST_LINE {
                     group.element(Origin::path(name).line(number).char_column(column + 1))
                 } else {
                     let end = line.ceil_char_boundary(span.end.saturating_sub(line_start).max(column + 1));
@@ -128,7 +130,7 @@ pub struct Error {
 }
 
 impl Error {
-    /// That of its first problem, with no place.
+    /// The message of its first problem, with no place.
     pub(crate) fn cause(&self) -> &str {
         self.problems.first().map_or("", |problem| &problem.message)
     }

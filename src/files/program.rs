@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 static LIBRARY: OnceLock<PathBuf> = OnceLock::new();
 
-/// For a shared library, whose executable is someone else's.
+/// Called when kinobox is a shared library, as the running executable is then another program, such as Python.
 pub fn set_library(path: PathBuf) {
     LIBRARY.get_or_init(|| path);
 }

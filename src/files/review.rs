@@ -9,11 +9,12 @@ pub type Places = Vec<(String, std::ops::Range<usize>)>;
 /// Values are named by paths such as `obstacles[2].size`, from which their place is found.
 pub struct Review {
     source: Source,
-    /// `--set` arguments; a mistake in what one of them set is laid at its door.
+    /// `--set` arguments. A mistake in a value that one of them set is reported at that argument.
     overrides: Vec<String>,
     /// Empty if the source is itself RON.
     pub places: Places,
-    /// Where a part of the file is, while that is checked as if it stood alone. A stop of a tour stands for `goal`.
+    /// The path of the part that is being checked, such as `changes[2]`; it goes before each reported path. For a stop
+    /// of a tour it replaces a leading `goal`.
     pub prefix: String,
     problems: Vec<Problem>,
     pub warnings: Vec<Problem>,
@@ -64,10 +65,7 @@ impl Review {
             (Some(&"goal"), Some((&"robot", _))) => path,
             _ => [prefix, path].concat(),
         };
-        let touches = |argument: &&String| {
-            let set = ron_spans::steps(argument.split('=').next().unwrap_or_default());
-            set.iter().zip(&steps).all(|(a, b)| a == b)
-        };
+        let touches = |argument: &&String| ron_spans::override_steps(argument).iter().zip(&steps).all(|(a, b)| a == b);
         match self.overrides.iter().rfind(touches) {
             Some(argument) => problem.in_argument(format!("{} with --set {argument}", self.source.path().display())),
             None if self.places.is_empty() => problem.at(&self.source, ron_spans::find(self.source.text(), &steps).0),

@@ -3,7 +3,7 @@
 use super::ron_mistakes::{check_brackets, check_comments, explain};
 use super::ron_spans::{self, Span};
 use super::source::with_forward_slashes;
-use super::{Error, Problem, Source, decimal_comma, xml};
+use super::{Error, Problem, Source, decimal_comma, refuse_xml};
 use ron::extensions::Extensions;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -23,7 +23,7 @@ pub fn kind(source: &Source) -> Option<&str> {
 /// Reads a file that should open with the name `expected`.
 pub fn read<T: DeserializeOwned>(source: &Source, expected: &str) -> Result<T, Error> {
     let text = source.text();
-    xml::refuse(source, &describe(expected).unwrap_or_default())?;
+    refuse_xml(source, &describe(expected).unwrap_or_default())?;
     check_comments(source)?;
     if let Some(span) = ron_spans::kind(text, 0..text.len()).filter(|span| text[span.clone()] != *expected) {
         let found = &text[span.clone()];
@@ -65,7 +65,7 @@ pub fn read<T: DeserializeOwned>(source: &Source, expected: &str) -> Result<T, E
     Ok(value)
 }
 
-/// Reads one value, which is no whole file.
+/// Reads a lone value, which has no opening name or `format`.
 pub fn read_value<T: DeserializeOwned>(source: &Source) -> Result<T, Error> {
     check_brackets(source)?;
     parse(source.text()).map_err(|(problem, span)| problem.at(source, span).into())

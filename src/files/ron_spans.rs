@@ -109,6 +109,11 @@ pub fn steps(path: &str) -> Vec<&str> {
     path.split(['.', '[', ']']).map(str::trim).filter(|step| !step.is_empty()).collect()
 }
 
+/// The steps of the path in a `--set` argument, which is `PATH=VALUE`.
+pub fn override_steps(argument: &str) -> Vec<&str> {
+    steps(argument.split('=').next().unwrap_or_default())
+}
+
 /// The deepest value on `path` that the text has, and how many steps lead to it.
 pub fn find(text: &str, path: &[&str]) -> (Span, usize) {
     let mut span = tokens(text, 0..text.len()).next().map_or(0, |token| token.start)..text.len();

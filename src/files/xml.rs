@@ -1,7 +1,8 @@
-//! Reading XML as other programs write it, and naming it where some other kind of file was expected.
+//! Reading XML as other programs write it.
 
 use super::{Problem, Source, limits};
 use roxmltree::{Document, Node};
+use std::ops::Range;
 
 /// Parses `source` and gives its root element to `read`.
 pub fn read<T>(source: &Source, read: impl FnOnce(Node) -> Result<T, Problem>) -> Result<T, Problem> {
@@ -83,8 +84,13 @@ pub fn child<'a, 'i>(node: Node<'a, 'i>, name: &'static str) -> Option<Node<'a, 
 
 /// A problem with the element `node` of `source`.
 pub fn fault(source: &Source, node: Node, cause: impl Into<String>) -> Problem {
+    Problem::new(cause).at(source, opening(node))
+}
+
+/// The bytes of an element's `<` and name, which is where messages point.
+pub fn opening(node: Node) -> Range<usize> {
     let start = node.range().start;
-    Problem::new(cause).at(source, start..start + 1 + node.tag_name().name().len())
+    start..start + 1 + node.tag_name().name().len()
 }
 
 /// A finite number. A decimal comma is read as a point, as some exporters write one.
@@ -92,7 +98,7 @@ pub fn number(word: &str) -> Option<f64> {
     word.parse().or_else(|_| word.replace(',', ".").parse()).ok().filter(|number: &f64| number.is_finite())
 }
 
-/// Those that `node` holds.
+/// The numbers in the text of `node`.
 pub fn numbers(source: &Source, node: Node) -> Result<Vec<f64>, Problem> {
     let number = |word: &str| {
         number(word).ok_or_else(|| {
@@ -102,55 +108,12 @@ pub fn numbers(source: &Source, node: Node) -> Result<Vec<f64>, Problem> {
     node.text().unwrap_or_default().split_whitespace().map(number).collect()
 }
 
-/// Exactly `N` of them.
+/// As [`numbers`], where there must be exactly `N`.
 pub fn array<const N: usize>(source: &Source, node: Node) -> Result<[f64; N], Problem> {
     let wrong = |found: Vec<f64>| {
         fault(source, node, format!("`{}` needs {N} numbers, but has {}", node.tag_name().name(), found.len()))
     };
     numbers(source, node)?.try_into().map_err(wrong)
-}
-
-/// Refuses XML, and names its format. `expected` is such as "a world file".
-pub fn refuse(source: &Source, expected: &str) -> Result<(), Problem> {
-    let text = source.text().trim_start();
-    if !text.strip_prefix('<').is_some_and(|rest| rest.starts_with(|c: char| c.is_alphabetic() || "?!_".contains(c))) {
-        return Ok(());
-    }
-    const ROBOT: &str = "`kinobox new --robot FILE` writes a world for a URDF robot";
-    const SCENE: &str = "a world lists its own `obstacles`; `kinobox new` writes one to start from";
-    const SDF: &str =
-        "name it in a world, as in `obstacles: [Sdf(path: \"warehouse.world\")]`; `kinobox new` writes one";
-    const MESH: &str = "name it in a world, as in `obstacles: [Solid(shape: Mesh(path: \"shelf.dae\"), at: (0, 0, 0))]`; `kinobox new` writes one";
-    const OTHER: &str = "kinobox's own files are RON; `kinobox new` writes a world to start from";
-    let (what, help) = match root_element(text).unwrap_or_default() {
-        "robot" if text.contains("xmlns:xacro") => {
-            ("a xacro template for a URDF robot description (XML)".into(), ROBOT)
-        }
-        "robot" if text.contains("<disable_collisions") || text.contains("<group_state") => {
-            ("an SRDF robot description (XML)".into(), ROBOT)
-        }
-        "robot" => ("a URDF robot description (XML)".into(), ROBOT),
-        "sdf" | "gazebo" => ("a Gazebo SDF file (XML)".into(), SDF),
-        "mujoco" => ("a MuJoCo MJCF model (XML)".into(), SCENE),
-        "COLLADA" => ("a COLLADA mesh (XML)".into(), MESH),
-        "launch" => ("a ROS launch file (XML)".into(), OTHER),
-        "svg" => ("an SVG picture (XML)".into(), OTHER),
-        "html" => ("an HTML page".into(), "if it was downloaded, fetch the raw file and not the page that shows it"),
-        "" => ("XML".into(), OTHER),
-        root => (format!("XML with the root element `{}`", &root[..root.floor_char_boundary(60)]), OTHER),
-    };
-    Err(Problem::new(format!("this is {what}, but {expected} was expected")).in_file(source.path()).help(help))
-}
-
-fn root_element(mut text: &str) -> Option<&str> {
-    loop {
-        text = text.split_once('<')?.1;
-        if let Some(comment) = text.strip_prefix("!--") {
-            text = comment.split_once("-->")?.1;
-        } else if !text.starts_with(['?', '!']) {
-            return text.split(|c: char| c.is_whitespace() || "/>".contains(c)).next();
-        }
-    }
 }
 
 #[cfg(test)]

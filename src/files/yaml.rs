@@ -6,8 +6,8 @@ use serde::de::DeserializeOwned;
 
 pub fn read<T: DeserializeOwned>(source: &Source) -> Result<T, Error> {
     let text = with_forward_slashes(source.text());
-    // YAML forbids tabs as indentation, but editors put them in. One space keeps every column's number,
-    // and lists line up only at the width that the editor had.
+    // YAML forbids tabs as indentation, but editors put them in. One space a tab is tried first, as it keeps the
+    // column numbers. A file that mixes tabs and spaces parses only at the editor's tab width, so the usual ones follow.
     let parse = |width: usize| serde_saphyr::from_str(&text.replace('\t', &" ".repeat(width)));
     let mut wider = [2, 4, 8].into_iter().filter(|_| text.contains('\t'));
     parse(1).or_else(|error| wider.find_map(|width| parse(width).ok()).ok_or(error)).map_err(|error| {

@@ -9,7 +9,7 @@ use rapier3d::parry::shape::SupportMap;
 use rapier3d::parry::transformation::try_convex_hull;
 use std::sync::{Mutex, PoisonError};
 
-/// Centred on its origin, but for corners.
+/// A box, a cylinder or a ball is centred on its origin. Corners may lie anywhere.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Convex {
     Box {
@@ -119,7 +119,7 @@ impl Convex {
         pose.translation.vector + pose.rotation * self.farthest(pose.rotation.inverse_transform_vector(&direction))
     }
 
-    /// Zero inside. It is only a lower bound for corners.
+    /// Zero inside. For corners it is always zero, which is only a lower bound.
     pub fn distance_to(&self, point: Vec3) -> f64 {
         match *self {
             Self::Box { half } => (point.abs() - half).sup(&Vec3::zeros()).norm(),

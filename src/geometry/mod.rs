@@ -1,6 +1,7 @@
 //! Obstacles, robot outlines and the distances between them, in `f64` world coordinates.
 
 pub(crate) mod arcs;
+mod bounds;
 pub(crate) mod convex;
 mod ground;
 mod mesh;
@@ -19,6 +20,7 @@ mod sensed;
 mod triangle;
 mod zone;
 
+pub(crate) use bounds::Bounds;
 pub(crate) use ground::{Contact, Ground, Patch, Rolling};
 pub(crate) use mesh::{Mesh, Meshes};
 pub(crate) use mover::Mover;
@@ -29,7 +31,7 @@ pub use part::Part;
 pub(crate) use piece::Piece;
 pub(crate) use scan::Scan;
 pub use scene::Scene;
-pub(crate) use scene::{Blocker, Bounds, Nearest};
+pub(crate) use scene::{Blocker, Nearest};
 pub(crate) use sensed::Sensed;
 pub(crate) use triangle::Triangle;
 pub use zone::Zone;

@@ -1,6 +1,7 @@
 //! Upright cylinders that walk a path to its end and back for ever.
 
-use super::piece::{prism_distance, range_gap};
+use super::bounds::range_gap;
+use super::piece::prism_distance;
 use super::planar::convex_distance;
 use super::{Part, Vec2};
 
@@ -10,7 +11,7 @@ pub struct Mover {
     pub z: (f64, f64),
     pub speed: f64,
     pub path: Vec<Vec2>,
-    /// If not, it is a *stranger*: its path is its own secret, and it waits rather than step up to the robot.
+    /// If not, it is a *stranger*: the planner does not know its path, and it waits rather than step up to the robot.
     pub predictable: bool,
     /// The seconds for which it has waited so far.
     pub waited: f64,

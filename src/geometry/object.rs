@@ -24,8 +24,9 @@ pub struct Object {
 /// An object's state.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Slide {
-    /// Of its centre, and the height of its underside.
+    /// Of its centre.
     pub position: Vec2,
+    /// The height of its underside.
     pub bottom: f64,
     pub heading: f64,
     pub velocity: Vec2,

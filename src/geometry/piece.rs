@@ -1,5 +1,6 @@
 //! The convex prisms that obstacles are cut into, and their distance from a robot's parts.
 
+use super::bounds::range_gap;
 use super::planar::{convex_distance, extent};
 use super::{Part, Vec2, Vec3};
 use rstar::{AABB, RTreeObject};
@@ -89,11 +90,6 @@ impl RTreeObject for Piece {
     }
 }
 
-/// The gap between two ranges, zero if they overlap.
-pub fn range_gap(first: (f64, f64), second: (f64, f64)) -> f64 {
-    (first.0 - second.1).max(second.0 - first.1).max(0.0)
-}
-
 /// The distance from an upright prism to a part; zero or less when they overlap.
 pub fn prism_distance(core: &[Vec2], radius: f64, z: (f64, f64), part: &Part) -> f64 {
     let combine = |flat: f64, rise: f64| if rise == 0.0 { flat } else { (flat.max(0.0).powi(2) + rise * rise).sqrt() };
@@ -125,6 +121,8 @@ pub fn prism_distance(core: &[Vec2], radius: f64, z: (f64, f64), part: &Part) ->
 fn convex_minimum(function: impl Fn(f64) -> f64) -> f64 {
     const GOLDEN: f64 = 0.618_033_988_749_895;
     const NEAR_END: f64 = 1e-4;
+    /// These narrow the bracket to about `NEAR_END`.
+    const ROUNDS: usize = 18;
     // A mast under a lintel is nearest at its tip, so the ends are worth trying first.
     for (end, inside) in [(1.0, 1.0 - NEAR_END), (0.0, NEAR_END)] {
         let at_end = function(end);
@@ -135,7 +133,7 @@ fn convex_minimum(function: impl Fn(f64) -> f64) -> f64 {
     // The best point so far divides the bracket in the golden ratio, nearer to `near` than to `far`.
     let (mut far, mut near, mut best) = (0.0, 1.0, GOLDEN);
     let mut least = function(best);
-    for _ in 0..18 {
+    for _ in 0..ROUNDS {
         let probe = near + GOLDEN * (far - near);
         let value = function(probe);
         if value < least {

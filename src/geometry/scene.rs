@@ -1,47 +1,10 @@
 //! Everything solid in a world, indexed for clearance queries.
 
-use super::piece::range_gap;
-use super::{Footprint, Ground, Meshes, Mover, Obstacle, Part, Piece, Vec2, Vec3, Zone};
+use super::bounds::range_gap;
+use super::{Bounds, Footprint, Ground, Meshes, Mover, Obstacle, Part, Piece, Vec2, Vec3, Zone};
 use rstar::{AABB, RTree};
 use std::ops::ControlFlow;
 use std::sync::Arc;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Bounds {
-    pub low: Vec3,
-    pub high: Vec3,
-}
-
-impl Bounds {
-    /// All heights over a box on the floor plan.
-    pub fn column(low: Vec2, high: Vec2) -> Self {
-        Self { low: low.push(f64::NEG_INFINITY), high: high.push(f64::INFINITY) }
-    }
-
-    #[inline]
-    pub fn meets(&self, other: &Self) -> bool {
-        (0..3).all(|axis| self.low[axis] <= other.high[axis] && other.low[axis] <= self.high[axis])
-    }
-
-    #[inline]
-    pub fn gap(&self, other: &Self) -> f64 {
-        let gap = |axis: usize| range_gap((self.low[axis], self.high[axis]), (other.low[axis], other.high[axis]));
-        (gap(0) * gap(0) + gap(1) * gap(1) + gap(2) * gap(2)).sqrt()
-    }
-
-    pub fn size(&self) -> Vec3 {
-        self.high - self.low
-    }
-
-    pub fn contains(&self, point: Vec3) -> bool {
-        point >= self.low && point <= self.high
-    }
-
-    /// The distance to the four outer walls from the box between `low` and `high`; negative outside.
-    pub fn wall_distance(&self, low: Vec2, high: Vec2) -> f64 {
-        (low - self.low.xy()).min().min((self.high.xy() - high).min())
-    }
-}
 
 /// Something that a robot can run into.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -78,7 +41,7 @@ pub struct Scene {
     pub(crate) obstacles: Vec<Arc<Obstacle>>,
     pub(crate) movers: Vec<Mover>,
     /// Whether touching the floor is a collision, as it is for a robot that flies.
-    pub(crate) floor_is_solid: bool,
+    floor_is_solid: bool,
     /// Absent on a level floor, and for a robot that does not roll.
     pub(crate) ground: Option<Arc<Ground>>,
     pub(crate) zones: Arc<[Zone]>,
@@ -89,25 +52,25 @@ pub struct Scene {
 impl Scene {
     pub(crate) fn new(bounds: Bounds, obstacles: Vec<Arc<Obstacle>>, movers: Vec<Mover>, floor_is_solid: bool) -> Self {
         let mut meshes = Meshes::default();
-        let pieces = obstacles.iter().enumerate().flat_map(|(index, obstacle)| file(obstacle, index, &mut meshes));
+        let pieces = obstacles.iter().enumerate().flat_map(|(index, obstacle)| sort_into(obstacle, index, &mut meshes));
         let pieces = RTree::bulk_load(pieces.collect());
         Self { bounds, obstacles, movers, floor_is_solid, ground: None, zones: Arc::new([]), pieces, meshes }
     }
 
     pub(crate) fn add(&mut self, obstacle: Arc<Obstacle>) {
-        for piece in file(&obstacle, self.obstacles.len(), &mut self.meshes) {
+        for piece in sort_into(&obstacle, self.obstacles.len(), &mut self.meshes) {
             self.pieces.insert(piece);
         }
         self.obstacles.push(obstacle);
     }
 
-    /// Those of the obstacles that are not kept as meshes.
+    /// The pieces of all obstacles but those that are kept as meshes.
     pub(crate) fn pieces(&self) -> impl Iterator<Item = &Piece> {
         self.pieces.iter()
     }
 
     /// Visits the pieces whose boxes meet the box between `low` and `high`.
-    pub(crate) fn visit_pieces<'a>(&'a self, low: Vec2, high: Vec2, mut visit: impl FnMut(&'a Piece)) {
+    fn visit_pieces<'a>(&'a self, low: Vec2, high: Vec2, mut visit: impl FnMut(&'a Piece)) {
         let _ = self.pieces.locate_in_envelope_intersecting_int(AABB::from_corners(low.into(), high.into()), |piece| {
             visit(piece);
             ControlFlow::<()>::Continue(())
@@ -251,7 +214,7 @@ impl Scene {
 }
 
 /// Adds the obstacle to `meshes` if it is one, and otherwise returns its pieces.
-fn file(obstacle: &Obstacle, index: usize, meshes: &mut Meshes) -> Vec<Piece> {
+fn sort_into(obstacle: &Obstacle, index: usize, meshes: &mut Meshes) -> Vec<Piece> {
     let Footprint::Mesh(mesh) = &obstacle.footprint else { return obstacle.pieces(index) };
     meshes.add(mesh.clone(), index);
     Vec::new()

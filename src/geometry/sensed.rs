@@ -33,8 +33,9 @@ impl Sensed {
 
     /// Adds the area within a counter-clockwise ring.
     pub fn add(&mut self, area: &[Vec2]) {
-        /// With more sides than this, only what is within so many ranges is kept.
+        /// With more sides than this, far ground is forgotten.
         const MOST_SIDES: usize = 1500;
+        /// In sensor ranges from the new area: what is then kept.
         const KEPT: f64 = 3.0;
         self.combine(area, OverlayRule::Union);
         if self.rings.iter().map(Vec::len).sum::<usize>() > MOST_SIDES {

@@ -95,14 +95,16 @@ impl Triangle {
             let exactly = || part.distance_to_convex(&|direction| farthest_of(&self.0, direction));
             return if part.has_hull() && at_least < reach { exactly() } else { at_least };
         }
-        // A distance is kept if all that is within it above and below is also that far away sideways.
+        // The part is at least `distance` away if the slice of the triangle from that far below it to that far above
+        // it is that far away sideways. Bisection finds the largest such distance.
+        const TOLERATED_SHARE: f64 = 0.05;
         let sideways = |distance: f64| {
             let shadow = self.shadow_between((part.z.0.max(part.tread) - distance, part.z.1 + distance));
             shadow.map_or(reach, |shadow| (convex_distance(&shadow, core) - part.radius).min(reach))
         };
         let mut low = sideways(reach);
         let mut high = if low < reach { sideways(0.0) } else { reach };
-        while high > 0.0 && high - low > 0.05 * high + THIN {
+        while high > 0.0 && high - low > TOLERATED_SHARE * high + THIN {
             let middle = (low.max(0.0) + high) / 2.0;
             if sideways(middle) >= middle {
                 low = middle

@@ -101,8 +101,10 @@ impl Site {
     fn astir<'a>(&self, object: &'a Object, slide: Slide) -> Astir<'a> {
         /// The mean distance of its underside from its centre, as a share of the farthest.
         const LEVER: f64 = 0.6;
-        /// The shares of friction that are left against a sliding and a turning that it does not yet have.
-        const LEAST: (f64, f64) = (0.25, 0.1);
+        /// The share of friction that still resists sliding while it only turns.
+        const LEAST_SLIDING: f64 = 0.25;
+        /// The share that still resists turning while it only slides.
+        const LEAST_TURNING: f64 = 0.1;
         let (weight, lever) = (object.weight(), LEVER * object.circumradius());
         let (mut gradient, mut friction) = (Vec2::zeros(), object.friction);
         if let Some(ground) = &self.scene.ground {
@@ -111,8 +113,9 @@ impl Site {
         }
         // Sliding and turning share one limit, which is an ellipsoid (Goyal, Ruina and Papadopoulos 1991).
         let twist = Vec2::new(slide.velocity.norm(), lever * slide.spin.abs()).try_normalize(0.0);
-        let shares =
-            twist.map_or([1.0; 3], |twist| [twist.x.max(LEAST.0), (LEAST.0 - twist.x).max(0.0), twist.y.max(LEAST.1)]);
+        let shares = twist.map_or([1.0; 3], |twist| {
+            [twist.x.max(LEAST_SLIDING), (LEAST_SLIDING - twist.x).max(0.0), twist.y.max(LEAST_TURNING)]
+        });
         let friction = [shares[0], shares[1], shares[2] * lever].map(|share| share * friction * weight);
         let bearing = if twist.is_some() { bearing(slide.velocity) } else { slide.heading };
         Astir { object, slide, pull: -gradient * weight, bearing, friction }

@@ -42,11 +42,11 @@ impl Multibody {
         world.integration_parameters = IntegrationParameters {
             num_solver_iterations: 1,
             num_internal_pgs_iterations: 6,
-            // No foot's contact ever comes or goes.
+            // So far that no foot's contact ever comes or goes.
             normalized_prediction_distance: 1e3,
             ..super::space::parameters(time_step)
         };
-        // Rapier moves a free root about its centre of mass, so that is its origin there.
+        // Rapier turns a free root about its centre of mass, so the root's origin in Rapier is put at that centre.
         let shift = |body: usize| if body == 0 { -mechanism.inertias[0].center } else { Vec3::zeros() };
         let bodies = Vec::from_iter(mechanism.inertias.iter().enumerate().map(|(index, inertia)| {
             let body =

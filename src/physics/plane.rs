@@ -60,7 +60,7 @@ impl<const BODIES: usize> Plane<BODIES> {
         (parameters.dt, parameters.warmstart_coefficient, parameters.max_ccd_substeps) = (time_step as f32, 0.0, 0);
         // A force takes several sweeps to travel along a chain.
         (parameters.num_solver_iterations, parameters.num_internal_pgs_iterations) = (2, 12);
-        // Rapier would silently cap each body's speed, and below its spin.
+        // Rapier would silently cap each body's speed. `allow_fast_rotation` lifts its cap on spin.
         parameters.normalized_max_linear_velocity = f32::MAX;
         let ground = world.insert_body(RigidBodyBuilder::fixed());
         let bodies = bodies.map(|(mass, inertia)| {

@@ -26,11 +26,11 @@ const ROBOT: Group = Group::GROUP_30;
 const OBJECT: Group = Group::GROUP_31;
 const WALL: Group = Group::GROUP_32;
 
-pub fn touching(own: Group, other: Group) -> InteractionGroups {
+pub(super) fn touching(own: Group, other: Group) -> InteractionGroups {
     InteractionGroups::new(own, other, InteractionTestMode::And)
 }
 
-pub fn parameters(time_step: f64) -> IntegrationParameters {
+pub(super) fn parameters(time_step: f64) -> IntegrationParameters {
     IntegrationParameters {
         dt: time_step as f32,
         warmstart_coefficient: 0.0,
@@ -42,7 +42,7 @@ pub fn parameters(time_step: f64) -> IntegrationParameters {
         max_ccd_substeps: 0,
         // A contact that came and went would change the order in which constraints are solved.
         normalized_prediction_distance: 0.5,
-        // Rapier would silently cap each body's speed, and below its spin.
+        // Rapier would silently cap each body's speed. `allow_fast_rotation` lifts its cap on spin.
         normalized_max_linear_velocity: f32::MAX,
         ..IntegrationParameters::default()
     }

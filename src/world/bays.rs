@@ -3,14 +3,36 @@
 use super::file::WorldFile;
 use super::goal::GoalFile;
 use super::obstacles::ObstacleFile;
-use super::pose_goal::{Bays, PoseGoal, Row};
+use super::pose_goal::{PoseGoal, default_radius, default_tolerance};
 use crate::files::{Error, Problem, Review};
 use crate::geometry::arcs::PlanarPose;
 use crate::geometry::radians;
 use crate::robots::car::CarStart;
 use crate::robots::{Description, Random, RobotFile};
+use serde::{Deserialize, Serialize};
 
 const MOST_BAYS: usize = 5_000;
+
+/// The bays of a car park, one of which the seed makes the goal.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Bays {
+    rows: Vec<Row>,
+    #[serde(default = "default_radius")]
+    radius: f64,
+    #[serde(default = "default_tolerance")]
+    tolerance_deg: f64,
+}
+
+/// Evenly spaced bays, each given by where a parked car's reference point is.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Row {
+    first: [f64; 2],
+    step: [f64; 2],
+    count: u32,
+    heading_deg: f64,
+}
 
 /// Turns a car park into an ordinary world for the file's seed. Any other world is left as it is.
 pub fn draw(file: &mut WorldFile, review: &mut Review) -> Result<(), Error> {

@@ -120,7 +120,7 @@ impl Origin<'_> {
 /// Where the value that counts was given.
 fn origin<'a>(name: &str, overrides: &'a [String], file: Option<&'a Source>, world: &'a Source) -> Origin<'a> {
     let set = |path: &[&str]| {
-        let sets_it = |argument: &&String| ron_spans::steps(argument.split('=').next().unwrap_or_default()) == path;
+        let sets_it = |argument: &&String| ron_spans::override_steps(argument) == path;
         overrides.iter().rfind(sets_it).map(|argument| Origin::Set(argument))
     };
     let in_file = file.and_then(|file| match ron_spans::find(file.text(), &[name]) {

@@ -3,6 +3,7 @@
 
 use super::gains::GainValues;
 use super::obstacles::ObstacleFile;
+use super::settings::{LONGEST_DELAY, STRONGEST_WIND};
 use super::{World, json, placement};
 use crate::executive::{Order, failure_to_stop};
 use crate::files::{self, Error, Problem, Review, Source, limits, ron_file};
@@ -66,8 +67,8 @@ impl ChangeFile {
 
     fn review(&self, scenario: &Scenario, review: &mut Review) -> Vec<Change> {
         review.within("at", self.at, 0.0, limits::SECONDS);
-        self.wind.iter().flatten().for_each(|&speed| review.within("wind", speed, -100.0, 100.0));
-        self.delay.into_iter().for_each(|delay| review.within("delay", delay, 0.0, 10.0));
+        self.wind.iter().flatten().for_each(|&speed| review.within("wind", speed, -STRONGEST_WIND, STRONGEST_WIND));
+        self.delay.into_iter().for_each(|delay| review.within("delay", delay, 0.0, LONGEST_DELAY));
         self.push.iter().flatten().for_each(|&impulse| review.within("push", impulse, -Push::HARDEST, Push::HARDEST));
         let orders = [
             self.goal.and_then(|place| self.review_goal(place, scenario, review)).map(Order::Goal),
@@ -138,7 +139,7 @@ impl ChangeFile {
 }
 
 impl World {
-    /// Checks a change, has `make` make it in a mission that is under way, and adds it to the world.
+    /// Checks a change, applies it to a running mission through `make`, and adds it to the world.
     pub(crate) fn change(
         &mut self,
         file: ChangeFile,

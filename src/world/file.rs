@@ -4,11 +4,12 @@ use super::changes::ChangeFile;
 use super::gains::GainValues;
 use super::goal::GoalFile;
 use super::ground::GroundFile;
+use super::movers::MoverFile;
 use super::objects::ObjectFile;
-use super::obstacles::{MoverFile, ObstacleFile};
+use super::obstacles::ObstacleFile;
 use super::zones::ZoneFile;
 use crate::executive::ExecutiveSettings;
-use crate::files::{Review, limits};
+use crate::files::{Review, limits, ron_file};
 use crate::geometry::{Bounds, Vec3};
 use crate::mission::{Disturbance, Lidar};
 use crate::navigation::NavigationSettings;
@@ -56,6 +57,12 @@ pub struct WorldFile {
     pub gains: GainValues,
     #[serde(default)]
     pub run: RunFile,
+}
+
+impl WorldFile {
+    pub fn to_ron(&self) -> String {
+        ron_file::write(self, "World", 2)
+    }
 }
 
 pub fn default_time_limit() -> f64 {

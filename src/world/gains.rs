@@ -51,7 +51,7 @@ pub fn unknown(table: GainTable, name: &str) -> Problem {
     Problem::new(format!("the {} has no gain `{name}`", table.robot)).suggest(name, &names)
 }
 
-/// Those of the built-in robots.
+/// The gain tables of the built-in robots and of each kind of URDF robot.
 pub fn tables() -> impl Iterator<Item = GainTable> {
     let of_urdf = urdf::Kind::gain_tables();
     RobotFile::defaults().into_iter().filter_map(|robot| robot.description().gain_table()).chain(of_urdf)
@@ -74,7 +74,7 @@ pub fn overlay(gains: &mut Gains, source: &Source) -> Result<(), Error> {
     review.finish()
 }
 
-/// The gains that a file opens with the name of or, if it opens with none, whose first field it has.
+/// The table that a gains file is for, known by the name that it opens with, or else by its first field.
 fn table_of(source: &Source) -> Option<GainTable> {
     let (text, mut tables) = (source.text(), tables());
     if let Some(kind) = ron_file::kind(source) {

@@ -1,7 +1,8 @@
 //! A goal as it is written.
 
+use super::bays::Bays;
 use super::objects::ObjectFile;
-use super::pose_goal::{Bays, PoseGoal};
+use super::pose_goal::PoseGoal;
 use crate::files::{Problem, Review, limits};
 use crate::geometry::{Vec3, radians};
 use crate::robots::urdf::Aim;
@@ -71,6 +72,9 @@ pub enum GoalFile {
         seconds: f64,
     },
 }
+
+/// On the heading of a `Reach`.
+const USUAL_TOLERANCE_DEG: f64 = 5.0;
 
 fn one() -> u32 {
     1
@@ -155,14 +159,15 @@ impl GoalFile {
             }
             &Self::Reach { heading_deg, tolerance_deg, or_nearest, .. } => {
                 review.finite("goal.heading_deg", &[heading_deg.unwrap_or_default()]);
-                review.within("goal.tolerance_deg", tolerance_deg.unwrap_or(5.0), 0.01, 180.0);
+                let tolerance = tolerance_deg.unwrap_or(USUAL_TOLERANCE_DEG);
+                review.within("goal.tolerance_deg", tolerance, 0.01, 180.0);
                 review.require(
                     heading_deg.is_some() || tolerance_deg.is_none(),
                     "goal.heading_deg",
                     "given with `tolerance_deg`",
                     "missing",
                 );
-                let heading = heading_deg.map(|heading| (radians(heading), tolerance_deg.unwrap_or(5.0).to_radians()));
+                let heading = heading_deg.map(|heading| (radians(heading), tolerance.to_radians()));
                 Goal { heading, or_nearest, ..goal }
             }
             _ => goal,

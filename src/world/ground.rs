@@ -1,8 +1,9 @@
 //! The `ground` of a world, as it is written.
 
 use super::assets::Assets;
+use super::obstacles::review_rectangle;
 use crate::files::{Problem, Review, image, limits, resolve_path};
-use crate::geometry::{Mesh, Patch, Triangle, Vec2, Vec3, direction, planar, polyhedra, radians};
+use crate::geometry::{Mesh, Patch, Triangle, Vec2, Vec3, planar, polyhedra};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
@@ -79,11 +80,13 @@ pub fn review_all(list: &mut [GroundFile], floor: f64, assets: &mut Assets, revi
                         warning.help("`height` counts from zero; for a pit, lower `bounds.z`"),
                     );
                 }
-                solid(rectangle(&name, center, size, yaw_deg, review), [height; 4])
+                solid(review_rectangle(&name, center, size, yaw_deg, review), [height; 4])
             }
             &mut GroundFile::Patch { center, size, yaw_deg, friction } => {
                 review.within(format_args!("{name}.friction"), friction, 0.0, 10.0);
-                landscape.patches.push(Patch { corners: rectangle(&name, center, size, yaw_deg, review), friction });
+                landscape
+                    .patches
+                    .push(Patch { corners: review_rectangle(&name, center, size, yaw_deg, review), friction });
                 continue;
             }
             GroundFile::Heights { path, x, y, z } => {
@@ -100,13 +103,6 @@ pub fn review_all(list: &mut [GroundFile], floor: f64, assets: &mut Assets, revi
             .extend((review.count() == before).then(|| Mesh::new(triangles)).flatten().map(|mesh| (name, mesh)));
     }
     landscape
-}
-
-fn rectangle(name: &str, center: [f64; 2], size: [f64; 2], yaw_deg: f64, review: &mut Review) -> [Vec2; 4] {
-    review.finite(format_args!("{name}.center"), &center);
-    review.finite(format_args!("{name}.yaw_deg"), &[yaw_deg]);
-    (0..2).for_each(|axis| review.positive(format_args!("{name}.size[{axis}]"), size[axis]));
-    planar::rectangle(center.into(), direction(radians(yaw_deg)), size[0] / 2.0, size[1] / 2.0)
 }
 
 /// The surface of the height image at `path`, which becomes that of its copy.

@@ -11,7 +11,7 @@ pub fn to_ron(source: &Source) -> Result<Option<Source>, Error> {
         return Ok(None);
     }
     let file: WorldFile = json::read(source, ron_file::FORMAT)?;
-    Ok(Some(Source::new(source.path(), &ron_file::write(&file, "World", 2))))
+    Ok(Some(Source::new(source.path(), &file.to_ron())))
 }
 
 /// The value in `text`, if that is a list or an object in JSON.

@@ -9,10 +9,11 @@ use super::import::{self, Import};
 use super::site::Surroundings;
 use super::tour::Tour;
 use super::{
-    World, bays, built_in, changes, ground, json, objects, obstacles, placement, settings, unfelt, urdf, zones,
+    World, bays, built_in, changes, ground, json, movers, objects, obstacles, overrides, placement, settings, unfelt,
+    urdf, zones,
 };
 use crate::executive::failure_to_stop;
-use crate::files::{Error, Problem, Review, Source, limits, ron_file, ron_spans};
+use crate::files::{Error, Problem, Review, Source};
 use crate::mission::{Layout, Scenario, Sensor};
 use crate::robots::urdf::Aim;
 use crate::robots::{Description, Gains, GoalKind, Identity, Placed, RobotFile, require_goal};
@@ -29,7 +30,7 @@ pub struct LoadOptions {
     pub model: Option<PathBuf>,
     /// Whether to accept gains that cannot stop the robot, in order to tune them.
     pub any_gains: bool,
-    /// It takes the place of any that the file names.
+    /// A program's own robot, which takes the place of any that the file names.
     pub robot: Option<Placed>,
 }
 
@@ -49,10 +50,10 @@ impl World {
                 if options.overrides.is_empty() {
                     file
                 } else {
-                    parse(&Source::new(source.path(), &ron_file::write(&file, "World", 2)), &options.overrides)?
+                    overrides::parse(&Source::new(source.path(), &file.to_ron()), &options.overrides)?
                 }
             }
-            None => parse(source, &options.overrides)?,
+            None => overrides::parse(source, &options.overrides)?,
         };
         let undrawn = matches!(file.goal, GoalFile::RandomBay(_)).then(|| (file.clone(), source.clone()));
         Ok(Self { undrawn, ..Self::from_file(file, review, options)? })
@@ -91,7 +92,7 @@ impl World {
         };
         // Which gains a robot has may depend on a file that could not be read.
         let gains = (review.count() == before)
-            .then(|| resolve_gains(default_gains.clone(), &file.gains, options, review))
+            .then(|| overrides::resolve_gains(default_gains.clone(), &file.gains, options, review))
             .flatten();
         match description {
             Some(description) => tour.review_each(review, |goal, review| description.review(goal, review)),
@@ -115,9 +116,7 @@ impl World {
         let mut mapped = obstacles::review_all(&mut file.obstacles, "obstacles", &bounds, &mut assets, review);
         let unmapped = obstacles::review_all(&mut file.unmapped, "unmapped", &bounds, &mut assets, review);
         let landscape = ground::review_all(&mut file.ground, bounds.low.z, &mut assets, review);
-        review.at_most("movers", file.movers.len(), limits::MOVERS, "movers");
-        let movers = file.movers.iter().take(limits::MOVERS).enumerate();
-        let movers = movers.filter_map(|(index, mover)| mover.review(index, &bounds, review)).collect();
+        let movers = movers::review_all(&file.movers, &bounds, review);
         settings::review(&file, review);
         let Some(placed) = placed.flatten().filter(|_| bounds_are_sound) else {
             return Err(review.finish().expect_err("a robot or bounds that are not sound have been reported"));
@@ -132,7 +131,8 @@ impl World {
         let delivers = tour.stops.iter().any(|stop| matches!(stop.goal.kind, GoalKind::Deliver(_)));
         let (before, axle) = (review.count(), placed.robot.position(&placed.start).z - bounds.low.z);
         let columns = placed.robot.columns().iter().map(|column| column.name.clone()).collect();
-        let objects = objects::review_all(&file.objects, 1.5 * axle, columns, review);
+        let puck_height = 1.5 * axle;
+        let objects = objects::review_all(&file.objects, puck_height, columns, review);
         let surroundings = Surroundings { bounds, mapped, unmapped, movers, landscape, objects };
         surroundings.review_for(&placed, review);
         if review.count() > before || !goal_is_sound && delivers {
@@ -169,6 +169,7 @@ impl World {
         placement::review_visibility(&scenario, review);
         review_robot(&scenario.placed, description, default_gains.clone(), options, review);
         review.finish()?;
+        // The layout shares the scenario, which `make_mut` would then copy.
         drop(layout);
         changes::review_all(&file.changes, Arc::make_mut(&mut scenario), review);
         review.finish()?;
@@ -187,68 +188,13 @@ impl World {
     }
 }
 
-/// A built-in robot is the same wherever on its floor it starts.
+/// What tells this robot from others. Of its start only the joints count, as its place on the floor changes nothing.
 fn identity(file: &WorldFile) -> Identity {
     let mut robot = serde_json::json!(file.robot);
     let kinds = robot.as_object_mut().into_iter().flat_map(|kinds| kinds.values_mut());
     kinds.filter_map(|parameters| parameters.get_mut("start")).for_each(|start| *start = start["joints"].clone());
     let digest = if let Some(RobotFile::Urdf(robot)) = &file.robot { &*robot.digest } else { "" };
     Identity::Described(format!("{robot}{digest} on {}", file.bounds.z.0))
-}
-
-/// Parses the text after each override, so that a mistake is reported at the override that made it.
-fn parse(source: &Source, overrides: &[String]) -> Result<WorldFile, Error> {
-    let (mut file, mut text) = (ron_file::read(source, "World")?, source.text().to_string());
-    for argument in overrides {
-        let blame = |problem: Problem| problem.in_argument(format!("--set {argument}"));
-        let example = "write PATH=VALUE, such as `executive.period=0.25`, with a point as the decimal mark";
-        let (path, value) = argument.split_once('=').unwrap_or_default();
-        let path = ron_spans::steps(path);
-        if path.is_empty() || path == ["format"] {
-            return Err(blame(Problem::new("this is not a field and a value").help(example)).into());
-        }
-        if let Some(value) = json::compound(value) {
-            file = json::set(&file, &path, value).map_err(blame)?;
-            text = ron_file::write(&file, "World", 2);
-            continue;
-        }
-        text = ron_spans::set(&text, &path, value).map_err(|reason| blame(Problem::new(reason).help(example)))?;
-        file = ron_file::parse(&text).map_err(|(problem, _)| blame(problem))?;
-    }
-    Ok(file)
-}
-
-/// The robot's default gains, under the world's own, under those of `--gains`, under any from `--set`.
-fn resolve_gains(
-    defaults: Option<Gains>,
-    own: &GainValues,
-    options: &LoadOptions,
-    review: &mut Review,
-) -> Option<Gains> {
-    let Some(mut gains) = defaults else {
-        if options.gains.is_some() || !own.is_empty() {
-            review.report(
-                "robot",
-                Problem::new("this robot has no controller gains").help("leave out `--gains` and `gains`"),
-            );
-        }
-        return None;
-    };
-    own.apply(&mut gains, "gains.", review);
-    if let Some(path) = &options.gains {
-        let before = gains.clone();
-        if let Err(error) = Source::read(path).and_then(|source| gains::overlay(&mut gains, &source)) {
-            review.adopt(error);
-        }
-        for argument in &options.overrides {
-            if let ["gains", name] = ron_spans::steps(argument.split('=').next().unwrap_or_default())[..]
-                && let Some(index) = gains.table.index_of(name)
-            {
-                gains.values[index] = before.values[index];
-            }
-        }
-    }
-    Some(gains)
 }
 
 fn review_robot(

@@ -15,8 +15,10 @@ mod ground;
 mod import;
 mod json;
 mod load;
+mod movers;
 mod objects;
 mod obstacles;
+mod overrides;
 mod placement;
 mod pose_goal;
 pub mod ros_map;
@@ -37,7 +39,7 @@ pub use load::LoadOptions;
 pub use unfelt::gentle_push;
 
 use crate::executive::RunOptions;
-use crate::files::{Error, Problem, Source, ron_file};
+use crate::files::{Error, Problem, Source};
 use crate::geometry::Footprint;
 use crate::mission::{Layout, Observer, PlannedMission, Push, Scenario, Summary};
 use crate::planners::PlannerKind;
@@ -59,7 +61,7 @@ pub struct World {
     /// The robot description, meshes and height images that `file` names.
     copies: Vec<(String, Arc<[u8]>)>,
     pub(crate) scenario: Arc<Scenario>,
-    /// Those that its robot has when no file or override changes them.
+    /// The gains that its robot has when no file or override changes them.
     pub(crate) default_gains: Option<Gains>,
     /// What is allowed in it but unlikely to be meant.
     pub(crate) warnings: Vec<Problem>,
@@ -145,7 +147,7 @@ impl World {
             }
         }
         files.extend(self.copies.iter().map(|(name, bytes)| (name.clone(), bytes.to_vec())));
-        files.push(("world.ron".into(), ron_file::write(&file, "World", 2).into_bytes()));
+        files.push(("world.ron".into(), file.to_ron().into_bytes()));
         files
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::files::{Problem, Review, limits};
 use crate::geometry::planar::convex_distance;
-use crate::geometry::{Form, Object, Scene, Slide, radians};
+use crate::geometry::{Form, Object, Part, Scene, Slide, radians};
 use crate::robots::{DynRobot, GoalKind, Objects, Placed};
 use serde::{Deserialize, Serialize};
 
@@ -40,7 +40,8 @@ impl ObjectFile {
     }
 }
 
-/// They are all sound, or a mistake has been reported. A puck has this `height`.
+/// The objects are of use only if no mistake is reported. `height` is a puck's, and `columns` are the names already
+/// taken in the trajectory.
 pub fn review_all(list: &[ObjectFile], height: f64, mut columns: Vec<String>, review: &mut Review) -> Vec<Object> {
     review.at_most("objects", list.len(), limits::OBJECTS, "objects");
     let object = |(index, file): (usize, &ObjectFile)| {
@@ -106,7 +107,7 @@ pub fn review_places(Placed { robot, start, .. }: &Placed, goals: &[GoalKind], s
     };
     let (parts, own) = (Vec::from_iter(objects.iter().map(shrunk)), robot.parts(start));
     for (index, part) in parts.iter().enumerate() {
-        let overlaps = |other: &crate::geometry::Part| {
+        let overlaps = |other: &Part| {
             convex_distance(part.core(), other.core()) <= part.radius + other.radius
                 && other.height_range().0 < part.z.1
         };

@@ -1,10 +1,10 @@
-//! Obstacles and movers as they are written.
+//! Obstacles, as they are written.
 
 use super::assets::Assets;
 use super::solids::SolidFile;
 use super::{ros_map, sdf};
 use crate::files::{Problem, Review, limits, resolve_path, review_ring};
-use crate::geometry::{Bounds, Footprint, Mover, Obstacle, Occupancy, direction, planar, radians};
+use crate::geometry::{Bounds, Footprint, Obstacle, Occupancy, Vec2, direction, planar, radians};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
@@ -134,11 +134,7 @@ impl ObstacleFile {
         let before = review.count();
         let (footprint, z) = match self {
             &Self::Box { center, size, yaw_deg, z } => {
-                review.finite(format_args!("{name}.center"), &center);
-                review.finite(format_args!("{name}.yaw_deg"), &[yaw_deg]);
-                (0..2).for_each(|axis| review.positive(format_args!("{name}.size[{axis}]"), size[axis]));
-                let corners =
-                    planar::rectangle(center.into(), direction(radians(yaw_deg)), size[0] / 2.0, size[1] / 2.0);
+                let corners = review_rectangle(&name, center, size, yaw_deg, review);
                 (Some(Footprint::Polygon(corners.to_vec())), z)
             }
             &Self::Cylinder { center, radius, z } => {
@@ -174,30 +170,10 @@ impl ObstacleFile {
     }
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct MoverFile {
-    radius: f64,
-    height: f64,
-    speed: f64,
-    path: Vec<[f64; 2]>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    predictable: Option<bool>,
-}
-
-impl MoverFile {
-    pub fn review(&self, index: usize, bounds: &Bounds, review: &mut Review) -> Option<Mover> {
-        let before = review.count();
-        review.positive(format_args!("movers[{index}].radius"), self.radius);
-        review.positive(format_args!("movers[{index}].height"), self.height);
-        review.within(format_args!("movers[{index}].speed"), self.speed, 0.0, 100.0);
-        review.finite(format_args!("movers[{index}].path"), self.path.as_flattened());
-        review.require(!self.path.is_empty(), format_args!("movers[{index}].path"), "one point or more", "empty");
-        review.at_most(format_args!("movers[{index}].path"), self.path.len(), limits::POLYGON_VERTICES, "points");
-        let (z, path) =
-            ((bounds.low.z, bounds.low.z + self.height), self.path.iter().map(|&point| point.into()).collect());
-        let mut mover = (review.count() == before).then(|| Mover::new(self.radius, z, self.speed, path))?;
-        mover.predictable = self.predictable.unwrap_or(true);
-        Some(mover)
-    }
+/// Checks the fields of the rectangle called `name`, and returns its corners.
+pub fn review_rectangle(name: &str, center: [f64; 2], size: [f64; 2], yaw_deg: f64, review: &mut Review) -> [Vec2; 4] {
+    review.finite(format_args!("{name}.center"), &center);
+    review.finite(format_args!("{name}.yaw_deg"), &[yaw_deg]);
+    (0..2).for_each(|axis| review.positive(format_args!("{name}.size[{axis}]"), size[axis]));
+    planar::rectangle(center.into(), direction(radians(yaw_deg)), size[0] / 2.0, size[1] / 2.0)
 }

@@ -117,8 +117,7 @@ fn review_goal(layout: &Layout, review: &mut Review) {
         review.report("goal", Problem::new("the goal is out of bounds").help(help));
     } else if (goal.has_height || !layout.profile.flies) && !goal.or_nearest {
         // The reference point of a car is on the floor, and so within any slab there.
-        let lift =
-            (low.z + layout.profile.radius - goal.position.z).max(0.0) * f64::from(u8::from(!layout.profile.flies));
+        let lift = if layout.profile.flies { 0.0 } else { (low.z + layout.profile.radius - goal.position.z).max(0.0) };
         let covering = |point: Vec3| {
             let touched = scene
                 .touched_by(&Part::capsule(point, point, 0.0))

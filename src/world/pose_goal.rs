@@ -29,32 +29,11 @@ pub struct PoseGoal {
     pub speed_tolerance: f64,
 }
 
-/// `RandomBay(...)`: the bays of a car park, one of which the seed makes the goal.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Bays {
-    pub rows: Vec<Row>,
-    #[serde(default = "default_radius")]
-    pub radius: f64,
-    #[serde(default = "default_tolerance")]
-    pub tolerance_deg: f64,
-}
-
-/// Bays by where the reference point of a car in them is.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Row {
-    pub first: [f64; 2],
-    pub step: [f64; 2],
-    pub count: u32,
-    pub heading_deg: f64,
-}
-
-fn default_radius() -> f64 {
+pub fn default_radius() -> f64 {
     0.2
 }
 
-fn default_tolerance() -> f64 {
+pub fn default_tolerance() -> f64 {
     5.0
 }
 

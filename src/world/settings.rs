@@ -5,6 +5,11 @@ use super::obstacles::{ObstacleFile, Unknown};
 use crate::files::{Problem, Review, limits};
 use crate::mission::Push;
 
+/// In m/s along each axis.
+pub const STRONGEST_WIND: f64 = 100.0;
+/// In seconds.
+pub const LONGEST_DELAY: f64 = 10.0;
+
 pub fn review(file: &WorldFile, review: &mut Review) {
     let WorldFile { executive, planner, navigation, disturbance, .. } = file;
     review.within("time_limit", file.time_limit, 0.01, limits::SECONDS);
@@ -48,13 +53,16 @@ pub fn review(file: &WorldFile, review: &mut Review) {
     review.within("navigation.penalty", navigation.penalty, 0.0, 100.0);
 
     review.within("disturbance.mass_scale", disturbance.mass_scale, 0.1, 10.0);
-    disturbance.wind.into_iter().for_each(|speed| review.within("disturbance.wind", speed, -100.0, 100.0));
+    disturbance
+        .wind
+        .into_iter()
+        .for_each(|speed| review.within("disturbance.wind", speed, -STRONGEST_WIND, STRONGEST_WIND));
     review.within("disturbance.friction_scale", disturbance.friction_scale, 0.01, 10.0);
     if let Some(gusts) = disturbance.gusts {
         review.within("disturbance.gusts.strength", gusts.strength, 0.0, 100.0);
         review.within("disturbance.gusts.time_scale", gusts.time_scale, 0.001, limits::SECONDS);
     }
-    review.within("disturbance.delay", disturbance.delay, 0.0, 10.0);
+    review.within("disturbance.delay", disturbance.delay, 0.0, LONGEST_DELAY);
     let noise = &disturbance.noise;
     for (name, spread) in [
         ("position", noise.position),

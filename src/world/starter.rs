@@ -16,7 +16,7 @@ pub struct Setup {
     pub starter: Starter,
     /// Of the room.
     pub height: f64,
-    /// It takes the place of the starter's.
+    /// The text of the robot's fields and of the goal, given the two ends. It takes the place of `starter.fields`.
     pub fields: Box<dyn Fn([Vec2; 2]) -> [String; 2]>,
 }
 

@@ -5,7 +5,7 @@ use crate::geometry::Vec3;
 use crate::mission::Disturbance;
 use crate::robots::{Actions, ModelError, Placed, Random, State};
 
-/// Warns of those that can have no effect. The simulator is asked, so that this holds for a user's own robot too.
+/// Warns of disturbances that can have no effect. The simulator is asked, so that this holds for a user's own robot too.
 pub fn review(placed: &Placed, disturbance: &Disturbance, review: &mut Review) {
     /// So little grip that any wheel slips.
     const ICE: f64 = 1e-3;
@@ -27,6 +27,7 @@ pub fn review(placed: &Placed, disturbance: &Disturbance, review: &mut Review) {
 
 /// The impulse in N s that changes the robot's speed by a fifth of what is usual, or zero if it cannot be pushed.
 pub fn gentle_push(Placed { robot, start, .. }: &Placed) -> f64 {
+    /// In N s: the trial push, from whose effect the result is scaled.
     const PROBE: f64 = 0.01;
     let speed_after = |impulse: Vec3| {
         let mut simulator = robot.simulator(start, &ModelError::default());

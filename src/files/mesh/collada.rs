@@ -170,7 +170,7 @@ impl<'a, 'i> Reader<'a, 'i> {
         input.ok_or_else(|| self.fault(node, format_args!("this has no `{semantic}` input")))
     }
 
-    /// Returns its key among the positions.
+    /// Reads a list of positions unless that has been done, and returns its key in `positions`.
     fn read_positions(&mut self, list: Node) -> Result<usize, Problem> {
         let key = list.range().start;
         if !self.positions.contains_key(&key) {

@@ -1,4 +1,4 @@
-//! The constants, functions and methods that an expression may use. None of them has any effect.
+//! The constants, functions and methods that an expression may use. None of them has a side effect.
 
 use super::value::Value;
 use crate::files::{Source, package, yaml};

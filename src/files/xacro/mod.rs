@@ -109,7 +109,7 @@ impl Expander {
             "include" => {
                 let found = package::find(&self.text(element, "filename")?, element.mark.source.path());
                 let source = Source::read(&found.map_err(|problem| element.mark.on(problem))?)?;
-                self.symbols.spend(100 + source.text().len() / 32).map_err(|cause| element.mark.fault(cause))?;
+                self.symbols.spend_on_include(source.text().len()).map_err(|cause| element.mark.fault(cause))?;
                 return self.expand_all(&Element::read(&source)?.children);
             }
             "insert_block" => {

@@ -20,11 +20,16 @@ pub struct Symbols {
     /// The file's own, and then those of each macro that is being expanded.
     pub scopes: Vec<HashMap<String, Symbol>>,
     pub arguments: BTreeMap<String, String>,
-    /// What is left of the work that a template may take, in about what one element does.
+    /// What is left of the budget that stops a template from growing without end. Expanding one element costs 1.
     work: usize,
-    /// How many values are waiting for the one in hand.
+    /// How deeply calls of [`Symbols::substitute`] are nested.
     depth: usize,
 }
+
+/// The text that costs as much work as one element.
+const BYTES_PER_ELEMENT: usize = 32;
+/// The work of opening a file, whatever its size.
+const OPENING_A_FILE: usize = 100;
 
 impl Symbols {
     pub fn new(arguments: BTreeMap<String, String>) -> Self {
@@ -43,7 +48,11 @@ impl Symbols {
     }
 
     pub fn spend_bytes(&mut self, bytes: usize) -> Result<(), String> {
-        self.spend(1 + bytes / 32)
+        self.spend(1 + bytes / BYTES_PER_ELEMENT)
+    }
+
+    pub fn spend_on_include(&mut self, bytes: usize) -> Result<(), String> {
+        self.spend(OPENING_A_FILE + bytes / BYTES_PER_ELEMENT)
     }
 
     pub fn find(&self, name: &str) -> Option<&Symbol> {
@@ -129,7 +138,7 @@ impl Symbols {
         })
     }
 
-    pub fn value_of(&mut self, name: &str, file: &Path) -> Result<Value, String> {
+    fn value_of(&mut self, name: &str, file: &Path) -> Result<Value, String> {
         match self.find(name).cloned() {
             Some(Symbol::Value(value)) => Ok(value),
             Some(Symbol::Later(text)) => self.substitute(&text, file).map(Value::literal),
@@ -151,7 +160,7 @@ impl Symbols {
                 self.evaluate(&parts[chosen], file)?
             }
             Expression::Item(parts) => match (&parts[0], self.evaluate(&parts[1], file)?) {
-                // Included files all share one namespace, so the name of theirs is dropped.
+                // All included files share one namespace here, so `space.name` is just `name`.
                 (Expression::Name(space), Value::Text(name))
                     if self.find(space).is_none() && self.find(&name).is_some() =>
                 {
@@ -168,7 +177,7 @@ impl Symbols {
         };
         self.spend_bytes(match &value {
             Value::Text(text) => text.len(),
-            Value::List(items) => 32 * items.len(),
+            Value::List(items) => BYTES_PER_ELEMENT * items.len(),
             Value::Table(entries) => entries.len(),
             _ => 0,
         })?;
@@ -184,7 +193,7 @@ impl Symbols {
             ("arg", [Value::Text(name)]) => Ok(Value::text(&self.argument(name)?).literal()),
             ("load_yaml", [Value::Text(uri)]) => {
                 let (value, bytes) = functions::load_yaml(uri, file)?;
-                self.spend(100 + bytes / 8).map(|()| value)
+                self.spend(OPENING_A_FILE + bytes / 8).map(|()| value)
             }
             _ => functions::call(name, &values),
         }
@@ -192,7 +201,7 @@ impl Symbols {
 }
 
 /// The offset of the bracket that closes the one which `text` opens with.
-pub fn closing(text: &str) -> Option<usize> {
+fn closing(text: &str) -> Option<usize> {
     let (pair, mut open) = (if text.starts_with('{') { *b"{}" } else { *b"()" }, 0);
     text.bytes().position(|byte| {
         open += i32::from(byte == pair[0]) - i32::from(byte == pair[1]);

@@ -17,7 +17,7 @@ pub enum Expression {
     Call(String, Vec<(Option<String>, Expression)>),
 }
 
-/// Each with how tightly it binds. One that begins another comes after it.
+/// Each with how tightly it binds. The first match wins, so `<=` has to come before `<`.
 const OPERATORS: [(&str, u8); 19] = [
     ("or", 1),
     ("and", 2),

@@ -40,7 +40,7 @@ pub const MODELS: [(&str, Family); 10] = [
 #[derive(Default, Deserialize)]
 #[serde(default)]
 #[allow(non_snake_case)]
-pub struct Parameters {
+struct Parameters {
     dynamics: Option<Family>,
     dt: Option<f64>,
     size: Option<Vec<f64>>,
@@ -81,7 +81,7 @@ pub struct Parameters {
 }
 
 pub struct Model {
-    pub family: Family,
+    family: Family,
     name: String,
     given: Parameters,
 }
@@ -210,7 +210,7 @@ impl Model {
                     start,
                     time_step,
                 };
-                // The benchmark does not bound it at all.
+                // The benchmark's region does not limit the acrobot, so the walls have to stand beyond its links.
                 let room =
                     region.map_or(0.0, |it| [-it.x.0, it.x.1, -it.y.0, it.y.1].into_iter().fold(f64::MAX, f64::min));
                 let reach = (1.2 * acrobot.lengths.iter().sum::<f64>() - room).max(0.0);

@@ -8,7 +8,7 @@ use super::file::{BoundsFile, RunFile, WorldFile, default_time_limit};
 use super::goal::GoalFile;
 use super::obstacles::ObstacleFile;
 use crate::files::ron_file::FORMAT;
-use crate::files::{Error, Places, Problem, Source, xml};
+use crate::files::{Error, Places, Problem, Source, refuse_xml};
 use crate::planners::PlannerKind;
 use crate::robots::RobotFile;
 use crate::robots::car::Region;
@@ -22,7 +22,7 @@ pub struct Import {
 
 /// The world in `source`, if its extension is that of a format to import. `model` is a Dynobench model file.
 pub fn read(source: &Source, model: Option<&Path>) -> Result<Option<Import>, Error> {
-    xml::refuse(source, "a world file")?;
+    refuse_xml(source, "a world file")?;
     match source.path().extension().unwrap_or_default().to_ascii_lowercase().to_str() {
         Some("yaml" | "yml") => dynobench::read(source, model).map(Some),
         _ if model.is_some() => Err(Problem::new("only a Dynobench problem takes a model file")

@@ -48,6 +48,7 @@ pub fn read(source: &Source) -> Result<Import, Error> {
 
     let range = |a: f64, b: f64| (a.min(b) - BEYOND, a.max(b) + BEYOND);
     let region = Region { x: range(x, goal[0]), y: range(y, goal[1]) };
+    // The competition's own car.
     let car = CarBuild {
         start: Some(CarStart { x, y, heading_deg, ..CarStart::default() }),
         body: oblong(0.929, 3.76, 1.942),

@@ -1,6 +1,6 @@
 //! A map's YAML file.
 
-use crate::files::{Error, Problem, Source, decimal_comma, limits, xml, yaml};
+use crate::files::{Error, Problem, Source, decimal_comma, limits, refuse_xml, yaml};
 use crate::geometry::{Occupancy, Vec2};
 use serde::Deserialize;
 
@@ -35,9 +35,9 @@ pub fn is_map(source: &Source) -> bool {
 
 impl Description {
     pub fn read(source: &Source, warnings: &mut Vec<Problem>) -> Result<Self, Error> {
-        xml::refuse(source, "a map's YAML file")?;
+        refuse_xml(source, "a map's YAML file")?;
         yaml::check_spelling(source, &["image", "resolution", "origin", "negate", "occupied_thresh", "free_thresh"])?;
-        // Another tool's `model` is no slip, and only the raw mode changes how pixels are read.
+        // `mode` is one letter from other tools' `model`, so its spelling is checked only where it matters: for `raw`.
         if source.text().lines().any(|line| line.trim_end().to_lowercase().ends_with(" raw")) {
             yaml::check_spelling(source, &["mode"])?;
         }

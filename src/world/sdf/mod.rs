@@ -1,19 +1,22 @@
 //! Gazebo worlds and models (SDF): their collision shapes, as solids. Nothing is fetched.
 
 mod frames;
+mod shapes;
 mod uri;
 
 use super::assets::Assets;
-use super::solids::{Scale, ShapeFile, SolidFile};
+use super::solids::SolidFile;
 use crate::files::xml::{self, child, children};
 use crate::files::{Error, Problem, Source, limits};
-use crate::geometry::{Bounds, Obstacle, Pose, Vec3};
+use crate::geometry::{Bounds, Obstacle, Pose};
 use frames::Frames;
 use roxmltree::Node;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-pub struct Reader<'a> {
+const NOT_FETCHED: &str = "nothing is fetched, so these are left out";
+
+struct Reader<'a> {
     assets: &'a mut Assets,
     bounds: &'a Bounds,
     /// The files that are being read, the world's first.
@@ -21,7 +24,7 @@ pub struct Reader<'a> {
     elements: usize,
     bytes: u64,
     solids: Vec<(SolidFile, Obstacle)>,
-    /// The names of what is left out or changed, by what is said of them.
+    /// Each warning, with the names of what it applies to.
     notes: BTreeMap<&'static str, Vec<String>>,
 }
 
@@ -36,7 +39,7 @@ struct Setting {
     is_static: bool,
 }
 
-/// The solids, each as it would be written and as an obstacle. `placed` says where the file was named.
+/// The solids, each as it would be written and as an obstacle.
 pub fn read(
     path: &Path,
     bounds: &Bounds,
@@ -55,7 +58,7 @@ pub fn read(
     }
     for (note, names) in reader.notes {
         let more =
-            names.len().checked_sub(MOST_NAMED + 1).map(|more| format!(", and {} more", more + 1)).unwrap_or_default();
+            if names.len() > MOST_NAMED { format!(", and {} more", names.len() - MOST_NAMED) } else { String::new() };
         warnings.push(
             Problem::warning(format!("{note}: {}{more}", names[..names.len().min(MOST_NAMED)].join(", ")))
                 .in_file(path),
@@ -175,120 +178,24 @@ impl Reader<'_> {
             uri::model_file(written, &self.open).transpose().map_err(|problem| placed(source, include, problem))?
         else {
             if !uri::is_scenery(written) {
-                self.note("nothing is fetched, so these are left out", written.into());
+                self.note(NOT_FETCHED, written.into());
             }
             return Ok(());
         };
-        if self.open.contains(&path.canonicalize().unwrap_or(path.clone())) || self.open.len() > limits::NESTING / 4 {
+        if self.open.contains(&path.canonicalize().unwrap_or(path.clone()))
+            || self.open.len() > limits::SDF_INCLUDE_DEPTH
+        {
             let cause = format!(
                 "the includes form a loop, or are more than {} deep, at {}",
-                limits::NESTING / 4,
+                limits::SDF_INCLUDE_DEPTH,
                 path.display()
             );
             return Err(xml::fault(source, include, cause).into());
         }
         self.file(&path, setting)
     }
-
-    fn collision(&mut self, source: &Source, collision: Node, mut pose: Pose, name: &str) -> Result<(), Error> {
-        let Some(shape) = child(collision, "geometry").and_then(|geometry| geometry.first_element_child()) else {
-            return Ok(());
-        };
-        let sizes = |field: &'static str, usual: &[f64]| match child(shape, field) {
-            None => Ok(usual.to_vec()),
-            Some(node) => {
-                let is_sound = |size: &f64| {
-                    (0.0..=limits::LENGTH).contains(&if field == "scale" || field == "normal" {
-                        size.abs()
-                    } else {
-                        *size
-                    })
-                };
-                let found = Some(xml::numbers(source, node)?)
-                    .filter(|found| found.len() == usual.len() && found.iter().all(is_sound));
-                found.ok_or_else(|| {
-                    xml::fault(
-                        source,
-                        node,
-                        format!("`{field}` must be {} numbers from 0 to {:e}", usual.len(), limits::LENGTH),
-                    )
-                })
-            }
-        };
-        // Gazebo takes a size of zero, which a world file does not.
-        let [size, radius, length, scale] =
-            [("size", 3), ("radius", 1), ("length", 1), ("scale", 3)].map(|(field, count)| {
-                move || {
-                    sizes(field, &[1.0; 3][..count]).map(|found| {
-                        Vec3::from_fn(|axis, _| found[axis % count].abs().max(1e-6).copysign(found[axis % count]))
-                    })
-                }
-            });
-        let mut shapes = match shape.tag_name().name() {
-            "box" => vec![ShapeFile::Box { size: size()?.into() }],
-            "cylinder" => vec![ShapeFile::Cylinder { radius: radius()?.x, length: length()?.x }],
-            "sphere" => vec![ShapeFile::Ball { radius: radius()?.x }],
-            "capsule" => vec![
-                ShapeFile::Cylinder { radius: radius()?.x, length: length()?.x },
-                ShapeFile::Ball { radius: radius()?.x },
-                ShapeFile::Ball { radius: radius()?.x },
-            ],
-            "plane" => {
-                let (normal, size) =
-                    (Vec3::from_row_slice(&sizes("normal", &[0.0, 0.0, 1.0])?), sizes("size", &[1.0; 2])?);
-                pose.rotation *= nalgebra::UnitQuaternion::rotation_between(&Vec3::z(), &normal).unwrap_or_default();
-                let is_the_floor =
-                    (pose.rotation * Vec3::z()).z > 1.0 - 1e-9 && pose.translation.z <= self.bounds.low.z + 1e-6;
-                Vec::from_iter(
-                    (!is_the_floor).then(|| ShapeFile::Box { size: [size[0].max(1e-6), size[1].max(1e-6), 1e-6] }),
-                )
-            }
-            "mesh" => {
-                let written =
-                    text(shape, "uri").ok_or_else(|| xml::fault(source, shape, "this `mesh` has no `uri`"))?;
-                let Some(path) =
-                    uri::find(written, &self.open).transpose().map_err(|problem| placed(source, shape, problem))?
-                else {
-                    self.note("nothing is fetched, so these are left out", written.into());
-                    return Ok(());
-                };
-                if child(shape, "submesh").is_some() {
-                    self.note("the whole mesh stands for the `submesh` of", name.into());
-                }
-                vec![ShapeFile::Mesh { path: path.to_string_lossy().into(), scale: Scale::ByAxis(scale()?.into()) }]
-            }
-            "empty" => Vec::new(),
-            other => {
-                self.note("these kinds of shape are left out", format!("the {other} of {name}"));
-                Vec::new()
-            }
-        };
-        let half_length = if shapes.len() == 3 { length()?.x / 2.0 } else { 0.0 };
-        for (shape, shift) in shapes.drain(..).zip([0.0, half_length, -half_length]) {
-            let at = pose * nalgebra::Point3::new(0.0, 0.0, shift);
-            if !at.iter().all(|number| number.abs() <= limits::COORDINATE) {
-                return Err(xml::fault(
-                    source,
-                    collision,
-                    format!("this is over {:e} m from the origin", limits::COORDINATE),
-                )
-                .into());
-            }
-            let mut solid = SolidFile {
-                name: Some(name.into()),
-                shape,
-                at: at.into(),
-                rpy_deg: frames::roll_pitch_yaw(&pose.rotation).map(f64::to_degrees),
-            };
-            let obstacle =
-                solid.build(name.into(), Path::new(""), self.assets, |problem| placed(source, collision, problem))?;
-            self.solids.push((solid, obstacle));
-        }
-        Ok(())
-    }
 }
 
 fn placed(source: &Source, node: Node, problem: Problem) -> Problem {
-    let start = node.range().start;
-    problem.at(source, start..start + 1 + node.tag_name().name().len())
+    problem.at(source, xml::opening(node))
 }

@@ -17,7 +17,8 @@ pub fn tree(root: &Element, warnings: &mut Vec<Problem>) -> Result<Model, Proble
     } else if let Some(extra) = links.get(limits::LINKS).or(joints.get(limits::LINKS)) {
         return Err(extra.mark.fault(format!("the robot has more than {} links or joints", limits::LINKS)));
     }
-    let (names, _) = (unique_names(&links)?, unique_names(&joints)?);
+    let names = unique_names(&links)?;
+    unique_names(&joints)?;
     // For each link, its parent and the joint between them.
     let mut above: Vec<Option<(usize, &Element)>> = vec![None; links.len()];
     for &joint in &joints {

@@ -53,7 +53,7 @@ impl<'a> Shapes<'a> {
         Ok(())
     }
 
-    /// One for all the visuals that could not be read.
+    /// A single warning for all the visuals that could not be read.
     pub fn warning(self) -> Option<Problem> {
         let others = Some(self.unseen.len().checked_sub(1)?)
             .filter(|&count| count > 0)
