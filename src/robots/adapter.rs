@@ -1,8 +1,8 @@
 //! Makes a [`DynRobot`] of any [`Robot`]. This is all that is compiled again for each kind of robot.
 
 use super::{Action, Contingency, Control, DynRobot, DynSimulator, Identity, Numbers, Placed, Snapshot, State};
-use super::{Actions, Capabilities, CheapModel, Column, Goal, ModelError, Profile, Random, Solid, Violation};
-use super::{GoalKind, Objects, Robot, Simulator, Situated, Stabiliser};
+use super::{Actions, Capabilities, CheapModel, Column, Goal, ModelError, Random, Solid, Violation};
+use super::{GoalKind, Objects, Robot, Simulator, Situated, Spec, Stabiliser};
 use crate::geometry::{Part, Pose, Slide, Vec3};
 use crate::physics::loose::{Astir, Loose, Site, Wall};
 use std::any::Any;
@@ -11,7 +11,7 @@ use std::sync::Arc;
 /// [`Robot::values`] is promised room for at least this many numbers.
 const LEAST_ROOM: usize = 32;
 
-/// A robot with the size of its state, which is what converting its states takes.
+/// A robot, with the size of its state kept at hand for converting states.
 struct Typed<R: Robot> {
     robot: R,
     state_size: usize,
@@ -40,6 +40,7 @@ pub fn state_size<R: Robot>(robot: &R) -> usize {
     robot.signals().len().saturating_sub(R::Control::default().as_ref().len())
 }
 
+/// Keeps the typed state as well only if its signals cannot give it back.
 #[inline]
 fn erase<R: Robot>(robot: &R, native: &R::State, size: usize) -> State {
     let (mut few, mut many) = ([0.0; LEAST_ROOM], Vec::new());
@@ -71,22 +72,7 @@ impl Placed {
     pub fn new<R: Robot>(robot: R, start: &R::State) -> Self {
         Self { start: State::of(&robot, start), robot: adapt(robot), identity: Identity::unique() }
     }
-}
 
-pub fn adapt<R: Robot>(robot: R) -> Arc<dyn DynRobot> {
-    let capabilities = robot.capabilities();
-    assemble(Typed::new(robot), capabilities)
-}
-
-/// For a robot on `site`, which is `bare` without it. No cheap model knows a site.
-pub fn adapt_on<R: Robot>(robot: R, bare: R, site: &Arc<Site>, step: StepAmong<R>) -> Arc<dyn DynRobot> {
-    let objects = Objects { site: site.clone(), first: state_size(&robot) };
-    let situated = Some(Situated { bare: adapt(bare), objects: objects.clone() });
-    let capabilities = Capabilities { situated, cheap_model: None, drive: None, ..robot.capabilities() };
-    assemble(Typed { among: (!site.objects.is_empty()).then_some((objects, step)), ..Typed::new(robot) }, capabilities)
-}
-
-impl Placed {
     /// A robot from [`adapt_on`] with its objects where they start.
     pub fn among_objects(robot: Arc<dyn DynRobot>, mut start: State) -> Self {
         if let Some(objects) = robot.objects() {
@@ -96,14 +82,30 @@ impl Placed {
     }
 }
 
+pub fn adapt<R: Robot>(robot: R) -> Arc<dyn DynRobot> {
+    let capabilities = robot.capabilities();
+    assemble(Typed::new(robot), capabilities)
+}
+
+/// Adapts a `robot` that is on `site`; `bare` is the same robot off it. It loses its cheap model and its path
+/// following, which assume a level, empty floor.
+pub fn adapt_on<R: Robot>(robot: R, bare: R, site: &Arc<Site>, step: StepAmong<R>) -> Arc<dyn DynRobot> {
+    let objects = Objects { site: site.clone(), first: state_size(&robot) };
+    let situated = Some(Situated { bare: adapt(bare), objects: objects.clone() });
+    let capabilities = Capabilities { situated, cheap_model: None, drive: None, ..robot.capabilities() };
+    assemble(Typed { among: (!site.objects.is_empty()).then_some((objects, step)), ..Typed::new(robot) }, capabilities)
+}
+
 fn assemble<R: Robot>(typed: Typed<R>, mut capabilities: Capabilities) -> Arc<dyn DynRobot> {
     let mut columns = Vec::from_iter(typed.robot.signals().into_iter().map(Column::from));
     let (profile, controls) = (typed.robot.profile(), columns.split_off(typed.state_size));
     columns.extend(typed.objects().into_iter().flat_map(Objects::columns));
     let (typed, state_size, columns) = (Arc::new(typed), columns.len(), [columns, controls].concat());
     let with = |capabilities| {
-        Arc::new(Adapter { typed: typed.clone(), profile, columns: columns.clone(), state_size, capabilities })
+        let spec = Spec { profile, columns: columns.clone(), state_size, capabilities };
+        Arc::new(Adapter { typed: typed.clone(), spec })
     };
+    // The stabiliser is designed on a copy that has no capabilities, as it cannot hold the robot that holds it.
     capabilities.stabiliser =
         capabilities.resting_state.as_ref().map(|rest| Stabiliser::new(with(Capabilities::new()), rest));
     with(capabilities)
@@ -111,11 +113,7 @@ fn assemble<R: Robot>(typed: Typed<R>, mut capabilities: Capabilities) -> Arc<dy
 
 struct Adapter<R: Robot> {
     typed: Arc<Typed<R>>,
-    profile: Profile,
-    columns: Vec<Column>,
-    /// With the signals of any objects.
-    state_size: usize,
-    capabilities: Capabilities,
+    spec: Spec,
 }
 
 impl<R: Robot> Adapter<R> {
@@ -127,24 +125,8 @@ impl<R: Robot> Adapter<R> {
 }
 
 impl<R: Robot> DynRobot for Adapter<R> {
-    fn name(&self) -> &str {
-        self.profile.name
-    }
-
-    fn profile(&self) -> &Profile {
-        &self.profile
-    }
-
-    fn columns(&self) -> &[Column] {
-        &self.columns
-    }
-
-    fn state_size(&self) -> usize {
-        self.state_size
-    }
-
-    fn capabilities(&self) -> &Capabilities {
-        &self.capabilities
+    fn spec(&self) -> &Spec {
+        &self.spec
     }
 
     fn simulator(&self, start: &State, error: &ModelError) -> Box<dyn DynSimulator> {
@@ -173,7 +155,7 @@ impl<R: Robot> DynRobot for Adapter<R> {
     }
 
     fn begin_contingency(&self, state: &State) -> Box<dyn Contingency> {
-        if let Some(Ok(stabiliser)) = &self.capabilities.stabiliser {
+        if let Some(Ok(stabiliser)) = &self.spec.capabilities.stabiliser {
             return stabiliser.begin();
         }
         let (robot, state) = self.with(state);

@@ -25,7 +25,7 @@ pub struct Goal {
     pub(crate) arrival: Arrival,
 }
 
-/// As it is named in a world file.
+/// The kinds of goal, named as in a world file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum GoalKind {
     Reach,
@@ -41,7 +41,7 @@ pub(crate) enum GoalKind {
 /// The rest of the state that a robot with equations must arrive in.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Arrival {
-    /// It has the heading's tolerance.
+    /// The trailer's angle, which has the heading's tolerance.
     pub hitch: f64,
     pub speed: f64,
     pub yaw_rate: f64,

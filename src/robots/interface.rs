@@ -66,23 +66,51 @@ pub type Control = Numbers;
 /// Everything that a simulator's next step depends on.
 pub type Snapshot = Box<dyn Any + Send>;
 
+/// What is known of a robot whatever its state.
+#[derive(Clone)]
+pub struct Spec {
+    pub profile: Profile,
+    /// The state's signals, with those of any objects, and then the control's.
+    pub columns: Vec<Column>,
+    /// How many of the columns are the state's.
+    pub state_size: usize,
+    pub capabilities: Capabilities,
+}
+
 /// The methods mean what those of [`Robot`](super::Robot) do.
 pub trait DynRobot: Send + Sync {
-    fn name(&self) -> &str;
-    fn profile(&self) -> &Profile;
-    /// The state's signals, then the control's.
-    fn columns(&self) -> &[Column];
-    /// How many of the columns are the state's.
-    fn state_size(&self) -> usize;
-    fn capabilities(&self) -> &Capabilities;
+    fn spec(&self) -> &Spec;
+
+    fn name(&self) -> &str {
+        self.spec().profile.name
+    }
+
+    fn profile(&self) -> &Profile {
+        &self.spec().profile
+    }
+
+    fn columns(&self) -> &[Column] {
+        &self.spec().columns
+    }
+
+    fn state_size(&self) -> usize {
+        self.spec().state_size
+    }
+
+    fn capabilities(&self) -> &Capabilities {
+        &self.spec().capabilities
+    }
 
     fn simulator(&self, start: &State, error: &ModelError) -> Box<dyn DynSimulator>;
     fn sample_action(&self, state: &State, kind: Actions, random: &mut Random) -> Action;
     fn control(&self, state: &State, action: &Action) -> Control;
     fn track(&self, action: &Action, planned: &State, observed: &State) -> Action;
     fn begin_contingency(&self, state: &State) -> Box<dyn Contingency>;
+
     /// Takes over a contingency that a robot of its own kind has begun.
-    fn resume(&self, contingency: &dyn Contingency) -> Box<dyn Contingency>;
+    fn resume(&self, contingency: &dyn Contingency) -> Box<dyn Contingency> {
+        contingency.fork()
+    }
 
     fn position(&self, state: &State) -> Vec3;
     fn speed(&self, state: &State) -> f64;
@@ -105,12 +133,12 @@ impl dyn DynRobot + '_ {
         self.capabilities().adaptable.as_ref().map(|robot| robot.under(conditions))
     }
 
-    /// Itself on a level floor with no objects.
+    /// The same robot on a level floor with no objects.
     pub fn bare(&self) -> &dyn DynRobot {
         self.capabilities().situated.as_ref().map_or(self, |situated| &*situated.bare)
     }
 
-    /// Absent if it is on no site, or that has no objects.
+    /// The objects on its site; absent if there are none.
     pub fn objects(&self) -> Option<&Objects> {
         self.capabilities()
             .situated
@@ -217,7 +245,7 @@ impl Identity {
 }
 
 impl Placed {
-    /// The same under `gains`, if it has gains.
+    /// The same robot under `gains`, if it has gains.
     pub fn with_gains(&self, gains: Option<&Gains>) -> Self {
         let changed =
             self.robot.capabilities().tunable.as_ref().zip(gains).map(|(tunable, gains)| tunable.with_gains(gains));

@@ -19,23 +19,25 @@ mod stabiliser;
 mod starter;
 mod stepper;
 
-pub(crate) mod blimp;
+// The robots. Readers of other file formats name those that are visible to the crate.
+mod blimp;
 pub(crate) mod car;
 pub(crate) mod dynamics;
-pub(crate) mod manipulator;
-pub(crate) mod planar;
-pub(crate) mod segway;
+mod manipulator;
+mod planar;
+mod segway;
 pub(crate) mod urdf;
 
 pub(crate) use adapter::adapt;
 pub(crate) use capabilities::*;
-pub(crate) use capabilities::{Adaptable, Conditions};
 pub use capabilities::{Capabilities, Gain, Joints, Wheels};
 pub(crate) use description::{Description, require_goal};
 pub use dynamics::Dynamics;
 pub use goal::Goal;
 pub(crate) use goal::{Arrival, GoalKind};
-pub(crate) use interface::{Action, Contingency, Control, DynRobot, DynSimulator, Identity, Placed, Snapshot, State};
+pub(crate) use interface::{
+    Action, Contingency, Control, DynRobot, DynSimulator, Identity, Placed, Snapshot, Spec, State,
+};
 pub(crate) use numbers::Numbers;
 pub(crate) use objects::Objects;
 pub use profile::Profile;

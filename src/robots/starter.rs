@@ -10,6 +10,7 @@ pub struct Starter {
     /// The size of its example room as a multiple of 16 by 10 m, and the start and the goal in that.
     pub scale: f64,
     pub ends: [Vec2; 2],
+    /// False for a robot on a fixed base.
     pub travels: bool,
     /// The robot's fields and the whole goal, given the start and the goal.
     pub fields: fn([Vec2; 2]) -> [String; 2],

@@ -34,6 +34,8 @@ const NO_DRIFT: f64 = 0.006;
 const DRIFTING: f64 = 0.04;
 /// In metres: braking also goes on until drag alone would end the sideways drift within this.
 const COAST: f64 = 0.061;
+/// In rad/s: the cycle begins only below this yaw rate.
+const NO_TURN: f64 = 0.05;
 /// The most of its thrust that the cycle may take.
 const CYCLE_SHARE: f64 = 0.5;
 
@@ -142,7 +144,7 @@ impl Controller {
         } else if hold.cycle.is_none()
             && sideways < self.no_drift
             && speed.abs() < DRIFTING
-            && state.yaw_rate.abs() < 0.05
+            && state.yaw_rate.abs() < NO_TURN
         {
             // The cycle starts at one end and goes back the way that the blimp came, which was free.
             hold.cycle = Some((state.position.xy() - axis * hold.swing, 0));
@@ -173,7 +175,7 @@ impl Controller {
     /// The volume that the cycle sweeps, once the blimp is on it. Each error that is left widens it by
     /// as far as that error can still carry the hull.
     pub fn swept_volume(&self, hold: &Hold, state: &State) -> Option<Part> {
-        /// In metres: errors that can carry it farther than this are too large to call it settled.
+        /// In metres: it has not settled while its errors can carry it farther than this in all, or in height.
         const ON_CYCLE: f64 = 0.15;
         const LEVEL: f64 = 0.03;
         /// In metres, for what Rapier's rounding adds.
@@ -210,14 +212,20 @@ impl Controller {
     pub fn correction(&self, planned: &State, observed: &State, thrust: f64) -> Vec3 {
         /// Seconds ahead at which the sideways error is judged, since it answers so slowly.
         const LEAD: f64 = 3.0;
+        /// In radians.
+        const MOST_TURN: f64 = 0.3;
         let (axis, offset) = (direction(observed.heading), planned.position - observed.position);
         let across = (offset + (planned.velocity - observed.velocity) * LEAD).xy().dot(&left_of(axis));
-        let turn = (self.k_across * across).clamp(-0.3, 0.3) * (4.0 * thrust / self.build.max_thrust).clamp(-1.0, 1.0);
+        // A turn moves it sideways only under thrust, and the other way in reverse.
+        let turn = (self.k_across * across).clamp(-MOST_TURN, MOST_TURN)
+            * (4.0 * thrust / self.build.max_thrust).clamp(-1.0, 1.0);
         Vec3::new(self.k_along * offset.xy().dot(&axis), self.k_height * offset.z, turn)
     }
 }
 
 /// The rate at which to close `error`: proportional, but never too fast to stop with `acceleration`.
 fn approach(error: f64, gain: f64, acceleration: f64) -> f64 {
-    error.signum() * (gain * error.abs()).min((1.2 * acceleration * error.abs()).sqrt())
+    /// The share of `acceleration` that is counted on for stopping.
+    const BRAKING: f64 = 0.6;
+    error.signum() * (gain * error.abs()).min((2.0 * BRAKING * acceleration * error.abs()).sqrt())
 }

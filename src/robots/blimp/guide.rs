@@ -8,7 +8,7 @@ use crate::robots::adapter::Preview;
 use crate::robots::{self, Guide, Perturbation, Robot, Route, Task};
 use std::f64::consts::PI;
 
-/// Shares of the thrust that the pilot counts on for bends and for braking.
+/// Shares of the thrust that the guide counts on for bends and for braking.
 const CORNERING: f64 = 0.35;
 const BRAKING: f64 = 0.5;
 /// Seconds in which to make up a missing velocity, and to hold a set-point.
@@ -24,7 +24,8 @@ const BACKWARD: f64 = 0.5;
 const SPACING: f64 = 1.25;
 /// It aims this many hull radii along the route, and so many seconds' travel beyond that.
 const AIM: (f64, f64) = (1.5, 1.5);
-/// The least share of its thrust that it reckons along the route, and the share of that from which it brakes.
+/// It steers as if it needed at least this share of its thrust along the route. That thrust counts as reversed once it
+/// has to brake with the second share of it.
 const LEAST_ALONG: f64 = 0.75;
 const BRAKES_FROM: f64 = 0.25;
 /// As a share of the wind: below this airspeed along the route, the crab does not swing right round.

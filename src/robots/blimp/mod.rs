@@ -11,14 +11,13 @@ mod tests;
 mod trials;
 
 pub use build::Build;
-pub use controller::GAINS;
-pub use model::State;
 
 use super::trials::{Spread, Trials};
 use super::{Actions, Capabilities, DynRobot, Gains, ModelError, Profile, Random, Robot, Tunable};
 use super::{Adaptable, Conditions, Shape, Signal, Solid, Unit, adapt, adapter};
 use crate::geometry::{Part, Pose, Vec3, direction, wrap_angle};
-use controller::{Controller, Hold};
+use controller::{Controller, GAINS, Hold};
+use model::State;
 use simulator::BlimpSimulator;
 use std::sync::Arc;
 
@@ -41,12 +40,12 @@ pub struct Blimp {
 }
 
 impl Blimp {
-    pub fn new(build: Build, gains: &Gains) -> Self {
+    fn new(build: Build, gains: &Gains) -> Self {
         Self { controller: Controller::new(gains, &build), build, gains: gains.clone() }
     }
 
     /// A speed from which it stops within about its own length, and that leaves thrust to steer with.
-    pub fn cruise(&self) -> f64 {
+    fn cruise(&self) -> f64 {
         (1.6 * self.build.acceleration() * self.build.length).sqrt().min(0.5 * self.build.max_thrust / self.build.drag)
     }
 }
@@ -60,7 +59,7 @@ impl Robot for Blimp {
 
     fn profile(&self) -> Profile {
         let profile = Profile::new("blimp", self.build.time_step, self.build.radius, self.cruise());
-        // The time to stop goes with the root of the acceleration, which is 0.25 m/s² by default.
+        // The time to stop goes inversely with the root of the acceleration, which is 0.25 m/s² by default.
         let slowness = (0.25 / self.build.acceleration()).sqrt().clamp(1.0, 10.0);
         Profile { flies: true, response_time: 1.0, settling_time: 60.0 * slowness, ..profile }
     }

@@ -14,13 +14,14 @@ use std::sync::{Arc, Mutex, PoisonError};
 const DURATION: f64 = 3.0;
 /// In half widths: how far before and after a lintel a robot likes to be low.
 const SLACK: f64 = 0.2;
-/// In metres. Ceilings are rounded down to this, less one more for the cheap model's error.
+/// In metres. A ceiling is rounded down to a multiple of this, and lowered by one more for the cheap model's error.
 const HEIGHT_STEP: f64 = 0.002;
 
 /// The cheap model of a robot that can make itself lower, going straight on.
 pub trait Ducks {
     type State: Clone;
 
+    /// The robot's profile.
     fn scale(&self) -> Profile;
 
     /// Going along x at about this speed.
@@ -134,7 +135,7 @@ impl Ducking {
         })
     }
 
-    /// The first that stays low for `span`, or else the one that does so farthest.
+    /// The fastest way that stays low for `span`, or else the one that stays low farthest.
     fn best_way<R: Ducks>(&self, robot: &R, level: i64, span: f64) -> Option<Way> {
         let mut known = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let ways = known.entry(level).or_insert_with(|| ways_under(robot, level as f64 * HEIGHT_STEP));
@@ -180,6 +181,7 @@ fn ways_under<R: Ducks>(robot: &R, ceiling: f64) -> Vec<Way> {
                 robot.foot_and_top(&end).1.z > ceiling - depth * (profile.heights.1 - profile.heights.0)
             })
         };
+        // Bisects for the least strength that gets low enough.
         (1..=10).fold(1.0, |strength, halvings| {
             Some(strength - 0.5_f64.powi(halvings)).filter(|&less| !is_too_high(less)).unwrap_or(strength)
         })

@@ -19,7 +19,7 @@ pub struct Coordinates {
     pub angles: Vec<usize>,
     /// The first index of a unit quaternion, which means the same with the other sign.
     pub quaternion: Option<usize>,
-    /// The difference in each number that makes another state of it; infinite for one that is not used.
+    /// How much each number must differ for two states to count as distinct; infinite for one that is not used.
     pub resolution: StateVector,
     /// The same for a length.
     pub cell: f64,

@@ -15,7 +15,7 @@ pub struct Task {
     /// Whether the robot has been seen to stray from its plans, and so should keep off its limits.
     pub disturbed: bool,
     pub sight: Option<Sight>,
-    /// How far the robot may still move after a stranger can first be in its way, and for how long before it brakes.
+    /// The same limit for strangers: how far the robot may still move once one can be in its way, and its lag.
     pub leeway: Option<Sight>,
 }
 

@@ -40,7 +40,7 @@ pub enum Exercise {
 
 /// What the controller is not told of.
 #[derive(Clone, Copy, Debug)]
-pub struct Conditions {
+pub struct Disturbances {
     pub mass_scale: f64,
     pub delayed: bool,
     pub noisy: bool,
@@ -55,7 +55,7 @@ pub struct Trial {
     pub name: String,
     pub start: State,
     pub exercise: Exercise,
-    pub conditions: Conditions,
+    pub conditions: Disturbances,
 }
 
 impl Trial {
@@ -64,11 +64,12 @@ impl Trial {
     }
 
     pub fn from_state(name: impl Into<String>, start: State, exercise: Exercise) -> Self {
-        let conditions = Conditions { mass_scale: 1.0, delayed: false, noisy: false, wind: Vec3::zeros(), push: None };
+        let conditions =
+            Disturbances { mass_scale: 1.0, delayed: false, noisy: false, wind: Vec3::zeros(), push: None };
         Self { name: name.into(), start, exercise, conditions }
     }
 
-    fn under(mut self, suffix: &str, change: impl FnOnce(&mut Conditions)) -> Self {
+    fn under(mut self, suffix: &str, change: impl FnOnce(&mut Disturbances)) -> Self {
         change(&mut self.conditions);
         Self { name: format!("{}, {suffix}", self.name), ..self }
     }
@@ -96,7 +97,7 @@ impl Trial {
     }
 }
 
-/// Varies the sizes of trials, so that a search never sees the standard ones that its result is judged by.
+/// Varies the sizes of trials by up to a tenth, so that a search never sees the standard ones that judge its result.
 pub struct Spread(Option<Random>);
 
 impl Spread {

@@ -22,7 +22,7 @@ pub struct Body {
 }
 
 impl Body {
-    /// `ring` is tidy, and runs round the reference point.
+    /// `ring` comes from `tidy_ring`, and runs round the reference point.
     pub fn new(ring: Vec<Vec2>, z: (f64, f64)) -> Self {
         let mut pieces = Vec::new();
         for convex in convex_parts(&ring) {

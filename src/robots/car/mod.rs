@@ -8,21 +8,20 @@ mod model;
 mod steering;
 mod unicycle;
 
-pub use body::Body;
+use body::Body;
 pub use build::{CarBuild, CarRates, CarStart, TrailerFile};
 pub use chassis::{Integrator, Region, oblong};
-use model::CarSimulator;
-pub use model::{Model, SecondOrder, State, Trailer};
+use model::{Model, SecondOrder, State, Trailer};
 pub use unicycle::{UnicycleBuild, UnicycleStart};
 
 use super::{Actions, Capabilities, Goal, ModelError, Profile, Random, Robot};
-use super::{Signal, Solid, Unit, Violation, Wheels, adapter};
+use super::{Signal, Solid, Stepper, Unit, Violation, Wheels, adapter};
 use crate::geometry::arcs::PlanarPose;
-use crate::geometry::{Part, Pose, Vec2, Vec3, wrap_angle};
+use crate::geometry::{Part, Pose, Vec2, Vec3, direction, wrap_angle};
 use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug)]
-pub enum Action {
+enum Action {
     /// A speed, and a steering angle or yaw rate, to reach as soon as the limits allow.
     SetPoints(Vec2),
     Controls(Vec2),
@@ -31,11 +30,11 @@ pub enum Action {
 }
 
 #[derive(Clone, Debug)]
-pub struct Car {
-    pub model: Model,
-    pub body: Body,
+struct Car {
+    model: Model,
+    body: Body,
     /// The lowest and highest corner of a box that the reference point must stay in.
-    pub region: Option<(Vec2, Vec2)>,
+    region: Option<(Vec2, Vec2)>,
 }
 
 impl Car {
@@ -50,7 +49,7 @@ impl Car {
     }
 
     fn response_time(&self) -> f64 {
-        /// A car responds at once, so this is the time to drive that share of its length.
+        /// A car responds at once, so its response time is taken as the time to drive this share of its length.
         const LENGTHS: f64 = 0.4;
         /// In seconds, which keeps lookaheads in proportion to a period.
         const RANGE: (f64, f64) = (0.2, 2.0);
@@ -66,7 +65,7 @@ impl Robot for Car {
     type Action = Action;
     type Control = [f64; 2];
     type Contingency = ();
-    type Simulator = CarSimulator;
+    type Simulator = Stepper<Self>;
 
     fn profile(&self) -> Profile {
         let (model, height) = (&self.model, self.body.z.1 - self.body.z.0);
@@ -81,8 +80,19 @@ impl Robot for Car {
         }
     }
 
-    fn simulator(&self, start: &State, error: &ModelError) -> CarSimulator {
-        CarSimulator { model: self.model.clone(), state: *start, mass_scale: error.mass_scale }
+    fn simulator(&self, start: &State, error: &ModelError) -> Stepper<Self> {
+        let (model, second_order, mass_scale) = (self.model.clone(), self.model.second_order, error.mass_scale);
+        let step = move |state: &mut State, [drive, turn]: [f64; 2]| {
+            let drive = if second_order.is_some() { drive / mass_scale } else { drive };
+            *state = model.step(state, &Vec2::new(drive, turn));
+        };
+        // The wheels take all of a push that is sideways, and a first-order robot has no momentum to change.
+        let push = move |state: &mut State, impulse: Vec3| {
+            if let Some(SecondOrder { mass, .. }) = second_order {
+                state.speed += impulse.xy().dot(&direction(state.pose.heading)) / (mass * mass_scale);
+            }
+        };
+        Stepper::new(*start, step, push)
     }
 
     fn signals(&self) -> Vec<Signal> {

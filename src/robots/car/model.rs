@@ -1,8 +1,7 @@
 //! The equations of cars and unicycles, of first or second order, with or without a trailer.
 
 use crate::geometry::arcs::PlanarPose;
-use crate::geometry::{Vec2, Vec3, direction, wrap_angle};
-use crate::robots::Simulator;
+use crate::geometry::{Vec2, direction, wrap_angle};
 use nalgebra::Vector6;
 
 #[derive(Clone, Debug)]
@@ -115,39 +114,5 @@ impl Model {
     pub fn step(&self, state: &State, control: &Vec2) -> State {
         let next = State::of(&self.advance(&state.vector(), control, self.time_step));
         if self.second_order.is_some() { next } else { State { speed: control[0], turn: control[1], ..next } }
-    }
-}
-
-pub struct CarSimulator {
-    pub model: Model,
-    pub state: State,
-    pub mass_scale: f64,
-}
-
-impl Simulator<super::Car> for CarSimulator {
-    type Snapshot = State;
-
-    fn step(&mut self, &[drive, turn]: &[f64; 2]) {
-        let drive = if self.model.second_order.is_some() { drive / self.mass_scale } else { drive };
-        self.state = self.model.step(&self.state, &Vec2::new(drive, turn));
-    }
-
-    fn state(&self) -> State {
-        self.state
-    }
-
-    fn save(&self) -> State {
-        self.state
-    }
-
-    fn restore(&mut self, snapshot: &State) {
-        self.state = *snapshot;
-    }
-
-    /// The wheels take all of it that is sideways, and a first-order robot has no momentum to change.
-    fn push(&mut self, impulse: Vec3) {
-        if let Some(SecondOrder { mass, .. }) = self.model.second_order {
-            self.state.speed += impulse.xy().dot(&direction(self.state.pose.heading)) / (mass * self.mass_scale);
-        }
     }
 }

@@ -9,7 +9,7 @@ const FREE: f64 = f64::INFINITY;
 
 impl Modelled {
     fn positions(&self) -> usize {
-        self.columns.iter().take_while(|column| matches!(column.span, Span::Position(_))).count()
+        self.spec.columns.iter().take_while(|column| matches!(column.span, Span::Position(_))).count()
     }
 }
 
@@ -20,8 +20,8 @@ impl Equations for Modelled {
         const CROSSING: f64 = 0.2;
         const ANGLE: f64 = 0.3;
         const LEVELS: f64 = 10.0;
-        let (states, controls) = self.columns.split_at(self.state_size);
-        let cell = CROSSING * self.profile.response_time * self.profile.speed;
+        let (states, controls) = self.spec.columns.split_at(self.spec.state_size);
+        let cell = CROSSING * self.spec.profile.response_time * self.spec.profile.speed;
         let resolution = |column: &Column| match column.span {
             Span::Position(_) => cell,
             Span::Range(low, high) if column.unit != Unit::Radians => (high - low) / LEVELS,
@@ -48,7 +48,7 @@ impl Equations for Modelled {
     }
 
     fn advance(&self, state: &mut StateVector, control: &ControlVector, seconds: f64) {
-        self.model.advance(&mut state.as_mut_slice()[..self.state_size], control.as_slice(), seconds);
+        self.model.advance(&mut state.as_mut_slice()[..self.spec.state_size], control.as_slice(), seconds);
     }
 
     /// A goal that is only a place is reached at rest, from where the robot can always be stabilised.
@@ -56,7 +56,7 @@ impl Equations for Modelled {
         /// In the distance of a `State` goal.
         const AT_REST: f64 = 0.1;
         let shares =
-            |total: f64| Vec::from_iter(self.weights.iter().map(|weight| total / weight / self.state_size as f64));
+            |total: f64| Vec::from_iter(self.weights.iter().map(|weight| total / weight / self.spec.state_size as f64));
         if goal.kind == GoalKind::State {
             return (goal.arrival.state, padded(&shares(goal.arrival.tolerance), FREE));
         }
@@ -75,6 +75,6 @@ impl Equations for Modelled {
     }
 
     fn action(&self, control: &ControlVector) -> Action {
-        Action::new(Command::Raw(control.as_slice()[..self.columns.len() - self.state_size].into()))
+        Action::new(Command::Raw(control.as_slice()[..self.spec.columns.len() - self.spec.state_size].into()))
     }
 }

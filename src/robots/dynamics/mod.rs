@@ -19,13 +19,13 @@ pub use step_function::Dynamics;
 pub use written::Extent;
 
 use super::{Action, Actions, Capabilities, Column, Contingency, Control, DynRobot, DynSimulator, Goal, GoalKind};
-use super::{ModelError, Numbers, Profile, Random, Snapshot, Solid, Span, Stabiliser, State, Unit, Violation};
+use super::{ModelError, Numbers, Profile, Random, Snapshot, Solid, Span, Spec, Stabiliser, State, Unit, Violation};
 use crate::geometry::{Bounds, Part, Pose, Vec3, wrap_angle};
 use std::sync::Arc;
 
 const GRAVITY: f64 = 9.81;
 
-/// All that such a robot says of itself.
+/// What such a robot has to provide.
 pub trait Model: Send + Sync {
     fn profile(&self) -> Profile;
 
@@ -64,45 +64,42 @@ pub trait Model: Send + Sync {
 #[derive(Clone)]
 pub struct Modelled {
     model: Arc<dyn Model>,
-    profile: Profile,
-    columns: Vec<Column>,
-    state_size: usize,
+    spec: Spec,
     weights: Vec<f64>,
     /// What its reference point must stay in.
     region: Option<Bounds>,
     /// One for each resting state that it can be kept in.
     stabilisers: Vec<Arc<Stabiliser>>,
-    capabilities: Capabilities,
 }
 
 impl Modelled {
     pub fn robot(model: Arc<dyn Model>, region: Option<Bounds>) -> Arc<dyn DynRobot> {
         let (profile, columns, rests, weights) = (model.profile(), model.columns(), model.rests(), model.weights());
-        let (state_size, capabilities) = (rests[0].len(), Capabilities::new());
-        let free =
-            Self { model, profile, columns, state_size, weights, region: None, stabilisers: Vec::new(), capabilities };
+        let spec = Spec { profile, columns, state_size: rests[0].len(), capabilities: Capabilities::new() };
+        // Stabilisers are designed without the region, which a resting state need not lie in.
+        let free = Self { model, spec, weights, region: None, stabilisers: Vec::new() };
         let first = Stabiliser::new(Arc::new(free.clone()), &State::new(&rests[0]));
         let others = rests[1..].iter().map(|rest| Stabiliser::precarious(Arc::new(free.clone()), &State::new(rest)));
         let stabilisers = [first.clone()].into_iter().chain(others).flatten().collect();
         let mut robot = Self { region, stabilisers, ..free };
-        robot.capabilities.equations = (!robot.weights.is_empty()).then(|| Arc::new(robot.clone()) as _);
-        robot.capabilities.stabiliser = Some(first);
+        robot.spec.capabilities.equations = (!robot.weights.is_empty()).then(|| Arc::new(robot.clone()) as _);
+        robot.spec.capabilities.stabiliser = Some(first);
         Arc::new(robot)
     }
 
-    /// That of the nearest resting state.
+    /// The stabiliser of the nearest resting state.
     fn stabiliser(&self, state: &State) -> &Arc<Stabiliser> {
         let nearest = self.stabilisers.iter().min_by(|a, b| a.upset(state).total_cmp(&b.upset(state)));
         nearest.expect("a robot that cannot be stabilised is refused")
     }
 
     fn signals<'a>(&'a self, state: &'a State) -> impl Iterator<Item = (&'a Column, f64)> {
-        self.columns.iter().zip(state.values.iter().copied())
+        self.spec.columns.iter().zip(state.values.iter().copied())
     }
 
-    /// Of all the ways to write a state, leaves the one that a trajectory has.
+    /// Wraps headings and makes a quaternion's scalar part positive, so that a state is written in only one way.
     fn normalise(&self, values: &mut [f64]) {
-        for (value, _) in values.iter_mut().zip(&self.columns).filter(|(_, column)| column.span == Span::Heading) {
+        for (value, _) in values.iter_mut().zip(&self.spec.columns).filter(|(_, column)| column.span == Span::Heading) {
             *value = wrap_angle(*value);
         }
         if let Some(first) = self.model.quaternion().filter(|first| values[first + 3] < 0.0) {
@@ -114,7 +111,7 @@ impl Modelled {
     fn distance(&self, values: &[f64], target: &[f64]) -> f64 {
         let turn = self.model.quaternion().map_or(0..0, |first| first..first + 4);
         let sign = turn.clone().map(|index| values[index] * target[index]).sum::<f64>().signum();
-        let gap = |index: usize| match self.columns[index].span {
+        let gap = |index: usize| match self.spec.columns[index].span {
             Span::Heading => wrap_angle(values[index] - target[index]),
             _ => values[index] - target[index] * if turn.contains(&index) { sign } else { 1.0 },
         };
@@ -129,24 +126,8 @@ enum Command {
 }
 
 impl DynRobot for Modelled {
-    fn name(&self) -> &str {
-        self.profile.name
-    }
-
-    fn profile(&self) -> &Profile {
-        &self.profile
-    }
-
-    fn columns(&self) -> &[Column] {
-        &self.columns
-    }
-
-    fn state_size(&self) -> usize {
-        self.state_size
-    }
-
-    fn capabilities(&self) -> &Capabilities {
-        &self.capabilities
+    fn spec(&self) -> &Spec {
+        &self.spec
     }
 
     fn simulator(&self, start: &State, _: &ModelError) -> Box<dyn DynSimulator> {
@@ -178,19 +159,19 @@ impl DynRobot for Modelled {
         self.stabiliser(state).begin()
     }
 
-    fn resume(&self, contingency: &dyn Contingency) -> Box<dyn Contingency> {
-        contingency.fork()
-    }
-
     fn position(&self, state: &State) -> Vec3 {
         self.model.position(&state.values)
     }
 
-    /// No signal need be a velocity, so this is how far a step of braking takes it.
+    /// No signal need be a velocity, so the speed is measured over one step of braking. That costs a step of the model.
     fn speed(&self, state: &State) -> f64 {
-        let mut next = State::new(&state.values[..self.state_size]);
-        self.model.advance(&mut next.values, &self.stabiliser(state).pull(&state.values, &[]), self.profile.time_step);
-        (self.position(&next) - self.position(state)).norm() / self.profile.time_step
+        let mut next = State::new(&state.values[..self.spec.state_size]);
+        self.model.advance(
+            &mut next.values,
+            &self.stabiliser(state).pull(&state.values, &[]),
+            self.spec.profile.time_step,
+        );
+        (self.position(&next) - self.position(state)).norm() / self.spec.profile.time_step
     }
 
     fn outline(&self, state: &State, parts: &mut Vec<Part>) {
@@ -248,7 +229,7 @@ struct Stepped {
 
 impl DynSimulator for Stepped {
     fn step(&mut self, control: &[f64]) {
-        self.robot.model.advance(&mut self.values, control, self.robot.profile.time_step);
+        self.robot.model.advance(&mut self.values, control, self.robot.spec.profile.time_step);
         self.robot.normalise(&mut self.values);
     }
 

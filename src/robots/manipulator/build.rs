@@ -75,7 +75,7 @@ pub struct Start {
 
 impl Start {
     fn joints(&self) -> Joints {
-        // -180 degrees is one of the first joint's limits, and not the same as the other.
+        // Wrapping would confuse -180 degrees with 180, which are opposite limits of the first joint.
         let angle = |degrees: f64| if degrees.abs() <= 180.0 { degrees.to_radians() } else { radians(degrees) };
         Joints::from_iterator(
             self.arm_deg.map(angle).into_iter().chain(self.extension).chain(self.fingers_deg.map(angle)),

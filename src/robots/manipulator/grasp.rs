@@ -66,7 +66,7 @@ impl Grasp {
         /// In metres: how far into the cylinder the fingers are asked to go, from a grasp that leaves it some room.
         const SQUEEZE: f64 = 0.025;
         let (build, [inner, outer]) = (&arm.build, arm.build.finger_length);
-        // The angle of its root at which a point this far `along` a straight finger is so far from the hand's middle.
+        // The root's angle that puts the point `along` a straight finger at the distance `apart` from the hand's middle.
         let angle = |along: f64, apart: f64| ((apart - build.palm) / along).clamp(-1.0, 1.0).asin();
         if radius > build.palm + build.finger_radius {
             return [self.finger[0] - SQUEEZE / self.depth, self.finger[1]];

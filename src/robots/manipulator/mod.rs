@@ -12,14 +12,13 @@ mod tests;
 mod trials;
 
 pub use build::Build;
-pub use controller::GAINS;
 
 use super::trials::{Spread, Trials};
 use super::{Actions, Capabilities, DynRobot, Gains, Goal, ModelError, Profile, Random, Robot, Tunable};
 use super::{Shape, Signal, Solid, Unit, Violation};
 use crate::geometry::{Part, Pose, Vec3};
 use crate::physics::loose::Site;
-use controller::{Controller, Held, SPEED_SHARE};
+use controller::{Controller, GAINS, Held, SPEED_SHARE};
 use model::{Arm, FINGERS, Joints, State, is_prismatic};
 use simulator::ManipulatorSimulator;
 use std::sync::Arc;
@@ -58,9 +57,9 @@ pub struct Manipulator {
 
 impl Manipulator {
     /// Of the arm's plane above the floor.
-    pub const HEIGHT: f64 = 0.2;
+    const HEIGHT: f64 = 0.2;
 
-    pub fn new(arm: Arm, base: Vec3, gains: &Gains) -> Self {
+    fn new(arm: Arm, base: Vec3, gains: &Gains) -> Self {
         Self { controller: Controller::new(gains, arm.build.time_step), arm, base, site: None, gains: gains.clone() }
     }
 
@@ -192,6 +191,7 @@ impl Robot for Manipulator {
     }
 
     fn speed(&self, state: &State) -> f64 {
+        /// In seconds: the step of the finite difference.
         const MOMENT: f64 = 1e-5;
         (self.arm.links(&(state.joints + state.rates * MOMENT)).grip() - self.arm.links(&state.joints).grip()).norm()
             / MOMENT

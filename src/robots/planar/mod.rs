@@ -5,29 +5,29 @@ mod build;
 
 pub use build::Build;
 
-use super::{Actions, Capabilities, Drive, DriveLimits, ModelError, Profile, Random, Robot, Simulator};
-use super::{Shape, Signal, Solid, Unit, Waypoint};
+use super::{Actions, Capabilities, Drive, DriveLimits, ModelError, Profile, Random, Robot};
+use super::{Shape, Signal, Solid, Stepper, Unit, Waypoint};
 use crate::geometry::{Part, Pose, Vec2, Vec3, bearing, direction};
 
 /// The last of its speed dies away at this rate, in 1/s.
 const DAMPING: f64 = 10.0;
 
 #[derive(Clone, Debug)]
-pub struct Planar {
-    pub radius: f64,
-    pub max_speed: f64,
+struct Planar {
+    radius: f64,
+    max_speed: f64,
     /// The half axes of the friction ellipse, in m/s².
-    pub along: f64,
-    pub across: f64,
+    along: f64,
+    across: f64,
     /// The height of the ground.
-    pub floor: f64,
-    pub time_step: f64,
+    floor: f64,
+    time_step: f64,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct State {
-    pub position: Vec2,
-    pub velocity: Vec2,
+struct State {
+    position: Vec2,
+    velocity: Vec2,
 }
 
 impl Planar {
@@ -48,7 +48,7 @@ impl Robot for Planar {
     type Action = Vec2;
     type Control = [f64; 2];
     type Contingency = ();
-    type Simulator = PointMass;
+    type Simulator = Stepper<Self>;
 
     fn profile(&self) -> Profile {
         /// In time constants of the damping, after the braking.
@@ -60,8 +60,14 @@ impl Robot for Planar {
         }
     }
 
-    fn simulator(&self, start: &State, error: &ModelError) -> PointMass {
-        PointMass { state: *start, mass: error.mass_scale, time_step: self.time_step }
+    fn simulator(&self, start: &State, error: &ModelError) -> Stepper<Self> {
+        let (mass, time_step) = (error.mass_scale, self.time_step);
+        let step = move |state: &mut State, force: [f64; 2]| {
+            let gain = Vec2::from(force) * (time_step / mass);
+            state.position += (state.velocity + gain / 2.0) * time_step;
+            state.velocity += gain;
+        };
+        Stepper::new(*start, step, move |state: &mut State, impulse: Vec3| state.velocity += impulse.xy() / mass)
     }
 
     fn signals(&self) -> Vec<Signal> {
@@ -173,37 +179,5 @@ impl Drive for Planar {
         let planned = State { position: now.position, velocity: now.velocity() };
         let acceleration = (path(hold).velocity() - planned.velocity) / hold;
         super::Action::new(self.track(&acceleration, &planned, &state.native(self)))
-    }
-}
-
-pub struct PointMass {
-    state: State,
-    mass: f64,
-    time_step: f64,
-}
-
-impl Simulator<Planar> for PointMass {
-    type Snapshot = State;
-
-    fn step(&mut self, &force: &[f64; 2]) {
-        let gain = Vec2::from(force) * (self.time_step / self.mass);
-        self.state.position += (self.state.velocity + gain / 2.0) * self.time_step;
-        self.state.velocity += gain;
-    }
-
-    fn state(&self) -> State {
-        self.state
-    }
-
-    fn save(&self) -> State {
-        self.state
-    }
-
-    fn restore(&mut self, snapshot: &State) {
-        self.state = *snapshot;
-    }
-
-    fn push(&mut self, impulse: Vec3) {
-        self.state.velocity += impulse.xy() / self.mass;
     }
 }

@@ -29,13 +29,17 @@ pub const GAINS: GainTable = GainTable {
     example_world: "door_1",
 };
 
-/// Faster swings or turns than these would spin the wheels.
-const MAX_TILT_RATE: f64 = 2.5;
+/// In rad/s: it may always swing this fast, however near it is to its top speed.
 const LEAST_SWING: f64 = 0.1;
+/// Faster swings or turns than these would spin the wheels.
+pub const MAX_TILT_RATE: f64 = 2.5;
 const MAX_TILT_ACCELERATION: f64 = 25.0;
 const MAX_YAW_ACCELERATION: f64 = 8.0;
 /// The share of its tilt and speed limits that the controller keeps within.
 const WITHIN_LIMITS: f64 = 0.96;
+/// The share of the tipping acceleration that a turn may take.
+const CORNERING: f64 = 0.72;
+/// The steepest tilt target of the default robot, which `k_v` is scaled to.
 const USUAL_MAX_TARGET: f64 = WITHIN_LIMITS * 25_f64.to_radians();
 
 #[derive(Clone, Debug)]
@@ -55,7 +59,7 @@ pub struct Controller {
     /// The thesis's a_m, a little inside the steepest lean that can be held.
     pub max_target: f64,
     /// Swinging the body drives the wheels; the swing is held back to keep them under this speed.
-    pub governed_speed: f64,
+    governed_speed: f64,
     recoil: f64,
     /// The tilt rate, for each radian of tilt, at which the body rises without the speed changing.
     righting_rate: f64,
@@ -103,7 +107,7 @@ impl Controller {
             governed_speed: WITHIN_LIMITS * build.max_speed,
             recoil: pendulum.recoil(),
             homing: 0.0,
-            max_cornering: 0.72 * pendulum.tipping_acceleration,
+            max_cornering: CORNERING * pendulum.tipping_acceleration,
             righting_rate: (pendulum.acceleration_per_tilt() / pendulum.recoil()).sqrt(),
         }
     }
@@ -173,8 +177,8 @@ impl Controller {
             let per_tilt = if target.abs() < 1e-6 { pendulum.acceleration_per_tilt() } else { steady / target };
             // The thesis's (a_m^2 - a_r^2)^2, scaled so that `k_v` means the same under any tilt limit.
             let barrier = (USUAL_MAX_TARGET.powi(2) * (1.0 - (target / self.max_target).powi(2))).powi(2);
-            // The thesis feeds back the axle's speed, whose dodge under a swing takes damping from this loop.
             let astray = stop.anchor.map_or(0.0, |anchor| (state.position - anchor).dot(&direction(state.heading)));
+            // The thesis feeds back the axle's speed. The momentum damps better, as a swing does not change it.
             let rate =
                 -self.k_r * steady - self.k_v * barrier * (pendulum.momentum(state) + self.homing * astray) * per_tilt;
             let moved = target + rate * f64::from(self.outer_steps) * self.time_step;
@@ -191,7 +195,7 @@ impl Controller {
         const MOST_TILT: f64 = 0.15;
         const MOST_YAW_RATE: f64 = 0.6;
         let (ahead, offset) = (direction(observed.heading), planned.position - observed.position);
-        // The axle dodges whenever the body swings; the point that the momentum carries does not.
+        // The axle recoils whenever the body swings, so the lag is measured at the point that does not.
         let behind = offset.dot(&ahead) + self.recoil * (planned.tilt - observed.tilt);
         let slower = pendulum.momentum(planned) - pendulum.momentum(observed);
         let turn = self.track_across * offset.dot(&left_of(ahead)) * planned.speed.clamp(-1.5, 1.5)

@@ -7,7 +7,7 @@
 use super::model::State;
 use super::{Action, MAX_YAW_RATE, Segway};
 use crate::geometry::wrap_angle;
-use crate::robots::{self, Drive, DriveLimits, Robot, Waypoint};
+use crate::robots::{self, Drive, DriveLimits, Pusher, Robot, Waypoint};
 
 /// Shares of the limits that a path may use.
 const SPEED: f64 = 0.8;
@@ -36,13 +36,12 @@ impl Drive for Segway {
         let swing = (1.0 - SPEED) * build.max_speed / self.sway_time();
         let along = pendulum.steady_acceleration(LEAN * build.max_tilt()).min(LEAN * strength).min(swing);
         let overhang = build.mast_length * (along / pendulum.acceleration_per_tilt()).sin() + build.mast_radius;
-        let half_length = build.wheel_radius.max(build.base_size[0] / 2.0);
         DriveLimits {
             speed: SPEED * build.max_speed,
             along,
             across: CORNERING * pendulum.tipping_acceleration,
             turn_rate: TURNING * MAX_YAW_RATE,
-            radius: half_length.hypot(self.half_width()).max(overhang) + STRAYING * self.half_width(),
+            radius: self.front().hypot(self.half_width()).max(overhang) + STRAYING * self.half_width(),
             notice: 1.5 * self.sway_time(),
         }
     }

@@ -53,9 +53,9 @@ pub struct Remaining {
 
 impl Creep {
     pub fn new(controller: &Controller, pendulum: &Pendulum, time_step: f64) -> Self {
-        let ([k_q, k_qv, ..], (step, update)) = (controller.inner_gains(), balance(controller, pendulum, time_step));
         /// In seconds. No segway stops with so slow an outer loop, and to bound one would take long.
         const SLOWEST: f64 = 10.0;
+        let ([k_q, k_qv, ..], (step, update)) = (controller.inner_gains(), balance(controller, pendulum, time_step));
         let heading = Servo::new(k_q, k_qv, time_step);
         if f64::from(controller.outer_steps) * time_step > SLOWEST {
             return Self { balance: None, heading };

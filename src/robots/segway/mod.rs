@@ -15,8 +15,6 @@ mod tests;
 mod trials;
 
 pub use build::Build;
-pub use controller::GAINS;
-pub use model::State;
 
 use super::trials::{Spread, Trials};
 use super::{Actions, Capabilities, Ducking, DynRobot, Gains, ModelError, Pole, Profile, Random, Robot, Tunable};
@@ -24,9 +22,9 @@ use super::{Shape, Signal, Solid, Unit, Violation, adapter};
 use crate::geometry::planar::rectangle;
 use crate::geometry::{Part, Pose, Vec2, Vec3, direction, left_of, wrap_angle};
 use crate::physics::loose::Site;
-use controller::{Controller, Stop, is_nearly_still};
+use controller::{Controller, GAINS, MAX_TILT_RATE, Stop, is_nearly_still};
 use linearized::Creep;
-use model::{Pendulum, small_sin_cos};
+use model::{Pendulum, State, small_sin_cos};
 use motors::Motors;
 use nalgebra::UnitQuaternion;
 use simulator::SegwaySimulator;
@@ -58,7 +56,7 @@ pub struct Segway {
 }
 
 impl Segway {
-    pub fn new(build: Build, floor: f64, gains: &Gains) -> Self {
+    fn new(build: Build, floor: f64, gains: &Gains) -> Self {
         let (pendulum, motors) = (Pendulum::new(&build), Motors::new(&build));
         let controller = Controller::new(gains, &build, &pendulum);
         let creep = Creep::new(&controller, &pendulum, build.time_step);
@@ -149,12 +147,13 @@ impl Robot for Segway {
             Signal::limited("roll", Unit::Radians, -max_roll, max_roll),
             Signal::limited("speed", Unit::MetresPerSecond, -max_speed, max_speed).weighted(0.033),
             Signal::new("yaw_rate", Unit::RadiansPerSecond, -MAX_YAW_RATE, MAX_YAW_RATE).weighted(0.033),
-            Signal::new("tilt_rate", Unit::RadiansPerSecond, -2.5, 2.5).weighted(0.033),
+            Signal::new("tilt_rate", Unit::RadiansPerSecond, -MAX_TILT_RATE, MAX_TILT_RATE).weighted(0.033),
         ];
         if self.motors.lag() {
             signals.extend(["delivered_left", "delivered_right"].map(torque));
         }
         if self.ground().is_some() {
+            // A slope rolls it too, so the limit on roll moves to the signal `lift`.
             signals[4].limited = false;
             signals.extend(self.footing_signals());
         }

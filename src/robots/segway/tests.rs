@@ -141,7 +141,7 @@ fn restores_while_slipping(mut segway: Segway) {
 }
 
 #[test]
-fn the_default_build_is_the_contracts() {
+fn the_derived_defaults_give_the_default_robot_exactly() {
     let Build { body_inertia, wheel_inertia, base_size, wheel_mass, wheel_width, max_torque, .. } = Build::default();
     assert_eq!((body_inertia, wheel_inertia, base_size), ([3.5, 3.0, 1.0], [0.06, 0.032], [0.4, 0.5, 0.2]));
     assert_eq!((wheel_mass, wheel_width, max_torque), (3.0, 0.06, 40.0));

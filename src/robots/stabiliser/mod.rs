@@ -30,12 +30,12 @@ pub struct Stabiliser {
 impl Stabiliser {
     /// An error completes "the robot cannot be stabilised:".
     pub fn new(robot: Arc<dyn DynRobot>, rest: &State) -> Result<Arc<Self>, String> {
-        Self::bearing(robot, rest, 2.0 * STILL)
+        Self::recovering_from(robot, rest, 2.0 * STILL)
     }
 
     /// For a rest that the robot can keep only from very near, such as a handstand.
     pub fn precarious(robot: Arc<dyn DynRobot>, rest: &State) -> Result<Arc<Self>, String> {
-        Self::bearing(robot, rest, STILL / 100.0)
+        Self::recovering_from(robot, rest, STILL / 100.0)
     }
 
     /// How far `state` is from its rest, in scales.
@@ -43,8 +43,8 @@ impl Stabiliser {
         self.axes.errors(&state.values, &self.rest_at(&state.values)).iter().map(|error| error.abs()).sum()
     }
 
-    /// One that recovers from an `upset` of so many scales in every signal.
-    fn bearing(robot: Arc<dyn DynRobot>, rest: &State, upset: f64) -> Result<Arc<Self>, String> {
+    /// Designs one, and checks that it recovers from an `upset` of so many scales in every signal.
+    fn recovering_from(robot: Arc<dyn DynRobot>, rest: &State, upset: f64) -> Result<Arc<Self>, String> {
         if let Some(violation) = robot.violation(rest) {
             return Err(format!("in its resting state it {}", violation.text()));
         }

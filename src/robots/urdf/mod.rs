@@ -86,7 +86,7 @@ pub struct Urdf {
     /// Present once the file has been read.
     #[serde(skip)]
     pub design: Option<Design>,
-    /// It tells this file and its meshes from any others.
+    /// A digest of the file and its meshes, which tells this robot from any other.
     #[serde(skip)]
     pub digest: String,
 }
@@ -117,8 +117,7 @@ fn field(path: impl Into<String>) -> impl FnOnce(Problem) -> Fault {
 
 impl Design {
     pub fn new(model: Model, kind: Kind, build: &Build, aims: &[Aim], floor: f64) -> Result<Self, Fault> {
-        let mut positions =
-            Vec::from_iter(model.links.iter().map(|link| link.joint.as_ref().map_or(0.0, model::Joint::neutral)));
+        let mut positions = model.neutral_positions();
         let given = named_positions(&model, &build.start.joints, "robot.start.joints")?;
         given.iter().for_each(|(&link, &position)| positions[link] = position);
         let positions = model.with_mimics(positions);

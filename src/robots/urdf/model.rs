@@ -56,7 +56,7 @@ impl Joint {
         self.range.filter(|(low, high)| *low > 0.0 || *high < 0.0).map_or(0.0, |(low, high)| low.midpoint(high))
     }
 
-    /// Those of its position, its rate and its effort.
+    /// The names of the columns for its position, its rate and its effort.
     pub fn column_names(&self) -> [String; 3] {
         ["", "_rate", "_effort"].map(|suffix| format!("{}{suffix}", self.name))
     }
@@ -108,6 +108,11 @@ impl Model {
     /// `link` and those between it and the root, which is left out.
     pub fn lineage(&self, link: usize) -> impl Iterator<Item = usize> {
         std::iter::successors(Some(link), |&link| Some(self.links[link].parent)).take_while(|&link| link > 0)
+    }
+
+    /// For each link, the neutral position of its joint, or zero.
+    pub fn neutral_positions(&self) -> Vec<f64> {
+        self.links.iter().map(|link| link.joint.as_ref().map_or(0.0, Joint::neutral)).collect()
     }
 
     /// `positions`, which has one for each link, with each mimic joint where its leader puts it.

@@ -125,8 +125,7 @@ impl Contingency for Brake {
             return false;
         }
         let poses = design.poses(positions);
-        let is_settled =
-            design.overloaded(positions).is_none() && design.outline.self_contact(&poses, 2.0 * creep).is_none();
+        let is_settled = design.overloaded(positions).is_none() && !design.outline.touches_itself(&poses, 2.0 * creep);
         room.extend(design.outline.parts(&poses).map(|part| part.grown(creep)).filter(|_| is_settled));
         is_settled
     }

@@ -1,6 +1,6 @@
 //! What is worked out once about an arm: its limits, its tip, and which joints a plan moves.
 
-use super::super::model::{Assembly, Model};
+use super::super::model::{self, Assembly, Model};
 use super::super::{Build, Fault, field, named_positions};
 use super::outline::Outline;
 use super::target::{Aim, Target};
@@ -37,7 +37,7 @@ pub struct Design {
 }
 
 impl Design {
-    /// `start` has a position for each link, and those of them that the world gives.
+    /// `start` has a position for each link, and `given` has those that the world file sets.
     pub fn new(
         model: Model,
         build: &Build,
@@ -101,21 +101,25 @@ impl Design {
         design.size_motors(build.max_effort);
         let random = &mut Random::new(1);
         let samples = Vec::from_iter((0..200).map(|_| design.poses(&design.random_pose(random, &|_| true))));
-        let neutral =
-            Numbers::from_fn(design.start.len(), |joint| design.model.joint(design.assembly.moved[joint]).neutral());
+        let neutral = Numbers::from_fn(design.start.len(), |joint| design.joint(joint).neutral());
         let usual = Vec::from_iter(design.unfolding(&neutral, &BTreeMap::new()).iter().map(|pose| design.poses(pose)));
         design.outline.pair_up(&design.model, (&design.assembly.mechanism, &design.planned), [&samples, &usual]);
         let is_clear = |pose: &Numbers| {
-            design.outline.self_contact(&design.poses(pose), design.outline.clear()).is_none()
+            !design.outline.touches_itself(&design.poses(pose), design.outline.clear())
                 && design.overloaded(pose).is_none()
         };
         design.start = design.unfolding(&design.start, given).into_iter().find(is_clear).unwrap_or(design.start);
         let Some(joint) = design.overloaded(&design.start) else { return Ok(design) };
-        let name = &design.model.joint(design.assembly.moved[joint]).name;
+        let name = &design.joint(joint).name;
         let problem = Problem::new(format!("`{name}` has too little effort to hold the arm up at its start"));
         Err(field("robot.start")(
             problem.help("start it nearer to its base, as in `start: (joints: {\"elbow\": 1.5})`"),
         ))
+    }
+
+    /// The file's joint for the mechanism's joint `index`.
+    pub fn joint(&self, index: usize) -> &model::Joint {
+        self.model.joint(self.assembly.moved[index])
     }
 
     pub fn mechanism(&self) -> &Mechanism {
@@ -130,7 +134,7 @@ impl Design {
         values
     }
 
-    /// Of the bodies.
+    /// The pose of each body.
     pub fn poses(&self, positions: &[f64]) -> Vec<Pose> {
         self.mechanism().poses(self.base, &self.mimicked(positions.into(), 1.0))
     }
@@ -170,7 +174,7 @@ impl Design {
                 needs.iter().map(|[hold, gain]| hold[joint].abs() + gain[joint].abs() / RAMPS.0).fold(0.0, f64::max);
             1.5 * (moving + own.friction + own.damping * self.joints[joint].top_speed)
         };
-        let stated = |joint: usize| self.model.joint(self.assembly.moved[joint]).max_effort;
+        let stated = |joint: usize| self.joint(joint).max_effort;
         self.max_efforts =
             Vec::from_iter((0..count).map(|joint| stated(joint).or(default).unwrap_or_else(|| ample(joint))));
         let ramp = |[hold, gain]: &[Vec<f64>; 2]| {
@@ -210,8 +214,8 @@ impl Design {
         })
     }
 
-    /// Many arms touch themselves, or are stretched too far, with every joint at zero. These poses lead on `from` there, as the planned joints that
-    /// are not `given` go to the middle of their ranges.
+    /// Poses that lead away from `from`, as the planned joints that are not `given` go to the middle of their ranges.
+    /// Many arms touch themselves, or are stretched too far, with every joint at zero.
     fn unfolding(&self, from: &Numbers, given: &BTreeMap<usize, f64>) -> Vec<Numbers> {
         let is_free = |index: &usize| self.planned.contains(index) && !given.contains_key(&self.assembly.moved[*index]);
         let towards_middle = |tenths: u32| {
@@ -243,14 +247,14 @@ impl Design {
         self.assembly.moved.iter().enumerate().map(joint).chain(rest).collect()
     }
 
-    /// In 1/s. It is low enough for the time step.
+    /// The unit of its gains, in 1/s. It is kept low enough for the time step.
     pub fn natural_rate(&self) -> f64 {
         self.quickest.recip().min(0.05 / self.time_step)
     }
 }
 
-/// The last link that all those with the most joints above them share, but for any that are fixed beyond it: a hand,
-/// and not one of its fingers.
+/// The tip of an arm whose goal names none: the last link that all the leaves with the most joints above them share.
+/// That is a hand, and not one of its fingers.
 fn wrist(model: &Model) -> usize {
     let depth = |link: usize| model.lineage(link).filter(|&link| model.links[link].joint.is_some()).count();
     let deepest = (0..model.links.len()).map(depth).max().unwrap_or_default();
@@ -261,8 +265,9 @@ fn wrist(model: &Model) -> usize {
 }
 
 fn limits(model: &Model, assembly: &Assembly, build: &Build, (start, targets): (&[f64], &[Target])) -> Vec<Joint> {
-    /// In rad/s and m/s, for a joint that states none. Some files state one that no step could follow.
+    /// In rad/s and m/s, for a joint that states no top speed.
     const USUAL: (f64, f64) = (1.5, 0.3);
+    /// Some files state a speed that no time step could follow.
     const FASTEST: (f64, f64) = (TAU, 2.0);
     let count = assembly.moved.len();
     let mut joints = Vec::from_iter(assembly.moved.iter().enumerate().map(|(index, &link)| {

@@ -13,7 +13,7 @@ use crate::geometry::{Part, Pose, Vec3};
 use crate::physics::mechanism::Mechanism;
 use crate::robots::{Action, Actions, Capabilities, Column, Contingency, Control, DynRobot, DynSimulator, Gains, Goal};
 use crate::robots::{
-    Identity, Joints, ModelError, Numbers, Placed, Profile, Random, Signal, Solid, State, Tunable, Violation,
+    Identity, Joints, ModelError, Numbers, Placed, Profile, Random, Signal, Solid, Spec, State, Tunable, Violation,
 };
 use controller::{Brake, Controller, SPEED_SHARE};
 use design::FIRST_JOINT;
@@ -42,9 +42,7 @@ impl Design {
 pub struct Arm {
     design: Arc<Design>,
     controller: Controller,
-    profile: Profile,
-    columns: Vec<Column>,
-    capabilities: Capabilities,
+    spec: Spec,
 }
 
 impl Arm {
@@ -68,7 +66,7 @@ impl Arm {
             ..Profile::new(gains.table.robot, design.time_step, outline.radius, speed)
         };
         let by_joint = Vec::from_iter(design.joints.iter().enumerate().map(|(index, limits)| {
-            let (joint, most) = (design.model.joint(design.assembly.moved[index]), design.max_efforts[index]);
+            let (joint, most) = (design.joint(index), design.max_efforts[index]);
             let [position, rate, effort] = joint.columns((limits.low, limits.high), limits.top_speed, most);
             [
                 Column { weight: (outline.levers[index] / 3.0).powi(2), limited: joint.range.is_some(), ..position },
@@ -94,35 +92,14 @@ impl Arm {
         };
         let tunable = Arc::new(Tuning { design: design.clone(), gains: gains.clone() });
         let capabilities = Capabilities { tunable: Some(tunable), ..Capabilities::new().joints(joints) };
-        Arc::new(Self {
-            design: design.clone(),
-            controller: Controller::new(design, gains),
-            profile,
-            columns,
-            capabilities,
-        })
+        let spec = Spec { profile, columns, state_size: FIRST_JOINT + 2 * design.joints.len(), capabilities };
+        Arc::new(Self { design: design.clone(), controller: Controller::new(design, gains), spec })
     }
 }
 
 impl DynRobot for Arm {
-    fn name(&self) -> &str {
-        self.profile.name
-    }
-
-    fn profile(&self) -> &Profile {
-        &self.profile
-    }
-
-    fn columns(&self) -> &[Column] {
-        &self.columns
-    }
-
-    fn state_size(&self) -> usize {
-        FIRST_JOINT + 2 * self.design.joints.len()
-    }
-
-    fn capabilities(&self) -> &Capabilities {
-        &self.capabilities
+    fn spec(&self) -> &Spec {
+        &self.spec
     }
 
     fn simulator(&self, start: &State, error: &ModelError) -> Box<dyn DynSimulator> {
@@ -175,12 +152,8 @@ impl DynRobot for Arm {
     }
 
     fn begin_contingency(&self, _: &State) -> Box<dyn Contingency> {
-        let steps_left = self.profile.steps(self.profile.settling_time / 3.0);
+        let steps_left = self.profile().steps(self.profile().settling_time / 3.0);
         Box::new(Brake { controller: self.controller.clone(), held: None, steps_left })
-    }
-
-    fn resume(&self, contingency: &dyn Contingency) -> Box<dyn Contingency> {
-        contingency.fork()
     }
 
     fn position(&self, state: &State) -> Vec3 {
@@ -188,6 +161,7 @@ impl DynRobot for Arm {
     }
 
     fn speed(&self, state: &State) -> f64 {
+        /// In seconds: the step of the finite difference.
         const MOMENT: f64 = 1e-5;
         let (positions, rates) = self.design.split(state);
         let later = self.design.poses(&Numbers::from_fn(rates.len(), |joint| positions[joint] + MOMENT * rates[joint]));
@@ -212,7 +186,7 @@ impl DynRobot for Arm {
             || design.joints.iter().zip(&design.mechanism().joints).filter(|(_, joint)| joint.mimic.is_none());
         if !values.iter().sum::<f64>().is_finite() {
             Some(Violation::DIVERGED)
-        } else if design.outline.self_contact(&self.poses(state), 0.0).is_some() {
+        } else if design.outline.touches_itself(&self.poses(state), 0.0) {
             Some(Violation::Collision("hits itself"))
         } else if leaders().any(|(joint, _)| !(joint.low - PLAY..=joint.high + PLAY).contains(&values[joint.position]))
         {
@@ -263,7 +237,7 @@ impl Tunable for Tuning {
         for (&index, joint) in design.planned.iter().map(|index| (index, design.joints[*index])) {
             rates[index] = (GENTLY * joint.top_speed).copysign(joint.low.midpoint(joint.high) - design.start[index]);
         }
-        let is_sound = design.outline.self_contact(&design.poses(&design.start), 0.0).is_none();
+        let is_sound = !design.outline.touches_itself(&design.poses(&design.start), 0.0);
         is_sound.then(|| (design.state(&design.start, &design.mimicked(rates, 0.0)), "a slow move at its start".into()))
     }
 }

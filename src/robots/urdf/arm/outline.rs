@@ -134,15 +134,13 @@ impl Outline {
         self.radius / 20.0
     }
 
-    /// Those of the links that move.
+    /// The shapes of the links that move.
     pub fn parts(&self, poses: &[Pose]) -> impl Iterator<Item = Part> {
         self.shells.iter().filter(|shell| shell.body > 0).flat_map(|shell| shell.parts(poses))
     }
 
-    /// Two links that are within `gap` of each other, and must not touch.
-    pub fn self_contact(&self, poses: &[Pose], gap: f64) -> Option<[usize; 2]> {
-        let touching =
-            self.pairs.iter().find(|[first, second]| self.shells[*first].is_within(&self.shells[*second], poses, gap));
-        touching.map(|pair| pair.map(|shell| self.shells[shell].link))
+    /// Whether two links that must not touch are within `gap` of each other.
+    pub fn touches_itself(&self, poses: &[Pose], gap: f64) -> bool {
+        self.pairs.iter().any(|&[first, second]| self.shells[first].is_within(&self.shells[second], poses, gap))
     }
 }

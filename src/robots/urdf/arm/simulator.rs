@@ -9,7 +9,7 @@ use std::sync::Arc;
 pub struct ArmSimulator {
     design: Arc<Design>,
     mass_scale: f64,
-    /// Absent once Rapier has met a number that is not finite.
+    /// Absent until it is needed, and once Rapier has met a number that is not finite.
     multibody: Option<Multibody>,
     positions: Numbers,
     rates: Numbers,

@@ -43,8 +43,8 @@ impl Design {
         Goal { position, radius: self.outline.radius / 2.0, has_height: true, ..goal }
     }
 
-    /// For a world to start from: the joints of a pose that it can go straight to, and the lowest that it comes on the
-    /// way. Of a few such poses, it is the one that keeps highest.
+    /// A goal for a new world: the lowest height that the arm comes to on the way, and the joints of a pose that it can
+    /// go straight to. Of a few such poses, it picks the one that keeps highest.
     pub fn example(&self) -> (f64, BTreeMap<String, f64>) {
         const TRIES: u32 = 20;
         const CHECKS: u32 = 30;
@@ -58,13 +58,13 @@ impl Design {
                 let way = Vec::from_iter(
                     (0..=CHECKS).map(|step| self.poses(&self.start.lerp(&pose, f64::from(step) / f64::from(CHECKS)))),
                 );
-                let is_clear = way.iter().all(|poses| self.outline.self_contact(poses, self.outline.clear()).is_none());
+                let is_clear = way.iter().all(|poses| !self.outline.touches_itself(poses, self.outline.clear()));
                 (is_clear || share == 0.0).then(|| (way.iter().map(bottom).fold(f64::MAX, f64::min), pose))
             });
             best = best.or_else(|| tries.max_by(|a, b| a.0.total_cmp(&b.0)));
         }
         let (lowest, pose) = best.expect("its start will always do");
-        let named = |&joint: &usize| (self.model.joint(self.assembly.moved[joint]).name.clone(), pose[joint]);
+        let named = |&joint: &usize| (self.joint(joint).name.clone(), pose[joint]);
         (lowest, self.planned.iter().map(named).collect())
     }
 
@@ -121,13 +121,13 @@ impl Design {
     /// Inverse kinematics by damped least squares. It stops short if the tip cannot get there from `pose`.
     fn solve(&self, mut pose: Numbers, goal: &Goal, turn: Option<UnitQuaternion<f64>>) -> Numbers {
         const STEPS: usize = 30;
-        /// In radians: the error that is none, and the damping that stays when the error is gone.
+        /// In radians: an error that counts as solved, and the least damping.
         const SOLVED: f64 = 1e-5;
         const DAMPING: f64 = 1e-2;
         /// The share of its range that a joint keeps from each end.
         const SPARE: f64 = 0.005;
         let (mechanism, body) = (self.mechanism(), self.assembly.seats[self.tip].0);
-        // It makes a distance as large as the angle that would cover it.
+        // Distances are divided by a typical lever, so that they weigh as much as the angles that would cover them.
         let length = self.outline.levers.iter().copied().fold(0.0, f64::max) / 3.0;
         let counted = |linear: Vec3, angular: Vec3| {
             let linear = linear.xy().push(if goal.has_height { linear.z } else { 0.0 }) / length;

@@ -9,6 +9,10 @@ use crate::robots::{Contingency, Control, Gains, State};
 use nalgebra::DMatrix;
 use std::sync::Arc;
 
+/// Under the default gains, the most tilt rate and tilt acceleration for each radian of a change in tilt: in natural
+/// rates, and in natural rates squared.
+pub const SWING: (f64, f64) = (1.0, 4.9);
+
 /// A velocity and a heading. On the floor the velocity's x is the speed ahead, and in the air it is in the world's frame.
 #[derive(Clone, Copy, Debug)]
 pub struct Course {

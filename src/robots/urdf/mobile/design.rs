@@ -1,6 +1,6 @@
 //! What is worked out once about a robot that travels: its base, its drive and its limits.
 
-use super::super::model::{Assembly, Model};
+use super::super::model::{Assembly, Joint, Model};
 use super::super::{Build, Fault, Kind, field};
 use super::base::Base;
 use super::controller::Limits;
@@ -49,8 +49,7 @@ pub struct Design {
 
 /// Which kind of robot that travels the model looks like, if any.
 pub fn guess(model: &Model) -> Option<Kind> {
-    let positions =
-        Vec::from_iter(model.links.iter().map(|link| link.joint.as_ref().map_or(0.0, |joint| joint.neutral())));
+    let positions = model.neutral_positions();
     let wheels = wheels::find(model, &model.poses(Pose::identity(), &positions));
     match wheels.len() {
         _ if rotors::find(model).len() >= 4 && model.links[0].name != "world" => Some(Kind::Multirotor),
@@ -74,7 +73,7 @@ pub fn round_step(longest: f64) -> f64 {
 
 impl Design {
     pub fn new(model: Model, kind: Kind, build: &Build, positions: Vec<f64>, floor: f64) -> Result<Self, Fault> {
-        /// In seconds.
+        /// In seconds: a robot that takes longer to stop is refused.
         const SLOWEST: f64 = 300.0;
         let poses = model.poses(Pose::identity(), &positions);
         if model.bulk(&poses, |_| true).0.is_empty() {
@@ -162,6 +161,11 @@ impl Design {
         Ok(design)
     }
 
+    /// The file's joint for the mechanism's joint `index`.
+    pub fn joint(&self, index: usize) -> &Joint {
+        self.model.joint(self.assembly.moved[index])
+    }
+
     pub fn flies(&self) -> bool {
         matches!(self.drive, Drive::Rotors(_))
     }
@@ -191,7 +195,7 @@ impl Design {
     }
 
     /// The range of each control.
-    pub fn control_ranges(&self) -> Vec<(f64, f64)> {
+    fn control_ranges(&self) -> Vec<(f64, f64)> {
         match &self.drive {
             Drive::Wheels(rolling) => {
                 rolling.motors.iter().map(|motor| (-motor.max_torque, motor.max_torque)).collect()
@@ -216,7 +220,6 @@ impl Design {
     pub fn describe(&self) -> Vec<String> {
         let names =
             |links: &mut dyn Iterator<Item = &str>| Vec::from_iter(links.map(|name| format!("`{name}`"))).join(", ");
-        let joint = |index: usize| self.model.joint(self.assembly.moved[index]);
         let mut lines = match &self.drive {
             Drive::Rotors(rotors) => {
                 let links = names(&mut rotors.links.iter().map(|&link| &*self.model.links[link].name));
@@ -225,7 +228,7 @@ impl Design {
             Drive::Wheels(rolling) => Vec::from_iter(rolling.motors.iter().map(|motor| {
                 format!(
                     "wheel `{}`: radius {:.3} m, {:.3} N m",
-                    joint(motor.joint).name,
+                    self.joint(motor.joint).name,
                     motor.stride.abs(),
                     motor.max_torque
                 )

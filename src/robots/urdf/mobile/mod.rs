@@ -4,6 +4,7 @@ mod base;
 mod controller;
 mod design;
 mod guide;
+mod readout;
 mod rolling;
 mod rotors;
 mod silhouette;
@@ -16,7 +17,7 @@ pub use design::{Design, guess};
 use crate::geometry::{Part, Pose, Vec3, wrap_angle};
 use crate::robots::{Action, Actions, Capabilities, Column, Contingency, Control, DynRobot, DynSimulator, Gains, Goal};
 use crate::robots::{
-    Identity, ModelError, Numbers, Placed, Profile, Random, Signal, Solid, State, Tunable, Unit, Violation,
+    Identity, ModelError, Numbers, Placed, Profile, Random, Signal, Solid, Spec, State, Tunable, Unit, Violation,
 };
 use base::Base;
 use controller::{Controller, Course, Limits, Stop};
@@ -32,9 +33,7 @@ enum Command {
 pub struct Mobile {
     design: Arc<Design>,
     controller: Arc<Controller>,
-    profile: Profile,
-    columns: Vec<Column>,
-    capabilities: Capabilities,
+    spec: Spec,
 }
 
 impl Design {
@@ -44,7 +43,7 @@ impl Design {
         (1.2 / natural_rate).max(cruise / acceleration / 3.0).max(self.silhouette.circumradius / cruise / 2.0).max(0.25)
     }
 
-    /// In radians from how it rests: the most that it may roll and pitch. It has fallen at twice that.
+    /// In radians from how it rests: the most that it may roll and pitch.
     fn max_tilt(&self) -> [f64; 2] {
         match &self.drive {
             Drive::Rotors(_) => [0.8; 2],
@@ -79,8 +78,7 @@ impl Design {
         ];
         let wheels = Vec::from_iter(self.motors().iter().map(|motor| {
             let most = motor.max_rate.unwrap_or(2.0 * max_speed / motor.stride.abs());
-            let [_, rate, effort] =
-                self.model.joint(self.assembly.moved[motor.joint]).columns((0.0, 0.0), most, motor.max_torque);
+            let [_, rate, effort] = self.joint(motor.joint).columns((0.0, 0.0), most, motor.max_torque);
             [Column { limited: motor.max_rate.is_some(), ..rate }, effort]
         }));
         let mut columns = Vec::from_iter(base.map(Column::from));
@@ -95,14 +93,9 @@ impl Design {
     }
 }
 
-/// As a share of the most that it may.
-fn tilt_share(design: &Design, base: &Base) -> f64 {
-    let ([roll, pitch], tilt) = (design.max_tilt(), (base.angles - design.start.0.angles).abs());
-    (tilt.x / roll).max(tilt.y / pitch)
-}
-
 fn tilted_too_far(design: &Design, base: &Base) -> bool {
-    tilt_share(design, base) > 1.0
+    let ([roll, pitch], tilt) = (design.max_tilt(), (base.angles - design.start.0.angles).abs());
+    (tilt.x / roll).max(tilt.y / pitch) > 1.0
 }
 
 impl Mobile {
@@ -133,29 +126,15 @@ impl Mobile {
             readout: Some(design.clone()),
             ..Capabilities::new()
         };
-        Arc::new(Self { design: design.clone(), controller, profile, columns: design.columns(), capabilities })
+        let state_size = Base::SIGNALS + design.motors().len();
+        let spec = Spec { profile, columns: design.columns(), state_size, capabilities };
+        Arc::new(Self { design: design.clone(), controller, spec })
     }
 }
 
 impl DynRobot for Mobile {
-    fn name(&self) -> &str {
-        self.profile.name
-    }
-
-    fn profile(&self) -> &Profile {
-        &self.profile
-    }
-
-    fn columns(&self) -> &[Column] {
-        &self.columns
-    }
-
-    fn state_size(&self) -> usize {
-        Base::SIGNALS + self.design.motors().len()
-    }
-
-    fn capabilities(&self) -> &Capabilities {
-        &self.capabilities
+    fn spec(&self) -> &Spec {
+        &self.spec
     }
 
     fn simulator(&self, start: &State, error: &ModelError) -> Box<dyn DynSimulator> {
@@ -205,10 +184,6 @@ impl DynRobot for Mobile {
         Box::new(Stop::new(&self.controller, &Base::from_values(&state.values)))
     }
 
-    fn resume(&self, contingency: &dyn Contingency) -> Box<dyn Contingency> {
-        contingency.fork()
-    }
-
     fn position(&self, state: &State) -> Vec3 {
         Base::from_values(&state.values).position
     }
@@ -229,16 +204,17 @@ impl DynRobot for Mobile {
     }
 
     fn violation(&self, state: &State) -> Option<Violation> {
-        /// In the shares that `max_tilt` gives, but a roll of that much does not yet topple it.
+        /// It has fallen at this multiple of its pitch limit, about either axis: the roll limit of a robot on wheels
+        /// is far short of toppling it.
         const FALLEN: f64 = 2.0;
+        /// In radians, and short of the right angle at which roll and heading can no longer be told apart.
+        const SURELY_FALLEN: f64 = 1.4;
         let (design, base) = (&*self.design, Base::from_values(&state.values));
         let mut wheels = design.motors().iter().zip(&state.values[Base::SIGNALS..]);
-        let is_strained = |joint: usize| {
-            design.servo(joint, design.posture(state)).is_some_and(|(actuation, _)| actuation.stiffness == 0.0)
-        };
         if !state.values[..self.state_size()].iter().sum::<f64>().is_finite() {
             Some(Violation::DIVERGED)
-        } else if (base.angles - design.start.0.angles).xy().amax() > FALLEN * design.max_tilt()[1].min(0.7) {
+        } else if (base.angles - design.start.0.angles).xy().amax() > (FALLEN * design.max_tilt()[1]).min(SURELY_FALLEN)
+        {
             Some(Violation::Fell("falls over"))
         } else if tilted_too_far(design, &base) {
             Some(Violation::Limit("tilts too far"))
@@ -247,7 +223,7 @@ impl DynRobot for Mobile {
         } else if wheels.any(|(motor, rate)| motor.max_rate.is_some_and(|most| rate.abs() > most)) {
             Some(Violation::Limit("spins a wheel too fast"))
         } else {
-            (0..design.servos.len()).any(is_strained).then_some(Violation::Limit("cannot hold a joint"))
+            design.strained_joint(design.posture(state)).map(|_| Violation::Limit("cannot hold a joint"))
         }
     }
 

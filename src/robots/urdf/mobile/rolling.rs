@@ -3,7 +3,7 @@
 use super::super::Build;
 use super::super::model::{Assembly, Model};
 use super::base::Base;
-use super::controller::{Course, Limits, Loops};
+use super::controller::{Course, Limits, Loops, SWING};
 use super::tyres::Tyres;
 use super::wheels::{Wheel, is_caster, stands};
 use crate::geometry::{Vec2, Vec3, wrap_angle};
@@ -42,7 +42,7 @@ pub struct Pendulum {
 #[derive(Debug)]
 pub struct Rolling {
     pub motors: Vec<Motor>,
-    /// Both with what it takes to spin the wheels up.
+    /// Both include what it takes to spin the wheels up.
     mass: f64,
     yaw_inertia: f64,
     /// The mass times how far its centre is ahead of the base.
@@ -58,7 +58,8 @@ pub struct Rolling {
 }
 
 impl Rolling {
-    /// `wheels` and `skids` are in the frame of the base, and `positions` has one for each of the mechanism's joints.
+    /// `wheels` and `skids` are in the frame of the base, and a balancer has no `skids`. `positions` has one for each of
+    /// the mechanism's joints.
     pub fn new(
         (model, assembly, positions): (&Model, &Assembly, &[f64]),
         (wheels, skids): (&[Wheel], Option<&[Vec3]>),
@@ -141,9 +142,6 @@ impl Rolling {
     fn balance(&mut self, whole: &Inertia, radius: f64, force: f64, max_speed: f64) -> (f64, f64, f64) {
         /// In radians.
         const STEEPEST: f64 = 0.25;
-        /// With the default gains, a change of tilt is at most this many natural rates, and accelerates by so many
-        /// squared.
-        const SWING: (f64, f64) = (1.0, 4.9);
         /// The share of its top speed that is left for the wheels to run ahead as it leans back.
         const KICK: f64 = 0.22;
         let (moment, spun) =
@@ -164,22 +162,12 @@ impl Rolling {
 
     /// The accelerations of the axle and of the pitch that the loops ask for.
     fn demand(&self, loops: &Loops, limits: &Limits, base: &Base, course: &Course) -> (f64, f64) {
+        // The outer wheel must not pass its top speed either.
+        let allowed_by = |motor: &Motor| {
+            Some(0.9 * motor.max_rate? * motor.stride.abs() - (self.skid * motor.place.y * base.spin.z).abs())
+        };
+        let most = limits.cruise.min(self.motors.iter().filter_map(allowed_by).fold(f64::INFINITY, f64::min)).max(0.0);
         let towards = |speed: f64| {
-            // The outer wheel must not pass its top speed either.
-            let most = limits
-                .cruise
-                .min(
-                    self.motors
-                        .iter()
-                        .filter_map(|motor| {
-                            Some(
-                                0.9 * motor.max_rate? * motor.stride.abs()
-                                    - (self.skid * motor.place.y * base.spin.z).abs(),
-                            )
-                        })
-                        .fold(f64::INFINITY, f64::min),
-                )
-                .max(0.0);
             (loops.speed * (course.velocity.x.clamp(-most, most) - speed))
                 .clamp(-limits.acceleration, limits.acceleration)
         };
@@ -227,9 +215,9 @@ impl Rolling {
     }
 
     pub fn preview(&self, loops: &Loops, limits: &Limits, base: &Base, course: &Course, seconds: f64) -> Base {
-        let (acceleration, pitching) = self.demand(loops, limits, base, course);
         /// In m/s²: in a bend that is this sharp, the leading wheels hold and only the trailing ones skid sideways.
         const PIVOTING: f64 = 0.3;
+        let (acceleration, pitching) = self.demand(loops, limits, base, course);
         let lead = self.half_base * (base.velocity.x * base.spin.z.abs() / PIVOTING).clamp(-1.0, 1.0);
         let velocity = Vec3::new(base.velocity.x + acceleration * seconds, -lead * base.spin.z, 0.0);
         let pitch_rate = if self.pendulum.is_some() { base.spin.y + pitching * seconds } else { 0.0 };

@@ -3,7 +3,7 @@
 use super::super::model::Model;
 use super::super::{Build, Fault, field};
 use super::base::Base;
-use super::controller::{Course, Limits, Loops};
+use super::controller::{Course, Limits, Loops, SWING};
 use super::silhouette::Silhouette;
 use crate::files::Problem;
 use crate::geometry::{Vec3, bearing};
@@ -96,7 +96,7 @@ impl Rotors {
         };
         // Half of the spare thrust goes to moving, and the rest to turning.
         let acceleration = GRAVITY * STEEPEST.tan().min(((0.5 + 0.5 * lift).powi(2) - 1.0).sqrt());
-        let natural_rate = (agility(0).min(agility(1)) / (4.9 * acceleration / GRAVITY)).sqrt().min(7.0);
+        let natural_rate = (agility(0).min(agility(1)) / (SWING.1 * acceleration / GRAVITY)).sqrt().min(7.0);
         let (max_speed, size) = (build.max_speed.unwrap_or(2.0), silhouette.high - silhouette.low);
         let limits = Limits {
             max_speed,

@@ -11,7 +11,7 @@ use super::rolling::{Motor, Rolling};
 use crate::files::Problem;
 use crate::geometry::Vec3;
 use crate::physics::multibody::{Actuation, Multibody};
-use crate::robots::{DynSimulator, ModelError, Numbers, Readout, Snapshot, State};
+use crate::robots::{DynSimulator, ModelError, Numbers, Snapshot, State};
 use std::sync::Arc;
 
 /// Of each of the mechanism's joints.
@@ -33,15 +33,16 @@ impl Design {
         if let Drive::Wheels(rolling) = &self.drive { &rolling.motors } else { &[] }
     }
 
-    /// That of the start, if `state` was made from its signals alone.
+    /// The posture in `state`, or that of the start if `state` was made from its signals alone.
     pub fn posture<'a>(&'a self, state: &'a State) -> &'a Posture {
         state.native.as_ref().and_then(|native| native.downcast_ref()).unwrap_or(&self.start.1)
     }
 
     /// How the servo of a held joint acts, and its effort.
     pub fn servo(&self, joint: usize, posture: &Posture) -> Option<(Actuation, f64)> {
-        /// In radians or metres: it gives this much under its whole effort. The damping is the spring over so many seconds.
+        /// In radians or metres: it gives this much under its whole effort.
         const GIVE: f64 = 0.005;
+        /// In seconds: its damping over its stiffness.
         const DAMPING: f64 = 0.02;
         let (most, rest) = (self.servos[joint]?, self.positions[self.assembly.moved[joint]]);
         let (stiffness, damping) = (most / GIVE, most / GIVE * DAMPING);
@@ -49,6 +50,12 @@ impl Design {
             (stiffness * (rest - posture.positions[joint]) - damping * posture.rates[joint]).clamp(-most, most);
         let holding = Actuation { effort: 0.0, stiffness, rest, damping };
         Some((if effort.abs() < most { holding } else { Actuation { effort, ..Actuation::default() } }, effort))
+    }
+
+    /// A held joint whose servo is at the limit of its effort.
+    pub fn strained_joint(&self, posture: &Posture) -> Option<usize> {
+        (0..self.servos.len())
+            .find(|&joint| self.servo(joint, posture).is_some_and(|(actuation, _)| actuation.stiffness == 0.0))
     }
 
     /// Returns whether all is still finite.
@@ -89,9 +96,9 @@ impl Design {
 
     /// Puts the robot down on the floor and lets it settle, so that it starts as it really rests.
     pub fn come_to_rest(&mut self, wheel_radius: f64) -> Result<(), Fault> {
-        /// In natural times.
+        /// How long it is given to settle, in multiples of one over its natural rate.
         const PATIENCE: f64 = 12.0;
-        /// In radians.
+        /// In radians: at this tilt it has tipped over.
         const ASKEW: f64 = 0.25;
         let Drive::Wheels(rolling) = &self.drive else { return Ok(()) };
         let (rate, trim) = (self.limits.natural_rate, rolling.pendulum.map_or(0.0, |pendulum| pendulum.trim));
@@ -110,10 +117,8 @@ impl Design {
             let torques = rolling.torques(&loops, &self.limits, (&now.0, &rates), &still);
             self.step(&mut multibody, &mut now, &torques, &ModelError::default()) && !has_fallen(&now)
         });
-        let is_strained =
-            |joint: &usize| self.servo(*joint, &now.1).is_some_and(|(actuation, _)| actuation.stiffness == 0.0);
-        if let Some(joint) = (0..self.servos.len()).find(is_strained) {
-            let name = &self.model.joint(self.assembly.moved[joint]).name;
+        if let Some(joint) = self.strained_joint(&now.1) {
+            let name = &self.joint(joint).name;
             return Err(field("robot.start")(Problem::new(format!(
                 "`{name}` has too little effort to hold its start"
             ))));
@@ -195,44 +200,5 @@ impl DynSimulator for MobileSimulator {
         let mass: f64 = self.design.assembly.mechanism.inertias.iter().map(|inertia| inertia.mass).sum();
         let base = &mut self.now.0;
         base.velocity += base.to_level(impulse) / (mass * self.error.mass_scale);
-    }
-}
-
-/// The pose of the root link, the angle of each wheel, and all of each other joint.
-impl Readout for Design {
-    fn names(&self) -> Vec<String> {
-        let of_joints =
-            self.model.joints().flat_map(|(link, joint)| joint.column_names().into_iter().take(self.readings(link).1));
-        ["x", "y", "z", "qw", "qx", "qy", "qz"].into_iter().map(String::from).chain(of_joints).collect()
-    }
-
-    fn read(&self, state: &State) -> Vec<f64> {
-        let (root, posture) = (Base::from_values(&state.values).pose() * self.assembly.seats[0].1, self.posture(state));
-        let (place, turn) = (root.translation, root.rotation);
-        let of_joints = self.model.joints().flat_map(|(link, _)| {
-            let (index, count) = self.readings(link);
-            let moving = |joint: usize| {
-                [posture.positions[joint], posture.rates[joint], self.servo(joint, posture).unwrap_or_default().1]
-            };
-            index.map_or([self.positions[link], 0.0, 0.0], moving).into_iter().take(count)
-        });
-        [place.x, place.y, place.z, turn.w, turn.i, turn.j, turn.k].into_iter().chain(of_joints).collect()
-    }
-
-    fn restore(&self, state: State, readings: &[f64]) -> State {
-        let (mut posture, mut column) = (self.start.1.clone(), 7);
-        for (index, count) in self.model.joints().map(|(link, _)| self.readings(link)) {
-            index.zip(readings.get(column)).inspect(|(joint, position)| posture.positions[*joint] = **position);
-            column += count;
-        }
-        State { native: Some(Arc::new(posture)), ..state }
-    }
-}
-
-impl Design {
-    /// Which of the mechanism's joints that of `link` is, and how many of its three columns are no signals.
-    fn readings(&self, link: usize) -> (Option<usize>, usize) {
-        let index = self.assembly.moved.iter().position(|&moved| moved == link);
-        (index, if index.is_some_and(|joint| self.servos[joint].is_none()) { 1 } else { 3 })
     }
 }
