@@ -1,4 +1,4 @@
-//! What the tree searches share: the queue of those that go best first, and the way back to a root.
+//! What the tree searches share: a best-first queue, and the way back to a root.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;

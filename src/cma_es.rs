@@ -29,7 +29,7 @@ impl Optimizer {
         for _ in 0..self.generations {
             let draws: Vec<_> = rates.weights.iter().map(|_| cloud.draw(random)).collect();
             let costs = costs(&Vec::from_iter(draws.iter().map(|draw| draw.point.as_slice())));
-            // The least of NaN and infinity is infinity, so that a broken trial ranks last.
+            // `min` turns NaN into infinity, so that a broken trial ranks last.
             let mut ranked: Vec<_> = costs.into_iter().map(|cost| cost.min(f64::INFINITY)).zip(draws).collect();
             ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
             let (least, winner) = &ranked[0];

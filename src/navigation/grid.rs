@@ -95,7 +95,7 @@ impl Grid {
         let scaled = ((position - self.origin) / self.cell).add_scalar(-0.5);
         let first: [usize; 3] = std::array::from_fn(|i| (scaled[i] as usize).min(self.size[i].saturating_sub(2)));
         let share = Vec3::from_fn(|axis, _| (scaled[axis] - first[axis] as f64).clamp(0.0, 1.0));
-        let [_, row, layer] = self.strides();
+        let [_, row, layer] = self.strides;
         let (base, above) = (self.index(first), if self.axes() == 3 { layer } else { 0 });
         let square = |base: usize| [base, base + 1, base + row, base + row + 1].map(|index| f64::from(value(index)));
         let mut corners = [square(base), square(base + above)];

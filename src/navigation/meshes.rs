@@ -25,10 +25,9 @@ impl Terrain {
                     let [low, high] = [(-0.75, ducked), (0.75, upright)]
                         .map(|(by, z)| center.xy().add_scalar(by * grid.cell).push(spot.height + z));
                     meshes.visit(&Bounds { low, high }, |triangle, _| {
-                        triangle
-                            .between((low.z, high.z))
-                            .iter()
-                            .for_each(|at| self.lower_ceiling(index, at.z - spot.height))
+                        for at in triangle.between((low.z, high.z)).iter() {
+                            self.lower_ceiling(index, at.z - spot.height);
+                        }
                     });
                     nearest
                 }

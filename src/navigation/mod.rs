@@ -106,13 +106,13 @@ impl Navigation {
         }
     }
 
-    /// Leads round these movers where they now stand, and round the share `kept` of what it led round before.
+    /// Makes the ground dear where these movers now stand. The share `kept` of the earlier such cost remains.
     pub(crate) fn avoid<'a>(&mut self, movers: impl Iterator<Item = &'a Mover>, kept: f32) {
         self.terrain.crowd(&self.grid, movers, kept);
         self.recompute();
     }
 
-    /// Leads round these objects, where that is cheaper than pushing one with its share of the robot's strength.
+    /// Makes the ground round these objects dear. Each comes with the share of the robot's strength that pushes it.
     pub(crate) fn place_objects(&mut self, objects: &[(Part, f64)]) {
         self.terrain.place_objects(&self.grid, objects);
         self.recompute();
@@ -127,6 +127,7 @@ impl Navigation {
     /// Learns from a visit that earns `penalty`. A place that is already penalised earns more, so a
     /// robot that is stuck gives up sooner than the penalty for passing by would have it.
     pub(crate) fn learn(&mut self, visited: Vec3, penalty: f64) {
+        /// How much each unit of the earlier penalty adds to the factor on this one, and the highest factor.
         const IMPATIENCE: f64 = 5.0;
         const MOST_IMPATIENCE: f64 = 25.0;
         /// Lower penalties change no decision, so the values can wait.

@@ -79,7 +79,7 @@ impl Spot {
         let (gradient, rolling) = (contact.gradient(), ground.rolling);
         let share = gradient.norm() / rolling.steepest;
         let spare = ground.patch_at(contact.point.xy()).map_or(1.0, |friction| (friction - gradient.norm()) / AMPLE);
-        // An icy slope takes a run-up.
+        // A slope with no grip to spare has no limit, since it takes a run-up.
         let speed_limit =
             if spare > 0.0 && share > 0.0 { rolling.speed * (1.25 - 0.8 * share.min(1.0)) } else { f64::INFINITY };
         let toil = STEEPEST * share * share + SLIPPERY * (1.0 - spare).clamp(0.0, 2.0);
@@ -102,6 +102,7 @@ impl Spot {
     fn add_bump(&mut self, share: f64, usual_speed: f64) {
         /// Lower ones are the roughness of any ground.
         const SLIGHT: f64 = 0.1;
+        /// The extra cost of a metre at the highest bump.
         const HIGHEST: f64 = 8.0;
         if share > SLIGHT {
             self.toil += (HIGHEST * share) as f32;

@@ -53,6 +53,7 @@ pub struct Terrain {
 impl Terrain {
     pub fn survey(grid: &Grid, scene: &Scene, passage: Passage) -> Self {
         let half_diagonal = grid.cell * (grid.axes() as f64).sqrt() / 2.0;
+        // Just over half a cell, so that even the thinnest wall closes a row of cells.
         let solid_below = 0.51 * grid.cell;
         let comfort = (passage.inflation + 1.8 * passage.radius).max(2.0 * solid_below);
         let bounds = &scene.bounds;
@@ -98,10 +99,9 @@ impl Terrain {
             terrain.relief = Some((Arc::new(relief), ground.rolling));
         }
         terrain.add_meshes(grid, &scene.meshes);
-        scene
-            .pieces()
-            .filter(|piece| !scene.obstacles[piece.obstacle].is_target)
-            .for_each(|piece| terrain.add(grid, piece));
+        for piece in scene.pieces().filter(|piece| !scene.obstacles[piece.obstacle].is_target) {
+            terrain.add(grid, piece);
+        }
         terrain.mark_lanes(grid, scene);
         scene.zones.iter().for_each(|zone| terrain.mark_zone(grid, zone));
         terrain
@@ -168,15 +168,10 @@ impl Terrain {
         self.clutter = vec![0.0; grid.len()];
         for (part, load) in objects {
             let cost = LIGHTEST + HEAVIEST * load;
-            visit_columns(
-                grid,
-                &Piece::new(part.core().to_vec(), part.radius, part.z, 0),
-                comfort,
-                |index, distance| {
-                    self.clutter[index] +=
-                        (cost * ((comfort - distance) / (comfort - inflation)).min(1.0).powi(3)) as f32;
-                },
-            );
+            let piece = Piece::new(part.core().to_vec(), part.radius, part.z, 0);
+            visit_columns(grid, &piece, comfort, |index, distance| {
+                self.clutter[index] += (cost * ((comfort - distance) / (comfort - inflation)).min(1.0).powi(3)) as f32;
+            });
         }
     }
 
@@ -216,23 +211,19 @@ impl Terrain {
     /// Makes the ground round `movers` dear, in a running average of which the share `kept` stays. One that stands
     /// still soon counts in full, and one that walks by leaves only a trace, so that the best way does not keep changing.
     pub fn crowd<'a>(&mut self, grid: &Grid, movers: impl Iterator<Item = &'a Mover>, kept: f32) {
-        /// The cost of a metre that would touch one that has long stood still.
+        /// The extra cost of a metre at which the robot would touch a mover that has long stood still.
         const TOUCHING: f64 = 20.0;
         self.crowding.iter_mut().for_each(|cost| *cost *= kept);
         self.crowding.resize(grid.len(), 0.0);
-        // Beyond this, one that walks on would hardly have to wait for the robot.
+        // Beyond the berth, a walking mover would hardly have to wait for the robot.
         let (inflation, berth) = (self.passage.inflation, f64::from(self.comfort) + 1.8 * Mover::PERSONAL_SPACE);
         for mover in movers {
             let [_, _, layers] = grid.cells_between(grid.origin, Vec3::repeat(mover.z.1 + self.passage.radius));
-            visit_columns(
-                grid,
-                &Piece::new(vec![mover.path[0]], mover.radius, mover.z, 0),
-                berth,
-                |index, distance| {
-                    let cost = (1.0 - kept) * (TOUCHING * ((berth - distance) / (berth - inflation)).powi(3)) as f32;
-                    layers.clone().for_each(|z| self.crowding[index + z * grid.strides()[2]] += cost);
-                },
-            );
+            let disc = Piece::new(vec![mover.path[0]], mover.radius, mover.z, 0);
+            visit_columns(grid, &disc, berth, |index, distance| {
+                let cost = (1.0 - kept) * (TOUCHING * ((berth - distance) / (berth - inflation)).powi(3)) as f32;
+                layers.clone().for_each(|z| self.crowding[index + z * grid.strides()[2]] += cost);
+            });
         }
     }
 
@@ -267,6 +258,7 @@ impl Terrain {
     /// The cost of a metre in the cell, before penalties.
     #[inline]
     pub fn slowness(&self, index: usize) -> f32 {
+        /// The extra costs of a metre: hard by an obstacle, with too little room, in a lane, and under a lintel.
         const CRAMPED: f32 = 2.0;
         const TOO_NARROW: f32 = 30.0;
         const LANE: f32 = 2.0;

@@ -115,9 +115,10 @@ impl Checker {
         Ok(())
     }
 
-    /// `None` while the contingency has not settled with room to spare; then, whether and for how long
-    /// the robot can stay. `horizon` is how long a place that movers visit must stay free, if it may
-    /// be used at all.
+    /// `None` until the contingency has settled with room to spare. Then `Some(None)` if a mover's lane rules
+    /// the place out, or else how long the robot can stay. `horizon` is as from [`Problem::lane_horizon`].
+    ///
+    /// [`Problem::lane_horizon`]: super::Problem::lane_horizon
     pub fn rest(
         &mut self,
         around: &Surroundings,

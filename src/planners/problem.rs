@@ -16,7 +16,7 @@ pub struct Problem {
     pub task: Task,
     /// If given, everything outside it counts as solid.
     pub sensed: Option<Sensed>,
-    /// The motion up to the root that movers which cannot be predicted have had time to get in the way of.
+    /// The robot's motion from when the strangers were last seen until the root.
     pub exposure: Exposure,
     /// Absent when the robot has none, or the settings or the planner do without.
     pub guidance: Option<Guidance>,
@@ -78,12 +78,12 @@ impl Problem {
         Surroundings { sensed: self.sensed.as_ref(), ..self.known_surroundings() }
     }
 
-    /// The same, but for space that has not been sensed.
+    /// The same, but space that has not been sensed counts as free.
     pub fn known_surroundings(&self) -> Surroundings<'_> {
         Surroundings { scene: &self.task.scene, sensed: None, margin: self.task.margin, resolution: RESOLUTION }
     }
 
-    /// The horizon for resting where movers come, if a plan that ends like this may.
+    /// How long a resting place in a mover's lane must stay free; `None` if the plan may not end in one.
     pub fn lane_horizon(&self, in_goal: bool) -> Option<f64> {
         (self.may_rest_in_lanes || in_goal && !self.seeks_refuge && self.goal_is_near_a_lane())
             .then_some(self.safety_horizon)

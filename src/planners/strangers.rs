@@ -32,6 +32,7 @@ impl Exposure {
         Self { moments: vec![Moment::new(robot, time, state)] }
     }
 
+    /// Whether there are any strangers.
     pub fn is_watching(&self) -> bool {
         !self.moments.is_empty()
     }
@@ -74,7 +75,8 @@ impl Moment {
         Arc::new(Self { time, state: state.clone(), outline: robot.parts(state) })
     }
 
-    /// Whether each part's shadow `later` lies within `leeway` of that of one part now, which is all below `height`.
+    /// Whether, seen from above, each part of `later` lies within `leeway` of some part of this moment. Only parts
+    /// wholly below `height` count as shields.
     fn shields(&self, later: &Self, leeway: f64, height: f64) -> bool {
         let covers = |shield: &Part, part: &Part| {
             let room = leeway + shield.radius - part.radius;

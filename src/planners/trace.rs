@@ -14,7 +14,7 @@ pub struct SearchTrace {
     pub regions: Vec<Vec<Vec3>>,
     /// Closed outlines through the ends of the lidar's latest beams.
     pub scan: Vec<Vec<Vec3>>,
-    /// Closed outlines of the ground that it has found free.
+    /// Closed outlines of the ground that the lidar has found free.
     pub known: Vec<Vec<Vec3>>,
     /// The surfaces that it has added to the map.
     pub surfaces: Vec<Vec<Vec3>>,

@@ -1,6 +1,7 @@
 //! The tree of simulated motion that every planner grows.
 
 use super::{Problem, Rest};
+use crate::agenda::lineage;
 use crate::geometry::Vec3;
 use crate::robots::{Action, Snapshot, State};
 use std::ops::{Index, IndexMut};
@@ -18,6 +19,7 @@ pub enum Proof {
 
 /// A moment on a simulated trajectory, a few time steps after its parent.
 pub struct Node {
+    /// The root is its own parent.
     pub parent: NodeId,
     /// The action held since the parent; the root has none.
     pub action: Option<Action>,
@@ -43,7 +45,7 @@ pub struct Node {
 impl Node {
     pub fn new(step: u64, state: State, snapshot: Snapshot, cost_to_go: f64) -> Self {
         Self {
-            parent: 0,
+            parent: ROOT,
             action: None,
             continues: false,
             sampled: false,
@@ -102,10 +104,7 @@ impl Tree {
 
     /// The nodes from the root to `last`, both included.
     pub fn path_to(&self, last: NodeId) -> Vec<NodeId> {
-        let parent = |&node: &NodeId| (node != ROOT).then(|| self.nodes[node].parent);
-        let mut path: Vec<_> = std::iter::successors(Some(last), parent).collect();
-        path.reverse();
-        path
+        lineage(last, |node| self.nodes[node].parent)
     }
 
     /// Makes `root` the root, and keeps those of its descendants that are reached through `sound`

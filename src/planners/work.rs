@@ -34,6 +34,8 @@ pub struct Work {
 impl Work {
     /// How many collision checks take about as long as a physics step.
     pub(crate) const CHECKS_A_STEP: u64 = 16;
+    /// The same for steps of a cheap model.
+    const PREVIEWS_A_STEP: u64 = 128;
 
     pub(crate) fn physics_steps(&self) -> u64 {
         self.executed_steps + self.prediction_steps + self.tree_steps + self.proof_steps
@@ -44,7 +46,7 @@ impl Work {
         self.tree_steps
             + self.proof_steps
             + self.iterations
-            + self.preview_steps / 128
+            + self.preview_steps / Self::PREVIEWS_A_STEP
             + self.collision_checks / Self::CHECKS_A_STEP
     }
 }

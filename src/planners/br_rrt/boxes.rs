@@ -5,7 +5,7 @@ use crate::geometry::planar::{convex_distance, edges, extent};
 use crate::geometry::{Part, Vec2};
 use crate::planners::floor_plan::FloorPlan;
 use rstar::primitives::{GeomWithData, Rectangle};
-use rstar::{AABB, Envelope, RTree};
+use rstar::{AABB, Envelope, RTree, RTreeObject};
 use std::cell::{Cell, RefCell};
 use std::ops::ControlFlow;
 
@@ -79,7 +79,7 @@ impl Obstacles {
                 if strips.is_empty() {
                     strips.extend(boxify(corners, least, self.body_strip, Self::MOST_STRIPS));
                 }
-                let envelope = rstar::RTreeObject::envelope(found);
+                let envelope = found.envelope();
                 if !hit.contains(&found.data) && strips.iter().any(|strip| strip.intersects(&envelope)) {
                     hit.push(found.data);
                     least = least.min(convex_distance(&pieces[found.data].core, corners) - pieces[found.data].radius);

@@ -81,10 +81,11 @@ impl Problem {
 pub struct Growth {
     /// From the start and from the goal. In the paper's form the second never grows.
     pub trees: [PoseTree; 2],
-    /// Shunts of one length end in this many cells along that length.
+    /// A shunt's length over the side of the cells by which its end is judged to be new.
     fineness: f64,
     /// For each tree, a running share of its edges that were blocked.
     blocked: [f64; 2],
+    /// The tree that grows next.
     turn: usize,
 }
 
@@ -109,7 +110,9 @@ impl Growth {
         let edge = problem.steer(tree.nodes[from].pose, target, problem.edge_length());
         let (is_blocked, is_whole) =
             (edge.is_none(), edge.as_deref().is_some_and(|edge| arcs::length(edge) < problem.edge_length() - ROUNDING));
-        edge.into_iter().for_each(|edge| tree.add(from, edge, false));
+        if let Some(edge) = edge {
+            tree.add(from, edge, false);
+        }
         if problem.settings.form == Form::Paper {
             return (at_goal && is_whole).then(|| tree.path_to(first_new));
         }

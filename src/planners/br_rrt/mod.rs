@@ -49,13 +49,12 @@ impl BrRrt {
         let start = search.extend(ROOT, &brake, steps);
         let start =
             start.ok_or(format!("br-rrt plans from rest, and this {name} cannot brake in time; try --planner ilqr"))?;
-        let (plan, settings, goal) =
-            (FloorPlan::new(search), search.problem.settings.br_rrt.clone(), search.problem.task.goal);
+        let (plan, settings) = (FloorPlan::new(search), search.problem.settings.br_rrt.clone());
+        let (goal, margin) = (search.problem.task.goal, search.problem.task.margin);
         let standing = vehicle.pose(&search.tree[start].state);
         let (from, position) = (standing.position - plan.origin, goal.position.xy() - plan.origin);
         let obstacles = Obstacles::new(plan, settings.obstacle_strip, vehicle.body.clone(), settings.body_strip);
-        let room =
-            |pose: PlanarPose| obstacles.clearance(pose, 1.0 + search.problem.task.margin) - search.problem.task.margin;
+        let room = |pose: PlanarPose| obstacles.clearance(pose, 1.0 + margin) - margin;
         let goals = goal_poses(position, &goal, room);
         let (start_pose, size) = (PlanarPose { position: from, ..standing }, vehicle.extent.norm());
         let problem = Problem {
@@ -63,7 +62,7 @@ impl BrRrt {
             goal_bias: search.problem.settings.goal_bias.unwrap_or(GOAL_BIAS),
             extent: vehicle.extent,
             radius: vehicle.turning_radius,
-            margin: search.problem.task.margin,
+            margin,
             start: start_pose,
             obstacles,
             settings,
@@ -104,6 +103,7 @@ fn goal_poses(center: Vec2, goal: &Goal, room: impl Fn(PlanarPose) -> f64) -> Ve
     found.unwrap_or(vec![PlanarPose { position: center, heading: headings[0] }])
 }
 
+/// Extends the tree by each action for its steps, as far as the goal.
 fn perform(search: &mut Search, from: NodeId, manoeuvre: Vec<(Action, u64)>) -> Option<NodeId> {
     /// The steps between two looks at the budget.
     const STRETCH: u64 = 1000;

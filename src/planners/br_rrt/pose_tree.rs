@@ -34,9 +34,9 @@ impl PoseTree {
     pub fn new(roots: &[PlanarPose], swing: f64) -> Self {
         let (nodes, index, visited) = Default::default();
         let mut tree = Self { nodes, index, swing, unshunted: Agenda::new(), visited };
-        roots.iter().for_each(|&pose| {
-            tree.insert(Node { pose, parent: tree.nodes.len(), edge: Vec::new(), cramped: false, depth: 0 })
-        });
+        for &pose in roots {
+            tree.insert(Node { pose, parent: tree.nodes.len(), edge: Vec::new(), cramped: false, depth: 0 });
+        }
         tree
     }
 

@@ -23,7 +23,11 @@ impl Radii {
         let (mut fits, mut too_large) = (0.0, 1.0);
         for _ in 0..f64::MANTISSA_DIGITS {
             let middle = (fits + too_large) / 2.0;
-            *if scaled(middle).smallest_cell(limits) <= cell { &mut fits } else { &mut too_large } = middle;
+            if scaled(middle).smallest_cell(limits) <= cell {
+                fits = middle;
+            } else {
+                too_large = middle;
+            }
         }
         scaled(fits)
     }
@@ -56,6 +60,7 @@ impl Radii {
     }
 }
 
+/// `value` rounded to three significant digits, or to a whole number if it has more.
 pub fn three_digits(value: f64, round: fn(f64) -> f64) -> f64 {
     let scale = 10_f64.powi((2 - value.log10().floor() as i32).max(0));
     round(value * scale) / scale

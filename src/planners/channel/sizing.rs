@@ -42,8 +42,9 @@ pub fn choose(settings: &ChannelSettings, start: Vec2, job: &mut Job) -> Option<
 
 /// Larger cells would make no arc faster, or not let the sensor cover three.
 fn largest_useful(start: Vec2, job: &Job) -> f64 {
-    /// However slow the robot, cells may be this many of its radii, or the way to the goal over so many.
+    /// However slow the robot, a cell may be this many of its radii across.
     const RADII: f64 = 4.0;
+    /// Or so large that this many span the distance to the goal.
     const CELLS: f64 = 30.0;
     let (limits, room) = (&job.limits, job.map.scene.bounds.size().xy().min());
     let radius_at_top_speed = (limits.speed.powi(2) / limits.across).max(limits.speed / limits.turn_rate);

@@ -53,6 +53,11 @@ impl Track {
         }
     }
 
+    /// The crossing that the robot is heading for.
+    fn next_crossing(&self) -> usize {
+        self.ahead.front().map_or(self.reached, |(index, _)| *index)
+    }
+
     fn primitives_until(&self, crossing: usize) -> impl Iterator<Item = Primitive> + '_ {
         self.ahead.iter().take_while(move |(index, _)| *index <= crossing).map(|(_, primitive)| *primitive)
     }
@@ -64,9 +69,12 @@ impl Track {
 
     /// Whether the rest of the channel still leads to the target, for all that is known.
     pub fn is_open(&self, job: &Job) -> bool {
-        let next = self.ahead.front().map_or(self.reached, |(index, _)| *index);
         self.crossings.last().is_some_and(|last| last.exit == job.target.position)
-            && self.crossings.iter().skip(next + 1).all(|crossing| self.grid.is_free(crossing.cell, job))
+            && self
+                .crossings
+                .iter()
+                .skip(self.next_crossing() + 1)
+                .all(|crossing| self.grid.is_free(crossing.cell, job))
             && are_clear(&Vec::from_iter(self.primitives_until(self.reached)), job)
             && (self.reached..self.crossings.len()).all(|index| are_clear(&self.step_from(index), job))
     }
@@ -74,8 +82,7 @@ impl Track {
     /// The track with another channel, from the first crossing at which the robot is slow enough for
     /// what follows. If none leads on, it ends at the first where the robot can stop.
     pub fn rerouted(&self, job: &mut Job) -> Option<Self> {
-        let first = self.ahead.front().map_or(self.reached, |(index, _)| *index);
-        for fork in first..=self.reached.min(self.crossings.len() - 1) {
+        for fork in self.next_crossing()..=self.reached.min(self.crossings.len() - 1) {
             let (kept, crossings) = (self.crossings[fork], self.crossings[..fork].to_vec());
             let ahead = self.ahead.iter().copied().filter(|(index, _)| *index <= fork).collect();
             let mut stub = Self { grid: self.grid, crossings, reached: fork, ahead };

@@ -103,7 +103,7 @@ impl Pathfinder for Dkp {
         const MOST_DRAWN: usize = 1000;
         /// How often the filter's bins are halved when a search runs out of pieces.
         const REFINEMENTS: u32 = 4;
-        /// At first the shortest piece at top speed crosses this many.
+        /// The bins that the shortest piece crosses at top speed, before any halving.
         const BINS: u32 = 3;
         self.survey(job)?;
         let limits = DriveLimits { along: job.limits.along.min(job.limits.across), ..job.limits };

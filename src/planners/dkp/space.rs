@@ -116,7 +116,7 @@ impl<'a> Constraints<'a> {
         let Horizons { step, samples, .. } = self.horizons;
         let DriveLimits { speed, along, .. } = self.limits;
         let interval = step / samples as f64;
-        // A constraint with `spare` to spare at the centre, where the tile can make `doubt` of a difference.
+        // `spare` is a constraint's slack at the centre, and `doubt` the most that it differs within the tile.
         let fails =
             |spare: f64, doubt: f64, passed| (spare < doubt).then_some(Verdict { passed, mixed: spare > -doubt });
         if let Some(verdict) = fails(along / 2.0 - center.norm(), spread, passed) {

@@ -34,8 +34,8 @@ pub(super) fn get_or_learn(problem: &Problem, rest: &State, learn: impl FnOnce()
     let learnt = entry.get_or_init(|| {
         let Some(file) = file_for(&key).filter(|_| lasts) else { return learn() };
         read(&file).unwrap_or_else(|| {
-            let (learnt, text) = (learn(), |learnt| serde_json::json!(learnt).to_string());
-            let text = text(&learnt);
+            let learnt = learn();
+            let text = serde_json::json!(learnt).to_string();
             if let Err(error) = write_atomically(&file, format!("{}\n{text}", digest(&text))) {
                 tracing::info!(%error, "what was learnt is not kept");
             }

@@ -4,7 +4,7 @@ use super::channels::Channels;
 use super::model::Model;
 use super::policy::Policy;
 use crate::geometry::{Vec2, Vec3};
-use crate::robots::{CheapModel, Ducks, DynRobot, State};
+use crate::robots::{CheapModel, Ducks, DynRobot, Profile, State};
 
 /// A channel, and the sign of the command on it that ducks.
 #[derive(Clone, Copy)]
@@ -53,7 +53,7 @@ impl DuckingChannel {
 impl Ducks for (&Policy, DuckingChannel) {
     type State = State;
 
-    fn scale(&self) -> crate::robots::Profile {
+    fn scale(&self) -> Profile {
         *self.0.model.robot.profile()
     }
 

@@ -20,12 +20,15 @@ mod tests;
 pub use cache::keep_on_disk;
 
 use super::{Guidance, Problem};
-use crate::robots::{Action, DynRobot, Guide, Perturbation, Random, State, Task};
+use crate::robots::{Action, CheapModel, DynRobot, Guide, Perturbation, Random, State, Task};
 use channels::Channels;
 use model::{Dynamics, Model};
 use policy::Policy;
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
+
+/// Not the mission's seed, so that all missions can share the result.
+const SEED: u64 = 1;
 
 /// All that is learnt about a robot.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -44,36 +47,43 @@ pub fn guidance(problem: &Problem, start: &State) -> Option<Guidance> {
     let policy = Policy::new(model.clone(), channels, &parameters);
     Some(match problem.robot.capabilities().situated {
         None => Guidance { guide: Arc::new(policy), model: Some(model) },
-        Some(_) => Guidance { guide: Arc::new(OnSite(policy, rest.values.len())), model: None },
+        Some(_) => Guidance { guide: Arc::new(OnSite { policy, bare_size: rest.values.len() }), model: None },
     })
 }
 
-/// A policy that is shown only so many signals: those that its robot has on a level floor.
-struct OnSite(Policy, usize);
+/// A policy that is shown only the signals that its robot has on a level floor.
+struct OnSite {
+    policy: Policy,
+    bare_size: usize,
+}
+
+impl OnSite {
+    fn bare(&self, state: &State) -> State {
+        State::new(&state.values[..self.bare_size])
+    }
+}
 
 impl Guide for OnSite {
     fn cost_to_go(&self, task: &Task, state: &State) -> f64 {
-        self.0.cost_to_go(task, &State::new(&state.values[..self.1]))
+        self.policy.cost_to_go(task, &self.bare(state))
     }
 
     fn running_cost(&self, task: &Task, from: &State, to: &State) -> f64 {
-        self.0.running_cost(task, &State::new(&from.values[..self.1]), &State::new(&to.values[..self.1]))
+        self.policy.running_cost(task, &self.bare(from), &self.bare(to))
     }
 
     fn steer(&self, task: &Task, state: &State, perturbation: &Perturbation) -> (Action, f64) {
-        self.0.steer(task, &State::new(&state.values[..self.1]), perturbation)
+        self.policy.steer(task, &self.bare(state), perturbation)
     }
 }
 
 /// The cheap model alone, for a robot that needs no policy. It is too quick to fit to be worth keeping.
-pub fn model(problem: &Problem, start: &State) -> Option<Arc<dyn crate::robots::CheapModel>> {
+pub fn model(problem: &Problem, start: &State) -> Option<Arc<dyn CheapModel>> {
     let (robot, rest) = (problem.robot.clone(), body_frame::at_origin(&*problem.robot, start)?);
-    Some(Arc::new(Model { dynamics: Dynamics::fit(&*robot, &rest, &mut Random::new(1))?, robot }))
+    Some(Arc::new(Model { dynamics: Dynamics::fit(&*robot, &rest, &mut Random::new(SEED))?, robot }))
 }
 
 fn learn(robot: &Arc<dyn DynRobot>, rest: &State) -> Option<Learnt> {
-    /// Not the mission's seed, so that all missions can share the result.
-    const SEED: u64 = 1;
     tracing::info!(robot = robot.name(), "learning to steer");
     let model =
         Arc::new(Model { robot: robot.clone(), dynamics: Dynamics::fit(&**robot, rest, &mut Random::new(SEED))? });

@@ -33,7 +33,8 @@ struct Sample {
 impl Dynamics {
     pub fn fit(robot: &dyn DynRobot, rest: &State, random: &mut Random) -> Option<Self> {
         const ROWS: usize = 2500;
-        /// A signal that mostly keeps within this share of its range is only noise, as a segway's roll is.
+        /// A signal that keeps within this share of its range in four samples of five is only noise, as a
+        /// segway's roll is.
         const INERT: f64 = 0.02;
         let samples = wander(robot, rest, random);
         let samples: Vec<_> = samples.iter().step_by(samples.len().div_ceil(ROWS).max(1)).collect();
@@ -44,11 +45,8 @@ impl Dynamics {
             |values: &mut dyn Iterator<Item = f64>| 1.0 / values.fold(1e-9, |most, value| value.abs().max(most));
         let varies = |index: &usize| {
             let Span::Range(low, high) = robot.columns()[*index].span else { return !frame.is_pose(*index) };
-            5 * relative
-                .iter()
-                .filter(|values| (values[*index] - rest.values[*index]).abs() > INERT * (high - low))
-                .count()
-                > samples.len()
+            let has_moved = |values: &&Numbers| (values[*index] - rest.values[*index]).abs() > INERT * (high - low);
+            5 * relative.iter().filter(has_moved).count() > samples.len()
         };
         let signals = (0..rest.values.len()).filter(varies);
         let signals: Vec<_> =
@@ -103,6 +101,7 @@ fn wander(robot: &dyn DynRobot, rest: &State, random: &mut Random) -> Vec<Sample
     const DURATION: f64 = 300.0;
     const LONGEST: f64 = 4.0;
     const MOST_STEPS: u64 = 30_000;
+    /// The chance that the contingency takes an action's place.
     const STOPPING: f64 = 0.15;
     let (profile, mut simulator) = (robot.profile(), robot.simulator(rest, &ModelError::default()));
     let (mut samples, mut legal_starts) = (Vec::new(), vec![simulator.save()]);

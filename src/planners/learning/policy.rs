@@ -4,7 +4,7 @@
 use super::channels::{Channel, Channels, Motion};
 use super::ducking::DuckingChannel;
 use super::model::Model;
-use crate::geometry::{Vec2, Vec3, bearing, left_of, wrap_angle};
+use crate::geometry::{Vec2, Vec3, bearing, direction, left_of, wrap_angle};
 use crate::robots::{Action, Approach, CheapModel, Ducking, Guide, Numbers, Perturbation, Route, State, Task};
 use std::sync::Arc;
 
@@ -190,13 +190,14 @@ impl Guide for Policy {
         const LEFTWARD: f64 = 0.8;
         const UPWARD: f64 = 0.3;
         const BACKWARD: f64 = 0.4;
+        const WHILE_TURNING: f64 = 0.3;
         let &[faster, leftward, upward, ..] = perturbation;
         let (robot, profile, pace) = (&*self.model.robot, self.model.robot.profile(), &self.pace);
         let ((ahead, relative, velocity), position) = (self.perceive(state), robot.position(state));
         let (caution, strength) = if task.disturbed { (CAREFUL_PACE, CAREFUL_COMMANDS) } else { (1.0, 1.0) };
         let (cruise, reaction) = (caution * pace.cruise, pace.lag * velocity.norm());
         if let Some(turn) = task.final_turn(position, bearing(ahead)) {
-            let wanted = Vec3::x() * UPWARD * cruise * faster;
+            let wanted = Vec3::x() * WHILE_TURNING * cruise * faster;
             let commands = self.commands(&relative, velocity, wanted, turn + LEFTWARD * leftward, strength);
             return (self.channels.action(robot, state, &commands), profile.time(HOLD * profile.stride()));
         }
@@ -227,7 +228,7 @@ impl Guide for Policy {
         // Backing up is for getting room to turn in, so it goes straight.
         let backs_up = speed < 0.0 && self.turns();
         let course = wrap_angle(if backs_up { 0.0 } else { bearing(aim.xy()) } + LEFTWARD * leftward);
-        let flat = crate::geometry::direction(course) * aim.xy().norm();
+        let flat = direction(course) * aim.xy().norm();
         let wanted = (flat * speed).push(aim.z * speed + UPWARD * cruise * upward);
         let commands = self.commands(&relative, velocity, wanted, course, strength);
         let commands = ducked.map_or(commands, |(channel, strength)| channel.commands(commands, strength));

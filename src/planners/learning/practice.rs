@@ -18,7 +18,7 @@ pub fn train(model: &Arc<Model>, channels: &Channels, rest: &State, seed: u64) -
     const STEADINESS: f64 = 0.5;
     /// The cost of straying from the first guess, which keeps what the course does not test in bounds.
     const RESTRAINT: f64 = 0.002;
-    /// A robot that stands still loses all of its time, and one at its usual speed none.
+    /// The loss below which a policy is worth using. Standing still loses 1, and the usual speed 0.
     const USEFUL: f64 = 0.95;
     let (course, first_guess) = (Course::new(model, rest, &mut Random::new(seed)), Policy::untrained(channels));
     let policy = |parameters: &[f64]| Policy::upright(model.clone(), channels.clone(), parameters);

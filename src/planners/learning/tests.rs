@@ -1,6 +1,6 @@
 use super::channels::Motion::{Ahead, Climb, Sideways, Turn};
 use super::*;
-use crate::robots::{Actions, CheapModel, ModelError};
+use crate::robots::{Actions, ModelError};
 use crate::world::{LoadOptions, World};
 
 fn fitted(world: &str) -> (Model, State) {

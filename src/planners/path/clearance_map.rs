@@ -51,15 +51,20 @@ impl Target {
     }
 }
 
+/// Whether something that spans the heights `z` reaches between the floor and `top`.
+fn is_in_the_way(world: &Scene, top: f64, z: (f64, f64)) -> bool {
+    z.0 <= top && z.1 > world.bounds.low.z
+}
+
 fn movers_below(world: &Scene, top: f64) -> Vec<Mover> {
-    world.movers.iter().filter(|mover| mover.z.0 <= top && mover.z.1 > world.bounds.low.z).cloned().collect()
+    world.movers.iter().filter(|mover| is_in_the_way(world, top, mover.z)).cloned().collect()
 }
 
 impl ClearanceMap {
     pub fn new(world: &Scene, height: f64, limits: &DriveLimits) -> Self {
-        let (floor, top) = (world.bounds.low.z, world.bounds.low.z + height);
-        let in_the_way = |z: (f64, f64)| z.0 <= top && z.1 > floor;
-        let obstacles = world.obstacles.iter().filter(|obstacle| in_the_way(obstacle.z)).cloned().collect();
+        let top = world.bounds.low.z + height;
+        let obstacles =
+            world.obstacles.iter().filter(|obstacle| is_in_the_way(world, top, obstacle.z)).cloned().collect();
         let stopping_distance = limits.speed.powi(2) / (2.0 * limits.along);
         Self {
             scene: Scene::new(world.bounds, obstacles, Vec::new(), false),
@@ -81,7 +86,7 @@ impl ClearanceMap {
         (self.radius, self.reach) = (radius, self.reach.max(2.0 * radius));
         self.movers = movers_below(world, self.top);
         for obstacle in &world.obstacles[std::mem::replace(&mut self.seen, world.obstacles.len())..] {
-            if obstacle.z.0 <= self.top && obstacle.z.1 > world.bounds.low.z {
+            if is_in_the_way(world, self.top, obstacle.z) {
                 self.scene.add(obstacle.clone());
                 self.cache.fill(Cell::new((0, 0.0)));
             }

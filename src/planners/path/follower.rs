@@ -26,7 +26,7 @@ pub struct Follower {
     /// When the robot will have joined the path, and when it began on its first path.
     joined_at: f64,
     began_at: Option<f64>,
-    /// What the robot followed of earlier paths.
+    /// The distance that the robot covered along earlier paths.
     metres_before: f64,
     /// The node that growth goes on from.
     tip: Option<NodeId>,
@@ -48,9 +48,8 @@ impl Follower {
         let (mut limits, task) = (drive.limits(), &search.problem.task);
         limits.speed = limits.speed.min(task.speed_within_sight(limits.radius, 2.0 * limits.notice, limits.along));
         let map = ClearanceMap::new(&task.scene, search.problem.profile.heights.1 + task.margin, &limits);
-        let finder = Box::new(finder);
         let mut follower = Self {
-            finder,
+            finder: Box::new(finder),
             drive: drive.clone(),
             report: PathReport::default(),
             has_route: true,
@@ -152,13 +151,12 @@ impl Follower {
             return Err(Stuck::ForNow);
         }
         let is_legal = |path: &Path| {
-            let mut tip = Some(ROOT);
-            while let Some(node) =
-                tip.filter(|&node| search.problem.profile.time(search.tree[node].step) < path.end_time())
-            {
-                tip = self.stride(search, path, node);
+            let mut tip = ROOT;
+            while search.problem.profile.time(search.tree[tip].step) < path.end_time() {
+                let Some(next) = self.stride(search, path, tip) else { return false };
+                tip = next;
             }
-            tip.is_some()
+            true
         };
         let way_out = ways_out(self.now, robot, &self.map, &self.limits).into_iter().find(is_legal);
         Ok(way_out.unwrap_or_else(|| coast(self.now, robot, drive.acceleration(&state), &self.limits)))

@@ -83,9 +83,8 @@ impl Problem {
 
     /// Asserts, by finite differences every millisecond, that the path is continuous in position and
     /// velocity, keeps within the limits and the friction ellipse, and ends at rest at the target.
-    /// Returns its least distance from anything.
     #[track_caller]
-    pub fn assert_solved_by(&self, path: &Path) -> f64 {
+    pub fn assert_solved_by(&self, path: &Path) {
         const TICK: f64 = 1e-3;
         let (limits, mut least) = (self.limits, f64::INFINITY);
         for time in (0..=(path.end_time() / TICK) as u32).map(|i| f64::from(i) * TICK) {
@@ -105,6 +104,5 @@ impl Problem {
         let end = path.at(f64::INFINITY);
         assert!(end.speed == 0.0 && self.target.holds(end.position), "it ends at {end:?}");
         assert!(least >= limits.radius - 0.002, "it comes within {least} m");
-        least
     }
 }

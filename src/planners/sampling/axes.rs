@@ -1,6 +1,6 @@
 //! A robot's signals as the axes of the space that a search covers.
 
-use crate::planners::Search;
+use crate::planners::{Problem, ROOT, Search};
 use crate::robots::{Column, Span};
 use std::f64::consts::PI;
 
@@ -17,18 +17,17 @@ pub struct Axis {
 /// The axes of the `chosen` signals. Positions span the whole world for an offline search, and
 /// otherwise a box centred on the root.
 pub fn axes(search: &Search, chosen: impl Fn(&Column) -> bool) -> Vec<Axis> {
-    let (bounds, root) = (&search.problem.task.scene.bounds, search.problem.robot.position(&search.tree.root().state));
-    let ahead = search.problem.profile.lookahead().max(2.0 * search.problem.profile.time(search.problem.period_steps));
-    let reach = search.problem.profile.speed * ahead;
+    let Problem { robot, profile, task, period_steps, offline, .. } = search.problem;
+    let (bounds, root) = (&task.scene.bounds, search.position(ROOT));
+    let reach = profile.speed * profile.lookahead().max(2.0 * profile.time(*period_steps));
     let axis = |(index, signal): (usize, &Column)| {
         let (low, high) = match signal.span {
-            Span::Position(axis) if search.problem.offline => (bounds.low[axis], bounds.high[axis]),
+            Span::Position(axis) if *offline => (bounds.low[axis], bounds.high[axis]),
             Span::Position(axis) => (root[axis] - reach, root[axis] + reach),
             Span::Heading => (-PI, PI),
             Span::Range(low, high) => (low, high),
         };
         Axis { index, span: signal.span, weight: signal.weight, low, high }
     };
-    let robot = &search.problem.robot;
     robot.columns()[..robot.state_size()].iter().enumerate().filter(|(_, signal)| chosen(signal)).map(axis).collect()
 }

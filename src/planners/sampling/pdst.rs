@@ -28,12 +28,11 @@ pub struct Pdst {
 
 impl Pdst {
     pub fn new() -> Self {
-        let (axes, scores, queue) = (Vec::new(), Vec::new(), Agenda::new());
         Self {
-            axes,
+            axes: Vec::new(),
             subdivision: Subdivision::default(),
-            scores,
-            queue,
+            scores: Vec::new(),
+            queue: Agenda::new(),
             iteration: 0.0,
             shooting: ShootingOptimizer::default(),
         }

@@ -37,6 +37,8 @@ impl Rrt {
     /// The nearest node is sought among this many that are nearest by position.
     const NEIGHBOURS: usize = 48;
     const SCREENED_ACTIONS: usize = 6;
+    const GOAL_BIAS: f64 = 0.03;
+    const OFFLINE_GOAL_BIAS: f64 = 0.07;
 
     pub fn new() -> Self {
         Self {
@@ -86,8 +88,11 @@ impl Rrt {
             }
             worth_it
         };
-        let mut indexed = self.index.nearest_neighbor_iter_with_distance_2(key).take(Self::NEIGHBOURS);
-        let _ = indexed.all(|(entry, at_least)| consider(entry.data, at_least));
+        for (entry, at_least) in self.index.nearest_neighbor_iter_with_distance_2(key).take(Self::NEIGHBOURS) {
+            if !consider(entry.data, at_least) {
+                break;
+            }
+        }
         for entry in &self.recent {
             consider(entry.data, entry.distance_2(&key));
         }
@@ -155,7 +160,8 @@ impl Planner for Rrt {
 
     fn grow(&mut self, search: &mut Search) -> Found {
         let first_new = search.tree.len();
-        let bias = search.problem.settings.goal_bias.unwrap_or(if search.problem.offline { 0.07 } else { 0.03 });
+        let usual_bias = if search.problem.offline { Self::OFFLINE_GOAL_BIAS } else { Self::GOAL_BIAS };
+        let bias = search.problem.settings.goal_bias.unwrap_or(usual_bias);
         // A guided period opens by heading for the goal, so that no period goes without.
         let opening = search.problem.guidance.is_some() && bias > 0.0 && !self.shooting.has_branched();
         let at_goal = search.random.chance(bias) || opening;

@@ -53,7 +53,7 @@ impl ShootingOptimizer {
         let (problem, first_step) = (search.problem, search.tree[from].step);
         let guidance = problem.guidance.as_ref()?;
         let mut horizon = horizon(problem, search.tree.root().step, first_step);
-        // Later branches of a period start afresh, in case the first is caught in a poor habit.
+        // Later branches of a period start afresh, in case the first is caught in a local minimum.
         let inherited = if self.has_branched() { Perturbations::default() } else { self.perturbations.clone() };
         let (mut perturbations, mut best) = self.optimize(search, guidance, from, &horizon, &inherited);
         let longest = first_step + LONGEST_STRETCH * (horizon.end - first_step);
@@ -87,15 +87,16 @@ impl ShootingOptimizer {
         const FEWEST_ROLLOUTS: u32 = 8;
         /// At a lintel, this share of the changes are to the way of ducking.
         const DUCKING: f64 = 0.5;
-        /// And this share start afresh, where the robot gets nowhere.
+        /// Where the robot gets nowhere, this share of them start afresh.
         const AFRESH: f64 = 0.25;
-        /// A rollout on the simulator counts as so many.
+        /// A rollout on the simulator counts as this many on a cheap model.
         const SIMULATED: u32 = 8;
         let (problem, slots) =
             (search.problem, search.tree[from].step / horizon.slot_steps..=horizon.end / horizon.slot_steps);
         let (mut best, mut trial) = (Rollout::at(search, from), Rollout::at(search, from));
         let (mut best_perturbations, mut least) = (Perturbations::default().over(&slots), f64::INFINITY);
         let mut polishing = problem.settings.rollouts / if guidance.model.is_some() { 1 } else { SIMULATED };
+        // Attempt 0 is the plain steering, attempt 1 the inherited, and the rest mutate the best so far.
         for attempt in 0..2 + PERSISTENCE * problem.settings.rollouts.max(FEWEST_ROLLOUTS) {
             let mut perturbations = if attempt == 1 { inherited.over(&slots) } else { best_perturbations.clone() };
             let changed = if attempt < 2 {

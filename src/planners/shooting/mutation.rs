@@ -40,13 +40,14 @@ impl Perturbations {
     pub fn mutate(&mut self, best: &Rollout, horizon: &Horizon, random: &mut Random) -> u64 {
         /// In slots: a window is at most this long, unless it runs to the end.
         const WINDOW: usize = 6;
+        /// The chance that it does run to the end.
         const TO_THE_END: f64 = 0.25;
         /// Mending a rollout takes larger changes than polishing one.
         const MENDING: [f64; 3] = [0.3, 0.6, 1.0];
         const POLISHING: [f64; 3] = [0.15, 0.3, 0.8];
         /// Speed and turning matter to every guide, and so are changed twice as often as the third number.
         const COMPONENTS: [usize; 5] = [0, 0, 1, 1, 2];
-        /// The chance that the window's earlier perturbations are dropped, so that a habit can be lost.
+        /// The chance that the window's earlier perturbations are dropped, so that poor ones can be undone.
         const AFRESH: f64 = 0.2;
         let first = self.window_start(best, horizon, random);
         let length = if random.chance(TO_THE_END) { usize::MAX } else { 1 + random.below(WINDOW) };
@@ -78,6 +79,7 @@ impl Perturbations {
 
     /// Changes how the robot ducks, at all times alike, since a guide ducks by place and not by time.
     pub fn mutate_ducking(&mut self, random: &mut Random) -> u64 {
+        /// The chance of wholly new values, and otherwise the most that each changes by.
         const AFRESH: f64 = 0.5;
         const NEARBY: f64 = 0.25;
         let (afresh, last) = (random.chance(AFRESH), self.values[self.values.len() - 1]);

@@ -118,7 +118,7 @@ impl Rollout {
             self.last.running_cost += guidance.guide.running_cost(&problem.task, &self.last.state, &next);
             let mut moved = self.last.move_to(search, &next, steps);
             if moved == Err(Hindrance::Blocked(Blocker::Unsensed)) {
-                // No plan may end beyond here, but looking on is free.
+                // No plan may end beyond here, but the rollout goes on, to rank the way ahead.
                 self.last.sensed = false;
                 moved = self.last.move_to(search, &next, steps);
             }
@@ -148,6 +148,7 @@ impl Rollout {
 
     /// Whether it ends within the robot's own height of something to duck under.
     pub fn ends_near_a_lintel(&self, problem: &Problem) -> bool {
+        /// Spread from half a height behind it to a whole height ahead.
         const SAMPLES: u32 = 16;
         let (navigation, position) = (&problem.task.navigation, problem.robot.position(&self.last.state));
         let is_low = |i: u32| {

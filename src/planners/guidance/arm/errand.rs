@@ -120,17 +120,19 @@ struct Mindful {
 
 impl Guide for Mindful {
     fn cost_to_go(&self, task: &Task, state: &State) -> f64 {
+        /// In lookaheads: the cost of losing the object altogether.
+        const LOSS: f64 = 3.0;
         let profile = self.cargo.robot.profile();
         let lost = match self.lies_at {
             _ if self.cargo.is_held(state) => 0.0,
             Some(place) => ((self.cargo.place(state) - place).norm() / profile.radius).min(1.0),
             None => 1.0,
         };
-        self.guide.cost_to_go(task, state) + 3.0 * lost * profile.lookahead()
+        self.guide.cost_to_go(task, state) + LOSS * lost * profile.lookahead()
     }
 
     fn steer(&self, task: &Task, state: &State, &(mut perturbation): &Perturbation) -> (Action, f64) {
-        /// As a perturbation of the speed: about two thirds of it.
+        /// The perturbation of the speed that slows a laden arm to about two thirds.
         const LADEN: f64 = -0.2;
         perturbation[0] = (perturbation[0] + if self.lies_at.is_none() { LADEN } else { 0.0 }).max(-1.0);
         self.guide.steer(task, state, &perturbation)

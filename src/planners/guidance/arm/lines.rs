@@ -1,11 +1,11 @@
 //! Checks straight lines through joint space against the obstacles, and shortens paths made of them.
 
-use super::super::closures::Closures;
-use super::guide::JointPath;
 use super::model::JointModel;
+use super::path::JointPath;
 use super::space::travel;
 use crate::geometry::{Part, Scene};
 use crate::planners::RESOLUTION;
+use crate::planners::guidance::closures::Closures;
 use crate::robots::{Goal, Numbers, Random};
 
 /// Lengths as shares of the robot's radius: the clearance that a path keeps if its ends allow, the
@@ -61,9 +61,9 @@ impl Lines<'_> {
         (NEARLY * at_ends).min(ROOM * self.radius()).max(at_ends.min(RESOLUTION))
     }
 
-    /// The clearance that a good path has at `joints`. A tight `end` excuses little but what is near it.
+    /// The clearance that a good path has at `joints`. It may be as tight as `end` only near that end.
     fn wanted(&self, end: &Pose, joints: &[f64]) -> f64 {
-        /// For each metre of the sweep.
+        /// The clearance to regain for each metre swept from the end.
         const OPENING: f64 = 0.01;
         (self.needed(end.clearance) + OPENING * self.model.space.sweep(&end.joints, joints)).min(ROOM * self.radius())
     }

@@ -3,8 +3,8 @@
 //! Two trees grow towards each other, one from the robot's pose and one from poses in the goal. One such
 //! path often takes the long way round, so several are found and shortened, and the quickest is kept.
 
-use super::guide::JointPath;
 use super::lines::{Lines, Pose};
+use super::path::JointPath;
 use crate::agenda::lineage;
 use crate::robots::{Numbers, Random};
 

@@ -96,11 +96,8 @@ impl JointSpace {
             }
         };
         poses.retain(|pose: &Numbers| pose.len() == self.levers.len());
-        poses.truncate(match poses.first() {
-            Some(pose) if self.robot.in_goal(&self.state(pose), goal) => usize::MAX,
-            _ => 0,
-        });
-        poses
+        let is_in_goal = poses.first().is_some_and(|pose| self.robot.in_goal(&self.state(pose), goal));
+        if is_in_goal { poses } else { Vec::new() }
     }
 
     /// `pose` with one part of the outline moved roughly along its own length, as a link leaves a slot.

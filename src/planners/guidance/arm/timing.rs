@@ -1,8 +1,8 @@
 //! Turns a polyline through joint space into a quick, smooth motion, by shortcuts that respect the joints' speeds and
 //! accelerations (after Hauser and Ng-Thow-Hing). A motion is a row of poses, one tick apart.
 
-use super::guide::JointPath;
 use super::lines::Lines;
+use super::path::JointPath;
 use crate::robots::{Numbers, Random};
 
 /// The shares of top speed and of the greatest acceleration that a motion may use. The rest is for corrections.
@@ -41,10 +41,16 @@ impl Leg {
 
     /// How far it has come after each of `count` steps, which must fit.
     fn progress(&self, count: usize) -> Vec<f64> {
+        /// Bisections of the level, which leave it within about 1e-7 of the longest step.
+        const HALVINGS: u32 = 24;
         let (mut low, mut high) = (-self.bounds.step, self.bounds.step);
-        for _ in 0..24 {
+        for _ in 0..HALVINGS {
             let level = low.midpoint(high);
-            *(if self.steps(count, level).sum::<f64>() < self.distance { &mut low } else { &mut high }) = level;
+            if self.steps(count, level).sum::<f64>() < self.distance {
+                low = level;
+            } else {
+                high = level;
+            }
         }
         let add = |sum: &mut f64, step: f64| {
             *sum += step;
@@ -62,7 +68,7 @@ impl Lines<'_> {
         path.corners.windows(2).for_each(|edge| poses.extend(self.straight(&edge[0], &edge[1])));
         let tightest = self.tightest(&path.corners);
         for _ in 0..SHORTCUTS {
-            // Either end of the motion is a likely end of a shortcut.
+            // The draw overshoots both ends, so that shortcuts often start or finish there.
             let [first, second] =
                 [(); 2].map(|()| (random.between(-0.15, 1.15).clamp(0.0, 1.0) * (poses.len() - 1) as f64) as usize);
             let (from, to) = (first.min(second), first.max(second));

@@ -101,7 +101,7 @@ impl PushGuide {
 
 impl Guide for PushGuide {
     fn cost_to_go(&self, _: &Task, state: &State) -> f64 {
-        /// What an error costs, in times the distance that it is.
+        /// A metre of error costs as much as this many metres of pushing.
         const ERRORS: f64 = 2.0;
         /// In seconds for each radian.
         const TURNING: f64 = 0.7;
@@ -122,7 +122,7 @@ impl Guide for PushGuide {
     }
 
     fn steer(&self, _: &Task, state: &State, perturbation: &Perturbation) -> (Action, f64) {
-        /// In radians off course: it docks at a standstill from here on.
+        /// In radians: when it is this far off course, it stops docking and only turns.
         const ASKEW: f64 = 0.5;
         let (fix, rig, &[faster, leftward, ..]) = (self.fix(state), &self.rig, perturbation);
         let (response, (_, speed_now)) = (rig.profile.response_time, self.pusher.course(state));
@@ -138,7 +138,7 @@ impl Guide for PushGuide {
                 let curvature =
                     (2.0 * fix.off_course.sin() / (AIM * rig.step())).clamp(-most, most) + leftward * most / 2.0;
                 let speed = rig.speed().min(fix.remaining / (5.0 * response) + 0.1 * rig.speed());
-                // Friction acts at the object's centre, against the way that this goes.
+                // Friction acts at the object's centre, against its motion.
                 let (drag, lever) = (rig.object.drag(), rig.front + rig.depth(fix.grip.face));
                 let torque = drag * (fix.side + curvature * (lever.powi(2) + rig.object.circumradius().powi(2) / 2.0));
                 if is_there { (0.0, 0.0, (0.0, 0.0)) } else { (speed, curvature * speed_now.max(0.0), (drag, torque)) }

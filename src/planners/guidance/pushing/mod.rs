@@ -5,7 +5,7 @@ mod guide;
 mod path;
 
 use super::{GlobalPlanner, Revision, Situation};
-use crate::geometry::{Obstacle, direction};
+use crate::geometry::{Object, Obstacle, direction};
 use crate::planners::Problem;
 use crate::robots::{Goal, Guide, Pusher, Random, Task};
 use guide::{Fix, Phase, PushGuide};
@@ -45,12 +45,12 @@ impl PushPlanner {
             front: self.pusher.front(),
             turning_radius,
         };
-        let solid = |(object, slide): (&crate::geometry::Object, _)| {
+        let solid = |(object, slide): (&Object, _)| {
             Arc::new(Obstacle::new(&object.name, object.footprint(&slide), object.part(&slide).z))
         };
         let (mut obstacles, mut scene) =
             (Vec::from_iter(objects.in_state(state).map(solid)), problem.task.scene.clone());
-        // From the robot, so that its values say how far each face is.
+        // With the robot as its goal, the function gives the length of the way to each face.
         let mut navigation = problem.task.navigation.clone();
         navigation.add_obstacles(obstacles.iter().map(|obstacle| &**obstacle));
         navigation.move_goal(place, profile.radius);

@@ -38,6 +38,7 @@ impl Rig {
         0.35 * self.profile.speed
     }
 
+    /// The length of one move of the search, in metres.
     pub fn step(&self) -> f64 {
         self.profile.radius
     }
@@ -109,7 +110,7 @@ impl Search<'_> {
         ]
     }
 
-    /// How far behind the face the robot has room to turn and line up, if it has, and how much.
+    /// The gap behind the face at which the robot can turn and line up, and its room there.
     pub fn standoff(&mut self, grip: &Grip) -> Option<(f64, f64)> {
         let (rig, radius) = (self.rig, self.rig.turning_radius);
         [1.5, 0.8, 0.3].map(|share| radius + share * rig.profile.radius).into_iter().find_map(|gap| {
@@ -128,8 +129,10 @@ impl Search<'_> {
         /// What an arc and a tight place cost more, as shares of their time.
         const TURNING: f64 = 0.15;
         const TIGHT: f64 = 3.0;
-        let (rig, goal) = (self.rig, self.task.goal);
-        let to_go = |at: Vec2| self.task.navigation.value(at.push(0.0)).min(1e6) / rig.speed();
+        /// In metres: stands in for an infinite way, so that such nodes still rank by their cost so far.
+        const NO_WAY: f64 = 1e6;
+        let (rig, task, goal) = (self.rig, self.task, self.task.goal);
+        let to_go = |at: Vec2| task.navigation.value(at.push(0.0)).min(NO_WAY) / rig.speed();
         let tightness = |room: f64| (1.0 - room / (ROOMY * rig.step())).powi(3);
         let (mut nodes, mut agenda, mut seen) = (Vec::new(), Agenda::new(), HashSet::new());
         for &(grip, cost) in starts {
@@ -172,13 +175,12 @@ impl Search<'_> {
                 .filter(|&face| face != grip.face && nodes[parent].0.face == grip.face && parent != node)
             {
                 let next = Grip { face, ..grip };
-                // The push before it will not end just where it should.
+                // A tight standoff costs more, since the push before it will not end exactly as planned.
                 let seconds = |(_, room)| REGRIP * rig.profile.lookahead() * (1.0 + TIGHT * tightness(room));
                 successors.extend(self.standoff(&next).map(|standoff| (next, seconds(standoff))));
             }
             for (next, seconds) in successors {
-                let to_go = self.task.navigation.value(next.slide.position.push(0.0)).min(1e6) / rig.speed();
-                agenda.push(cost + seconds + to_go, nodes.len());
+                agenda.push(cost + seconds + to_go(next.slide.position), nodes.len());
                 nodes.push((next, cost + seconds, node));
             }
         }

@@ -83,7 +83,7 @@ impl Guide for Driver {
         }
     }
 
-    fn steer(&self, task: &Task, state: &State, &[faster, leftward, _, ..]: &Perturbation) -> (Action, f64) {
+    fn steer(&self, task: &Task, state: &State, &[faster, leftward, ..]: &Perturbation) -> (Action, f64) {
         /// The share of top speed at which a perturbation backs it up.
         const BACKING: f64 = 0.35;
         /// Shares of full lock: wheels that are this far from where they should be slow the car, and stop it.

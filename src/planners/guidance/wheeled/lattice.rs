@@ -46,6 +46,7 @@ pub struct Lattice {
     visits: HashMap<[i64; 2], usize>,
     best: Option<(usize, Vec<Segment>)>,
     least_cost: f64,
+    /// The number of expansions at which the search is over.
     deadline: usize,
 }
 
@@ -89,11 +90,14 @@ impl Lattice {
     }
 
     pub fn expand(&mut self, task: &Task, room: &Room, checks: &Cell<u64>) {
-        /// In radians: eight of these turn a robot round.
+        /// In radians.
         const PIVOT: f64 = std::f64::consts::FRAC_PI_8;
         /// One node in so many looks for a narrow gap ahead.
         const LOOKS: usize = 4;
-        let Some(index) = self.next_node() else { return self.deadline = 0 };
+        let Some(index) = self.next_node() else {
+            self.deadline = 0;
+            return;
+        };
         let node = self.nodes[index];
         for Ending { path, unchecked, penalty } in self.endings.from(node.pose, self.expansions() - 1, room) {
             let cost = node.cost + self.cost(node.segment, &path) + penalty;

@@ -25,7 +25,7 @@ const ALLOWANCES: [(f64, f64); 2] = [(1.15, 0.12), (1.02, 0.03)];
 const HEAD_START: usize = 1000;
 /// A path with no more reversals than a three-point turn and a parking move is not worth a tighter one.
 const FEW_REVERSALS: usize = 3;
-/// The collision checks that the robot at first waits for. That is four seconds of the default budget.
+/// The collision checks that a first search may take while the robot waits: four seconds of the default budget.
 const PERSISTENCE: u64 = 1_000_000;
 /// The collision checks that take as long as drawing a node's moves and endings.
 const CHECKS_A_NODE: u64 = 24;
