@@ -15,12 +15,17 @@ static FOLDER: OnceLock<PathBuf> = OnceLock::new();
 
 /// Uses the folder `KINOBOX_CACHE`, or else the user's cache folder. An empty `KINOBOX_CACHE` means none.
 pub fn keep_on_disk() {
-    let variable = |name| std::env::var_os(name).map(PathBuf::from);
-    let usual = || {
-        variable("XDG_CACHE_HOME").or_else(|| Some(variable("HOME")?.join(".cache"))).filter(|home| home.is_absolute())
-    };
+    if let Some(folder) = folder(|name| std::env::var_os(name).map(PathBuf::from)) {
+        FOLDER.get_or_init(|| folder);
+    }
+}
+
+fn folder(variable: impl Fn(&str) -> Option<PathBuf>) -> Option<PathBuf> {
+    // The XDG specification says to ignore an empty or relative path.
+    let absolute = |name| variable(name).filter(|path| path.is_absolute());
+    let usual = || absolute("XDG_CACHE_HOME").or_else(|| Some(absolute("HOME")?.join(".cache")));
     let folder = variable("KINOBOX_CACHE").or_else(|| Some(usual()?.join("kinobox")));
-    folder.filter(|folder| !folder.as_os_str().is_empty()).map(|folder| FOLDER.set(folder));
+    folder.filter(|folder| !folder.as_os_str().is_empty())
 }
 
 pub(super) fn get_or_learn(problem: &Problem, rest: &State, learn: impl FnOnce() -> Option<Learnt>) -> Option<Learnt> {
@@ -60,4 +65,21 @@ fn read(file: &Path) -> Option<Option<Learnt>> {
 
 fn digest(text: &str) -> String {
     Sha256::digest(text)[..16].iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_empty_or_relative_xdg_cache_home_gives_way_to_the_home_folder() {
+        for (xdg, expected) in [("", "/me/.cache/kinobox"), ("near", "/me/.cache/kinobox"), ("/far", "/far/kinobox")] {
+            let variable = |name: &str| match name {
+                "XDG_CACHE_HOME" => Some(PathBuf::from(xdg)),
+                "HOME" => Some(PathBuf::from("/me")),
+                _ => None,
+            };
+            assert_eq!(folder(variable), Some(PathBuf::from(expected)));
+        }
+    }
 }
