@@ -80,8 +80,8 @@ impl Baseline {
         Ok(baseline)
     }
 
-    /// The text of the baseline for these cases and their runs, unless some run came to no outcome. They take
-    /// their namesakes' places in any baseline that is to be `kept`.
+    /// The text of the baseline for these cases and their runs, unless some run came to no outcome. Any `kept`
+    /// baseline gives the other cases, and the order.
     pub fn text<'a>(cases: impl Iterator<Item = (&'a Case, &'a [Run])>, kept: Option<&Self>) -> Option<String> {
         let cases = cases.map(|(case, all)| {
             let (name, world, runs) = (case.name.clone(), case.world_name(), BlessedRun::all(all));

@@ -8,7 +8,7 @@ pub const FEWEST_VALUES: usize = 3;
 
 /// One measure of one case, before and after.
 pub trait Evidence: Sized {
-    /// Whether it could show a change, whichever way its runs were dealt to the two sides.
+    /// Whether it could show a change. That must not depend on which side had which results, or it would bias the tests.
     fn is_telling(&self) -> bool;
 
     /// There must be a case, and each must have values on both sides.

@@ -11,20 +11,21 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-/// The file for the first run of a case's group of failures, unless there are too many or it was no mission.
-pub fn report_name(result: &CaseResult, group: usize, seed: u64) -> Option<String> {
-    const MOST_A_CASE: usize = 3;
-    let run = result.runs.iter().find(|run| run.seed == seed).filter(|_| group < MOST_A_CASE)?;
-    let digest = Sha256::digest(format!("{} {}", result.case.command(seed), run.finished.as_ref().ok()?.motion));
+/// The file for the first run in a `group` of the case's failures. Only a case's first few groups get one, and a run
+/// that came to no outcome has nothing to show.
+pub fn report_name(result: &CaseResult, group: usize) -> Option<String> {
+    const MOST_GROUPS: usize = 3;
+    let first = &result.failures.get(group).filter(|_| group < MOST_GROUPS)?[0];
+    let run = result.runs.iter().find(|run| run.seed == first.seed)?;
+    let digest = Sha256::digest(format!("{} {}", first.command, run.finished.as_ref().ok()?.motion));
     Some(format!("failures/{}.html", hex(&digest[..8])))
 }
 
-/// Writes those that `folder` does not have yet.
+/// Writes the reports that `folder` does not have yet.
 pub fn write_reports(results: &Results, folder: &Path, interrupt: &Arc<AtomicBool>) -> Result<(), Error> {
     results.cases.par_iter().try_for_each(|result| {
-        for (group, seed) in result.failures().iter().map(|alike| alike[0].seed).enumerate() {
-            let Some(path) =
-                report_name(result, group, seed).map(|name| folder.join(name)).filter(|path| !path.exists())
+        for (group, seed) in result.failures.iter().map(|alike| alike[0].seed).enumerate() {
+            let Some(path) = report_name(result, group).map(|name| folder.join(name)).filter(|path| !path.exists())
             else {
                 continue;
             };

@@ -9,10 +9,11 @@ use super::suite::Suite;
 use super::wording::{counted, rounded, without_figures};
 use crate::mission::Summary;
 use serde::Serialize;
+use std::collections::HashMap;
 
 pub struct Results<'a> {
     pub suite: &'a Suite,
-    /// Those that have any runs.
+    /// The suite's cases that have any runs; a shard may have none of some.
     pub cases: Vec<CaseResult<'a>>,
     /// Blessed cases that the suite no longer has.
     pub dropped: Vec<&'a str>,
@@ -23,21 +24,20 @@ pub struct CaseResult<'a> {
     pub case: &'a Case,
     pub runs: Vec<Run>,
     pub figures: Figures,
+    /// The unsuccessful runs, in groups that failed alike. Groups and runs are in the order of their seeds.
+    pub failures: Vec<Vec<FailedRun>>,
     pub blessed: Option<&'a BlessedCase>,
     pub comparison: Option<Comparison>,
     /// Why it fails, if it does.
     pub faults: Vec<String>,
 }
 
-/// A run that was no success.
+/// A run that did not succeed.
 #[derive(Serialize)]
 pub struct FailedRun {
     pub seed: u64,
     pub reason: String,
     pub command: String,
-    /// The reason without its numbers, which runs that failed alike share.
-    #[serde(skip)]
-    pub kind: String,
 }
 
 impl<'a> Results<'a> {
@@ -101,8 +101,8 @@ impl<'a> Results<'a> {
 
 impl<'a> CaseResult<'a> {
     fn new(case: &'a Case, runs: Vec<Run>) -> Self {
-        let figures = Figures::new(&runs, case.expect.success());
-        let mut result = Self { case, runs, figures, blessed: None, comparison: None, faults: Vec::new() };
+        let (figures, failures) = (Figures::new(&runs, case.expect.success()), group_failures(case, &runs));
+        let mut result = Self { case, runs, figures, failures, blessed: None, comparison: None, faults: Vec::new() };
         result.faults = result.accidents();
         if result.runs.len() == case.seeds.clone().count() && result.summaries().next().is_some() {
             result.faults.extend(result.unmet_expectations());
@@ -125,37 +125,6 @@ impl<'a> CaseResult<'a> {
 
     pub fn successes(&self) -> impl Iterator<Item = &Summary> {
         self.summaries().filter(|summary| summary.outcome == self.case.expect.success())
-    }
-
-    pub fn failed_runs(&self) -> Vec<FailedRun> {
-        let failure = |run: &Run| {
-            let reason = match run.finished.as_ref().map(|finished| &finished.summary) {
-                Ok(summary) if summary.outcome == self.case.expect.success() => return None,
-                Ok(Summary { outcome, mission_s, cause, .. }) => {
-                    format!("{outcome} at {mission_s:.2} s: {}", cause.as_deref().unwrap_or("that was not expected"))
-                }
-                Err(mishap) => mishap.message.clone(),
-            };
-            Some(FailedRun {
-                seed: run.seed,
-                kind: without_figures(&reason),
-                reason,
-                command: self.case.command(run.seed),
-            })
-        };
-        self.runs.iter().filter_map(failure).collect()
-    }
-
-    /// Those that failed alike together, in the order of their first seeds.
-    pub fn failures(&self) -> Vec<Vec<FailedRun>> {
-        let mut groups: Vec<Vec<FailedRun>> = Vec::new();
-        for run in self.failed_runs() {
-            match groups.iter_mut().find(|group| group[0].kind == run.kind) {
-                Some(group) => group.push(run),
-                None => groups.push(vec![run]),
-            }
-        }
-        groups
     }
 
     /// Each measure that has moved from the baseline, in words.
@@ -210,4 +179,29 @@ impl<'a> CaseResult<'a> {
         }
         unmet
     }
+}
+
+impl FailedRun {
+    /// Nothing for a run that succeeded.
+    fn new(case: &Case, run: &Run) -> Option<Self> {
+        let reason = match run.finished.as_ref().map(|finished| &finished.summary) {
+            Ok(summary) if summary.outcome == case.expect.success() => return None,
+            Ok(Summary { outcome, mission_s, cause, .. }) => {
+                format!("{outcome} at {mission_s:.2} s: {}", cause.as_deref().unwrap_or("that was not expected"))
+            }
+            Err(mishap) => mishap.message.clone(),
+        };
+        Some(Self { seed: run.seed, reason, command: case.command(run.seed) })
+    }
+}
+
+/// Runs failed alike if their reasons differ only in numbers.
+fn group_failures(case: &Case, runs: &[Run]) -> Vec<Vec<FailedRun>> {
+    let mut by_reason: HashMap<_, Vec<_>> = HashMap::new();
+    for run in runs.iter().filter_map(|run| FailedRun::new(case, run)) {
+        by_reason.entry(without_figures(&run.reason)).or_default().push(run);
+    }
+    let mut groups = Vec::from_iter(by_reason.into_values());
+    groups.sort_by_key(|alike| alike[0].seed);
+    groups
 }

@@ -16,7 +16,7 @@ pub struct Sensitivity {
 
 impl Sensitivity {
     pub fn new(blessed_runs: usize, runs: usize, bar: Bar) -> Self {
-        /// Less a little, for rounding.
+        /// Four times in five, less a little for rounding.
         const POWER: f64 = 0.8 - 1e-9;
         let is_caught = |&lost: &usize| {
             let failures =

@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 
 pub struct Store {
     folder: PathBuf,
-    /// The hash of this program so far. A version number would miss a planner that was edited and rebuilt.
+    /// Has hashed this program's file, since a version number would miss a planner that was edited and rebuilt.
     program: Sha256,
 }
 
@@ -29,7 +29,7 @@ struct Stored {
 const FORMAT: u32 = 1;
 
 impl Store {
-    /// Opens the store within `out`. A folder that has none must not hold any of `reports`.
+    /// Opens the store within `out`. If there is none yet, files named as `reports` are someone else's, and are refused.
     pub fn open(out: &Path, reports: &[&str]) -> Result<Self, Error> {
         let folder = out.join("store");
         if let Some(name) = reports.iter().find(|name| out.join(name).exists() && !folder.is_dir()) {

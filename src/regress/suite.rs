@@ -48,7 +48,7 @@ struct CaseFile {
 impl Suite {
     pub fn read(source: &Source) -> Result<Self, Error> {
         let review = &mut Review::new(source, &[]);
-        // A case is large for the little text that it takes, so far too many are refused before they are parsed.
+        // A parsed case takes far more memory than its text, so they are counted before they are parsed.
         let (written, found) = ron_spans::find(source.text(), &["cases"]);
         review.at_most("cases", found * ron_spans::members(source.text(), written).len(), limits::CASES, "cases");
         review.finish()?;
@@ -74,9 +74,9 @@ impl Suite {
         let all = Vec::from_iter(self.cases.iter().map(|case| &*case.name));
         let mut chosen = HashSet::new();
         for name in names {
-            let matching = Vec::from_iter(
-                all.iter().filter(|it| if all.contains(&&**name) { *it == name } else { it.contains(name) }),
-            );
+            let is_exact = all.contains(&name.as_str());
+            let matching =
+                Vec::from_iter(all.iter().filter(|it| if is_exact { *it == name } else { it.contains(name) }));
             if matching.is_empty() {
                 return Err(Problem::new(format!("the suite has no case with `{name}` in its name"))
                     .in_file(&self.path)
@@ -109,7 +109,7 @@ impl Suite {
         named.chain([&self.path]).map(PathBuf::as_path).collect()
     }
 
-    /// Loads every case and takes it as far as its launch. Describes the suite if all are sound.
+    /// Loads every case and makes the checks of its launch, without planning. Describes the suite if all are sound.
     pub fn check(&self) -> Result<String, Error> {
         let launch = |case: &Case| {
             let world = case.load()?;

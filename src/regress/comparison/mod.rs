@@ -26,22 +26,23 @@ pub enum Change {
 }
 
 impl Change {
-    /// For a measure that is known to have moved.
-    pub fn verdict(self) -> String {
-        self.to_string().trim_start_matches("changed, ").into()
+    /// Its name without "changed", for a sentence that says what moved.
+    pub fn verdict(self) -> &'static str {
+        match self {
+            Self::New => "new",
+            Self::Identical => "identical",
+            Self::TooFewRuns => "too few runs to tell",
+            Self::WithinNoise => "within noise",
+            Self::Better => "better",
+            Self::Worse => "worse",
+        }
     }
 }
 
 impl fmt::Display for Change {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.pad(match self {
-            Self::New => "new",
-            Self::Identical => "identical",
-            Self::TooFewRuns => "changed, too few runs to tell",
-            Self::WithinNoise => "changed, within noise",
-            Self::Better => "better",
-            Self::Worse => "worse",
-        })
+        let prefix = if matches!(self, Self::TooFewRuns | Self::WithinNoise) { "changed, " } else { "" };
+        write!(formatter, "{prefix}{}", self.verdict())
     }
 }
 
@@ -76,12 +77,13 @@ pub struct Comparison {
     pub losses: Vec<String>,
 }
 
-/// A case's runs in the baseline, of which there are some, and now.
+/// A case's runs in the baseline and now. The baseline has at least one.
 pub struct Pair<'a> {
     pub name: &'a str,
     pub before: &'a [BlessedRun],
-    /// Those of `runs` that came to an outcome.
+    /// The new runs that came to an outcome.
     pub after: &'a [BlessedRun],
+    /// How many new runs there are, with those that ended in an error or a panic.
     pub runs: usize,
     pub success: Outcome,
 }
@@ -172,12 +174,12 @@ impl Comparison {
             success.change = Change::TooFewRuns;
         }
         self.losses.extend(pair.new_accidents());
-        // The runs that were lost may be just the dear ones, so the rest can look cheaper.
+        // The runs that were lost may be just the costly ones, so the rest can look cheaper.
         let counts = |change: &Change| *change != Change::Better || !movement.is_loss;
         let by_shifts = self.shifts.iter().map(|shift| shift.change).filter(counts).fold(Change::WithinNoise, Ord::max);
         let is_scant = pair.before.len().min(pair.runs) < FEWEST_VALUES || (1..FEWEST_VALUES).contains(&times.fewest());
         self.change = match by_shifts {
-            // Every blessed run came to an outcome.
+            // Every blessed run came to an outcome, so a new one that did not is a loss.
             _ if !self.losses.is_empty() || pair.after.len() < pair.runs => Change::Worse,
             Change::WithinNoise if is_scant => Change::TooFewRuns,
             change => change,

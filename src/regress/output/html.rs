@@ -86,18 +86,15 @@ fn list(sentences: &[String]) -> String {
 }
 
 fn failed_runs(result: &CaseResult) -> String {
-    let groups = result.failures();
-    if groups.is_empty() {
-        return Some(details(result))
-            .filter(|text| !text.is_empty())
-            .map(|text| format!("<pre>{}</pre>", escape(&text)))
-            .unwrap_or_default();
+    if result.failures.is_empty() {
+        let text = details(result);
+        return if text.is_empty() { text } else { format!("<pre>{}</pre>", escape(&text)) };
     }
     let mut text = list(&result.faults);
-    for (index, alike) in groups.iter().enumerate() {
+    for (index, alike) in result.failures.iter().enumerate() {
         let (seed, commands) = (alike[0].seed, Vec::from_iter(alike.iter().map(|run| &*run.command)).join("\n"));
-        let link = failures::report_name(result, index, seed)
-            .map(|name| format!(" <a href=\"{name}\">Watch seed {seed} in 3D</a>"));
+        let link =
+            failures::report_name(result, index).map(|name| format!(" <a href=\"{name}\">Watch seed {seed} in 3D</a>"));
         let _ = write!(
             text,
             "<p class=\"reason\">{}{}</p><pre>{}</pre>",
@@ -115,7 +112,7 @@ fn row<'a>(result: &CaseResult<'a>, measure: &Measure) -> Row<'a> {
     Row {
         name: &result.case.name,
         color: if result.passed() { PALETTE[0] } else { "#dc2626" },
-        sample: result.summaries().filter(|run| counts(run.outcome)).map(measure.of).collect(),
+        sample: result.successes().map(measure.of).collect(),
         blessed: blessed.map(|(case, of)| case.runs.iter().filter(|run| counts(run.outcome)).map(of).collect()),
     }
 }

@@ -25,7 +25,7 @@ pub fn json(results: &Results) -> String {
         #[serde(flatten)]
         figures: &'a Figures,
         baseline: &'a Option<Comparison>,
-        failed_runs: Vec<FailedRun>,
+        failed_runs: Vec<&'a FailedRun>,
     }
     let cases = results.cases.iter().map(|result @ CaseResult { case, figures, comparison, faults, .. }| CaseReport {
         name: &case.name,
@@ -33,7 +33,7 @@ pub fn json(results: &Results) -> String {
         faults,
         figures,
         baseline: comparison,
-        failed_runs: result.failed_runs(),
+        failed_runs: failed_runs(result),
     });
     let report = Report {
         format: 1,
@@ -45,4 +45,11 @@ pub fn json(results: &Results) -> String {
         pooled: &results.pooled,
     };
     serde_json::to_string_pretty(&report).expect("plain data always has a JSON form")
+}
+
+/// In the order of their seeds.
+fn failed_runs<'a>(result: &'a CaseResult) -> Vec<&'a FailedRun> {
+    let mut runs = Vec::from_iter(result.failures.iter().flatten());
+    runs.sort_by_key(|run| run.seed);
+    runs
 }

@@ -70,6 +70,7 @@ fn utc(seconds: u64) -> String {
     }
 }
 
+/// The values of `PROPERTIES`. The status is an index into the names in `STATUSES`.
 fn row(run: &Run) -> String {
     let Ok(finished) = &run.finished else { return format!("0; 7; {}\n", "; ".repeat(PROPERTIES.len() - 2)) };
     let summary = &finished.summary;

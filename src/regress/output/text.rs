@@ -5,7 +5,7 @@ use crate::regress::results::{CaseResult, FailedRun, Results};
 use crate::regress::wording::counted;
 use std::fmt::Write;
 
-/// The failures, and then the table, which stays in view.
+/// The failures, and then the table, which comes last so that it stays on the screen.
 pub fn text(results: &Results) -> String {
     let mut text = String::new();
     for result in &results.cases {
@@ -22,13 +22,13 @@ pub fn text(results: &Results) -> String {
 
 /// What went wrong in a case, with the commands that repeat it.
 pub fn details(result: &CaseResult) -> String {
-    let (mut lines, failed) = (result.faults.clone(), result.failures());
-    for alike in &failed {
+    let mut lines = result.faults.clone();
+    for alike in &result.failures {
         lines.push(headline(alike));
         lines.extend(alike.iter().map(|run| format!("  {}", run.command)));
     }
     if let Some(slowest) = result.successes().max_by(|a, b| a.mission_s.total_cmp(&b.mission_s))
-        && failed.is_empty()
+        && result.failures.is_empty()
         && !result.passed()
     {
         lines.push(format!("the slowest run took {:.2} s\n  {}", slowest.mission_s, result.case.command(slowest.seed)));
@@ -88,7 +88,7 @@ pub fn notes(results: &Results) -> Vec<String> {
         .collect()
 }
 
-/// That a case has lost runs, but too few to rule out luck.
+/// The note for a case that has lost runs, but too few to rule out luck.
 fn doubt(result: &CaseResult) -> Option<String> {
     let (old, new) = (&result.blessed.filter(|_| result.is_in_doubt())?.runs, &result.figures);
     let successes = old.iter().filter(|run| run.outcome == result.case.expect.success()).count();
