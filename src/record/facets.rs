@@ -12,7 +12,7 @@ pub struct Facets {
     pub ground: Vec<Triangle>,
     /// For each mapped obstacle and then each unmapped one; empty for a prism.
     pub obstacles: Vec<Vec<Triangle>>,
-    /// The corners of each friction patch, laid over the ground.
+    /// The friction patches, laid over the ground.
     pub patches: Vec<Triangle>,
 }
 
@@ -72,11 +72,12 @@ pub fn simplified_solids(mut solids: Vec<Solid>, most: usize) -> Vec<Solid> {
 fn simplified(mesh: Vec<Triangle>, most: usize) -> Vec<Triangle> {
     /// A box or a post is never worth simplifying.
     const FEW: usize = 200;
-    if mesh.len() <= most.max(FEW) {
+    let most = most.max(FEW);
+    if mesh.len() <= most {
         return mesh;
     }
     let (low, high) = extent(&Vec::from_iter(mesh.iter().flat_map(|triangle| triangle.0)));
-    let mut cell = (high - low).max() / (most.max(FEW) as f64 / 2.0).sqrt();
+    let mut cell = (high - low).max() / (most as f64 / 2.0).sqrt();
     loop {
         let (mut corners, mut seen, mut kept) = (HashMap::new(), HashSet::new(), Vec::new());
         for triangle in &mesh {
@@ -85,14 +86,14 @@ fn simplified(mesh: Vec<Triangle>, most: usize) -> Vec<Triangle> {
             keys.sort_unstable();
             kept.extend((keys[0] != keys[1] && keys[1] != keys[2] && seen.insert(keys)).then_some(Triangle(merged)));
         }
-        if kept.len() <= most.max(FEW) {
+        if kept.len() <= most {
             return kept;
         }
-        cell *= 1.1 * (kept.len() as f64 / most.max(FEW) as f64).sqrt();
+        cell *= 1.1 * (kept.len() as f64 / most as f64).sqrt();
     }
 }
 
-/// `level` is the highest that the ground under them is looked for.
+/// The friction patches as triangles on the ground, which is looked for no higher than `level`.
 fn patches(layout: &Layout, level: f64) -> Vec<Triangle> {
     let Some(ground) = &layout.scenario.mapped.ground else { return Vec::new() };
     let steps = if ground.patches.len() > 20 { 2 } else { 12 };

@@ -29,7 +29,7 @@ impl RunFolder {
         std::fs::create_dir_all(path).map_err(|error| Problem::io("create the folder", path, &error.kind()))?;
         let folder = Self::lock(path)?;
         let entries = path.read_dir().map_err(|error| Problem::io("read", path, &error))?;
-        // Whatever else has a world.ron or a report.html is the user's own.
+        // A world.ron or a report.html alone may be the user's own file, so neither marks a run.
         let holds_a_run = ["summary.json", "trajectory.csv"].iter().any(|name| path.join(name).is_file());
         if !(replace && holds_a_run) && entries.flatten().any(|entry| !is_unfinished(&entry.file_name())) {
             let problem = Problem::new(format!("the folder {} is not empty", path.display()));
@@ -83,10 +83,10 @@ impl RunFolder {
         self.write(recorder, world, options, &summary).map(|()| summary)
     }
 
-    /// Starts the mission, with the observer that it has to be shown to.
+    /// Starts the mission. The caller must show each of its steps to the recorder.
     pub fn launch(&self, world: &World, options: &RunOptions) -> Result<(PlannedMission, Recorder), Error> {
         let options = RunOptions { tracing: options.tracing || self.report, ..options.clone() };
-        // This removes only an empty folder.
+        // A refused launch leaves no folder behind. One with files in it is not removed.
         let mission = world.start(&options).inspect_err(|_| drop(std::fs::remove_dir(&self.path)))?;
         let layout = world.layout();
         let recorder = Recorder {
@@ -160,7 +160,7 @@ pub fn read_run(folder: &Path, robot: Option<Placed>) -> Result<(Summary, World)
         let problem = Problem::new(format!("a program brought its own {} to this run", summary.robot));
         return Err(problem.help("that program can replay it with `Loader::replay`").in_file(folder).into());
     }
-    // Gains that flew once must open for good, whatever a later version makes of them.
+    // An old run must still open if this version would refuse its gains.
     let options = LoadOptions { any_gains: true, robot, ..LoadOptions::default() };
     Ok((summary, World::load_with(&path, &options)?))
 }

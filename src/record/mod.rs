@@ -11,6 +11,7 @@ pub mod shapes;
 mod solution;
 pub mod svg;
 mod table;
+mod thinning;
 pub mod trajectory;
 
 pub use folder::{Recorder, RunFolder, read_run, read_summary};

@@ -1,5 +1,6 @@
 //! A mission held in memory for its pictures, thinned so that it stays small however long it runs.
 
+use super::thinning::{Thinned, drop_lines, simplify, trace_points};
 use crate::executive::{Flaws, Order, PeriodReport};
 use crate::geometry::{Obstacle, Vec3};
 use crate::mission::{Change, Frame, Layout, Observer};
@@ -25,51 +26,12 @@ pub struct Row {
     pub in_contingency: bool,
 }
 
-/// Keeps every item, then every second, then every fourth, as it is told to halve.
-#[derive(Clone)]
-pub struct Thinned<T> {
-    pub items: Vec<T>,
-    /// One item in this many is kept.
-    pub every: u64,
-    /// The newest item, if it is not among those kept.
-    newest: Option<T>,
-    offered: u64,
-}
-
-impl<T> Thinned<T> {
-    fn new() -> Self {
-        Self { items: Vec::new(), every: 1, newest: None, offered: 0 }
-    }
-
-    /// Returns whether the item is kept.
-    fn offer(&mut self, item: T) -> bool {
-        let kept = self.offered.is_multiple_of(self.every);
-        self.offered += 1;
-        self.newest = Some(item);
-        self.items.extend(self.newest.take_if(|_| kept));
-        kept
-    }
-
-    fn halve(&mut self) {
-        if self.items.len().is_multiple_of(2) && self.newest.is_none() {
-            self.newest = self.items.pop();
-        }
-        self.items = std::mem::take(&mut self.items).into_iter().step_by(2).collect();
-        self.every *= 2;
-    }
-
-    /// The items that were kept, and the newest.
-    pub fn all(&self) -> impl DoubleEndedIterator<Item = &T> {
-        self.items.iter().chain(&self.newest)
-    }
-}
-
 #[derive(Clone)]
 pub struct Recording {
     pub name: String,
     pub layout: Layout,
     pub rows: Thinned<Row>,
-    /// Each search, at the time when its plan started. Their fields are in `fields`.
+    /// Each search, at the time when its plan started. Their navigation functions are kept apart, in `fields`.
     pub traces: Thinned<(f64, SearchTrace)>,
     /// The most points that a layer of a trace keeps, once traces have had to lose lines.
     pub most_points: Option<usize>,
@@ -85,7 +47,7 @@ pub struct Recording {
     /// Stretches of time, each from a start to an end.
     pub contingencies: Vec<(f64, f64)>,
     pub late: Vec<(f64, f64)>,
-    /// The numbers that a picture needs of each row: its signals and its bodies' poses.
+    /// How many numbers a picture needs of each row: its signals and its bodies' poses.
     row_numbers: usize,
     trace_points: usize,
 }
@@ -96,12 +58,12 @@ impl Recording {
         Self {
             name,
             row_numbers: layout.names().count() + 7 * (bodies + 1),
-            rows: Thinned { every: layout.profile.steps(FINEST_SECONDS), ..Thinned::new() },
+            rows: Thinned::new(layout.profile.steps(FINEST_SECONDS)),
             layout,
-            traces: Thinned::new(),
+            traces: Thinned::new(1),
             most_points: None,
-            fields: Thinned::new(),
-            estimates: Thinned::new(),
+            fields: Thinned::new(1),
+            estimates: Thinned::new(1),
             discoveries: Vec::new(),
             goals: Vec::new(),
             added: Vec::new(),
@@ -154,42 +116,6 @@ fn allowance(limit: usize, time: f64) -> usize {
     (limit as f64 * (time / 60.0).max(1.0).sqrt().min(3.5)) as usize
 }
 
-fn points(lines: &[Vec<Vec3>]) -> usize {
-    lines.iter().map(|line| line.len() + 1).sum()
-}
-
-fn trace_points(trace: &SearchTrace) -> usize {
-    /// What even an empty trace takes of a report, counted in points.
-    const OVERHEAD: usize = 50;
-    let search = points(&trace.tree) + points(&trace.explored) + points(&trace.regions);
-    let sensed = points(&trace.scan) + points(&trace.known) + points(&trace.surfaces);
-    OVERHEAD + search + sensed + trace.plan.len() + trace.contingency.len()
-}
-
-/// Leaves out lines evenly until each layer of the search has about `most` points.
-fn drop_lines(trace: &mut SearchTrace, most: usize) {
-    for lines in [&mut trace.tree, &mut trace.explored, &mut trace.regions] {
-        let (share, mut earned) = (most as f64 / points(lines) as f64, 0.0);
-        lines.retain(|_| {
-            earned = earned % 1.0 + share;
-            earned >= 1.0
-        });
-    }
-}
-
-/// Leaves out the points at which the line runs on within `tolerance` of straight.
-fn simplify(line: &[Vec3], tolerance: f64) -> Vec<Vec3> {
-    let mut kept: Vec<Vec3> = line.first().copied().into_iter().collect();
-    for pair in line.windows(2).skip(1) {
-        let (behind, ahead) = (pair[0] - kept[kept.len() - 1], pair[1] - pair[0]);
-        if behind.dot(&ahead) < 0.0 || behind.cross(&ahead).norm_squared() > tolerance.powi(2) * ahead.norm_squared() {
-            kept.push(pair[0]);
-        }
-    }
-    kept.extend(line.last().filter(|_| line.len() > 1));
-    kept
-}
-
 /// Adds a stretch of time, joined to the last one if they meet.
 fn extend(stretches: &mut Vec<(f64, f64)>, start: f64, length: f64) {
     match stretches.last_mut() {
@@ -239,32 +165,5 @@ impl Observer for Recording {
                 self.fields.halve();
             }
         }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn thinning_keeps_an_even_spread_and_the_newest() {
-        let mut numbers = Thinned::new();
-        for number in 0..100 {
-            numbers.offer(number);
-            if numbers.items.len() > 5 {
-                numbers.halve();
-            }
-            assert_eq!(numbers.all().next_back(), Some(&number));
-        }
-        assert_eq!(numbers.all().copied().collect::<Vec<_>>(), [0, 32, 64, 96, 99]);
-    }
-
-    #[test]
-    fn simplifying_keeps_corners_cusps_and_ends() {
-        let line = |points: &[[f64; 2]]| points.iter().map(|&[x, y]| Vec3::new(x, y, 0.0)).collect::<Vec<_>>();
-        let full = line(&[[0.0, 0.0], [1.0, 0.0], [2.0, 0.0], [2.0, 0.0], [2.0, 1.0], [2.0, 3.0], [2.0, 2.0]]);
-        assert_eq!(simplify(&full, 0.01), line(&[[0.0, 0.0], [2.0, 0.0], [2.0, 3.0], [2.0, 2.0]]));
-        assert_eq!(simplify(&full[..1], 0.01), full[..1]);
-        assert!(simplify(&[], 0.01).is_empty());
     }
 }

@@ -54,7 +54,7 @@ impl Pilot for Logged {
 
 /// `robot` is the one that a program brought to the run, if one did.
 pub fn replay(folder: &Path, robot: Option<Placed>) -> Result<Replay, Error> {
-    /// Its runs do not say which version made them.
+    /// The only version whose summaries do not name it.
     const FIRST_VERSION: &str = "0.1.0";
     let (summary, world) = read_run(folder, robot)?;
     let (layout, scenario) = (world.layout(), &world.scenario);

@@ -10,7 +10,8 @@ pub fn origin(layout: &Layout, start: &[f64]) -> Vec3 {
     layout.figure.position(start).xy().map(f64::round).push(layout.scenario.mapped.bounds.low.z)
 }
 
-/// Counter-clockwise rings that cover the footprint of a prism. A disc is coarser `among` very many.
+/// Counter-clockwise rings that cover the footprint of a prism. `among` is the number of obstacles in its list; discs
+/// get fewer sides when that is large.
 pub fn outlines(obstacle: &Obstacle, among: usize) -> Vec<Vec<Vec2>> {
     match &obstacle.footprint {
         Footprint::Disc { center, radius } => {

@@ -27,10 +27,10 @@ pub struct LiveMission {
 struct Log {
     recording: Recording,
     summary: Option<Summary>,
-    /// The time of the step before which it will next look here.
+    /// When the mission will next take up `unsent_changes`, which is the time that a change made now gets.
     next_time: f64,
     unsent_changes: Vec<Change>,
-    /// Whether gains have been sent with which no plan is yet proven.
+    /// Whether new gains are still waiting for a plan that is proven with them.
     proving_gains: bool,
 }
 
@@ -53,11 +53,12 @@ impl Shared {
             pace.wait_until(mission.plant().time());
             let mut log = self.lock();
             log.next_time = mission.plant().robot.profile().time(mission.plant().step + 1);
-            // It is refused only by a planner that has just given up, which then ends the mission.
+            // A change is refused only if the planner has just given up, which ends the mission anyway.
             log.unsent_changes.drain(..).for_each(|change| _ = mission.change(change));
             drop(log);
             if mission.step(&mut self).is_some() {
-                return self.lock().summary = Some(mission.summary());
+                self.lock().summary = Some(mission.summary());
+                return;
             }
         }
     }

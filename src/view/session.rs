@@ -71,7 +71,7 @@ struct Edits {
 
 pub struct Session {
     path: PathBuf,
-    /// The file as it last was when it was sound.
+    /// The last version of the file that loaded.
     source: Source,
     /// When the file was last written and its length, as last seen.
     stamp: Option<(SystemTime, u64)>,
@@ -89,7 +89,7 @@ pub struct Session {
 }
 
 impl Edits {
-    /// The world in `source` under the choices and then these.
+    /// The world in `source`, with the overrides in `choices` and then these edits.
     fn world(&self, source: &Source, choices: &Choices) -> Result<Arc<World>, Error> {
         let mut choices = choices.clone();
         let overrides = &mut choices.load.overrides;

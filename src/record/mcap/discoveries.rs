@@ -14,7 +14,7 @@ pub struct Discoveries {
 }
 
 impl Discoveries {
-    /// The page that they went on and all that is now on it, if there are any.
+    /// Returns the page that they went on and its whole message, unless nothing was found.
     pub fn add(&mut self, found: impl Iterator<Item = Entity>) -> Option<(usize, Value)> {
         let found = Some(found.collect::<Vec<_>>()).filter(|found| !found.is_empty())?;
         if self.bytes > PAGE_BYTES {

@@ -11,6 +11,11 @@ pub fn nanoseconds(time: f64) -> u64 {
     (time * 1e9).round() as u64
 }
 
+/// Rounds a point, whose further digits would only lengthen the JSON.
+pub fn to_millimetres(point: Vec3) -> Vec3 {
+    point.map(|metres| (metres * 1e3).round() / 1e3)
+}
+
 // What is written many times a second has types of its own, since building a `Value` costs far more.
 
 #[derive(Serialize)]
@@ -185,8 +190,7 @@ impl Entity {
     pub fn lines(self, lines: &[Vec<Vec3>], origin: Vec3, pixels: f64, color: &Value) -> Self {
         const LINE_LIST: u8 = 2;
         let ends = lines.iter().flat_map(|line| line.windows(2)).flatten();
-        let points: Vec<_> =
-            ends.map(|end| vector((end - origin).map(|metres| (metres * 1e3).round() / 1e3))).collect();
+        let points: Vec<_> = ends.map(|end| vector(to_millimetres(end - origin))).collect();
         let list = json!({
             "type": LINE_LIST, "thickness": pixels, "scale_invariant": true, "points": points, "colors": [], "indices": [],
         });

@@ -6,14 +6,13 @@ mod discoveries;
 mod foxglove;
 mod scene;
 
+use super::facets::Facets;
 use super::shapes::origin;
-use crate::executive::Order;
-use crate::executive::{Outcome, PeriodReport};
+use crate::executive::{Order, Outcome, PeriodReport};
 use crate::files::{AtomicFile, Error, Problem};
 use crate::geometry::{Pose, Vec3};
 use crate::mission::{Change, Frame, Layout, Observer, Summary};
-use crate::robots::Column;
-use crate::robots::Goal;
+use crate::robots::{Column, Goal};
 use discoveries::Discoveries;
 use foxglove::Level;
 use mcap::McapResult;
@@ -57,7 +56,7 @@ pub struct McapWriter {
     path: PathBuf,
     writer: mcap::Writer<AtomicFile>,
     layout: Layout,
-    facets: super::facets::Facets,
+    facets: Facets,
     origin: Vec3,
     /// For each topic, its channel and how many messages it has had.
     channels: BTreeMap<Topic, (u16, u32)>,

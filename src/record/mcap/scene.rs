@@ -1,6 +1,6 @@
 //! The world, the robot and the search as Foxglove scene updates.
 
-use super::foxglove::{Entity, WORLD, color, scene_update};
+use super::foxglove::{Entity, WORLD, color, scene_update, to_millimetres};
 use crate::geometry::{Obstacle, Pose, Triangle, Vec3};
 use crate::mission::Layout;
 use crate::planners::SearchTrace;
@@ -79,10 +79,9 @@ pub fn discovery(layout: &Layout, facets: &Facets, origin: Vec3, time: f64, inde
     obstacle(layout, facets, origin, time, layout.scenario.mapped.obstacles.len() + index, &color(UNMAPPED, 0.9))
 }
 
-/// Both ways round, since either side may be the outer one.
+/// Each triangle is wound both ways, since either side may be the outer one.
 fn corners(triangles: &[Triangle], origin: Vec3) -> Vec<Vec3> {
-    let to_millimetres = |corner: Vec3| (corner - origin).map(|metres| (1e3 * metres).round() / 1e3);
-    triangles.iter().flat_map(|&Triangle([a, b, c])| [a, b, c, a, c, b]).map(to_millimetres).collect()
+    triangles.iter().flat_map(|&Triangle([a, b, c])| [a, b, c, a, c, b]).map(|at| to_millimetres(at - origin)).collect()
 }
 
 /// `index` counts the mapped obstacles, and then the unmapped ones.

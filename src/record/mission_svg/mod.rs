@@ -1,6 +1,7 @@
 //! `mission.svg`: the world from above, from the side where height matters, and the signals in time.
 
 mod colors;
+mod motion;
 mod site;
 mod view;
 
@@ -28,9 +29,9 @@ pub fn draw(recording: &Recording, summary: &Summary) -> String {
     let hangs =
         scene.obstacles.iter().chain(&layout.scenario.unmapped).any(|obstacle| obstacle.z.0 > scene.bounds.low.z);
     let facets = Facets::new(layout, MOST_FACETS);
-    let hangs = hangs || !facets.ground.is_empty();
     let has_height = layout.profile.heights.1.is_finite();
-    for from_side in [false, true].into_iter().take(1 + usize::from(layout.profile.flies || hangs && has_height)) {
+    let height_matters = layout.profile.flies || has_height && (hangs || !facets.ground.is_empty());
+    for from_side in [false].into_iter().chain(height_matters.then_some(true)) {
         let view = View::new(recording, &facets, from_side, [MARGIN, y], [WIDTH - 2.0 * MARGIN, 720.0]);
         view.draw(&mut svg, summary, top_speed);
         y += view.size[1] + 34.0;

@@ -7,12 +7,17 @@ use crate::geometry::{Triangle, Vec3};
 use crate::record::svg::{Point, Svg};
 use crate::robots::State;
 
+/// Its sign tells which way the triangle is wound.
+fn twice_area([a, b, c]: [Point; 3]) -> f64 {
+    (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0])
+}
+
 impl View<'_> {
     /// All wound the same way, so that overlaps do not cancel.
     fn outlines<'t>(&self, triangles: impl IntoIterator<Item = &'t Triangle>) -> Vec<[Point; 3]> {
         let outline = |triangle: &Triangle| {
             let [a, b, c] = triangle.0.map(|corner| self.at(corner));
-            if (b[0] - a[0]) * (c[1] - a[1]) < (b[1] - a[1]) * (c[0] - a[0]) { [a, c, b] } else { [a, b, c] }
+            if twice_area([a, b, c]) < 0.0 { [a, c, b] } else { [a, b, c] }
         };
         triangles.into_iter().map(outline).collect()
     }
@@ -58,7 +63,7 @@ impl View<'_> {
             return;
         }
         let outlines = self.outlines(triangles);
-        let is_on_edge = |[a, b, c]: &&[Point; 3]| (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0]) < 0.5;
+        let is_on_edge = |outline: &&[Point; 3]| twice_area(**outline) < 0.5;
         let (lines, faces): (Vec<_>, Vec<_>) = outlines.iter().partition(is_on_edge);
         let filling = opacity * if self.is_from_side() { 0.2 } else { 0.6 };
         svg.path(faces.into_iter().copied(), true, format_args!(r#"fill="{color}" opacity="{filling:.2}""#));
@@ -70,7 +75,7 @@ impl View<'_> {
         );
     }
 
-    /// Each faintly where it started, with its way, and solid where it ended.
+    /// Draws each object faintly where it started and solid where it ended, with its path between.
     pub(super) fn draw_objects(&self, svg: &mut Svg) {
         let Some(objects) = self.recording.layout.scenario.placed.robot.objects() else { return };
         let states = Vec::from_iter(self.recording.all_rows().map(|row| State::new(&row.values)));

@@ -82,7 +82,7 @@ pub fn static_scene(recording: &Recording, origin: Vec3) -> Value {
     })
 }
 
-/// Its outlines are coarser the more obstacles it is `among`.
+/// Mirrors `Obstacle` in `viewer/src/protocol.ts`. `among` is as for [`outlines`].
 pub fn prism(obstacle: &Obstacle, among: usize, bounds: &Bounds, origin: Vec3) -> Value {
     let level = |ring: &Vec<Vec2>| Vec::from_iter(ring.iter().map(|corner| corner.push(origin.z)));
     let rings = Lines::new(&Vec::from_iter(outlines(obstacle, among).iter().map(level)), origin);

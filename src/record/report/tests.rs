@@ -8,7 +8,7 @@ use crate::robots::Random;
 use crate::world::{LoadOptions, World};
 
 /// A search far larger and rougher than a real one, with a new navigation function.
-fn busy_sketch(random: &mut Random) -> SearchTrace {
+fn busy_trace(random: &mut Random) -> SearchTrace {
     let mut line = || (0..20).map(|_| Vec3::new(random.within(2.0), random.within(2.0), 0.2)).collect::<Vec<_>>();
     let (plan, tree, explored) = (line(), (0..300).map(|_| line()).collect(), (0..40).map(|_| line()).collect());
     let values = (0..40_000).map(|cell| (cell % 200 + cell / 200) as f32 * 0.1).collect();
@@ -21,7 +21,7 @@ fn a_busy_mission_stays_within_the_sizes_and_keeps_every_period() {
     let world = World::load_with("door_1".as_ref(), &LoadOptions::default()).unwrap();
     let (mut recording, mut random) = (Recording::new("busy".into(), world.layout()), Random::new(1));
     let summary = Summary::new("segway", 1, PlannerKind::Pdst, false, 0.0);
-    let mut report = PeriodReport { trace: Some(busy_sketch(&mut random)), ..PeriodReport::default() };
+    let mut report = PeriodReport { trace: Some(busy_trace(&mut random)), ..PeriodReport::default() };
     for step in 0..=60_000 {
         report.time = f64::from(step) / 100.0;
         if step % 50 == 0 {

@@ -77,9 +77,8 @@ impl Chart {
 
 /// The range of the finite `values`, widened by a share of itself and never empty.
 pub fn span(values: impl Iterator<Item = f64>, padding: f64) -> (f64, f64) {
-    let widen = |(low, high): (f64, f64), (value, _): (f64, f64)| (low.min(value), high.max(value));
-    let (low, high) =
-        values.filter(|value| value.is_finite()).map(|value| (value, value)).reduce(widen).unwrap_or((0.0, 1.0));
+    let ranges = values.filter(|value| value.is_finite()).map(|value| (value, value));
+    let (low, high) = ranges.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or((0.0, 1.0));
     let pad = if high - low > 1e-9 * high.abs().max(1.0) { padding * (high - low) } else { 0.05 * high.abs().max(1.0) };
     (low - pad, high + pad)
 }

@@ -28,7 +28,7 @@ pub fn escape(text: &str) -> String {
     escaped
 }
 
-/// Writes `value` to one decimal, several times faster than `{:.1}`, which was most of a picture's cost.
+/// Writes `value` to one decimal, several times faster than `{:.1}`. Numbers are most of a picture.
 fn push_tenths(text: &mut String, value: f64) {
     let tenths = (10.0 * value.abs() + 0.5) as u64;
     if value < 0.0 {
