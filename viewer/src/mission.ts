@@ -28,6 +28,11 @@ export function indexAt<T>(items: T[], time: number, timeOf: (item: T) => number
   return low - 1;
 }
 
+/** As `indexAt`, but the first item also stands for all earlier times. */
+export function indexAtOrFirst<T>(items: T[], time: number, timeOf: (item: T) => number): number {
+  return Math.max(indexAt(items, time, timeOf), 0);
+}
+
 export function positionIn(frame: number[]): Point {
   return [frame[POSITION], frame[POSITION + 1], frame[POSITION + 2]];
 }
@@ -40,7 +45,7 @@ export class Mission {
   frames: number[][] = [];
   traces: SearchTrace[] = [];
   fields: Field[] = [];
-  /** The latest take, whose short lists are whole. */
+  /** The latest chunk. Its estimates, discoveries and stretches of time cover the whole mission. */
   latest: Chunk;
   summary: Summary | null = null;
   changes: Changes = { goals: [], added: [], gain_changes: [], pushes: [] };
@@ -96,10 +101,7 @@ export class Mission {
   }
 
   at(time: number): Moment {
-    const index = Math.max(
-      indexAt(this.frames, time, (frame) => frame[TIME]),
-      0,
-    );
+    const index = indexAtOrFirst(this.frames, time, (frame) => frame[TIME]);
     const [before, after] = [this.frames[index], this.frames[index + 1] ?? this.frames[index]];
     const length = after[TIME] - before[TIME];
     return { time, before, after, share: length > 0 ? Math.max(time - before[TIME], 0) / length : 0 };
@@ -111,12 +113,7 @@ export class Mission {
 
   /** The first field is shown from launch, since it was worked out before the first plan. */
   fieldAt(time: number): Field | undefined {
-    return this.fields[
-      Math.max(
-        indexAt(this.fields, time, (field) => field.time),
-        0,
-      )
-    ];
+    return this.fields[indexAtOrFirst(this.fields, time, (field) => field.time)];
   }
 
   goalAt(time: number): Goal {

@@ -70,7 +70,7 @@ export interface StaticScene {
   high: Point;
   obstacles: Obstacle[];
   unmapped: Obstacle[];
-  /** As an obstacle's facets. */
+  /** Triangles, in the form of an obstacle's `facets`. */
   ground: Lines;
   patches: Lines;
   /** The height of the ground under the goal. */
@@ -116,12 +116,14 @@ export interface Flaws {
   wind: Point;
 }
 
+/** What happened during a stretch of a mission. Messages call it `take`, and the static scene `stage`. */
 export interface Chunk {
   /**
    * A row: time, the reference point, its speed, the signals, each body's position and quaternion, then x and y of
    * each mover that cannot be predicted.
    */
   frames: Table;
+  /** Each period's search. */
   sketches: SearchTrace[];
   fields: Field[];
   estimates: [time: number, flaws: Flaws][];

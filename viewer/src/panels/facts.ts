@@ -1,7 +1,7 @@
 // The mission in words and figures: its verdict, its totals, what was thinned, and where the robot is.
 
 import { announce, byId, element, setText } from "../dom";
-import { indexAt, isWithin, type Mission, positionIn } from "../mission";
+import { indexAtOrFirst, isWithin, type Mission, positionIn } from "../mission";
 import type { Chunk, Flaws, Summary } from "../protocol";
 import { brief } from "../scale";
 
@@ -74,13 +74,7 @@ export function showState(mission: Mission, time: number): void {
     (offset, axis) => `${"xyz"[axis]} ${(stage.origin[axis] + offset).toFixed(2)}`,
   );
   setText(byId("place"), place.slice(0, stage.robot.flies ? 3 : 2).join("  "));
-  const estimate =
-    latest.estimates[
-      Math.max(
-        indexAt(latest.estimates, time, ([at]) => at),
-        0,
-      )
-    ];
+  const estimate = latest.estimates[indexAtOrFirst(latest.estimates, time, ([at]) => at)];
   showTiles("estimates", estimate ? estimates(estimate[1]) : []);
   const states = [
     isWithin(latest.contingencies, time) && "in its contingency",

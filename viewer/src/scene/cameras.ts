@@ -39,7 +39,7 @@ export class Cameras {
     }[mode];
     const [azimuth, rise] = [swing + (turned ? -180 : -90), elevation].map(MathUtils.degToRad);
     const back = new Vector3(Math.cos(azimuth) * Math.cos(rise), Math.sin(azimuth) * Math.cos(rise), Math.sin(rise));
-    // So narrow a lens is nearly a plan, yet has an eye for walls to turn to glass for.
+    // A narrow lens looks like a floor plan, but keeps the eye point that walls need for turning to glass.
     camera.fov = mode === "top" ? 6 : 34;
     const slope = Math.tan(MathUtils.degToRad(camera.fov / 2));
     if (mode === "follow") {

@@ -1,7 +1,7 @@
 // The path that the robot took, and beside it the path that its plans meant.
 
 import { Color, Group, Vector3 } from "three";
-import { indexAt, type Mission, positionIn, SPEED, TIME } from "../mission";
+import { indexAt, indexAtOrFirst, type Mission, positionIn, SPEED, TIME } from "../mission";
 import { unpackLines } from "../packed";
 import { COLORS, SPEED_RAMP } from "../palette";
 import type { Point, SearchTrace } from "../protocol";
@@ -43,12 +43,7 @@ export class ExecutedPath extends Group {
   }
 
   show(time: number): void {
-    this.behind.showFirst(
-      Math.max(
-        indexAt(this.frames, time, (frame) => frame[TIME]),
-        0,
-      ),
-    );
+    this.behind.showFirst(indexAtOrFirst(this.frames, time, (frame) => frame[TIME]));
   }
 }
 

@@ -18,7 +18,7 @@ import { circle, Strokes } from "./strokes";
 import { type Heights, prismsOf, Walls } from "./walls";
 
 /** A few words that point at a place in the scene. */
-export interface Pin {
+interface Pin {
   at: Vector3;
   text: string;
   color: string;
