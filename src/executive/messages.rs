@@ -51,7 +51,7 @@ pub enum Order {
     Goal(Goal),
     /// The goal that will follow the present one as soon as that is reached.
     Then(Goal),
-    /// One that no sensor has warned of, and so may lie across the plan.
+    /// An obstacle that no sensor has warned of, and so may lie across the plan.
     Obstacle(Arc<Obstacle>),
     Gains(Gains),
 }
@@ -86,7 +86,7 @@ pub struct Request {
     pub step: u64,
     /// The state in which this step's control will act.
     pub observed: State,
-    /// Of that same state.
+    /// A snapshot of that state, if the sensors are exact.
     pub snapshot: Option<Snapshot>,
     pub flaws: Flaws,
     /// What the robot will do during this period.

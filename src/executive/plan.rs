@@ -34,7 +34,7 @@ pub struct Plan {
     pub robot: Arc<dyn DynRobot>,
     legs: Vec<Leg>,
     pub end_step: u64,
-    /// How long the contingency is proven safe for; `None` only if that from the start is not.
+    /// How long the contingency is proven safe for; `None` if it is unproven, as from an unsafe start.
     pub rest: Option<Rest>,
     /// When it enters the goal that it was made for, if it does.
     pub arrival: Option<u64>,
@@ -129,11 +129,12 @@ impl Playback {
 
     /// Has the contingency, if it is under way, hold against `wind`.
     pub fn allow_for(&mut self, wind: Vec3) {
-        /// A smaller share of change is not worth a new controller, unless it is so many m/s. What is ignored leaves
-        /// the robot off its place.
-        const NOTABLE: (f64, f64) = (0.01, 0.005);
+        /// A change is worth a new controller once it is above either of these. They are small, since a wind that is
+        /// ignored leaves the robot off its place.
+        const NOTABLE_SHARE: f64 = 0.01;
+        const NOTABLE_SPEED: f64 = 0.005;
         if let (Some(contingency), Some(robot)) = (&mut self.contingency, &self.plan.robot.capabilities().adaptable)
-            && self.wind.is_none_or(|known| (wind - known).norm() > (NOTABLE.0 * wind.norm()).min(NOTABLE.1))
+            && self.wind.is_none_or(|known| (wind - known).norm() > (NOTABLE_SHARE * wind.norm()).min(NOTABLE_SPEED))
         {
             *contingency = robot.under(Conditions { wind, ..robot.conditions() }).resume(&**contingency);
             self.wind = Some(wind);

@@ -72,20 +72,7 @@ impl Executive {
     pub fn with_planner(briefing: Briefing, options: &RunOptions, create: &CreatePlanner) -> Result<Self, String> {
         let robot = briefing.placed.robot.clone();
         options.planner.check(&*robot)?;
-        let sensed = if briefing.mapped.strangers().next().is_some() {
-            Some("`predictable: false`")
-        } else {
-            briefing.sensor_range.map(|_| if briefing.sighting.scans.is_empty() { "`sensor_range`" } else { "`lidar`" })
-        };
-        if let Some(field) = sensed.filter(|_| options.offline) {
-            return Err(match options.planner {
-                planner if planner.is_offline() => format!(
-                    "`{planner}` plans only offline, and so cannot use what is sensed on the way; use `--planner pdst`, \
-                     or leave out {field}"
-                ),
-                _ => format!("an offline plan cannot use what is sensed on the way; leave out --offline or {field}"),
-            });
-        }
+        check_offline(&briefing, options)?;
         let start = briefing.placed.start.clone();
         let mut replanner = Replanner::new(briefing, options, create)?;
         let has_arrived = robot.in_goal(&start, &replanner.problem.task.goal);
@@ -287,6 +274,25 @@ impl Executive {
     }
 }
 
+/// Refuses to plan offline in a world that has to be sensed on the way.
+fn check_offline(briefing: &Briefing, options: &RunOptions) -> Result<(), String> {
+    let sensed = if briefing.mapped.strangers().next().is_some() {
+        Some("`predictable: false`")
+    } else {
+        briefing.sensor_range.map(|_| if briefing.sighting.scans.is_empty() { "`sensor_range`" } else { "`lidar`" })
+    };
+    if let Some(field) = sensed.filter(|_| options.offline) {
+        return Err(match options.planner {
+            planner if planner.is_offline() => format!(
+                "`{planner}` plans only offline, and so cannot use what is sensed on the way; use `--planner pdst`, \
+                 or leave out {field}"
+            ),
+            _ => format!("an offline plan cannot use what is sensed on the way; leave out --offline or {field}"),
+        });
+    }
+    Ok(())
+}
+
 impl Pilot for Executive {
     fn control(&mut self, Observation { step, state, survey }: Observation) -> Control {
         let survey = self.wants_survey(step).then(|| survey.unwrap_or_default());
@@ -296,8 +302,12 @@ impl Pilot for Executive {
         let is_off_plan = self.playback.is_off_plan(step, &state);
         let state = self.estimator.observe(state, is_off_plan);
         (self.tally.flaws, self.tally.estimation_steps) = (self.estimator.flaws(), self.estimator.physics_steps());
-        survey.into_iter().for_each(|survey| self.begin_period(step, &state, survey));
-        self.tally.flaws.into_iter().for_each(|flaws| self.playback.allow_for(flaws.wind.into()));
+        if let Some(survey) = survey {
+            self.begin_period(step, &state, survey);
+        }
+        if let Some(flaws) = self.tally.flaws {
+            self.playback.allow_for(flaws.wind.into());
+        }
         let control = self.estimator.command(self.playback.control(step, &state));
         self.playback.count(&mut self.tally.motion);
         if self.in_contingency() && !std::mem::replace(&mut self.contingency_counted, true) {

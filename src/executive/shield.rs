@@ -63,8 +63,12 @@ impl Pilot for Shield {
             survey.iter().for_each(|survey| self.estimator.check_sensors(survey.snapshot.is_some()));
             state = self.estimator.observe(state, false);
         }
-        survey.into_iter().for_each(|survey| self.decide(step, &state, survey));
-        self.estimator.flaws().into_iter().for_each(|flaws| self.fallback.allow_for(flaws.wind.into()));
+        if let Some(survey) = survey {
+            self.decide(step, &state, survey);
+        }
+        if let Some(flaws) = self.estimator.flaws() {
+            self.fallback.allow_for(flaws.wind.into());
+        }
         self.estimator.command(if self.passes { self.wanted.clone() } else { self.fallback.control(step, &state) })
     }
 

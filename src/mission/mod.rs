@@ -2,6 +2,7 @@
 //! pilot is the executive, a replay's is a log, and a tuning trial's is a bare controller.
 
 mod gusts;
+mod layout;
 mod observer;
 mod outside;
 mod plant;
@@ -13,7 +14,8 @@ mod summary;
 #[cfg(test)]
 mod tests;
 
-pub use observer::{Frame, Layout, Observer};
+pub use layout::Layout;
+pub use observer::{Frame, Observer};
 pub use outside::OutsideMission;
 pub use plant::Plant;
 pub use run::PlannedMission;

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 pub struct OutsideMission {
     pub executive: Executive,
-    /// The next at which the executive expects an observation.
+    /// The next step at which the executive expects an observation.
     pub step: u64,
     pub has_arrived: bool,
     robot: Arc<dyn DynRobot>,
@@ -69,6 +69,7 @@ impl OutsideMission {
         }
         self.last = Some(state);
         let control = self.executive.control(observation);
+        // Nobody reads the reports, and they would pile up.
         self.executive.reports();
         control
     }

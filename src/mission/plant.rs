@@ -25,7 +25,7 @@ pub struct Plant {
     pub steps_past_limits: u64,
     /// Empty in open space.
     pub script: Script,
-    /// With the mean wind.
+    /// Its wind is the mean, without gusts.
     error: ModelError,
     /// Each push with its step, the next one last.
     pushes: Vec<(u64, Vec3)>,
@@ -66,7 +66,7 @@ impl Plant {
             delayed: vec![robot.idle(); whole_steps(disturbance.delay) as usize].into(),
             acting: robot.idle(),
             noise: noise_by_signal(&**robot, &disturbance.noise),
-            // The planner's sequence is another, so that noise does not depend on planning.
+            // Not the planner's sequence, so that noise does not depend on planning.
             random: Random::new(!seed),
             scene: None,
             checker: Checker::new(REACH),
@@ -147,7 +147,7 @@ impl Plant {
         }
     }
 
-    /// A snapshot holds nothing of the model, so this works for any robot.
+    /// Changes the wind by restoring a snapshot into a new simulator, which works for any robot.
     fn blow(&mut self, wind: Vec3) {
         let snapshot = self.simulator.save();
         self.simulator = self.robot.simulator(&self.simulator.state(), &ModelError { wind, ..self.error });

@@ -41,10 +41,12 @@ pub struct Script {
     stops: Vec<Stop>,
     /// How many stops there are in all laps.
     length: usize,
-    /// When each so far was done with.
+    /// The time at which the robot was done with each stop so far.
     pub passed: Vec<f64>,
-    /// The steps that the robot has spent at its stop, and the last at which that was looked at.
-    waited: (u64, Option<u64>),
+    /// The steps that the robot has spent at its stop.
+    waited: u64,
+    /// The last step at which the robot's place was checked, so that none counts twice.
+    checked: Option<u64>,
     substitute: Option<Substitute>,
     is_fulfilled: bool,
 }
@@ -70,7 +72,7 @@ impl Script {
 
     /// Takes the next change that is due for a robot which is in `state` at `step`. Reaching a stop makes the next due.
     pub fn next_due(&mut self, step: u64, robot: &dyn DynRobot, state: &State) -> Option<Change> {
-        if self.changes.front().is_none_or(|(due, _)| *due > step) && self.waited.1.replace(step) != Some(step) {
+        if self.changes.front().is_none_or(|(due, _)| *due > step) && self.checked.replace(step) != Some(step) {
             self.follow(step, robot, state);
         }
         let (_, change) = self.changes.pop_front_if(|(due, _)| *due <= step)?;
@@ -84,10 +86,10 @@ impl Script {
         if self.is_fulfilled || !self.goal().is_some_and(|goal| robot.in_goal(state, &goal)) {
             return;
         }
-        self.waited.0 += 1;
-        if robot.profile().time(self.waited.0 - 1) >= self.stop(0).wait {
+        self.waited += 1;
+        if robot.profile().time(self.waited - 1) >= self.stop(0).wait {
             self.is_fulfilled = self.passed.len() + 1 >= self.length;
-            self.waited.0 = 0;
+            self.waited = 0;
             if !self.is_fulfilled {
                 self.passed.push(robot.profile().time(step));
                 self.add(step, Change::Order(Order::Goal(self.stop(0).goal)));
@@ -107,9 +109,11 @@ impl Script {
         &self.stops[(self.passed.len() + ahead) % self.stops.len()]
     }
 
-    /// Takes the nearest place in that of a blocked goal, and returns it if it is new.
+    /// Notes the pilot's substitute for a blocked goal. If that has changed, returns the goal that now counts.
     pub fn accept(&mut self, substitute: Option<&Substitute>) -> Option<Goal> {
-        (self.substitute.as_ref() != substitute).then_some(())?;
+        if self.substitute.as_ref() == substitute {
+            return None;
+        }
         self.substitute = substitute.copied();
         self.goal()
     }

@@ -24,7 +24,8 @@ pub struct Estimator {
     has_exact_sensors: bool,
     /// The model, doing as the robot does while no plan says what to expect.
     shadow: Option<Box<dyn DynSimulator>>,
-    shadow_steps: u64,
+    /// The physics steps of the shadow, and of filters that have been dropped.
+    other_steps: u64,
     /// Absent while the robot has done exactly as predicted.
     filter: Option<Filter>,
     flaws: Flaws,
@@ -42,7 +43,7 @@ impl Estimator {
             robot,
             has_exact_sensors: true,
             shadow: None,
-            shadow_steps: 0,
+            other_steps: 0,
             filter: None,
             flaws: Flaws::default(),
         }
@@ -92,7 +93,7 @@ impl Estimator {
         self.sent[0] = command.clone();
         if let Some(shadow) = &mut self.shadow {
             shadow.step(&command);
-            self.shadow_steps += 1;
+            self.other_steps += 1;
         }
         command
     }
@@ -104,11 +105,11 @@ impl Estimator {
 
     /// Starts the filter again from the next observation.
     pub fn lose_track(&mut self) {
-        self.shadow_steps += self.filter.take().as_ref().map_or(0, Filter::physics_steps);
+        self.other_steps += self.filter.take().as_ref().map_or(0, Filter::physics_steps);
         self.flaws = Flaws::default();
     }
 
     pub fn physics_steps(&self) -> u64 {
-        self.shadow_steps + self.filter.as_ref().map_or(0, Filter::physics_steps)
+        self.other_steps + self.filter.as_ref().map_or(0, Filter::physics_steps)
     }
 }

@@ -14,8 +14,9 @@ pub struct Predictor {
     /// How the next point depends on this one, and on the control.
     pub slopes: DMatrix<f64>,
     pub control_slopes: DMatrix<f64>,
-    /// What the slopes were taken at: the control, and the slope of the mass there.
-    about: (Control, DVector<f64>),
+    /// The command at which the slopes were taken, and their column for the mass there.
+    first_command: Control,
+    first_mass_slope: DVector<f64>,
 }
 
 impl Predictor {
@@ -23,16 +24,16 @@ impl Predictor {
     pub fn new(model: &mut Model, point: &Point, command: &Control) -> Self {
         let simulator = model.robot.simulator(&point.state, &point.error);
         let (slopes, control_slopes) = model.slopes(point, command);
-        let about = (command.clone(), slopes.column(model.states).into_owned());
-        Self { simulator, error: point.error, slopes, control_slopes, about }
+        let first_mass_slope = slopes.column(model.states).into_owned();
+        Self { simulator, error: point.error, slopes, control_slopes, first_command: command.clone(), first_mass_slope }
     }
 
     /// Moves on by one step from `point`, which is the estimate for the simulator's present step.
     pub fn advance(&mut self, model: &mut Model, point: &Point, command: &Control) -> Point {
         // What a change of command adds to the motion is less in proportion to the mass.
-        let mut added = &self.control_slopes * model.control_difference(command, &self.about.0);
+        let mut added = &self.control_slopes * model.control_difference(command, &self.first_command);
         model.keep_only_motion(&mut added);
-        self.slopes.set_column(model.states, &(&self.about.1 - added));
+        self.slopes.set_column(model.states, &(&self.first_mass_slope - added));
         Point { state: self.run(model, point, [command]), ..*point }
     }
 

@@ -5,7 +5,7 @@ use crate::geometry::{Obstacle, Part};
 use crate::robots::GoalKind;
 
 impl Replanner {
-    /// Returns whether that has changed. Only a robot that pushes is led by the navigation function among objects.
+    /// Returns whether the objects have moved. Only a robot that pushes is led by the navigation function among objects.
     pub(super) fn place_objects(&mut self) -> bool {
         let (robot, task) = (&self.problem.robot, &mut self.problem.task);
         let (Some(objects), Some(pusher)) = (robot.objects(), &robot.capabilities().pusher) else { return false };

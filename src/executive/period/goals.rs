@@ -11,7 +11,7 @@ use crate::robots::Goal;
 pub struct Goals {
     ordered: Goal,
     next: Option<Goal>,
-    /// Which of the two the task has, before any substitute.
+    /// `ordered` or `next`, whichever is planned for, before any substitute.
     pursued: Goal,
     pub substitute: Option<Substitute>,
 }

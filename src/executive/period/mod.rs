@@ -8,6 +8,7 @@ mod news;
 mod pace;
 mod progress;
 mod refuge;
+mod reply;
 mod root;
 mod steering;
 mod takeover;
@@ -15,14 +16,14 @@ mod vetting;
 
 use super::messages::{Reply, Request};
 use super::plan::{Plan, Playback};
-use super::safety::{prove, simulate_contingency};
+use super::safety::simulate_contingency;
 use super::selection::{Choice, Failure, choose_offline, choose_online};
-use super::{Briefing, Ending, ExecutiveSettings, Flaws, Outcome, RunOptions, Stuck, diagnosis};
+use super::{Briefing, ExecutiveSettings, Flaws, RunOptions};
 use crate::geometry::{Part, Sensed, Vec3};
 use crate::navigation::{Navigation, Passage};
 use crate::planners::guidance::GlobalPlanner;
 use crate::planners::{Budget, NodeId, Planner, PlannerKind, Problem, Proof, Propagator, ROOT, Rest, Search};
-use crate::planners::{Exposure, SearchTrace, Tree, Work};
+use crate::planners::{Exposure, Tree, Work};
 use crate::robots::{Conditions, Placed, Random, Sight, Task};
 use goals::Goals;
 use mapping::Mapper;
@@ -58,7 +59,7 @@ pub struct Replanner {
     held: Option<Held>,
     /// The robot's plan, if an obstacle has appeared since that was proven.
     voided: Option<Arc<Plan>>,
-    /// Those that the propagator's simulator was made for.
+    /// The flaws that the propagator's simulator was made for.
     flaws: Flaws,
     mapper: Mapper,
     /// The objects that the navigation function leads round, with their loads.
@@ -105,7 +106,7 @@ impl Replanner {
         };
         let mut replanner = Self {
             tree: Tree::new(0, propagator.simulator.state(), propagator.simulator.save()),
-            progress: Progress::new(robot.position(&start), 0.0),
+            progress: Progress::new(robot.position(&start)),
             problem: Problem {
                 robot,
                 identity,
@@ -148,7 +149,7 @@ impl Replanner {
         replanner.problem.task.navigation.add_obstacles(seen.iter().map(|obstacle| &**obstacle));
         replanner.place_objects();
         replanner.consider_substitute();
-        // A launch that is only a check needs nothing learnt.
+        // A preflight check launches with the interrupt set, and must not spend seconds on learning a guide.
         if !options.interrupt.load(Ordering::Relaxed) {
             replanner.choose_guidance();
         }
@@ -219,13 +220,6 @@ impl Replanner {
         reply
     }
 
-    fn out_of_means(&mut self) -> Ending {
-        match (self.search().out_of_memory(), &self.planner) {
-            (false, Some(planner)) => (Outcome::Timeout, format!("no plan was found within {}", planner.bounds())),
-            _ => (Outcome::MemoryLimit, "the tree reached `executive.memory_limit_mb`".into()),
-        }
-    }
-
     /// Plans the period after the one that the request opens.
     pub fn plan_period(
         &mut self,
@@ -233,12 +227,12 @@ impl Replanner {
     ) -> Reply {
         let budget = if racing { f64::INFINITY } else { self.settings.budget(&self.problem.profile) as f64 };
         self.allow(budget, time_used);
-        // A robot may leave a place that is safe for ever only for another such place, or for the goal.
         let plan = &playback.plan;
         let (steps, plan_for_goal) =
             (step + 1..=step + self.problem.period_steps, (!self.problem.seeks_refuge).then_some(&**plan));
         self.goals.anticipate(&mut news, plan_for_goal, steps);
         let heads_for_goal = plan.arrival.is_some() && step < plan.end_step && news.goal.is_none();
+        // A robot may leave a place that is safe for ever only for another such place, or for the goal.
         self.problem.may_rest_in_lanes = plan.rest != Some(Rest::ForEver) && !heads_for_goal;
         self.voided = news.voids_plan.then(|| plan.clone()).or(self.voided.take().filter(|old| Arc::ptr_eq(old, plan)));
         self.note_surprise(step, &observed);
@@ -276,65 +270,12 @@ impl Replanner {
         reply
     }
 
-    /// Adds why the robot is stuck, if it is. One that cannot move at all gives up, as nothing will change.
-    fn diagnose(&mut self, reply: &mut Reply, (position, time): (Vec3, f64), stalled_for: f64) {
-        /// In lookaheads, which leaves time for steering and then for exploring.
-        const HOPELESS: f64 = 3.5;
-        const FEWEST_TRIES: u64 = 200;
-        let (problem, setbacks) = (&self.problem, &mut self.propagator.setbacks);
-        if stalled_for == 0.0 {
-            setbacks.clear();
-        }
-        if self.held.is_some() {
-            self.planned_at = time;
-        }
-        let is_stuck = stalled_for >= problem.profile.lookahead();
-        reply.stuck = is_stuck.then(|| Stuck::new(problem, position, time - stalled_for, setbacks)).flatten();
-        let cannot_move = (time - self.planned_at).min(stalled_for) > HOPELESS * problem.profile.lookahead();
-        let may_change = problem.task.disturbed || !problem.task.scene.movers.is_empty();
-        if let Some(stuck) =
-            reply.stuck.as_ref().filter(|_| cannot_move && !may_change && setbacks.total() >= FEWEST_TRIES)
-        {
-            reply.giving_up.get_or_insert((Outcome::NoRoute, format!("no move is safe: {stuck}")));
-        }
-    }
-
     fn with_planner(
         &mut self,
         choose: impl FnOnce(&mut dyn Planner, &mut Search) -> Result<Choice, Failure>,
     ) -> Result<Choice, Failure> {
         let Self { problem, tree, propagator, random, planner, .. } = self;
         choose(planner.as_deref_mut().ok_or(Failure::NothingSafe)?, &mut Search { problem, tree, propagator, random })
-    }
-
-    fn reply(&mut self, choice: Result<Choice, Failure>) -> Reply {
-        if !self.problem.offline {
-            self.propagator.work.most_in_a_period = self.propagator.work.most_in_a_period.max(self.propagator.used());
-        }
-        let has_no_route = matches!(choice, Err(Failure::NoRoute));
-        let choice = choice.ok().or_else(|| self.emergency_stop());
-        Reply {
-            step: self.tree.root().step,
-            giving_up: has_no_route.then(|| diagnosis::no_route(&self.problem, self.root_position())),
-            plan: choice.map(|choice| self.hold(choice)),
-            stuck: None,
-            substitute: self.goals.substitute,
-            work: self.work(),
-            path_report: self.planner.as_ref().and_then(|planner| planner.path_report()),
-            solutions: self.planner.as_ref().map(|planner| planner.solutions()).unwrap_or_default(),
-            tree_bytes: self.tree.bytes(),
-            trace: self.problem.tracing.then(|| self.trace()),
-        }
-    }
-
-    /// A stop at the root, for a robot that must not go on with the plan that it has.
-    fn emergency_stop(&mut self) -> Option<Choice> {
-        self.voided.as_ref()?;
-        self.propagator.allow(Budget::unlimited());
-        self.problem.may_rest_in_lanes = true;
-        let mut trace = Vec::new();
-        let rest = prove(&mut self.search(), ROOT, &mut trace)?;
-        Some(Choice { last: ROOT, rest, satisfying: false, trace })
     }
 
     fn allow(&mut self, work: f64, time_used: Box<dyn Fn() -> f64 + Send>) {
@@ -344,29 +285,5 @@ impl Replanner {
     fn set_margin(&mut self, stalled_for: f64) {
         let root = (&self.tree.root().state, self.problem.profile.time(self.tree.root().step));
         self.margin.apply(&mut self.problem, &mut self.propagator.checker, root, stalled_for);
-    }
-
-    fn hold(&mut self, Choice { last, rest, satisfying, trace }: Choice) -> Arc<Plan> {
-        // A node that was proven in an earlier period comes with no new trace.
-        if !trace.is_empty() {
-            self.contingency_trace = trace;
-        }
-        let plan = Arc::new(Plan::along(&self.search(), last, rest));
-        self.held = Some(Held { plan: plan.clone(), last, satisfying });
-        plan
-    }
-
-    /// The picture of this period.
-    fn trace(&mut self) -> SearchTrace {
-        let last = self.held.as_ref().map(|held| held.last);
-        let mut trace = SearchTrace::of_tree(&self.search(), last);
-        let navigation = &self.problem.task.navigation;
-        let cells = navigation.cells_updated();
-        let field_changed = std::mem::replace(&mut self.cells_when_traced, cells) != cells;
-        trace.field = field_changed.then(|| navigation.field(self.root_position()));
-        trace.contingency.clone_from(&self.contingency_trace);
-        self.mapper.trace(&self.problem, &mut trace);
-        self.planner.iter_mut().for_each(|planner| planner.trace(&mut trace));
-        trace
     }
 }

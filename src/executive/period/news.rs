@@ -48,7 +48,7 @@ impl Replanner {
         has_changed
     }
 
-    /// For when all that it holds was for another goal or another robot.
+    /// Keeps only the root, after a change of goal or of robot.
     pub(super) fn drop_tree(&mut self) {
         self.tree.retain(ROOT, |_| false);
         (self.held, self.tree[ROOT].in_goal) = (None, false);

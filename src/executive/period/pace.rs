@@ -15,7 +15,7 @@ impl Replanner {
     }
 }
 
-/// What the robot has among strangers, if none can be in its way for `notice` seconds.
+/// The room in which a robot among strangers has to stop, if none can be in its way for `notice` seconds.
 pub fn leeway(problem: &Problem, notice: f64) -> Option<Sight> {
     /// The share that is used for going ahead. The rest is for turning and leaning.
     const AHEAD: f64 = 0.7;

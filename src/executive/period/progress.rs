@@ -11,8 +11,8 @@ pub struct Progress {
 }
 
 impl Progress {
-    pub fn new(place: Vec3, time: f64) -> Self {
-        Self { least_cost: f64::INFINITY, place, time }
+    pub fn new(place: Vec3) -> Self {
+        Self { least_cost: f64::INFINITY, place, time: 0.0 }
     }
 
     /// Returns the seconds since the robot last lowered its cost to go by `gain`, or got `far` from

@@ -31,7 +31,7 @@ impl Replanner {
         }
     }
 
-    /// Between the mission's task and a refuge's. Returns the one that it had.
+    /// Switches between the mission's task and a refuge's, and returns the one that it had.
     fn switch_task(&mut self, task: Task) -> Task {
         let before = self.problem.task.clone();
         (self.problem.task.goal, self.problem.task.navigation) = (task.goal, task.navigation);

@@ -30,7 +30,7 @@ impl Replanner {
         adaptable.map(|adaptable| *robot = adaptable.under(conditions)).is_some()
     }
 
-    /// Starts to watch the robot's motion from where it is as any strangers are seen.
+    /// Starts the robot's exposure to any strangers afresh, since they have just been seen.
     pub(super) fn expose(&mut self, time: f64, state: &State) {
         if self.problem.task.scene.strangers().next().is_some() {
             self.problem.exposure = Exposure::since(&*self.problem.robot, time, state);

@@ -1,4 +1,4 @@
-//! Gives a period's search its guidance, or keeps that from it.
+//! Chooses a search's guidance, keeps it up to date, and sets it aside for exploring.
 
 use super::Replanner;
 use crate::executive::selection::{Choice, Failure};

@@ -9,8 +9,15 @@ const PATIENCE: f64 = 2.0;
 
 #[derive(Default)]
 pub struct Takeover {
-    /// The last spell: where it began, its seconds, and when it ends.
-    spell: Option<(Vec3, f64, f64)>,
+    last: Option<Spell>,
+}
+
+#[derive(Clone, Copy)]
+struct Spell {
+    /// Where it began.
+    place: Vec3,
+    seconds: f64,
+    end: f64,
 }
 
 impl Takeover {
@@ -20,12 +27,12 @@ impl Takeover {
         // To wait for a mover to pass is no failure.
         let waiting = if problem.task.scene.movers.is_empty() { 0.0 } else { 2.0 * problem.safety_horizon };
         let patience = PATIENCE * profile.lookahead() + waiting;
-        if stalled_for.min(self.spell.map_or(f64::INFINITY, |(_, _, end)| time - end)) > patience {
-            let nearby = self.spell.filter(|(place, ..)| (place - position).norm() < profile.reach());
-            let seconds = nearby.map_or(profile.lookahead(), |(_, seconds, _)| 2.0 * seconds);
+        if stalled_for.min(self.last.map_or(f64::INFINITY, |spell| time - spell.end)) > patience {
+            let nearby = self.last.filter(|spell| (spell.place - position).norm() < profile.reach());
+            let seconds = nearby.map_or(profile.lookahead(), |spell| 2.0 * spell.seconds);
             tracing::info!(time, seconds, "steering has stalled; exploring");
-            self.spell = Some((position, seconds, time + seconds));
+            self.last = Some(Spell { place: position, seconds, end: time + seconds });
         }
-        self.spell.is_some_and(|(_, _, end)| time < end)
+        self.last.is_some_and(|spell| time < spell.end)
     }
 }
