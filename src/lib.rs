@@ -3,6 +3,8 @@
 //! [`World::load`] reads a world and [`World::run`] flies its mission, or [`World::launch`] starts one
 //! that you step yourself. A [`Loader`] overrides a world's fields, and replays runs and runs suites. For a
 //! robot of your own, implement [`Robot`] and [`Simulator`], and give it to the loader.
+//!
+//! [`World::pilot`] plans for a robot that lives elsewhere, and [`World::episode`] simulates one for your own controls.
 
 #![cfg_attr(not(feature = "internals"), warn(missing_docs))]
 
@@ -56,7 +58,7 @@ pub use planners::{PlannerKind, Solution, Work};
 pub use record::{Difference, Replay};
 pub use robots::{Actions, Goal, ModelError, Profile, Random, Robot, Shape, Signal, Simulator, Solid, Unit, Violation};
 pub use robots::{Capabilities, Dynamics, Gain, Joints, Stepper, Wheels};
-pub use tune::{Flight, Margin, Margins, MissionCheck};
+pub use tune::{Margin, Margins, MissionCheck};
 pub use world::World;
 
 #[cfg(doctest)]

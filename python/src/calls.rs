@@ -53,7 +53,7 @@ pub fn interruptible<T: Send>(py: Python<'_>, work: impl FnOnce(Arc<AtomicBool>)
     })
 }
 
-/// Only for a thread that is without the GIL, which the holder of the lock may be waiting for.
+/// Call this without the GIL, since whoever holds the lock may be waiting for that.
 pub fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
     shared.lock().unwrap_or_else(PoisonError::into_inner)
 }

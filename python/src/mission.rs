@@ -33,7 +33,7 @@ fn finished() -> PyErr {
 
 #[pymethods]
 impl Mission {
-    /// Takes so many steps, and returns the outcome if the mission has ended.
+    /// Takes so many steps, and returns the outcome if the mission has ended. It pauses now and then for Ctrl-C.
     fn step(&self, py: Python<'_>, mut steps: u64) -> PyResult<Option<String>> {
         loop {
             let outcome = self.with(py, |mission| {

@@ -15,15 +15,13 @@ pub struct Loader(kinobox::Loader);
 #[pymethods]
 impl Loader {
     #[new]
-    fn new(
-        py: Python<'_>,
-        set: Vec<(String, String)>,
-        gains: Option<PathBuf>,
-        robot: Option<&Robot>,
-    ) -> PyResult<Self> {
+    fn new(set: Vec<(String, String)>, gains: Option<PathBuf>, robot: Option<&Robot>) -> Self {
         let loader = robot.map_or_else(kinobox::Loader::new, |robot| robot.loader.clone());
         let loader = set.iter().fold(loader, |loader, (path, value)| loader.set(path, value));
-        detached(py, || Ok(Self(gains.into_iter().fold(loader, kinobox::Loader::gains))))
+        Self(match gains {
+            Some(file) => loader.gains(file),
+            None => loader,
+        })
     }
 
     fn load(&self, py: Python<'_>, path: PathBuf) -> PyResult<World> {
@@ -61,9 +59,16 @@ pub struct Choices {
 
 impl Choices {
     fn run(self) -> PyResult<Run> {
-        let planner = self.planner.map(|name| name.parse().map_err(Error::new_err)).transpose()?;
-        let run = self.seed.into_iter().fold(Run::new().report(self.report), Run::seed);
-        let run = self.out.into_iter().fold(planner.into_iter().fold(run, Run::planner), Run::out);
+        let mut run = Run::new().report(self.report);
+        if let Some(seed) = self.seed {
+            run = run.seed(seed);
+        }
+        if let Some(name) = self.planner {
+            run = run.planner(name.parse().map_err(Error::new_err)?);
+        }
+        if let Some(folder) = self.out {
+            run = run.out(folder);
+        }
         let run = if self.offline { run.offline() } else { run };
         Ok(if self.realtime { run.realtime() } else { run })
     }

@@ -18,33 +18,38 @@ use std::sync::atomic::{AtomicBool, Ordering};
 /// # Ok::<(), kinobox::Error>(())
 /// ```
 #[derive(Clone, Debug, Default)]
-pub struct Loader(LoadOptions, Arc<AtomicBool>);
+pub struct Loader {
+    options: LoadOptions,
+    interrupt: Arc<AtomicBool>,
+}
 
 impl Loader {
-    /// One that changes nothing.
+    /// A loader that changes nothing.
     pub fn new() -> Self {
         Self::default()
     }
 
     /// Overrides the field at `path`, such as `goal.x`, with a value in RON.
     pub fn set(mut self, path: &str, value: impl Display) -> Self {
-        self.0.overrides.push(format!("{path}={value}"));
+        self.options.overrides.push(format!("{path}={value}"));
         self
     }
 
     /// Uses the gains in this file.
-    pub fn gains(self, file: impl Into<PathBuf>) -> Self {
-        Self(LoadOptions { gains: Some(file.into()), ..self.0 }, self.1)
+    pub fn gains(mut self, file: impl Into<PathBuf>) -> Self {
+        self.options.gains = Some(file.into());
+        self
     }
 
     /// Takes the parameters of a Dynobench problem's robot from this model file.
-    pub fn model(self, file: impl Into<PathBuf>) -> Self {
-        Self(LoadOptions { model: Some(file.into()), ..self.0 }, self.1)
+    pub fn model(mut self, file: impl Into<PathBuf>) -> Self {
+        self.options.model = Some(file.into());
+        self
     }
 
     /// Gives a flag that any thread can set to end [`Loader::regress`] early, with an error.
     pub fn interrupt(self, flag: Arc<AtomicBool>) -> Self {
-        Self(self.0, flag)
+        Self { interrupt: flag, ..self }
     }
 
     /// Puts a robot of your own at `start`, in place of any that a world names.
@@ -53,7 +58,7 @@ impl Loader {
         let gains = robot.capabilities().tunable.map(|tunable| tunable.gains().clone());
         let columns = Vec::from_iter(signals.iter().map(|&signal| signal.into()));
         check_robot(&robot.profile(), &columns, signals.len().saturating_sub(controls), gains.as_ref())?;
-        self.with(Placed::new(robot, &start))
+        self.place(Placed::new(robot, &start))
     }
 
     /// As [`Loader::robot`], for one that is only its equations. `start` has a value for each of the state's signals.
@@ -66,45 +71,47 @@ impl Loader {
                 "it needs a control, and a finite start with as many values as its resting state",
             ));
         }
-        self.with(Placed {
+        self.place(Placed {
             robot: Modelled::robot(Arc::new(robot), None),
             start: State::new(start),
             identity: Identity::unique(),
         })
     }
 
-    fn with(self, placed: Placed) -> Result<Self, Error> {
+    fn place(mut self, placed: Placed) -> Result<Self, Error> {
         if let Some(Err(reason)) = &placed.robot.capabilities().stabiliser {
             let name = placed.robot.name();
             return Err(Problem::new(format!("the robot `{name}` cannot be stabilised: {reason}")).into());
         }
-        Ok(Self(LoadOptions { robot: Some(placed), ..self.0 }, self.1))
+        self.options.robot = Some(placed);
+        Ok(self)
     }
 
     /// As [`World::load`].
     pub fn load(&self, path: impl AsRef<Path>) -> Result<World, Error> {
-        World::load_with(path.as_ref(), &self.0)
+        World::load_with(path.as_ref(), &self.options)
     }
 
     /// As [`World::parse`].
     pub fn parse(&self, path: impl AsRef<Path>, text: &str) -> Result<World, Error> {
-        World::from_source(&Source::new(path.as_ref(), text), &self.0)
+        World::from_source(&Source::new(path.as_ref(), text), &self.options)
     }
 
     /// Simulates the run in `folder` again from its logged controls, as `kinobox replay` does. The run
     /// holds its own overrides and gains, so only the loader's robot is used.
     pub fn replay(&self, folder: impl AsRef<Path>) -> Result<Replay, Error> {
-        record::replay(folder.as_ref(), self.0.robot.clone())
+        record::replay(folder.as_ref(), self.options.robot.clone())
     }
 
     /// Runs the suite in this file, as `kinobox regress` does, and compares it with any `baseline` file.
     pub fn regress(&self, suite: impl AsRef<Path>, baseline: Option<&Path>) -> Result<Regression, Error> {
         let mut suite = Suite::read(&Source::read(suite.as_ref())?)?;
-        suite.apply(&self.0);
+        suite.apply(&self.options);
         let baseline = baseline.map(|path| Baseline::read_for(path, &suite)).transpose()?;
-        let runner = Runner { cases: &suite.cases, shard: Shard::WHOLE, store: None, interrupt: self.1.clone() };
+        let runner =
+            Runner { cases: &suite.cases, shard: Shard::WHOLE, store: None, interrupt: self.interrupt.clone() };
         let runs = runner.run(|_| ())?;
-        if self.1.load(Ordering::Relaxed) {
+        if self.interrupt.load(Ordering::Relaxed) {
             return Err(Problem::new("the suite was interrupted").into());
         }
         let mut results = Results::new(&suite, runs);

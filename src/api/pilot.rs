@@ -27,7 +27,9 @@ impl World {
     /// and otherwise it does at each period boundary.
     pub fn pilot(&self, run: &Run) -> Result<Pilot, Error> {
         let (mut options, clock) = (run.options(self), run.realtime.then(Arc::<CallersClock>::default));
-        clock.iter().for_each(|clock| options.clock = clock.clone());
+        if let Some(clock) = &clock {
+            options.clock = clock.clone();
+        }
         let world = self.for_run(&options)?;
         let mission = OutsideMission::launch(&world.scenario, &options);
         let mission = mission.map_err(|reason| Problem::new(reason).in_file(&self.path))?;
@@ -52,24 +54,38 @@ impl Pilot {
     /// contingency takes over until there is a new plan.
     pub fn control(&mut self, inputs: &[f64], time: Option<f64>) -> Result<&[f64], Error> {
         check_numbers(self.inputs.iter().map(String::as_str), inputs)?;
-        time.into_iter().try_for_each(|time| check_numbers(["t"].into_iter(), &[time]))?;
-        let (robot, now) = (self.world.robot(), self.time());
-        let (state, strangers) = inputs.split_at(robot.state_size());
-        let (mut state, time_step) = (State::new(state), robot.profile().time_step);
-        for (value, column) in state.values.iter_mut().zip(robot.columns()) {
-            *value = if column.span == Span::Heading { wrap_angle(*value) } else { *value };
+        if let Some(time) = time {
+            check_numbers(["t"].into_iter(), &[time])?;
         }
+        let (missed, robot) = (self.keep_time(time), self.world.robot());
+        let (state, strangers) = inputs.split_at(robot.state_size());
+        let mut state = State::new(state);
+        for (value, column) in state.values.iter_mut().zip(robot.columns()) {
+            if column.span == Span::Heading {
+                *value = wrap_angle(*value);
+            }
+        }
+        let strangers = Vec::from_iter(strangers.chunks(2).map(Vec2::from_row_slice));
+        self.control = self.mission.control(state, &strangers, missed);
+        Ok(&self.control)
+    }
+
+    /// Sets the clock for an observation at the caller's `time`, and returns how many steps were missed before it.
+    fn keep_time(&mut self, time: Option<f64>) -> u64 {
+        /// In steps. A call that is less late than this has missed none.
+        const JITTER: f64 = 0.9;
+        /// Keeps the count of steps from overflowing.
+        const MOST_MISSED: f64 = 1e9;
+        let (now, time_step) = (self.time(), self.world.time_step());
         let late = match time {
             Some(time) => time - *self.launch.get_or_insert(time - now) - now,
             None => self.clock.as_ref().map_or(0.0, |clock| clock.lateness(now)),
         };
-        /// In steps: less than this is jitter, and more than that is as good as for ever.
-        const MISSED: (f64, f64) = (0.9, 1e9);
-        let missed = (late / time_step + 1.0 - MISSED.0).min(MISSED.1) as u64;
-        self.clock.iter().for_each(|clock| clock.set(now + missed as f64 * time_step));
-        let strangers = Vec::from_iter(strangers.chunks(2).map(Vec2::from_row_slice));
-        self.control = self.mission.control(state, &strangers, missed);
-        Ok(&self.control)
+        let missed = (late / time_step + 1.0 - JITTER).min(MOST_MISSED) as u64;
+        if let Some(clock) = &self.clock {
+            clock.set(now + missed as f64 * time_step);
+        }
+        missed
     }
 
     /// Makes a change at the next step. Pushes, wind and delay are up to the robot's own world, and have no effect.

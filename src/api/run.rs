@@ -77,9 +77,10 @@ impl Run {
     }
 
     fn folder(&self) -> Result<Option<RunFolder>, Error> {
-        let mut folder = self.out.as_ref().map(|path| RunFolder::claim(path, false)).transpose()?;
-        folder.iter_mut().for_each(|folder| folder.report = self.report.unwrap_or(true));
-        Ok(folder)
+        let Some(path) = &self.out else { return Ok(None) };
+        let mut folder = RunFolder::claim(path, false)?;
+        folder.report = self.report.unwrap_or(true);
+        Ok(Some(folder))
     }
 }
 
@@ -144,7 +145,7 @@ impl World {
         })
     }
 
-    /// The world as the seed of `options` makes it.
+    /// The world with anything random in it drawn for the seed of `options`.
     pub(super) fn for_run(&self, options: &RunOptions) -> Result<Self, Error> {
         Ok(self.drawn_for(options.seed)?.unwrap_or_else(|| self.clone()))
     }

@@ -2,8 +2,7 @@
 
 use crate::files::{Error, Problem, write_atomically};
 use crate::robots::Gains;
-use crate::robots::trials::Spread;
-use crate::tune::{Evaluator, MissionCheck, Search, TunedParameter, Tuner, Weights, report};
+use crate::tune::{Evaluator, MissionCheck, Search, Tuner, Weights, report};
 use crate::world::{World, gains};
 use std::path::Path;
 use std::sync::Arc;
@@ -24,7 +23,7 @@ impl Default for Tuning {
     fn default() -> Self {
         Self {
             seed: 1,
-            generations: 30,
+            generations: Tuner::GENERATIONS,
             seeds: Tuner::SEEDS,
             missions: false,
             evaluate: false,
@@ -116,8 +115,7 @@ impl World {
             mass_error: 0.0,
             abandon: tuning.interrupt.clone(),
         };
-        let chosen = evaluator.trials(Spread::STANDARD).chosen;
-        let parameters = &TunedParameter::list(&[], given, chosen, self.robot().profile().time_step)?;
+        let parameters = &evaluator.parameters(&[], given)?;
         let Tuning { seed, generations, seeds, missions, evaluate, ref interrupt } = *tuning;
         let search = Search { evaluator: &evaluator, parameters, seed, generations, interrupt };
         let (tuner, unwatched) = (Tuner { search, seeds, on_missions: missions }, &|_: &str, _, _| ());

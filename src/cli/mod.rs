@@ -1,13 +1,15 @@
-//! The command line: one file a command.
+//! The command line: one file a command, and a few for their output and shared flags.
 
 mod check;
 mod completions;
 mod jobs;
 mod new;
 mod outputs;
+mod progress;
 mod regress;
 mod replay;
 mod run;
+mod summary;
 mod terminal;
 mod tune;
 mod view;

@@ -66,10 +66,11 @@ impl New {
 
 /// The text of the built-in `world`, once the files that it names are beside `path`. Files already there are kept.
 fn copy_of(world: &str, path: &Path) -> Result<String, Error> {
-    let Some((_, text)) = built_in::WORLDS.iter().find(|(name, _)| *name == world) else {
+    let Some(source) = built_in::named(world) else {
         let problem = Problem::new(format!("there is no built-in world called `{world}`")).in_argument("--from");
         return Err(problem.suggest(world, &Vec::from_iter(built_in::WORLDS.iter().map(|(name, _)| *name))).into());
     };
+    let text = source.text();
     for (name, bytes) in built_in::ASSETS.iter().filter(|(name, _)| text.contains(&format!("\"{name}\""))) {
         let copy = path.with_file_name(name);
         if !copy.exists() {
@@ -77,7 +78,7 @@ fn copy_of(world: &str, path: &Path) -> Result<String, Error> {
             write_atomically(&copy, bytes)?;
         }
     }
-    Ok((*text).into())
+    Ok(text.into())
 }
 
 /// The way to `target` from the folder that `file` is in, so that the two can be moved together.

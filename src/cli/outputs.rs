@@ -1,4 +1,4 @@
-//! Checks that a command's outputs will cost the user no file.
+//! Checks that a command's outputs will not overwrite a file that the user needs.
 
 use crate::files::{Error, Problem, Source, ensure_writable, image, ron_file};
 use std::path::{Path, PathBuf};
@@ -29,7 +29,7 @@ pub fn ensure_kind(path: &Path, kind: &str) -> Result<(), Error> {
     Ok(())
 }
 
-/// Refuses to let a log or a report replace a file that is named as a world, a map or the like is.
+/// Refuses to let a log or a report replace a file whose extension is that of an input, such as a world or a map.
 pub fn ensure_no_input_kind(path: &Path) -> Result<(), Error> {
     let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
     if path.is_file() && (["ron", "yaml", "yml", "csv"].contains(&&*extension) || image::has_extension(path)) {

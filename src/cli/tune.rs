@@ -5,8 +5,7 @@ use super::outputs::{ensure_kind, ensure_outputs};
 use super::{Verdict, terminal};
 use crate::files::{Error, write_atomically};
 use crate::robots::Gains;
-use crate::robots::trials::Spread;
-use crate::tune::{self, Assessment, Comparison, Evaluator, Free, Search, Subject, TunedParameter, Tuner};
+use crate::tune::{self, Assessment, Comparison, Evaluator, Free, Search, Subject, Tuner};
 use crate::tune::{Weight, Weights, picture, report};
 use crate::world::gains;
 use std::path::{Path, PathBuf};
@@ -48,7 +47,7 @@ pub struct Tune {
     #[arg(long, value_name = "N", default_value_t = Tuner::SEEDS, value_parser = clap::value_parser!(u64).range(0..=10_000))]
     seeds: u64,
     /// The most generations for each stage of the search
-    #[arg(long, value_name = "N", default_value_t = 30, value_parser = clap::value_parser!(u32).range(1..=10_000))]
+    #[arg(long, value_name = "N", default_value_t = Tuner::GENERATIONS, value_parser = clap::value_parser!(u32).range(1..=10_000))]
     generations: u32,
     /// The seed of the search and of its trials
     #[arg(long, value_name = "N", default_value_t = 1)]
@@ -86,9 +85,7 @@ impl Tune {
             mass_error: self.mass_error,
             abandon: Default::default(),
         };
-        let (chosen, time_step) =
-            (evaluator.trials(Spread::STANDARD).chosen, evaluator.world.robot().profile().time_step);
-        let parameters = TunedParameter::list(&self.free, &given, chosen, time_step)?;
+        let parameters = evaluator.parameters(&self.free, &given)?;
         let (out, picture) = self.claim_outputs(&given)?;
 
         let interrupt = terminal::interrupt_flag();

@@ -1,8 +1,9 @@
 //! Runs a robot's trials and scores them.
 
 use super::trial::{self, Failure, Response};
-use super::{MissionCheck, Weights};
+use super::{Free, MissionCheck, TunedParameter, Weights};
 use crate::executive::failure_to_stop;
+use crate::files::Error;
 use crate::robots::trials::{Spread, Stage, Trial, Trials};
 use crate::robots::{DynRobot, Gains, Pole, Tunable};
 use crate::world::World;
@@ -24,7 +25,7 @@ pub struct Scored {
     pub name: String,
     pub stage: &'static str,
     pub cost: f64,
-    /// That of its worst case.
+    /// The mass scale of its worst case.
     pub mass_scale: f64,
     pub response: Response,
 }
@@ -56,6 +57,12 @@ impl Evaluator {
         Trials { delay: trials.delay.max(self.world.scenario.disturbance.delay), ..trials }
     }
 
+    /// The gains that a search may change: those that are `asked` for, or else the usual ones.
+    pub fn parameters(&self, asked: &[Free], gains: &Gains) -> Result<Vec<TunedParameter>, Error> {
+        let (chosen, time_step) = (self.trials(Spread::STANDARD).chosen, self.world.robot().profile().time_step);
+        TunedParameter::list(asked, gains, chosen, time_step)
+    }
+
     fn score(&self, robot: &Arc<dyn DynRobot>, trial: &Trial, stage: &Stage, delay: f64) -> Scored {
         let mut scales = vec![1.0, 1.0 - self.mass_error, 1.0 + self.mass_error];
         scales.dedup();
@@ -67,11 +74,16 @@ impl Evaluator {
         scales.into_iter().map(score).max_by(|a, b| a.cost.total_cmp(&b.cost)).expect("there is at least one scale")
     }
 
-    pub fn score_all(&self, gains: &Gains, stages: &[Stage], delay: f64) -> Vec<Scored> {
+    fn score_all(&self, gains: &Gains, stages: &[Stage], delay: f64) -> Vec<Scored> {
         let trials: Vec<_> =
             stages.iter().flat_map(|stage| stage.trials.iter().map(move |trial| (trial, stage))).collect();
         let robot = self.tunable().with_gains(gains);
         trials.into_par_iter().map(|(trial, stage)| self.score(&robot, trial, stage, delay)).collect()
+    }
+
+    /// The mean cost of the trials of these stages.
+    pub fn cost(&self, gains: &Gains, stages: &[Stage], delay: f64) -> f64 {
+        mean_cost(&self.score_all(gains, stages, delay))
     }
 
     pub fn assess(&self, gains: &Gains) -> Assessment {
@@ -86,7 +98,7 @@ impl Evaluator {
     }
 }
 
-pub fn mean_cost(trials: &[Scored]) -> f64 {
+fn mean_cost(trials: &[Scored]) -> f64 {
     trials.iter().map(|trial| trial.cost).sum::<f64>() / trials.len() as f64
 }
 
@@ -127,11 +139,11 @@ mod tests {
             staged.sort_by_key(|name| gains.table.index_of(name));
             assert_eq!(staged, gains.iter().map(|(gain, _)| gain.name).collect::<Vec<_>>());
             for stage in stages.chunks(1) {
-                let cost = mean_cost(&evaluator.score_all(&gains, stage, delay));
+                let cost = evaluator.cost(&gains, stage, delay);
                 for name in &stage[0].gains {
                     let mut doubled = gains.clone();
                     doubled.values[gains.table.index_of(name).unwrap()] *= 2.0;
-                    assert_ne!(mean_cost(&evaluator.score_all(&doubled, stage, delay)), cost, "{name}");
+                    assert_ne!(evaluator.cost(&doubled, stage, delay), cost, "{name}");
                 }
             }
         }
@@ -140,7 +152,7 @@ mod tests {
     #[test]
     fn no_shipped_gain_is_near_an_end_of_its_range() {
         for (_, gains) in evaluators() {
-            for parameter in crate::tune::TunedParameter::list(&[], &gains, &[], 0.001).unwrap() {
+            for parameter in TunedParameter::list(&[], &gains, &[], 0.001).unwrap() {
                 assert!(
                     !parameter.is_at_an_end(gains.values[parameter.index]),
                     "{:?}",

@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Margins {
-    /// They are measured on the seeds from 1 to this.
+    /// The margins are measured on the seeds from 1 to this.
     pub seeds: u64,
     /// The time that each mission had: twice that of the slowest arrival in the world as it is.
     pub time_limit_s: f64,
@@ -25,12 +25,12 @@ pub struct Margins {
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Margin {
-    /// Here every seed reaches the goal; absent if one fails even without this flaw.
+    /// The last value at which every seed reaches the goal; absent if one fails even without this flaw.
     pub holds: Option<f64>,
-    /// Here one does not; absent if none failed at the most that is tried.
+    /// The first value at which one does not; absent if none failed at the most that is tried.
     pub fails: Option<f64>,
-    /// That mission.
-    pub failure: Option<Flight>,
+    /// The mission that failed there.
+    pub(super) failure: Option<Flight>,
 }
 
 impl Margins {
@@ -38,11 +38,12 @@ impl Margins {
     pub(super) fn measure(missions: &Missions, seeds: u64, interrupt: &AtomicBool) -> Option<Self> {
         /// Missions at the edge of failing are the dearest of all.
         const MOST_SEEDS: u64 = 3;
-        /// Delays go up in 25ths of the response time to a little beyond it, where no feedback is of use.
-        const DELAYS: (f64, u64) = (25.0, 32);
+        /// Delays go up in rungs to a little beyond the response time, where no feedback is of use.
+        const RUNGS_A_RESPONSE: f64 = 25.0;
+        const RUNGS: u64 = 32;
         let (profile, seeds) = (missions.scenario.placed.robot.profile(), seeds.min(MOST_SEEDS));
-        let rung = profile.steps(profile.response_time / DELAYS.0);
-        let delays = (0..=DELAYS.1).map(|count| profile.time(count * rung)).collect();
+        let rung = profile.steps(profile.response_time / RUNGS_A_RESPONSE);
+        let delays = (0..=RUNGS).map(|count| profile.time(count * rung)).collect();
         // From the model's mass down to half of it in twentieths, and up to twice it in tenths.
         let lighter = (10..=20).rev().map(|twentieths| f64::from(twentieths) / 20.0).collect();
         let heavier = (10..=20).map(|tenths| f64::from(tenths) / 10.0).collect();

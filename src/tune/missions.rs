@@ -1,8 +1,7 @@
 //! Flies a world's mission under given gains, as `kinobox run` would.
 
-use super::Evaluator;
-use super::Margins;
 use super::trial::Limits;
+use super::{Evaluator, Margins};
 use crate::executive::{Outcome, RunOptions};
 use crate::mission::{Disturbance, PlannedMission, Scenario};
 use crate::robots::Gains;
@@ -14,7 +13,6 @@ const PATIENCE: f64 = 10.0;
 
 /// One mission that tuning flew.
 #[derive(Clone, Debug, PartialEq, Serialize)]
-#[non_exhaustive]
 pub struct Flight {
     /// The seed that repeats it.
     pub seed: u64,
@@ -24,19 +22,19 @@ pub struct Flight {
     pub cause: Option<String>,
     /// Simulated seconds from launch to the end.
     pub mission_s: f64,
-    pub(super) limits: Limits,
+    pub limits: Limits,
 }
 
 /// How gains do on the missions of a world.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct MissionCheck {
-    /// How many of the flights reached the goal.
+    /// How many of the missions reached the goal.
     pub reached: usize,
     /// The median time of those, in seconds.
     pub median_mission_s: Option<f64>,
     /// One for each seed from 1 up.
-    pub flights: Vec<Flight>,
+    pub(super) flights: Vec<Flight>,
     /// The flaws at which these missions begin to fail; absent after an interrupt.
     pub margins: Option<Margins>,
 }
@@ -101,7 +99,7 @@ impl<'a> Missions<'a> {
 }
 
 impl Flight {
-    pub(super) fn succeeded(&self) -> bool {
+    pub fn succeeded(&self) -> bool {
         self.outcome == Outcome::Reached
     }
 }

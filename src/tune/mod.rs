@@ -16,7 +16,7 @@ mod tuner;
 pub use cost::{Weight, Weights};
 pub use evaluator::{Assessment, Evaluator};
 pub use margins::{Margin, Margins};
-pub use missions::{Flight, MissionCheck};
+pub use missions::MissionCheck;
 pub use parameter::{Free, TunedParameter};
 pub use search::Search;
 pub use subject::Subject;

@@ -1,6 +1,5 @@
 //! The search for better gains: one stage of the trials after another, on trials of its own.
 
-use super::evaluator::mean_cost;
 use super::{Evaluator, TunedParameter};
 use crate::cma_es::Optimizer;
 use crate::robots::Gains;
@@ -8,7 +7,7 @@ use crate::robots::trials::{Spread, Stage, Trials};
 use rayon::prelude::*;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-/// Is told the stage, the share of the search that is done, and the stage's best cost.
+/// A callback that is given the stage, the share of the search that is done, and the stage's best cost.
 pub type Progress<'a> = &'a (dyn Fn(&str, f64, Option<f64>) + Sync);
 
 pub struct Search<'a> {
@@ -24,7 +23,7 @@ impl Search<'_> {
     /// The best gains found from `given`.
     pub fn on_trials(&self, given: &Gains, progress: Progress) -> Gains {
         let (trials, mut gains) = (self.trials(), self.start(given));
-        let cost = |gains: &Gains| mean_cost(&self.evaluator.score_all(gains, &trials.stages, trials.delay));
+        let cost = |gains: &Gains| self.evaluator.cost(gains, &trials.stages, trials.delay);
         let mut best = (cost(&gains), gains.clone());
         for (index, stage) in trials.stages.iter().enumerate() {
             let mut done = 0;
@@ -53,7 +52,7 @@ impl Search<'_> {
     /// From hopeless gains all trials fail alike and show no way out; the middle of the ranges does.
     pub(super) fn start(&self, given: &Gains) -> Gains {
         let trials = self.trials();
-        let cost = |gains: &Gains| mean_cost(&self.evaluator.score_all(gains, &trials.stages, trials.delay));
+        let cost = |gains: &Gains| self.evaluator.cost(gains, &trials.stages, trials.delay);
         let [near, middle] = [None, Some(0.5)].map(|coordinate| self.within_ranges(given, coordinate));
         if 4.0 * cost(&middle) < cost(&near) { middle } else { near }
     }
@@ -87,8 +86,7 @@ impl Search<'_> {
             return start;
         }
         let gains_at = |point: &[f64]| Self::moved(&start, &free, point);
-        let cost =
-            |gains: &Gains| mean_cost(&self.evaluator.score_all(gains, std::slice::from_ref(stage), trials.delay));
+        let cost = |gains: &Gains| self.evaluator.cost(gains, std::slice::from_ref(stage), trials.delay);
         let (origin, start_cost) = (Self::point(&start, &free), cost(&start));
         let population = 4 + 2 * free.len();
         let found = Optimizer { seed: self.seed, spread: 0.2, generations: self.generations, population }.minimize(

@@ -43,7 +43,9 @@ impl Comparison {
 }
 
 impl Tuner<'_> {
+    /// The defaults of the command and of the library.
     pub const SEEDS: u64 = 10;
+    pub const GENERATIONS: u32 = 30;
 
     pub fn evaluate(&self, given: &Gains, progress: Progress) -> Result<Comparison, Error> {
         self.preflight()?;

@@ -2,7 +2,8 @@
 
 use super::labels;
 use crate::record::table;
-use crate::tune::{Assessment, Flight, Margin, Margins, MissionCheck};
+use crate::tune::missions::Flight;
+use crate::tune::{Assessment, Margin, Margins, MissionCheck};
 
 type Flaw = (&'static str, fn(&Margins) -> &Margin, fn(f64) -> String);
 

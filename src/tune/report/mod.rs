@@ -6,8 +6,9 @@ mod trials;
 use super::evaluator::Scored;
 use super::trial::Failure;
 use super::tuner::{Comparison, Verdict};
-use super::{Assessment, TunedParameter};
+use super::{Assessment, Evaluator, TunedParameter};
 use crate::record::table;
+use crate::robots::trials::Spread;
 use serde_json::{Value, json};
 
 /// The verdict, and then ever more detail. `free` are the gains that the search could change.
@@ -33,7 +34,7 @@ pub fn labels(assessments: &[&Assessment]) -> &'static [&'static str] {
 }
 
 /// One line: whether to use the gains, and what the missions say.
-pub fn verdict(comparison: &Comparison, world: &str) -> String {
+fn verdict(comparison: &Comparison, world: &str) -> String {
     let (before, result) = (&comparison.before, comparison.result());
     let standing = match &result.missions {
         _ if !result.is_usable() => "UNUSABLE: these gains cannot stop the robot".into(),
@@ -105,8 +106,11 @@ fn pole_lines(assessment: &Assessment) -> impl Iterator<Item = String> {
     })
 }
 
+fn trial_json(Scored { name, stage, cost, mass_scale, response }: &Scored) -> Value {
+    json!({"name": name, "stage": stage, "cost": cost, "mass_scale": mass_scale, "measures": response.measures})
+}
+
 fn json(assessment: &Assessment) -> Value {
-    let trial = |Scored { name, stage, cost, mass_scale, response }: &Scored| json!({"name": name, "stage": stage, "cost": cost, "mass_scale": mass_scale, "measures": response.measures});
     json!({
         "cost": assessment.cost,
         "usable": assessment.is_usable(),
@@ -115,12 +119,12 @@ fn json(assessment: &Assessment) -> Value {
         "gains": assessment.gains.iter().map(|(gain, value)| (gain.name, value)).collect::<Value>(),
         "poles": assessment.poles,
         "missions": assessment.missions,
-        "trials": assessment.trials.iter().map(trial).collect::<Value>(),
+        "trials": assessment.trials.iter().map(trial_json).collect::<Value>(),
     })
 }
 
 /// What `kinobox tune --json` says of the gains.
-pub fn comparison_json(evaluator: &super::Evaluator, comparison: &Comparison) -> Value {
+pub fn comparison_json(evaluator: &Evaluator, comparison: &Comparison) -> Value {
     let (before, world) = (&comparison.before, evaluator.world.name());
     let mut fields = json!({
         "format": 1,
@@ -129,7 +133,7 @@ pub fn comparison_json(evaluator: &super::Evaluator, comparison: &Comparison) ->
         "robot": before.gains.table.robot,
         "weights": evaluator.weights.named().collect::<Value>(),
         "mass_error": evaluator.mass_error,
-        "delay_s": evaluator.trials(crate::robots::trials::Spread::STANDARD).delay,
+        "delay_s": evaluator.trials(Spread::STANDARD).delay,
         "before": json(before),
     });
     if let Some(found) = &comparison.found {

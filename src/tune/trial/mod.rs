@@ -20,7 +20,7 @@ use pilot::Estimating;
 use response::Curve;
 use std::sync::Arc;
 
-/// In SI units.
+/// A signal that has to be still counts as such below this, in SI units.
 const STILL: f64 = 1e-3;
 /// A step has settled within this share of its size.
 const STEP_BAND: f64 = 0.05;
