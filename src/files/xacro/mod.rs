@@ -75,6 +75,13 @@ impl Expander {
         Ok(self.substitute(element, element.required(attribute)?)?.to_string())
     }
 
+    fn holds(&mut self, element: &Element, condition: &str) -> Result<bool, Problem> {
+        match self.substitute(element, condition)?.literal() {
+            Value::Text(text) => Err(element.mark.fault(format!("`{text}` is neither true nor false"))),
+            value => Ok(value.is_true()),
+        }
+    }
+
     fn attributes(&mut self, element: &Element) -> Result<Vec<(String, String)>, Problem> {
         let expanded =
             |(name, text): &(String, String)| Ok((name.clone(), self.substitute(element, text)?.to_string()));
@@ -85,10 +92,7 @@ impl Expander {
     fn obey(&mut self, directive: &str, element: &Element) -> Result<Vec<Element>, Error> {
         match directive {
             "if" | "unless" => {
-                let condition = self.substitute(element, element.required("value")?)?.literal();
-                if let Value::Text(text) = condition {
-                    return Err(element.mark.fault(format!("`{text}` is neither true nor false")).into());
-                } else if condition.is_true() == (directive == "if") {
+                if self.holds(element, element.required("value")?)? == (directive == "if") {
                     return self.expand_all(&element.children);
                 }
             }
@@ -106,12 +110,7 @@ impl Expander {
                 self.macros
                     .insert(element.required("name")?.trim_start_matches("xacro:").into(), element.clone().into());
             }
-            "include" => {
-                let found = package::find(&self.text(element, "filename")?, element.mark.source.path());
-                let source = Source::read(&found.map_err(|problem| element.mark.on(problem))?)?;
-                self.symbols.spend_on_include(source.text().len()).map_err(|cause| element.mark.fault(cause))?;
-                return self.expand_all(&Element::read(&source)?.children);
-            }
+            "include" => return self.include(element),
             "insert_block" => {
                 let name = self.text(element, "name")?;
                 let Some(Symbol::Block(block)) = self.symbols.find(&name).cloned() else {
@@ -128,6 +127,21 @@ impl Expander {
         Ok(Vec::new())
     }
 
+    fn include(&mut self, element: &Element) -> Result<Vec<Element>, Error> {
+        let found = package::find(&self.text(element, "filename")?, element.mark.source.path());
+        let source = Source::read(&found.map_err(|problem| element.mark.on(problem))?)?;
+        self.symbols.spend_on_include(source.text().len()).map_err(|cause| element.mark.fault(cause))?;
+        let included = Element::read(&source)?.children;
+        if element.get("ns").is_none_or(str::is_empty) {
+            return self.expand_all(&included);
+        }
+        let namespace = self.text(element, "ns")?;
+        self.symbols.scopes.push(HashMap::new());
+        let expanded = self.expand_all(&included)?;
+        self.symbols.close_namespace(&namespace).map_err(|cause| element.mark.fault(cause))?;
+        Ok(expanded)
+    }
+
     fn define(&mut self, element: &Element) -> Result<(), Problem> {
         let name = self.text(element, "name")?;
         let default = element.get("default");
@@ -140,11 +154,14 @@ impl Expander {
             _ => 0,
         };
         self.symbols.spend(element.count()).map_err(|cause| element.mark.fault(cause))?;
-        let symbol = match element.get("value").or(default).map(|text| (text, self.substitute(element, text))) {
+        let is_lazy = scopes_up == 0 && element.get("lazy_eval").map_or(Ok(true), |flag| self.holds(element, flag))?;
+        let symbol = match element.get("value").or(default) {
             None => Symbol::Block(element.children.clone().into()),
-            Some((_, Ok(value))) => Symbol::Value(value.literal()),
-            Some((text, Err(_))) if scopes_up == 0 => Symbol::Later(text.into()),
-            Some((_, Err(problem))) => return Err(problem),
+            Some(text) if is_lazy => {
+                self.symbols.spend_bytes(text.len()).map_err(|cause| element.mark.fault(cause))?;
+                Symbol::Later(text.into(), element.mark.source.clone())
+            }
+            Some(text) => Symbol::Value(self.substitute(element, text)?.literal()),
         };
         self.symbols.define(scopes_up, &name, symbol);
         Ok(())

@@ -3,6 +3,7 @@
 use super::functions;
 use super::syntax::{self, Expression};
 use super::value::{LONGEST, Value};
+use crate::files::Source;
 use crate::files::element::Element;
 use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
@@ -11,8 +12,8 @@ use std::rc::Rc;
 #[derive(Clone)]
 pub enum Symbol {
     Value(Value),
-    /// A property that uses one which is defined later.
-    Later(Rc<str>),
+    /// A property that has not been used yet: its text, and the file that defines it.
+    Later(Rc<str>, Source),
     Block(Rc<[Element]>),
 }
 
@@ -22,8 +23,10 @@ pub struct Symbols {
     pub arguments: BTreeMap<String, String>,
     /// What is left of the budget that stops a template from growing without end. Expanding one element costs 1.
     work: usize,
-    /// How deeply calls of [`Symbols::substitute`] are nested.
+    /// How deeply texts and expressions are nested, through all the properties that are being worked out.
     depth: usize,
+    /// Those properties, each with the index of its scope.
+    pending: Vec<(usize, String)>,
 }
 
 /// The text that costs as much work as one element.
@@ -35,7 +38,7 @@ impl Symbols {
     pub fn new(arguments: BTreeMap<String, String>) -> Self {
         /// The largest robots take a twentieth of this.
         const WORK: usize = 1_000_000;
-        Self { scopes: vec![HashMap::new()], arguments, work: WORK, depth: 0 }
+        Self { scopes: vec![HashMap::new()], arguments, work: WORK, depth: 0, pending: Vec::new() }
     }
 
     pub fn spend(&mut self, work: usize) -> Result<(), String> {
@@ -64,15 +67,40 @@ impl Symbols {
         self.scopes[index].insert(name.into(), symbol);
     }
 
-    /// The text with its expressions replaced, or the value of the one expression that it is. `file` is where it stands.
-    pub fn substitute(&mut self, text: &str, file: &Path) -> Result<Value, String> {
-        const DEEPEST: usize = 12;
-        if self.depth > DEEPEST {
-            return Err(format!("its properties are defined in a circle, or more than {DEEPEST} deep"));
+    /// Ends the scope of a file that was included under `namespace`. Its macros need its properties by their bare names
+    /// too, so they are worked out now, before another file can take those names.
+    pub fn close_namespace(&mut self, namespace: &str) -> Result<(), String> {
+        let mut names = Vec::from_iter(self.scopes.last().into_iter().flat_map(HashMap::keys).cloned());
+        names.sort();
+        for name in names {
+            // A failure counts only if the property is used, and recurs then.
+            let _ = self.value_of(&name);
+        }
+        for (name, symbol) in self.scopes.pop().unwrap_or_default() {
+            self.spend_bytes(namespace.len() + name.len())?;
+            if !name.contains('.') {
+                self.define(0, &format!("{namespace}.{name}"), symbol.clone());
+            }
+            self.define(0, &name, symbol);
+        }
+        Ok(())
+    }
+
+    /// Guards the stack, which a long chain of properties would exhaust.
+    fn deeper<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T, String>) -> Result<T, String> {
+        const DEEPEST: usize = 400;
+        if self.depth >= DEEPEST {
+            return Err(format!("its properties and their operations are nested more than {DEEPEST} deep"));
         }
         self.depth += 1;
-        let pieces = self.pieces(text, file);
+        let result = work(self);
         self.depth -= 1;
+        result
+    }
+
+    /// The text with its expressions replaced, or the value of the one expression that it is. `file` is where it stands.
+    pub fn substitute(&mut self, text: &str, file: &Path) -> Result<Value, String> {
+        let pieces = self.deeper(|symbols| symbols.pieces(text, file));
         match &pieces?[..] {
             [only] => Ok(only.clone()),
             pieces => Ok(Value::text(&String::from_iter(pieces.iter().map(Value::to_string)))),
@@ -138,19 +166,40 @@ impl Symbols {
         })
     }
 
-    fn value_of(&mut self, name: &str, file: &Path) -> Result<Value, String> {
+    fn value_of(&mut self, name: &str) -> Result<Value, String> {
         match self.find(name).cloned() {
             Some(Symbol::Value(value)) => Ok(value),
-            Some(Symbol::Later(text)) => self.substitute(&text, file).map(Value::literal),
+            Some(Symbol::Later(text, source)) => self.settle(name, &text, source.path()),
             Some(Symbol::Block(_)) => Err(format!("`{name}` is a block, and has no value")),
             None => functions::constant(name).ok_or_else(|| format!("there is no property `{name}`")),
         }
     }
 
+    /// Works a property out at its first use, and keeps the value. It sees the scope that defines it, not its user's.
+    fn settle(&mut self, name: &str, text: &str, file: &Path) -> Result<Value, String> {
+        let scope = self.scopes.iter().rposition(|scope| scope.contains_key(name)).unwrap_or_default();
+        if let Some(first) = self.pending.iter().position(|(at, pending)| *at == scope && pending == name) {
+            let circle = String::from_iter(self.pending[first..].iter().map(|(_, name)| format!("{name} -> ")));
+            return Err(format!(
+                "properties are defined in a circle: {circle}{name}; to use an earlier value, add `lazy_eval=\"false\"`"
+            ));
+        }
+        let inner_scopes = self.scopes.split_off(scope + 1);
+        self.pending.push((scope, name.into()));
+        let value = self.substitute(text, file).map(Value::literal);
+        self.pending.pop();
+        self.scopes.extend(inner_scopes);
+        value.inspect(|value| _ = self.scopes[scope].insert(name.into(), Symbol::Value(value.clone())))
+    }
+
     fn evaluate(&mut self, expression: &Expression, file: &Path) -> Result<Value, String> {
+        self.deeper(|symbols| symbols.operate(expression, file))
+    }
+
+    fn operate(&mut self, expression: &Expression, file: &Path) -> Result<Value, String> {
         let value = match expression {
             Expression::Constant(value) => value.clone(),
-            Expression::Name(name) => self.value_of(name, file)?,
+            Expression::Name(name) => self.value_of(name)?,
             Expression::List(items) => {
                 Value::List(items.iter().map(|item| self.evaluate(item, file)).collect::<Result<_, _>>()?)
             }
@@ -160,11 +209,12 @@ impl Symbols {
                 self.evaluate(&parts[chosen], file)?
             }
             Expression::Item(parts) => match (&parts[0], self.evaluate(&parts[1], file)?) {
-                // All included files share one namespace here, so `space.name` is just `name`.
                 (Expression::Name(space), Value::Text(name))
                     if self.find(space).is_none() && self.find(&name).is_some() =>
                 {
-                    self.value_of(&name, file)?
+                    // A namespace also sees what is defined outside it.
+                    let full = format!("{space}.{name}");
+                    self.value_of(if self.find(&full).is_some() { &full } else { &name })?
                 }
                 (whole, key) => self.evaluate(whole, file)?.at(&key)?,
             },

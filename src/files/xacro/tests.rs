@@ -66,7 +66,9 @@ fn templates_without_end_and_code_are_refused() {
         ("<xacro:macro name='m'><xacro:m/></xacro:macro><xacro:m/>", "nested more than"),
         (&format!("{calls}<xacro:m39/>"), "grows without end"),
         (&format!("{texts}<a v='${{p14}}'/>"), "longer than the limit"),
-        ("<xacro:property name='p' value='${p + 1}'/><a v='${p}'/>", "in a circle"),
+        ("<xacro:property name='p' value='${p + 1}'/><a v='${p}'/>", "in a circle: p -> p;"),
+        ("<xacro:property name='p' value='${q}'/><xacro:property name='q' value='${p}'/><a v='${p}'/>", "p -> q -> p;"),
+        (&chain_of_properties(1000), "nested more than"),
         ("<a v=\"${__import__('os').system('ls')}\"/>", "no function `__import__`"),
         (&format!("<a v='${{{}1}}'/>", "(".repeat(5000)), "nested more than"),
         (&format!("<a v='${{{}1}}'/>", "1+".repeat(4000)), "operations"),
@@ -76,4 +78,46 @@ fn templates_without_end_and_code_are_refused() {
         let error = expanded(body).unwrap_err();
         assert!(error.contains(cause) && error.contains("test.xacro:1"), "{error}");
     }
+}
+
+fn property(name: &str, value: &str, more: &str) -> String {
+    format!("<xacro:property name='{name}' value='{value}' {more}/>")
+}
+
+/// Each is one more than the last.
+fn chain_of_properties(length: usize) -> String {
+    let rest = (1..=length).map(|n| property(&format!("p{n}"), &format!("${{p{} + 1}}", n - 1), ""));
+    format!("{}{}<a v='${{p{length}}}'/>", property("p0", "0", ""), String::from_iter(rest))
+}
+
+#[test]
+fn a_property_is_worked_out_once_at_its_first_use() {
+    let (one, five, show) = (property("a", "1", ""), property("a", "5", ""), "<a v='${b}'/>");
+    let double = |more: &str| property("b", "${a * 2}", more);
+    let in_macro = |body: &str| format!("<xacro:macro name='m' params='a'>{body}</xacro:macro><xacro:m a='7'/>");
+    let (lazy, eager) = (double(""), "lazy_eval='false'");
+    for (body, value) in [
+        (format!("{one}{lazy}{five}{show}"), 10),
+        (format!("{lazy}{five}{show}"), 10),
+        (format!("{one}{lazy}<xacro:if value='${{b}}'/>{five}{show}"), 2),
+        (format!("{one}{}{five}{show}", double(eager)), 2),
+        (format!("{one}{}{lazy}{show}", property("a", "${a + 1}", eager)), 4),
+        (format!("{one}{lazy}{}", in_macro(show)), 2),
+        (format!("{one}{}{show}", in_macro(&double("scope='parent'"))), 14),
+        (format!("{one}{}{show}", in_macro(&double("scope='global'"))), 14),
+        (chain_of_properties(100), 100),
+    ] {
+        assert_eq!(expanded(&body), Ok(format!("<a v=\"{value}\"/>")), "{body}");
+    }
+}
+
+#[test]
+fn a_property_may_take_its_value_from_its_namesake_in_a_namespace() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("part.xacro");
+    std::fs::write(&path, format!("<robot>{}{}</robot>", property("a", "1", ""), property("b", "${a * 2}", "")))
+        .unwrap();
+    let include = format!("<xacro:include filename='{}' ns='part'/>", path.display());
+    let body = format!("{include}{}<a v='${{a}} ${{part.b}}'/>", property("a", "${part.a + 4}", ""));
+    assert_eq!(expanded(&body), Ok("<a v=\"5 2\"/>".into()));
 }
