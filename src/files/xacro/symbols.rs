@@ -223,6 +223,11 @@ impl Symbols {
                 ("and" | "or", _) => self.evaluate(&sides[1], file)?,
                 (_, left) => left.combine(operator, &self.evaluate(&sides[1], file)?)?,
             },
+            Expression::Comparison(first, rest) => Value::Bool(self.compare(first, rest, file)?),
+            Expression::Slice(parts) => {
+                let [whole, start, stop, step] = parts.each_ref().map(|part| self.evaluate(part, file));
+                whole?.slice(&start?, &stop?, &step?)?
+            }
             Expression::Call(name, arguments) => self.call(name, arguments, file)?,
         };
         self.spend_bytes(match &value {
@@ -232,6 +237,19 @@ impl Symbols {
             _ => 0,
         })?;
         Ok(value)
+    }
+
+    /// As in Python, nothing after the first comparison that fails is worked out.
+    fn compare(&mut self, first: &Expression, rest: &[(&str, Expression)], file: &Path) -> Result<bool, String> {
+        let mut left = self.evaluate(first, file)?;
+        for (operator, next) in rest {
+            let right = self.evaluate(next, file)?;
+            if !left.combine(operator, &right)?.is_true() {
+                return Ok(false);
+            }
+            left = right;
+        }
+        Ok(true)
     }
 
     fn call(&mut self, name: &str, arguments: &[(Option<String>, Expression)], file: &Path) -> Result<Value, String> {

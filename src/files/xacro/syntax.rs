@@ -9,10 +9,14 @@ pub enum Expression {
     List(Vec<Expression>),
     Not(Box<Expression>),
     Binary(&'static str, Box<[Expression; 2]>),
+    /// `a < b <= c`: the first value, and each operator with the value after it.
+    Comparison(Box<Expression>, Vec<(&'static str, Expression)>),
     /// The condition, and the values for true and for false.
     Choice(Box<[Expression; 3]>),
     /// `a[b]`, and `a.b` with the name as text.
     Item(Box<[Expression; 2]>),
+    /// `a[start:stop:step]`, with `None` for what is left out.
+    Slice(Box<[Expression; 4]>),
     /// The function, and its arguments with any keywords. A method's first argument is its object.
     Call(String, Vec<(Option<String>, Expression)>),
 }
@@ -40,6 +44,7 @@ const OPERATORS: [(&str, u8); 19] = [
     ("%", 6),
 ];
 const NOT: u8 = 3;
+const COMPARISON: u8 = 4;
 const SIGN: u8 = 7;
 
 pub fn parse(text: &str) -> Result<Expression, String> {
@@ -114,6 +119,8 @@ impl<'a> Parser<'a> {
         } else {
             self.postfix()?
         };
+        // A comparison in brackets is a value like any other, and starts no chain.
+        let mut is_chain = false;
         loop {
             let before = self.rest;
             let next = OPERATORS.into_iter().find(|(operator, _)| self.takes(operator));
@@ -122,12 +129,16 @@ impl<'a> Parser<'a> {
                 return Ok(left);
             };
             self.count_operation()?;
-            let sides = [left, self.binary(binding.min(SIGN))?].into();
-            left = match operator {
-                "not in" => Expression::Not(Expression::Binary("in", sides).into()),
-                "is not" => Expression::Binary("!=", sides),
-                _ => Expression::Binary(operator, sides),
+            let right = self.binary(binding.min(SIGN))?;
+            left = match left {
+                _ if binding != COMPARISON => Expression::Binary(operator, [left, right].into()),
+                Expression::Comparison(first, mut rest) if is_chain => {
+                    rest.push((operator, right));
+                    Expression::Comparison(first, rest)
+                }
+                _ => Expression::Comparison(left.into(), vec![(operator, right)]),
             };
+            is_chain = binding == COMPARISON;
         }
     }
 
@@ -135,8 +146,8 @@ impl<'a> Parser<'a> {
         let mut object = self.atom()?;
         loop {
             object = if self.takes("[") {
-                let item = Expression::Item([object, self.whole()?].into());
-                self.expect("]").map(|()| item)?
+                let part = self.subscript(object)?;
+                self.expect("]").map(|()| part)?
             } else if self.takes(".") {
                 match (self.name(), self.takes("(")) {
                     (method, true) => {
@@ -149,6 +160,22 @@ impl<'a> Parser<'a> {
             };
             self.count_operation()?;
         }
+    }
+
+    /// What stands in the square brackets after `object`.
+    fn subscript(&mut self, object: Expression) -> Result<Expression, String> {
+        let start = self.bound()?;
+        if !self.takes(":") {
+            return Ok(Expression::Item([object, start.ok_or_else(|| self.unexpected())?].into()));
+        }
+        let stop = self.bound()?;
+        let step = if self.takes(":") { self.bound()? } else { None };
+        let parts = [Some(object), start, stop, step].map(|part| part.unwrap_or(Expression::Constant(Value::None)));
+        Ok(Expression::Slice(parts.into()))
+    }
+
+    fn bound(&mut self) -> Result<Option<Expression>, String> {
+        if self.rest.trim_start().starts_with([':', ']']) { Ok(None) } else { self.whole().map(Some) }
     }
 
     fn atom(&mut self) -> Result<Expression, String> {

@@ -23,6 +23,14 @@ fn expressions_come_out_as_in_python() {
         ("int('12') + 1", "13"),
         ("max(1, 2.5, 2)", "2.5"),
         ("'a' + str(1) if not 1 > 2 else nothing", "a1"),
+        ("3 > 2 > 1", "True"),
+        ("(3 > 2) > 1", "False"),
+        ("1 > 2 > nothing", "False"),
+        ("2 == 2 in [2] and 1 is not 2 != 1", "True"),
+        ("'abcde'[1:-1]", "bcd"),
+        ("'abcde'[::-2]", "eca"),
+        ("'abcde'[3:0:-1] + 'abc'[-9:1] + 'abc'[5:]", "dcba"),
+        ("[1, 2, 3][1:]", "[2, 3]"),
         ("0 or '' or 'b'", "b"),
         ("'x' not in ['y', 'z'] and 'bc' in 'abc'", "True"),
         ("'1 2 3'.split()[-1]", "3"),
@@ -73,6 +81,7 @@ fn templates_without_end_and_code_are_refused() {
         (&format!("<a v='${{{}1}}'/>", "(".repeat(5000)), "nested more than"),
         (&format!("<a v='${{{}1}}'/>", "1+".repeat(4000)), "operations"),
         ("<a v='${1 / 0}'/>", "divides by zero"),
+        ("<a v='${[1][::0]}'/>", "cannot be zero"),
         ("<xacro:wheel/>", "no macro `wheel`"),
     ] {
         let error = expanded(body).unwrap_err();

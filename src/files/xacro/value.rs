@@ -72,6 +72,32 @@ impl Value {
         found.ok_or_else(|| format!("it has no item `{key}`"))
     }
 
+    /// Python's `self[start:stop:step]`.
+    pub fn slice(&self, start: &Self, stop: &Self, step: &Self) -> Result<Self, String> {
+        let whole = |value: &Self| match value {
+            Self::None => Ok(None),
+            Self::Real(_) => Err(format!("a slice needs whole numbers, and not `{value}`")),
+            _ => value.number().map(|number| Some(number as i64)),
+        };
+        let (items, step) = (self.items()?, whole(step)?.unwrap_or(1));
+        if step == 0 {
+            return Err("the step of a slice cannot be zero".into());
+        }
+        let length = items.len() as i64;
+        let (low, high) = if step > 0 { (0, length) } else { (-1, length - 1) };
+        let place = |index: i64| (if index < 0 { index + length } else { index }).clamp(low, high);
+        let (first, end) = if step > 0 { (low, high) } else { (high, low) };
+        let (first, end) = (whole(start)?.map_or(first, place), whole(stop)?.map_or(end, place));
+        let chosen = std::iter::successors(Some(first), |index| index.checked_add(step))
+            .take_while(|&index| if step > 0 { index < end } else { index > end })
+            .filter_map(|index| items.get(index as usize));
+        match self {
+            Self::Text(_) => Ok(Self::text(&String::from_iter(chosen.map(Self::to_string)))),
+            Self::List(_) => Ok(Self::List(chosen.cloned().collect())),
+            _ => Err(format!("`{self}` cannot be sliced")),
+        }
+    }
+
     fn equals(&self, other: &Self) -> bool {
         match (self.number(), other.number()) {
             (Ok(own), Ok(other)) => own == other,
@@ -84,7 +110,8 @@ impl Value {
         let too_long = || Err(format!("it is longer than the limit of {LONGEST}"));
         match (self, operator, other) {
             (_, "==" | "is", _) => return Ok(Self::Bool(self.equals(other))),
-            (_, "!=", _) => return Ok(Self::Bool(!self.equals(other))),
+            (_, "!=" | "is not", _) => return Ok(Self::Bool(!self.equals(other))),
+            (_, "not in", _) => return Ok(Self::Bool(!self.combine("in", other)?.is_true())),
             (Self::Text(part), "in", Self::Text(whole)) => return Ok(Self::Bool(whole.contains(&**part))),
             (_, "in", _) => return Ok(Self::Bool(other.items()?.iter().any(|item| item.equals(self)))),
             (Self::Text(a), "+", Self::Text(b)) if a.len() + b.len() > LONGEST => return too_long(),
