@@ -25,7 +25,8 @@ pub fn expand(source: &Source, arguments: &BTreeMap<String, String>) -> Result<(
     }
     let symbols = Symbols::new(arguments.clone());
     let mut expander = Expander { symbols, macros: HashMap::new(), declared: BTreeSet::new(), depth: 0 };
-    let children = expander.expand_all(&root.children)?;
+    let written = std::mem::take(&mut root.children);
+    let children = expander.expand_within(&written, Some(&mut root))?;
     // Its name may use an argument that is declared within it.
     root.attributes.retain(|(name, _)| name == "name");
     let attributes = expander.attributes(&root)?;
@@ -41,6 +42,11 @@ struct Expander {
 
 impl Expander {
     fn expand_all(&mut self, elements: &[Element]) -> Result<Vec<Element>, Error> {
+        self.expand_within(elements, None)
+    }
+
+    /// As in xacro, a `xacro:attribute` counts only if it stands directly in its `parent`.
+    fn expand_within(&mut self, elements: &[Element], mut parent: Option<&mut Element>) -> Result<Vec<Element>, Error> {
         let mut expanded = Vec::new();
         self.depth += 1;
         for element in elements.iter().filter(|element| !FOR_OTHERS.contains(&&*element.name)) {
@@ -54,13 +60,20 @@ impl Expander {
             }
             self.symbols.spend(1).map_err(|cause| element.mark.fault(cause))?;
             match element.name.strip_prefix("xacro_") {
+                Some("attribute") => {
+                    let (name, value) = (self.xml_name(element, "name")?, self.text(element, "value")?);
+                    if let Some(parent) = &mut parent {
+                        self.symbols.spend_bytes(parent.attributes.len()).map_err(|cause| element.mark.fault(cause))?;
+                        parent.set(&name, value);
+                    }
+                }
                 Some(directive) => expanded.extend(self.obey(directive, element)?),
-                None => expanded.push(Element {
-                    name: element.name.clone(),
-                    attributes: self.attributes(element)?,
-                    children: self.expand_all(&element.children)?,
-                    mark: element.mark.clone(),
-                }),
+                None => {
+                    let (name, mark) = (element.name.clone(), element.mark.clone());
+                    let mut copy = Element { name, attributes: self.attributes(element)?, children: Vec::new(), mark };
+                    copy.children = self.expand_within(&element.children, Some(&mut copy))?;
+                    expanded.push(copy);
+                }
             }
         }
         self.depth -= 1;
@@ -73,6 +86,18 @@ impl Expander {
 
     fn text(&mut self, element: &Element, attribute: &str) -> Result<String, Problem> {
         Ok(self.substitute(element, element.required(attribute)?)?.to_string())
+    }
+
+    /// A name for an element or an attribute. It has to be sound, as a run's copy of the file is read again.
+    fn xml_name(&mut self, element: &Element, attribute: &str) -> Result<String, Problem> {
+        let name = self.text(element, attribute)?;
+        let is_sound = name.starts_with(|first: char| first.is_alphabetic() || first == '_')
+            && name.chars().all(|letter| letter.is_alphanumeric() || "_-.:".contains(letter));
+        if is_sound {
+            Ok(name.replace(':', "_"))
+        } else {
+            Err(element.mark.fault(format!("`{name}` is not a name that XML allows")))
+        }
     }
 
     fn holds(&mut self, element: &Element, condition: &str) -> Result<bool, Problem> {
@@ -111,6 +136,15 @@ impl Expander {
                     .insert(element.required("name")?.trim_start_matches("xacro:").into(), element.clone().into());
             }
             "include" => return self.include(element),
+            "element" => {
+                if element.get("xacro_name").is_none() {
+                    return Err(element.mark.fault("this `xacro:element` has no `xacro:name`").into());
+                }
+                self.symbols.spend(element.count()).map_err(|cause| element.mark.fault(cause))?;
+                let mut named = Element { name: self.xml_name(element, "xacro_name")?, ..element.clone() };
+                named.attributes.retain(|(name, _)| name != "xacro_name");
+                return self.expand_all(&[named]);
+            }
             "insert_block" => {
                 let name = self.text(element, "name")?;
                 let Some(Symbol::Block(block)) = self.symbols.find(&name).cloned() else {

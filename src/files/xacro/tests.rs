@@ -82,6 +82,7 @@ fn templates_without_end_and_code_are_refused() {
         (&format!("<a v='${{{}1}}'/>", "1+".repeat(4000)), "operations"),
         ("<a v='${1 / 0}'/>", "divides by zero"),
         ("<a v='${[1][::0]}'/>", "cannot be zero"),
+        ("<xacro:element xacro:name='a b'/>", "not a name that XML allows"),
         ("<xacro:wheel/>", "no macro `wheel`"),
     ] {
         let error = expanded(body).unwrap_err();
@@ -129,4 +130,12 @@ fn a_property_may_take_its_value_from_its_namesake_in_a_namespace() {
     let include = format!("<xacro:include filename='{}' ns='part'/>", path.display());
     let body = format!("{include}{}<a v='${{a}} ${{part.b}}'/>", property("a", "${part.a + 4}", ""));
     assert_eq!(expanded(&body), Ok("<a v=\"5 2\"/>".into()));
+}
+
+#[test]
+fn elements_and_attributes_may_have_computed_names() {
+    let text = r#"<xacro:element xacro:name="$(arg side)" a="${1 + 1}" b="old">
+        <xacro:attribute name="b" value="new"/> <c/> <xacro:attribute name="n${2}" value="${2 * 3}"/>
+    </xacro:element>"#;
+    assert_eq!(expanded(text), Ok(r#"<left a="2" b="new" n2="6"><c/></left>"#.into()));
 }
