@@ -2,7 +2,7 @@
 
 use super::assets::Assets;
 use super::obstacles::review_rectangle;
-use crate::files::{Problem, Review, image, limits, resolve_path};
+use crate::files::{Problem, Review, limits, resolve_path};
 use crate::geometry::{Mesh, Patch, Triangle, Vec2, Vec3, planar, polyhedra};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
@@ -114,8 +114,7 @@ fn heights(
     review: &Review,
 ) -> Result<Vec<Triangle>, Problem> {
     let (world, file) = (review.source().path(), resolve_path(review.source().path(), path));
-    let (copy, bytes) = assets.read(world, &file, "heights")?;
-    let image = image::decode(&file, bytes.to_vec())?;
+    let (copy, image) = assets.heights(world, &file)?;
     let (width, height) = (image.width, image.shades.len() / image.width);
     if width.min(height) < 2 {
         return Err(Problem::new(format!(
@@ -123,7 +122,6 @@ fn heights(
             file.display()
         )));
     }
-    assets.spend(2 * width * height)?;
     let point = |index: usize| {
         let (column, row) = (index % width, index / width);
         let pixel = (height - 1 - row) * width + column;
