@@ -11,6 +11,7 @@ use crate::files::{Error, Problem, Source, limits};
 use crate::geometry::{Bounds, Obstacle, Pose};
 use frames::Frames;
 use roxmltree::Node;
+use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
@@ -23,6 +24,7 @@ struct Reader<'a> {
     open: Vec<PathBuf>,
     elements: usize,
     bytes: u64,
+    searched: &'a Cell<u64>,
     solids: Vec<(SolidFile, Obstacle)>,
     /// Each warning, with the names of what it applies to.
     notes: BTreeMap<&'static str, Vec<String>>,
@@ -47,8 +49,17 @@ pub fn read(
     warnings: &mut Vec<Problem>,
 ) -> Result<Vec<(SolidFile, Obstacle)>, Error> {
     const MOST_NAMED: usize = 12;
-    let mut reader =
-        Reader { assets, bounds, open: Vec::new(), elements: 0, bytes: 0, solids: Vec::new(), notes: BTreeMap::new() };
+    let searched = &Cell::new(0);
+    let mut reader = Reader {
+        assets,
+        bounds,
+        open: Vec::new(),
+        elements: 0,
+        bytes: 0,
+        searched,
+        solids: Vec::new(),
+        notes: BTreeMap::new(),
+    };
     reader.file(
         path,
         Setting { prefix: String::new(), parent: Pose::identity(), name: None, pose: None, is_static: false },
@@ -120,7 +131,7 @@ impl Reader<'_> {
 
     /// What a world, a model or a file of models holds.
     fn members(&mut self, source: &Source, scope: Node, setting: &Setting) -> Result<(), Error> {
-        let frames = Frames::new(source, scope);
+        let frames = Frames::new(source, scope, self.open.clone(), self.searched);
         // A world that was saved from Gazebo has the poses that count in its `state`.
         let saved = BTreeMap::from_iter(
             children(scope, "state").flat_map(|state| children(state, "model")).map(|model| (name_of(model), model)),
