@@ -69,6 +69,7 @@ pub fn tree(root: &Element, warnings: &mut Vec<Problem>) -> Result<Model, Proble
         return Err(above[in_loop].map_or(links[in_loop], |(_, joint)| joint).mark.fault(cause));
     }
     read_mimics(&mut model, &joints)?;
+    lock_joints(&mut model, warnings)?;
     review_columns(&model).map(|()| model)
 }
 
@@ -144,13 +145,14 @@ fn read_joint(element: &Element, warnings: &mut Vec<Problem>) -> Result<Option<J
     let end =
         |name: &str| Ok::<_, Problem>(limit.map(|limit| limit.number(name)).transpose()?.flatten().unwrap_or_default());
     let (low, high, slides) = (end("lower")?, end("upper")?, kind == "prismatic");
+    let is_stated = limit.is_some_and(|limit| limit.get("lower").or(limit.get("upper")).is_some());
     let range = match kind {
         "continuous" => None,
         "revolute" if low == 0.0 && high == 0.0 || high - low > ENDLESS => None,
-        _ if low < high && high - low < limits::ROBOT_LENGTH => Some((low, high)),
+        _ if is_stated && low <= high && high - low < limits::ROBOT_LENGTH => Some((low, high)),
         _ => {
             let cause = format!(
-                "`{name}` needs a `limit` with `lower` below `upper`, and less than {} apart",
+                "`{name}` needs a `limit` with `lower` below `upper` or equal to it, and less than {} apart",
                 limits::ROBOT_LENGTH
             );
             return Err(limit.unwrap_or(element).mark.fault(cause));
@@ -171,7 +173,7 @@ fn read_mimics(model: &mut Model, joints: &[&Element]) -> Result<(), Problem> {
         let Ok(link) = model.find_joint(joint.required("name")?) else { continue };
         let leader = model.find_joint(mimic.required("joint")?).map_err(|problem| mimic.mark.on(problem))?;
         let (ratio, offset) = (mimic.number("multiplier")?.unwrap_or(1.0), mimic.number("offset")?.unwrap_or_default());
-        direct[link] = Some(Mimic { leader, ratio, offset });
+        direct[link] = locked_at(model.joint(link)).is_none().then_some(Mimic { leader, ratio, offset });
     }
     let further = |near: &Mimic| {
         direct[near.leader].map(|far| Mimic {
@@ -187,6 +189,35 @@ fn read_mimics(model: &mut Model, joints: &[&Element]) -> Result<(), Problem> {
         if joint.mimic.is_some_and(|mimic| direct[mimic.leader].is_some()) {
             return Err(joint.mark.fault(format!("`{}` mimics joints that mimic each other", joint.name)));
         }
+    }
+    Ok(())
+}
+
+/// The one position that equal limits leave it.
+fn locked_at(joint: &Joint) -> Option<f64> {
+    joint.range.filter(|(low, high)| low == high).map(|(low, _)| low)
+}
+
+/// Makes fixed joints of those with equal limits, and of those that mimic them.
+fn lock_joints(model: &mut Model, warnings: &mut Vec<Problem>) -> Result<(), Problem> {
+    let positions = model.with_mimics(model.neutral_positions());
+    let mut locked = Vec::new();
+    for (link, joint) in model.joints() {
+        if locked_at(joint.mimic.map_or(joint, |mimic| model.joint(mimic.leader))).is_none() {
+            continue;
+        }
+        let what = format!("the joint `{}` is locked at {}", joint.name, positions[link]);
+        if !(-limits::ROBOT_LENGTH..=limits::ROBOT_LENGTH).contains(&positions[link]) {
+            return Err(joint.mark.fault(format!("{what}, which is not within {} of zero", limits::ROBOT_LENGTH)));
+        }
+        let cause = if joint.mimic.is_some() { "it mimics a locked one" } else { "its limits are equal" };
+        warnings.push(joint.mark.on(Problem::warning(format!("{what}, as {cause}"))));
+        locked.push(link);
+    }
+    let poses = model.poses(Pose::identity(), &positions);
+    for index in locked {
+        let link = &mut model.links[index];
+        (link.origin, link.joint) = (poses[link.parent].inverse() * poses[index], None);
     }
     Ok(())
 }
@@ -210,4 +241,33 @@ fn review_columns(model: &Model) -> Result<(), Problem> {
         }
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::files::Source;
+
+    /// A hinge about z, and beyond it a slide along x that mimics it.
+    fn hinge_and_slide(limits: &str) -> Result<Model, Problem> {
+        let text = format!(
+            "<robot><link name='a'/><link name='b'/><link name='c'/>
+            <joint name='hinge' type='revolute'><parent link='a'/><child link='b'/>
+                <origin xyz='0 0 1'/><axis xyz='0 0 1'/><limit {limits}/></joint>
+            <joint name='slide' type='prismatic'><parent link='b'/><child link='c'/>
+                <limit lower='0' upper='3'/><mimic joint='hinge' multiplier='2' offset='1'/></joint></robot>"
+        );
+        tree(&Element::read(&Source::new("test.urdf", &text))?, &mut Vec::new())
+    }
+
+    #[test]
+    fn equal_limits_lock_a_joint_and_its_mimics() {
+        let model = hinge_and_slide("lower='0.5' upper='0.5'").unwrap();
+        assert_eq!(model.joints().count(), 0);
+        let tip = model.poses(Pose::identity(), &[0.0; 3])[2].translation.vector;
+        assert!((tip - Vec3::new(2.0 * 0.5_f64.cos(), 2.0 * 0.5_f64.sin(), 1.0)).norm() < 1e-12, "{tip}");
+        // Exporters write this for a hinge whose limits they do not know.
+        assert_eq!(hinge_and_slide("lower='0' upper='0'").unwrap().joints().count(), 2);
+        assert!(hinge_and_slide("lower='0.6' upper='0.5'").is_err());
+    }
 }
