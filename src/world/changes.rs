@@ -41,17 +41,64 @@ pub struct Place {
     pub z: Option<f64>,
 }
 
+/// The scenario as its first changes leave it. It is carried from one goal to the next, so that each change is applied
+/// once, and made only if a goal needs it.
+#[derive(Default)]
+struct Changed {
+    scenario: Option<Arc<Scenario>>,
+    applied: usize,
+}
+
+impl Changed {
+    /// Catches up with `earlier`, which are the first changes of `original`.
+    fn after(&mut self, original: &Scenario, earlier: &[(f64, Change)]) -> &mut Arc<Scenario> {
+        let shared =
+            self.scenario.get_or_insert_with(|| Arc::new(Scenario { changes: Vec::new(), ..original.clone() }));
+        let scenario = Arc::make_mut(shared);
+        for (_, change) in earlier.iter().skip(self.applied) {
+            match change {
+                Change::Order(Order::Goal(goal)) => scenario.goal = *goal,
+                Change::Order(Order::Obstacle(obstacle)) => scenario.mapped.add(obstacle.clone()),
+                _ => {}
+            }
+        }
+        self.applied = self.applied.max(earlier.len());
+        shared
+    }
+}
+
 /// Adds the sound ones of `list` to the scenario's changes.
 pub fn review_all(list: &[ChangeFile], scenario: &mut Scenario, review: &mut Review) {
     review.at_most("changes", list.len(), limits::OBSTACLES, "changes");
     let mut in_order = Vec::from_iter(list.iter().take(limits::OBSTACLES).enumerate());
     in_order.sort_by(|(_, a), (_, b)| a.at.total_cmp(&b.at));
+    let changed = &mut Changed::default();
     for (index, file) in in_order {
         review.prefix = format!("changes[{index}]");
-        let changes = file.review(scenario, review);
+        let changes = file.review(scenario, changed, review);
         scenario.changes.extend(changes.into_iter().map(|change| (file.at, change)));
     }
     review.prefix.clear();
+}
+
+impl Place {
+    /// The goal of `scenario`, moved here. The scenario is left as it was.
+    fn review(self, scenario: &mut Arc<Scenario>, review: &mut Review) -> Option<Goal> {
+        let (Self { x, y, z }, before, old) = (self, review.count(), scenario.goal);
+        review.finite("goal", &[x, y, z.unwrap_or_default()]);
+        if matches!(old.kind, GoalKind::Grasp | GoalKind::Joints | GoalKind::State) || !scenario.stops.is_empty() {
+            review
+                .report("goal", Problem::new("a `Tour`, `Grasp`, `Joints` or `State` goal cannot be moved on the way"));
+        }
+        (review.count() == before).then_some(())?;
+        let position = Vec3::new(x, y, z.unwrap_or(old.position.z));
+        let moved = Goal { position, has_height: old.has_height || z.is_some(), ..old };
+        let goal = placement::grounded(moved, &scenario.mapped, &*scenario.placed.robot);
+        Arc::make_mut(scenario).goal = goal;
+        placement::review_place(scenario.clone(), review);
+        Arc::make_mut(scenario).goal = old;
+        (review.count() == before).then_some(goal)
+    }
 }
 
 impl ChangeFile {
@@ -65,13 +112,15 @@ impl ChangeFile {
         Ok(Self { obstacle: Some(obstacle), ..Self::default() })
     }
 
-    fn review(&self, scenario: &Scenario, review: &mut Review) -> Vec<Change> {
+    fn review(&self, scenario: &Scenario, changed: &mut Changed, review: &mut Review) -> Vec<Change> {
         review.within("at", self.at, 0.0, limits::SECONDS);
         self.wind.iter().flatten().for_each(|&speed| review.within("wind", speed, -STRONGEST_WIND, STRONGEST_WIND));
         self.delay.into_iter().for_each(|delay| review.within("delay", delay, 0.0, LONGEST_DELAY));
         self.push.iter().flatten().for_each(|&impulse| review.within("push", impulse, -Push::HARDEST, Push::HARDEST));
         let orders = [
-            self.goal.and_then(|place| self.review_goal(place, scenario, review)).map(Order::Goal),
+            self.goal
+                .and_then(|place| place.review(changed.after(scenario, self.earlier(scenario)), review))
+                .map(Order::Goal),
             self.obstacle.as_ref().and_then(|obstacle| {
                 let mut obstacle = obstacle.review_simple("obstacle".into(), &scenario.mapped.bounds, review)?;
                 obstacle.name = format!("the obstacle that was added at {} s", self.at);
@@ -87,33 +136,9 @@ impl ChangeFile {
         orders.into_iter().flatten().map(Change::Order).chain(unseen.into_iter().flatten()).collect()
     }
 
-    /// The orders up to its own time.
-    fn earlier<'a>(&self, scenario: &'a Scenario) -> impl DoubleEndedIterator<Item = &'a Order> {
-        let earlier = &scenario.changes[..scenario.changes.partition_point(|(time, _)| *time <= self.at)];
-        earlier.iter().filter_map(|(_, change)| if let Change::Order(order) = change { Some(order) } else { None })
-    }
-
-    fn review_goal(&self, Place { x, y, z }: Place, scenario: &Scenario, review: &mut Review) -> Option<Goal> {
-        let (before, mut moved) = (review.count(), Scenario { changes: Vec::new(), ..scenario.clone() });
-        for order in self.earlier(scenario) {
-            match order {
-                Order::Goal(goal) => moved.goal = *goal,
-                Order::Obstacle(obstacle) => moved.mapped.add(obstacle.clone()),
-                Order::Gains(_) | Order::Then(_) => {}
-            }
-        }
-        review.finite("goal", &[x, y, z.unwrap_or_default()]);
-        if matches!(moved.goal.kind, GoalKind::Grasp | GoalKind::Joints | GoalKind::State) || !moved.stops.is_empty() {
-            review
-                .report("goal", Problem::new("a `Tour`, `Grasp`, `Joints` or `State` goal cannot be moved on the way"));
-        }
-        (review.count() == before).then_some(())?;
-        moved.goal.has_height |= z.is_some();
-        moved.goal.position = Vec3::new(x, y, z.unwrap_or(moved.goal.position.z));
-        moved.goal = placement::grounded(moved.goal, &moved.mapped, &*moved.placed.robot);
-        let goal = moved.goal;
-        placement::review_place(Arc::new(moved), review);
-        (review.count() == before).then_some(goal)
+    /// The changes up to its own time.
+    fn earlier<'a>(&self, scenario: &'a Scenario) -> &'a [(f64, Change)] {
+        &scenario.changes[..scenario.changes.partition_point(|(time, _)| *time <= self.at)]
     }
 
     fn review_gains(&self, scenario: &Scenario, review: &mut Review) -> Option<Gains> {
@@ -122,10 +147,10 @@ impl ChangeFile {
             review.report("gains", Problem::new("this robot has no controller gains"));
             return None;
         };
-        let latest = self
-            .earlier(scenario)
-            .rev()
-            .find_map(|order| if let Order::Gains(gains) = order { Some(gains) } else { None });
+        let latest = self.earlier(scenario).iter().rev().find_map(|(_, change)| match change {
+            Change::Order(Order::Gains(gains)) => Some(gains),
+            _ => None,
+        });
         let mut gains = latest.unwrap_or(tunable.gains()).clone();
         self.gains.apply(&mut gains, "gains.", review);
         if let Some(failure) =
@@ -146,7 +171,7 @@ impl World {
         make: impl FnMut(Change) -> Result<(), &'static str>,
     ) -> Result<(), Error> {
         let review = &mut Review::new(&Source::new("the change", &ron_file::write(&file, "", 0)), &[]);
-        let changes = file.review(&self.scenario, review);
+        let changes = file.review(&self.scenario, &mut Changed::default(), review);
         review.finish()?;
         changes.iter().cloned().try_for_each(make).map_err(|reason| Problem::new(reason).in_file(&self.path))?;
         if let Some(impulse) = file.push {
@@ -158,5 +183,29 @@ impl World {
         all.splice(place..place, changes.into_iter().map(|change| (file.at, change)));
         self.file.changes.extend((all.len() > before).then_some(file));
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn with_changes(changes: &str) -> Result<World, Error> {
+        let text = format!(
+            "World(format: 1, bounds: (x: (0, 9), y: (0, 9)), robot: Blimp(start: (x: 2, y: 2, z: 1)),
+            goal: Reach(x: 7, y: 7, z: 1, radius: 0.5), changes: [{changes}])"
+        );
+        World::parse("changes.ron", &text)
+    }
+
+    #[test]
+    fn each_goal_meets_the_world_as_earlier_changes_left_it() {
+        let first = "(at: 1, goal: (x: 5, y: 5, z: 2)), (at: 2, obstacle: Cylinder(center: (5, 5), radius: 1))";
+        let many = "(at: 3, goal: (x: 7, y: 2)),".repeat(2_000);
+        let world = with_changes(&format!("{many}{first}")).unwrap();
+        let Some((_, Change::Order(Order::Goal(last)))) = world.scenario.changes.last() else { panic!("no goal") };
+        assert_eq!((world.scenario.changes.len(), last.position), (2_002, Vec3::new(7.0, 2.0, 2.0)));
+        let covered = with_changes(&format!("{first}, (at: 3, goal: (x: 5, y: 5))")).err().unwrap();
+        assert_eq!(covered.cause(), "the goal is inside the obstacle that was added at 2 s");
     }
 }
