@@ -50,8 +50,7 @@ impl Assets {
         let key = identity(path);
         let reading = self.meshes.remove(&key).unwrap_or_else(|| {
             let bytes = read(Path::new(""), path)?;
-            let decoded = mesh::decode(path, &bytes).map_err(Error::from);
-            Ok(decoded.map(|triangles| self.keep(path, "mesh", bytes, triangles)))
+            Ok(mesh::decode(path, &bytes).map(|triangles| self.keep(path, "mesh", bytes, triangles)))
         });
         self.meshes.insert(key, reading.clone());
         reading.map_err(placed)?
