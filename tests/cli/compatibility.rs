@@ -13,7 +13,7 @@ fn every_stored_file_still_opens() {
             opened += 1;
         }
     }
-    assert!(opened >= 21);
+    assert!(opened >= 30);
 }
 
 #[test]
