@@ -128,10 +128,9 @@ impl Robot for Hovercraft {
     }
 }
 
-fn main() {
+fn main() -> Result<(), kinobox::Error> {
     let run = std::env::args_os().nth(1).map_or(Run::new(), |folder| Run::new().out(folder));
-    match World::with_robot("hovercraft", WORLD, HOVERCRAFT, START).and_then(|world| world.run(&run)) {
-        Ok(summary) => println!("{} after {:.1} s", summary.outcome, summary.mission_s),
-        Err(error) => eprintln!("{error}"),
-    }
+    let summary = World::with_robot("hovercraft", WORLD, HOVERCRAFT, START)?.run(&run)?;
+    println!("{} after {:.1} s", summary.outcome, summary.mission_s);
+    Ok(())
 }

@@ -50,6 +50,7 @@ impl SignalDescription {
         let unit =
             unit.ok_or_else(|| refused(&format!("needs no unit, or one of {}", UNITS.map(|it| it.0)[1..].join(", "))));
         match (self.low.zip(self.high), axis) {
+            (_, Some(_)) if !is_control && self.limited => Err(refused("is limited only by the world's `bounds`")),
             (_, Some(axis)) if !is_control => Ok(Signal::position(name, axis)),
             (None, _) if !is_control && name == "heading" => Ok(Signal::heading(name).subdivided()),
             (None, _) => Err(refused("needs a `low` and a `high`")),

@@ -75,6 +75,7 @@ def test_what_the_step_raises_reaches_the_caller():
         ({"controls": [Signal("left", "N")]}, "needs a `low` and a `high`"),
         ({"controls": [Signal("left", "lbf", -1, 1)]}, "one of m, rad"),
         ({"controls": [Signal("x", "N", -1, 1)]}, "taken"),
+        ({"state": [Signal("x", "m", 0, 1, limited=True), *rover().state[1:]]}, "`bounds`"),
         ({"controls": []}, "needs a control"),
         ({"start": {"z": 1}}, "`start` has `z`"),
         ({"time_step": 0}, "above zero"),

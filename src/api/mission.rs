@@ -3,8 +3,7 @@
 use super::{Change, Report};
 use crate::executive::{Outcome, RunOptions};
 use crate::files::Error;
-use crate::geometry::Vec3;
-use crate::mission::{Frame, Observer, PlannedMission, Push, Summary};
+use crate::mission::{Frame, Observer, PlannedMission, Summary};
 use crate::record::{Recorder, Recording, RunFolder};
 use crate::world::World;
 
@@ -89,12 +88,6 @@ impl Mission {
             report.recording.frame(&Frame { time: 0.0, values, in_contingency: false });
         }
         Some(report)
-    }
-
-    /// Pushes the robot at the next step, with an impulse in N s in the world frame. The planner is not told.
-    pub fn push(&mut self, impulse: Vec3) {
-        self.world.note_push(Push { at: self.time(), impulse: impulse.into() });
-        self.mission.push(impulse);
     }
 
     /// The motion so far.

@@ -48,9 +48,9 @@ impl Tuning {
         Self { generations: generations.max(1), ..self }
     }
 
-    /// Sets how many of the world's missions check the gains, before and after. With 0 none is flown.
+    /// Sets how many of the world's missions check the gains, before and after: at most 10,000, and with 0 none.
     pub fn seeds(self, seeds: u64) -> Self {
-        Self { seeds, ..self }
+        Self { seeds: seeds.min(Tuner::MOST_SEEDS), ..self }
     }
 
     /// Sets whether to search on the world's missions, which is slower than on the trials.

@@ -44,7 +44,7 @@ pub struct Tune {
     #[arg(long)]
     missions: bool,
     /// Check the gains on the world's missions with the seeds from 1 to N; 0 flies none
-    #[arg(long, value_name = "N", default_value_t = Tuner::SEEDS, value_parser = clap::value_parser!(u64).range(0..=10_000))]
+    #[arg(long, value_name = "N", default_value_t = Tuner::SEEDS, value_parser = clap::value_parser!(u64).range(0..=Tuner::MOST_SEEDS))]
     seeds: u64,
     /// The most generations for each stage of the search
     #[arg(long, value_name = "N", default_value_t = Tuner::GENERATIONS, value_parser = clap::value_parser!(u32).range(1..=10_000))]

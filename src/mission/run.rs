@@ -2,7 +2,6 @@
 
 use super::{Change, Mission, Observer, Plant, Scenario, Summary};
 use crate::executive::{Ending, Executive, Outcome, RunOptions};
-use crate::geometry::Vec3;
 use cpu_time::ThreadTime;
 use std::sync::atomic::Ordering;
 use std::thread::ThreadId;
@@ -89,10 +88,6 @@ impl PlannedMission {
 
     pub fn plant(&self) -> &Plant {
         &self.mission.plant
-    }
-
-    pub fn push(&mut self, impulse: Vec3) {
-        self.mission.plant.push(impulse);
     }
 
     /// Has `change` made at the next step. An error gives the reason why it cannot be.

@@ -106,8 +106,10 @@ impl RunFolder {
         summary: &Summary,
     ) -> Result<(), Error> {
         let Recorder { trajectory, solution, recording } = recorder;
-        for earlier in Self::FILES.map(|name| self.path.join(name)).iter().filter(|path| path.exists()) {
-            std::fs::remove_file(earlier).map_err(|error| Problem::io("replace", earlier, &error))?;
+        // An earlier `world.ron` may be this run's input, so it stays until the new one takes its place.
+        let earlier = Self::FILES.into_iter().filter(|name| *name != "world.ron").map(|name| self.path.join(name));
+        for path in earlier.filter(|path| path.exists()) {
+            std::fs::remove_file(&path).map_err(|error| Problem::io("replace", &path, &error))?;
         }
         trajectory.finish()?;
         for (name, content) in world.resolved_files(options) {

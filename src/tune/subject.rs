@@ -54,7 +54,7 @@ impl<'a> Subject<'a> {
                 .help(format!("name a world with a {robot}, or leave out either `{robot}` or --world")),
             (Some(gains), _) => return Ok((world, gains)),
             (None, _) => Problem::new(format!("this world is for the {own}, which has no gains to tune"))
-                .help("name a world with a segway, a blimp or a manipulator"),
+                .help("name a world with a segway, a blimp, a manipulator or a URDF robot"),
         };
         Err(problem.in_file(source.path()).into())
     }

@@ -45,6 +45,7 @@ impl Comparison {
 impl Tuner<'_> {
     /// The defaults of the command and of the library.
     pub const SEEDS: u64 = 10;
+    pub const MOST_SEEDS: u64 = 10_000;
     pub const GENERATIONS: u32 = 30;
 
     pub fn evaluate(&self, given: &Gains, progress: Progress) -> Result<Comparison, Error> {

@@ -2,7 +2,7 @@
 
 use crate::hovercraft::{HOVERCRAFT, Hovercraft, START, WORLD};
 use crate::support::Sandbox;
-use kinobox::{Loader, Outcome, Run, Tuning, Vec3};
+use kinobox::{Change, Loader, Outcome, Run, Tuning, Vec3};
 
 fn loader() -> Loader {
     Loader::new().robot(HOVERCRAFT, START).unwrap()
@@ -41,7 +41,8 @@ fn a_run_with_gains_and_pushes_replays_and_repeats_from_its_folder() {
     let world = loader().set("gains.k_yaw", 5).set("time_limit", 5).parse("pond.ron", WORLD).unwrap();
     let mut mission = world.launch(&Run::new().out(sandbox.path("run"))).unwrap();
     (0..60).for_each(|_| assert_eq!(mission.step(), None));
-    mission.push(Vec3::new(0.0, 1.0, 0.0));
+    assert!(mission.change(&Change::push(Vec3::repeat(f64::NAN))).is_err());
+    mission.change(&Change::push(Vec3::new(0.0, 1.0, 0.0))).unwrap();
     let (summary, trajectory) = mission.finish().unwrap();
     assert!(summary.tracking_error_m > 0.0 && sandbox.read("run/world.ron").contains("k_yaw: 5.0"));
 

@@ -171,6 +171,8 @@ fn what_a_robot_cannot_have_is_refused_with_its_cause() {
         ("urdf_rover", "goal=Joints(positions: {\"left_wheel\": 1})", "cannot have such a goal"),
         ("door_1", "goal=Joints(positions: {\"left_wheel\": 1})", "cannot have such a goal"),
         ("urdf_multirotor", "robot.rotors=[\"rotor_0\", \"rotor_9\"]", "no link `rotor_9`"),
+        ("urdf_multirotor", "robot.rotors=[\"rotor_0\", \"rotor_0\"]", "`rotor_0` is listed twice"),
+        ("urdf_rover", "robot.wheels=[\"left_wheel\", \"left_wheel\"]", "`left_wheel` is listed twice"),
         ("urdf_arm", "lidar=(range: 3, fov_deg: 270, beams: 360)", "use `sensor_range`"),
         ("urdf_rover", "robot.kind=Multirotor", "four or more rotors"),
         ("urdf_balancer", "robot.kind=Wheeled", "tips over"),

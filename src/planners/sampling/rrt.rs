@@ -153,6 +153,7 @@ impl Planner for Rrt {
         self.axes = axes(search, |signal| signal.weight > 0.0);
         self.index = RTree::new();
         self.recent.clear();
+        self.gaining = None;
         self.untried = Agenda::new();
         self.absorb(search, 0);
         self.shooting.begin();

@@ -14,7 +14,7 @@ parameters! {
         start: Option<Vec<f64>> = None;
         pole: Option<Pole> = None;
         mass: f64 = if pole.is_some() { 2.5 } else { 0.034 }, "kg", 1e-3..=1e4;
-        inertia: f64 = if pole.is_some() { 1.2 } else { 1e-4 }, "kg m^2", 1e-9..=1e6;
+        inertia: f64 = if pole.is_some() { 1.2 * (mass / 2.5) } else { 1e-4 * (mass / 0.034) }, "kg m^2", 1e-9..=1e6;
         /// from the centre to each rotor
         arm: f64 = if pole.is_some() { 0.25 } else { 0.1 }, "m", 1e-3..=10.0;
         /// of each rotor, in multiples of half the weight without a pole

@@ -97,12 +97,7 @@ impl Design {
             (model.poses(root, &positions), Vec::from_iter(assembly.moved.iter().map(|&link| positions[link])));
         let silhouette = Silhouette::new(&model.bulk(&poses, |_| true));
         let (drive, limits, time_step) = if kind == Kind::Multirotor {
-            let named: Vec<_> = build
-                .rotors
-                .iter()
-                .map(|name| model.find_link(name))
-                .collect::<Result<_, _>>()
-                .map_err(field("robot.rotors"))?;
+            let named = find_each(&build.rotors, |name| model.find_link(name)).map_err(field("robot.rotors"))?;
             let links = if named.is_empty() { rotors::find(&model) } else { named };
             let places = Vec::from_iter(links.iter().map(|&link| model.links[link].inertia.moved(&poses[link]).center));
             let (rotors, limits) = Rotors::new(links, &places, (assembly.mechanism.inertias[0], &silhouette), build)?;
@@ -247,12 +242,20 @@ impl Design {
     }
 }
 
+fn find_each<T>(names: &[String], find: impl Fn(&str) -> Result<T, Problem>) -> Result<Vec<T>, Problem> {
+    let once = |(index, name): (usize, &String)| match names[..index].contains(name) {
+        true => Err(Problem::new(format!("`{name}` is listed twice"))),
+        false => find(name),
+    };
+    names.iter().enumerate().map(once).collect()
+}
+
 fn driven_wheels(model: &Model, poses: &[Pose], kind: Kind, build: &Build) -> Result<Vec<Wheel>, Fault> {
-    let named = |name: &String| {
+    let named = |name: &str| {
         let not_round = || Problem::new(format!("`{name}` does not turn a round collision shape about a level axis"));
         wheels::as_wheel(model, poses, model.find_joint(name)?).ok_or_else(not_round)
     };
-    let named: Vec<_> = build.wheels.iter().map(named).collect::<Result<_, _>>().map_err(field("robot.wheels"))?;
+    let named = find_each(&build.wheels, named).map_err(field("robot.wheels"))?;
     let wheels = if named.is_empty() { wheels::find(model, poses) } else { named };
     let frame = (!wheels.is_empty()).then(|| wheels::base_frame(&wheels).inverse());
     let places = Vec::from_iter(
