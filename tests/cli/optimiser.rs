@@ -45,3 +45,19 @@ fn a_long_detour_is_found() {
         assert!(summary["outcome"] == "reached" && sandbox.column("y").iter().any(|y| *y > 8.0), "{summary}");
     }
 }
+
+/// Driving only forwards, the trailer ends a few millimetres askew. With a loop to straighten it, it takes 15 s.
+#[test]
+fn a_trailer_that_just_misses_an_exact_goal_loses_little_time() {
+    let sandbox = Sandbox::new();
+    let walls = "{type: box, center: [1, 0.5], size: [2, 1]}, {type: box, center: [1, 2.1], size: [2, 1]}";
+    let robot = "{type: car1_v0, start: [1, 1.3, 0, 0], goal: [2.95, 2.06, 1.55, 1.55]}";
+    let text = format!("environment:\n  min: [0, 0]\n  max: [4, 4]\n  obstacles: [{walls}]\nrobots: [{robot}]\n");
+    sandbox.write("gate.yaml", text);
+    let exact = ["executive.margin=0.03", "goal.radius=0.0003", "goal.tolerance_deg=0.01", "planner.ilqr.attempts=3"];
+    for seed in ["1", "2", "3", "4"] {
+        let flags = Vec::from_iter(exact.iter().flat_map(|it| ["--set", it]).chain(["--seed", seed]));
+        let summary = sandbox.run("gate.yaml", &flags);
+        assert!(summary["outcome"] == "reached" && summary["mission_s"].as_f64() < Some(7.5), "{summary}");
+    }
+}

@@ -11,6 +11,7 @@ mod explore;
 mod problem;
 mod quadratic;
 mod refine;
+mod shunt;
 mod sketch;
 mod solver;
 mod ways;
@@ -123,7 +124,7 @@ impl Planner for Optimizer {
             }
             Some(Err(Some(worst))) => {
                 self.stuck += 1;
-                self.ways.shun(self.problem.place(&worst));
+                self.ways.shun(&self.problem, &worst);
             }
             _ => {}
         }

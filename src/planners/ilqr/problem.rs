@@ -127,12 +127,10 @@ impl Problem {
         vector
     }
 
-    /// Where in the world the robot is, or the last part of a fixed one.
+    /// Where in the world the robot's reference point is.
     pub fn place(&self, state: &StateVector) -> Vec3 {
         if self.coordinates.positions == 0 {
-            let mut parts = Vec::new();
-            self.equations.outline_at(state, &mut parts);
-            return parts.last().map_or(self.origin, |part| part.core()[0].push(self.origin.z));
+            return self.equations.position_at(state);
         }
         self.origin + Vec3::from_fn(|axis, _| if axis < self.coordinates.positions { state[axis] } else { 0.0 })
     }

@@ -1,8 +1,8 @@
 //! From a guess to a quick trajectory that obeys the equations and ends in the goal, in whole time steps.
 
-use super::cost;
 use super::problem::{Problem, Trajectory};
 use super::solver::{self, Stage};
+use super::{cost, shunt};
 use crate::planners::{ROOT, Search};
 use crate::robots::StateVector;
 
@@ -29,6 +29,8 @@ const HOPELESS: f64 = 0.3;
 const SPARE_KNOTS: usize = 4;
 /// Whole time steps may need more time than free ones. These many knots are tried, for each so many.
 const MORE_KNOTS: ([usize; 7], usize) = ([0, 1, 2, 4, 8, 16, 32], 300);
+/// From this many more, the time goes to a shunt if the robot can make one. Driving slower would not get it there.
+const SHUNT_FROM: usize = 4;
 /// An unstable robot turns the least gap into a great saving of time, so its gaps are made dearer still.
 const STIFFENING: [(f64, f64); 2] = [(3e3, 1e5), (9e3, 1e6)];
 
@@ -60,9 +62,9 @@ pub fn refine(
         // A gap lets wheels slide sideways instead of shunting, so a robot that rolls has them only while it must.
         let slides = !problem.rolls || start == Start::Rough && index <= SOFT_STAGES;
         let gaps = if slides { gaps } else { f64::INFINITY };
-        let stride = if index + 1 < schedule.len() { coarse } else { fine };
+        let (stride, aim) = if index + 1 < schedule.len() { (coarse, 1.0) } else { (fine, last_aim(problem)) };
         trajectory = trajectory.resampled(knots_in(&trajectory, stride) + std::mem::take(&mut spare_knots));
-        let stage = Stage { stride, penalties, gaps, haste, iterations: 80, worth: 2e-4 };
+        let stage = Stage { stride, penalties, gaps, haste, aim, iterations: 80, worth: 2e-4 };
         let violation = improve(search, problem, stage, &mut trajectory);
         // The softer the penalties, the more a later stage may still gain.
         if is_hasty && trajectory.seconds() > to_beat * (1.0 + 0.5 / penalties + (1.0 - haste) / 5.0)
@@ -71,28 +73,37 @@ pub fn refine(
             return Err(None);
         }
         if index >= SOFT_STAGES && violation > HOPELESS * trajectory.seconds() / problem.cell_seconds {
-            return Err(Some(worst(problem, &trajectory)));
+            return Err(Some(trajectory.states[cost::worst(problem, &trajectory.states)]));
         }
     }
     for (penalties, gaps) in STIFFENING.into_iter().filter(|_| !problem.rolls) {
         trajectory = trajectory.resampled(knots_in(&trajectory, fine));
-        let stage = Stage { stride: fine, penalties, gaps, haste: 1.0, iterations: 40, worth: 2e-4 };
+        let stage = Stage { stride: fine, penalties, gaps, haste: 1.0, aim: 1.0, iterations: 40, worth: 2e-4 };
         improve(search, problem, stage, &mut trajectory);
     }
     let fewest = knots_in(&trajectory, 1);
-    let counts = MORE_KNOTS.0.into_iter().map(|more| fewest + more * fewest.div_ceil(MORE_KNOTS.1));
-    let mut counts = counts.take_while(|&count| (count as f64 + 0.5) * problem.knot_seconds < to_beat);
-    counts.find_map(|count| finish(search, problem, &mut trajectory, count)).ok_or(None)
+    for more in MORE_KNOTS.0 {
+        let count = fewest + more * fewest.div_ceil(MORE_KNOTS.1);
+        if (count as f64 + 0.5) * problem.knot_seconds >= to_beat {
+            break;
+        }
+        let spare = (count - fewest) as f64 * problem.knot_seconds;
+        let may_shunt = problem.rolls && more >= SHUNT_FROM;
+        let mut shunted = may_shunt.then(|| shunt::add(problem, &trajectory, spare, search.random)).flatten();
+        if let Some(legal) = finish(search, problem, shunted.as_mut().unwrap_or(&mut trajectory), count) {
+            return Ok(legal);
+        }
+    }
+    Err(None)
+}
+
+/// A robot that rolls cannot mend a small sideways miss in its last steps, so its path is shaped for an exact end.
+fn last_aim(problem: &Problem) -> f64 {
+    if problem.rolls { cost::exact_aim(problem) } else { 1.0 }
 }
 
 fn improve(search: &mut Search, problem: &Problem, stage: Stage, trajectory: &mut Trajectory) -> f64 {
     solver::improve(problem, stage, trajectory, &mut |trial| charge(search, problem, stage.stride, trial))
-}
-
-fn worst(problem: &Problem, trajectory: &Trajectory) -> StateVector {
-    let squares = cost::squares(problem, &trajectory.states);
-    let worst = trajectory.states.iter().zip(squares).max_by(|a, b| a.1.total_cmp(&b.1));
-    worst.map_or(problem.start, |(state, _)| *state)
 }
 
 /// Makes a legal trajectory of `count` knots, each of a whole number of time steps, if there is one near `shaped`.
@@ -102,7 +113,8 @@ fn finish(search: &mut Search, problem: &Problem, shaped: &mut Trajectory, count
     const NEARLY: f64 = 0.01;
     let mut trajectory = shaped.resampled(count);
     trajectory.knots.iter_mut().for_each(|knot| knot.seconds = problem.knot_seconds);
-    let mut stage = Stage { stride: 1, penalties: 1e3, gaps: 1e4, haste: 0.0, iterations: 25, worth: 0.05 };
+    let mut stage =
+        Stage { stride: 1, penalties: 1e3, gaps: 1e4, haste: 0.0, aim: last_aim(problem), iterations: 25, worth: 0.05 };
     if problem.rolls {
         (stage.iterations, stage.worth) = (100, 2e-4);
     } else {

@@ -21,6 +21,8 @@ pub struct Stage {
     pub penalties: f64,
     pub gaps: f64,
     pub haste: f64,
+    /// The weight on the miss at the end, among the penalties.
+    pub aim: f64,
     /// The most iterations, and the share of the cost that one has to gain.
     pub iterations: u32,
     pub worth: f64,
@@ -164,7 +166,9 @@ impl<const N: usize, const M: usize> Ilqr<'_, N, M> {
 
     fn violation(&self, Iterate { trajectory, gaps }: &Iterate<N>) -> f64 {
         let mut squares = 0.0;
-        cost::residuals(self.problem, &trajectory.states, false, |_, residual, _| squares += residual * residual);
+        cost::residuals(self.problem, &trajectory.states, self.stage.aim, false, |_, residual, _| {
+            squares += residual * residual
+        });
         let gaps: SVector<f64, N> = gaps.iter().map(|gap| gap.component_mul(gap)).sum();
         (self.stage.penalties * squares + if self.has_gaps() { self.gap_weights().dot(&gaps) } else { 0.0 }) / 2.0
     }
@@ -177,7 +181,7 @@ impl<const N: usize, const M: usize> Ilqr<'_, N, M> {
 
     fn quadratics(&self, states: &[StateVector]) -> Vec<Quadratic<N>> {
         let mut quadratics: Vec<Quadratic<N>> = vec![(SVector::zeros(), SMatrix::zeros()); states.len()];
-        cost::residuals(self.problem, states, true, |index, residual, slope| {
+        cost::residuals(self.problem, states, self.stage.aim, true, |index, residual, slope| {
             let (slope, (gradient, hessian)) = (head::<N>(slope), &mut quadratics[index]);
             *gradient += slope * (self.stage.penalties * residual);
             *hessian += slope * self.stage.penalties * slope.transpose();

@@ -4,7 +4,7 @@ use super::problem::Problem;
 use crate::geometry::{Bounds, Scene, Vec3};
 use crate::navigation::{Navigation, Passage};
 use crate::planners::Search;
-use crate::robots::Random;
+use crate::robots::{Random, StateVector};
 
 pub struct Ways {
     /// Absent for a robot that is fixed in place. The second shuns the places where attempts got stuck.
@@ -40,9 +40,16 @@ impl Ways {
         self.functions.as_ref().map_or(0.0, |[plain, _]| plain.value(place))
     }
 
-    pub fn shun(&mut self, place: Vec3) {
+    /// Makes the place of `state` dear, unless every way has to pass it.
+    pub fn shun(&mut self, problem: &Problem, state: &StateVector) {
         const PENALTY: f64 = 10.0;
-        self.functions.iter_mut().for_each(|[_, wary]| wary.learn(place, PENALTY));
+        /// In cells, from the start or the goal.
+        const UNAVOIDABLE: f64 = 2.0;
+        let place = problem.place(state);
+        let is_far = |end| (problem.place(end) - place).norm() > UNAVOIDABLE * problem.coordinates.cell;
+        if let Some([_, wary]) = self.functions.as_mut().filter(|_| is_far(&problem.start) && is_far(&problem.goal)) {
+            wary.learn(place, PENALTY);
+        }
     }
 
     /// Points from the start to the goal. The first attempt gets the shortest way, and others may begin with a detour.

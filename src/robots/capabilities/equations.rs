@@ -1,6 +1,6 @@
 //! What a robot that is integrated from equations can offer the planners that need more than a simulator.
 
-use crate::geometry::Part;
+use crate::geometry::{Part, Vec3};
 use crate::robots::{Action, Goal, State};
 
 /// The robot's position first, if it has one, then whatever else it has, then zeros. Angles are not wrapped.
@@ -42,6 +42,9 @@ pub trait Equations: Send + Sync {
 
     /// Appends the outline, as the robot does. Its parts are upright polygons, or balls.
     fn outline_at(&self, state: &StateVector, parts: &mut Vec<Part>);
+
+    /// The reference point, as the robot gives it.
+    fn position_at(&self, state: &StateVector) -> Vec3;
 
     fn vector(&self, state: &State) -> StateVector;
 

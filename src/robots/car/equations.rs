@@ -1,7 +1,7 @@
 //! The car as the trajectory optimiser sees it.
 
 use super::{Action, Car, Model, State};
-use crate::geometry::Part;
+use crate::geometry::{Part, Vec3};
 use crate::robots::{self, ControlVector, Coordinates, Equations, Goal, Robot, StateVector, padded};
 use nalgebra::Vector6;
 
@@ -69,6 +69,10 @@ impl Equations for Car {
 
     fn outline_at(&self, state: &StateVector, parts: &mut Vec<Part>) {
         self.outline(&State::of(&state.fixed_rows::<6>(0).into()), parts);
+    }
+
+    fn position_at(&self, state: &StateVector) -> Vec3 {
+        self.position(&State::of(&state.fixed_rows::<6>(0).into()))
     }
 
     fn vector(&self, state: &robots::State) -> StateVector {

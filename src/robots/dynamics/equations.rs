@@ -1,7 +1,7 @@
 //! A model as the trajectory optimiser sees it. All of it follows from the signals.
 
 use super::{Command, Modelled};
-use crate::geometry::Part;
+use crate::geometry::{Part, Vec3};
 use crate::robots::{Action, Column, ControlVector, Coordinates, Equations, Goal, GoalKind, Span, State, StateVector};
 use crate::robots::{Unit, padded};
 
@@ -68,6 +68,10 @@ impl Equations for Modelled {
 
     fn outline_at(&self, state: &StateVector, parts: &mut Vec<Part>) {
         self.model.outline(state.as_slice(), parts);
+    }
+
+    fn position_at(&self, state: &StateVector) -> Vec3 {
+        self.model.position(state.as_slice())
     }
 
     fn vector(&self, state: &State) -> StateVector {
