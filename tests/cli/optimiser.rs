@@ -58,6 +58,6 @@ fn a_trailer_that_just_misses_an_exact_goal_loses_little_time() {
     for seed in ["1", "2", "3", "4"] {
         let flags = Vec::from_iter(exact.iter().flat_map(|it| ["--set", it]).chain(["--seed", seed]));
         let summary = sandbox.run("gate.yaml", &flags);
-        assert!(summary["outcome"] == "reached" && summary["mission_s"].as_f64() < Some(7.5), "{summary}");
+        assert!(summary["outcome"] == "reached" && summary["mission_s"].as_f64() < Some(7.0), "{summary}");
     }
 }
