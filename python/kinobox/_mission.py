@@ -71,24 +71,34 @@ class Mission(Changeable):
         self._mission, self._bridge, self._names = mission, bridge, world.state_names()
         self.time_step: float = world.time_step()
         self._result: Result | None = None
+        self._last_state: list[float] | None = None
+        self._steps_owed = 0.0
 
     def step(self, seconds: float | None = None) -> str | None:
-        """Goes on by one time step, or by so many seconds. Returns the outcome once the mission has ended."""
+        """Goes on by one time step, or by so many seconds. Returns the outcome once the mission has ended.
+
+        Seconds are rounded to whole steps, and the difference is carried over to the next call.
+        """
         if seconds is not None and not 0 <= number(seconds, "seconds") < 1e12:
             raise Error(f"`seconds` must be a finite number from 0 up, but is {seconds}")
-        outcome = self._mission.step(1 if seconds is None else max(round(float(seconds) / self.time_step), 0))
+        if self._result is not None:
+            return str(self._result.summary["outcome"])
+        self._steps_owed += 1 if seconds is None else float(seconds) / self.time_step
+        steps = 1 if seconds is None else max(round(self._steps_owed), 0)
+        self._steps_owed -= steps
+        outcome = self._mission.step(steps)
         self._bridge.check()
         return outcome
 
     @property
     def time(self) -> float:
         """The simulated seconds since launch."""
-        return self._mission.time()
+        return self._mission.time() if self._result is None else float(self._result.trajectory["t"][-1])
 
     @property
     def state(self) -> dict[str, float]:
         """The robot's true state, by column name."""
-        return dict(zip(self._names, self._mission.state(), strict=True))
+        return dict(zip(self._names, self._last_state or self._mission.state(), strict=True))
 
     def push(self, x: float = 0.0, y: float = 0.0, z: float = 0.0) -> None:
         """Pushes the robot, with an impulse in N s in the world frame. The planner is not told."""
@@ -114,6 +124,6 @@ class Mission(Changeable):
         if self._result is None:
             self._mission.step(_TO_THE_END)
             self._bridge.check()
-            self._result = Result(self._mission)
+            self._result, self._last_state = Result(self._mission), self._mission.state()
             self._mission.close()
         return self._result

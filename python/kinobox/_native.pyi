@@ -28,7 +28,11 @@ class Error(Exception): ...
 @final
 class Robot:
     def __new__(
-        cls, robot: object, start: list[float], step: Callable[[list[float], list[float]], list[float] | None]
+        cls,
+        robot: object,
+        start: list[float],
+        step: Callable[[list[float], list[float]], list[float]],
+        failures: list[BaseException],
     ) -> Robot: ...
 
 @final

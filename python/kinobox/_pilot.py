@@ -57,7 +57,7 @@ class Pilot(Changeable):
 
     @property
     def failure(self) -> str | None:
-        """Why no more plans will come, if the planner has given up. The pilot then brings the robot to rest."""
+        """Why the robot will not arrive, if the planner has given up or an offline plan has missed the goal."""
         return self._pilot.failure()
 
     @property

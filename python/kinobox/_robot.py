@@ -63,23 +63,21 @@ class Bridge:
             raise Error(f"the name `{twice[0]}` is taken by another column of the trajectory")
         if unknown := [name for name in robot.start if name not in names]:
             raise Error(f"`start` has `{unknown[0]}`, but the state has only {', '.join(names)}")
-        failures, users_step = self._failures, robot.step
+        users_step = robot.step
 
-        def step(state: list[float], controls: list[float]) -> list[float] | None:
-            if failures:
-                return None
-            try:
-                after = list(map(float, users_step(state, controls)))
-                if len(after) != len(names):
-                    raise Error(f"`step` returned {len(after)} numbers, but the state has {len(names)}")
-            except BaseException as failure:
-                failures.append(failure)
-                return None
+        def step(state: list[float], controls: list[float]) -> list[float]:
+            after = list(map(float, users_step(state, controls)))
+            if len(after) != len(names):
+                raise Error(f"`step` returned {len(after)} numbers, but the state has {len(names)}")
             return after
 
         start = [number(robot.start.get(signal.name, signal.rest), signal.name) for signal in robot.state]
         with self.checked():
-            return _native.Robot(robot, start, step)
+            return _native.Robot(robot, start, step, self._failures)
+
+    @property
+    def has_failed(self) -> bool:
+        return bool(self._failures)
 
     def check(self) -> None:
         if self._failures:

@@ -49,11 +49,22 @@ class World:
         gains: StrPath | None,
         robot: Robot | None,
     ) -> None:
-        self._bridge = Bridge(robot)
-        with self._bridge.checked():
-            self._world = read(_loader(set, gains, self._bridge))
+        self._recipe = read, dict(set) if isinstance(set, Mapping) else set, gains, robot
+        self._load()
         for warning in self._world.warnings():
             warnings.warn(warning, stacklevel=3)
+
+    def _load(self) -> None:
+        read, overrides, gains, robot = self._recipe
+        bridge = Bridge(robot)
+        with bridge.checked():
+            self._world = read(_loader(overrides, gains, bridge))
+        self._bridge = bridge
+
+    def _recover(self) -> None:
+        """What was learnt of a Python robot while its `step` failed is worthless, so the world is read again."""
+        if self._bridge.has_failed:
+            self._load()
 
     @classmethod
     def load(
@@ -138,12 +149,14 @@ class World:
         out: StrPath | None = None,
     ) -> Mission:
         """Starts the mission that `run` would run, for you to step."""
+        self._recover()
         with self._bridge.checked():
             mission = self._world.launch(_choices(seed, planner, offline, realtime, report, out))
         return Mission(mission, self._world, self._bridge)
 
     def pilot(self, seed: int | None = None, *, planner: str | None = None, realtime: bool = False) -> Pilot:
         """A pilot for a robot at this world's start. Unless it is `realtime`, it waits for its planner each period."""
+        self._recover()
         with self._bridge.checked():
             pilot = self._world.pilot(_choices(seed, planner, False, realtime, False, None))
         return Pilot(pilot, self._world, self._bridge)

@@ -39,7 +39,7 @@ class Env(gymnasium.Env[Observation, Action]):
         self.world = world if isinstance(world, World) else World.load(world, set=set)
         self.shield, self.render_mode = bool(shield), render_mode
         self._low, self._high = np.array(list(self.world.controls.values())).T
-        self._episode = self.world._world.episode(0, False)
+        self._begin(0, shield=False)
         self._distance = math.inf
         self.dt: float = self._episode.duration()
         self.action_space = gymnasium.spaces.Box(-1.0, 1.0, self._low.shape, np.float32)
@@ -49,7 +49,7 @@ class Env(gymnasium.Env[Observation, Action]):
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Observation, dict[str, Any]]:
         super().reset(seed=seed)
-        self._episode = self.world._world.episode(int(self.np_random.integers(2**63)), self.shield)
+        self._begin(int(self.np_random.integers(2**63)), self.shield)
         observation, info = self._observe()
         self._distance = info["distance"]
         return observation, info
@@ -66,9 +66,13 @@ class Env(gymnasium.Env[Observation, Action]):
             self._distance = info["distance"]
         return observation, reward, outcome in _FINAL_REWARDS, outcome == "timeout", {**info, "outcome": outcome}
 
+    def _begin(self, seed: int, shield: bool) -> None:
+        self.world._recover()
+        self._episode, self._bridge = self.world._world.episode(seed, shield), self.world._bridge
+
     def _observe(self) -> tuple[Observation, dict[str, Any]]:
         values, info = self._episode.observe()
-        self.world._bridge.check()
+        self._bridge.check()
         return np.nan_to_num(values), info
 
 

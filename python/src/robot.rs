@@ -3,6 +3,7 @@
 use crate::calls::{Error, interruptible};
 use kinobox::{Dynamics, Profile, Signal, Unit};
 use pyo3::prelude::*;
+use pyo3::types::PyList;
 use std::collections::BTreeSet;
 use std::sync::Mutex;
 
@@ -76,9 +77,15 @@ pub struct Robot {
 
 #[pymethods]
 impl Robot {
-    /// `step` returns `None` once it has failed. The state then counts as diverged, which no plan goes through.
+    /// What `step` raises is added to `failures`. From then on the state counts as diverged, which no plan goes through.
     #[new]
-    fn new(py: Python<'_>, robot: Description, start: Vec<f64>, step: Py<PyAny>) -> PyResult<Self> {
+    fn new(
+        py: Python<'_>,
+        robot: Description,
+        start: Vec<f64>,
+        step: Py<PyAny>,
+        failures: Py<PyList>,
+    ) -> PyResult<Self> {
         let mut profile = Profile::new(intern(&robot.name), robot.time_step, robot.radius, robot.speed);
         profile.flies = robot.state.iter().any(|signal| signal.name == "z");
         profile.heights = robot.height.map_or(profile.heights, |height| (height, height));
@@ -88,7 +95,12 @@ impl Robot {
         let (signals, rest) =
             (signals.collect::<PyResult<Vec<_>>>()?, Vec::from_iter(robot.state.iter().map(|it| it.rest)));
         let step = move |state: &mut [f64], control: &[f64]| {
-            let next = Python::try_attach(|py| step.call1(py, (&*state, control)).ok()?.extract::<Vec<f64>>(py).ok());
+            // Caught here, since Ctrl-C can strike before any `try` in Python has begun.
+            let next = Python::try_attach(|py| {
+                let failures = failures.bind(py);
+                let next = failures.is_empty().then(|| step.call1(py, (&*state, control))?.extract::<Vec<f64>>(py))?;
+                next.map_err(|failure| failures.append(failure.into_value(py))).ok()
+            });
             match next.flatten().filter(|next| next.len() == state.len()) {
                 Some(next) => state.copy_from_slice(&next),
                 None => state.fill(f64::NAN),

@@ -50,6 +50,7 @@ def episodes(count, name, overrides, size, shield):
     ("name", "overrides", "size", "share"),
     [
         ("door_1", CELL, 1, 1),
+        ("door_1", {**CELL, "disturbance.mass_scale": 1.15, "time_limit": 4}, 1, 0.1),
         ("blimp_window", {"time_limit": 30}, 1, 0.05),
         # Of full efforts on ten joints, not one would be let through.
         ("arm_grasp", {"time_limit": 3}, 0.01, 0.05),

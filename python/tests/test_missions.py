@@ -57,6 +57,19 @@ def test_a_refused_change_changes_nothing(change, message):
     assert mission.finish().summary["path_m"] == world.run().summary["path_m"]
 
 
-def test_an_offline_plan_takes_no_new_goal():
+def test_an_offline_plan_takes_no_new_goal_or_obstacle():
+    mission = World.load("door_1").launch(offline=True)
     with pytest.raises(kinobox.Error, match="replans"):
-        World.load("door_1").launch(offline=True).move_goal(3, 3)
+        mission.move_goal(3, 3)
+    with pytest.raises(kinobox.Error, match="replans"):
+        mission.add_obstacle("Cylinder(center: (5, 3), radius: 0.2)")
+
+
+def test_seconds_that_are_no_whole_steps_add_up_and_the_end_stays_readable():
+    mission = World.load("door_1").launch()
+    for seconds in [1 / 60] * 60 + [0.004] * 250:
+        mission.step(seconds)
+    assert mission.time == pytest.approx(2)
+    result = mission.finish()
+    assert (mission.step(), mission.time) == ("reached", result.summary["mission_s"])
+    assert mission.state["x"] == result.trajectory["x"][-1]

@@ -81,6 +81,16 @@ def test_a_real_time_pilot_keeps_the_robot_safe_however_late_its_plans_are():
     assert drive(robot, pilot, 10)[0]
 
 
+def test_it_says_when_an_offline_plan_has_missed():
+    world = World.load("car_park")
+    pilot, stalled = world.pilot(), world.launch(planner="none").state
+    pilot.control(stalled)
+    assert pilot.failure is None
+    for _ in range(round(90 / pilot.time_step)):
+        pilot.control(stalled)
+    assert "missed the goal" in pilot.failure and not pilot.arrived
+
+
 def test_a_bad_state_is_refused():
     robot, pilot = start()
     for state, message in [({"x": 1}, "has no 'y'"), (robot.state() | {"tilt": math.nan}, "`tilt` must be a finite")]:

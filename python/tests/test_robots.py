@@ -57,14 +57,19 @@ def test_a_step_function_and_a_resting_state_are_planned_for(robot, seconds):
     assert kinobox.replay("run", robot=robot)["identical"]
 
 
-def test_what_the_step_raises_reaches_the_caller():
-    def step(state, controls):
-        if state[0] > 3:
-            raise ZeroDivisionError("too far")
-        return rover().step(state, controls)
+@pytest.mark.parametrize("failure", [ZeroDivisionError, KeyboardInterrupt])
+def test_what_the_step_raises_reaches_the_caller_once(failure):
+    pending, usual = [failure("too far")], rover().step
 
-    with pytest.raises(ZeroDivisionError, match="too far"):
-        World.parse(WALL, robot=replace(rover(), step=step), set={"planner.guided": False}).run()
+    def step(state, controls):
+        if state[0] > 3 and pending:
+            raise pending.pop()
+        return usual(state, controls)
+
+    world = World.parse(WALL, robot=replace(rover(), step=step), set={"planner.guided": False, "time_limit": 5})
+    with pytest.raises(failure, match="too far"):
+        world.run()
+    assert world.run().summary["outcome"] in ("reached", "timeout")
 
 
 @pytest.mark.parametrize(

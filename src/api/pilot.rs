@@ -108,9 +108,10 @@ impl Pilot {
         self.mission.executive.in_contingency()
     }
 
-    /// Why no more plans will come, if the planner has given up. The pilot then brings the robot to rest.
+    /// Why the robot will not arrive, if the planner has given up or an offline plan has missed the goal. The pilot then
+    /// brings the robot to rest.
     pub fn failure(&self) -> Option<String> {
-        self.mission.executive.failure().map(|(_, cause)| cause.clone())
+        self.mission.failure()
     }
 
     /// How the robot seems to differ from its model.
@@ -135,7 +136,10 @@ pub(super) fn check_numbers<'a>(names: impl Iterator<Item = &'a str> + Clone, va
         return Err(problem.help(format!("give {}", Vec::from_iter(names).join(", "))).into());
     }
     match names.zip(values).find(|(_, value)| value.is_nan() || value.abs() > LARGEST) {
-        Some((name, value)) => Err(Problem::new(format!("`{name}` must be a finite number, but is {value:e}")).into()),
+        Some((name, value)) => {
+            Err(Problem::new(format!("`{name}` must be a finite number within {LARGEST:e} of zero, but is {value:e}"))
+                .into())
+        }
         None => Ok(()),
     }
 }

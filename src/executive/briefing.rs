@@ -39,6 +39,11 @@ impl RunOptions {
     pub fn new(seed: u64, planner: PlannerKind, offline: bool) -> Self {
         Self { seed, planner, offline, tracing: false, clock: Arc::new(SimulatedClock), interrupt: Arc::default() }
     }
+
+    /// Whether a planner is at work while the robot moves.
+    pub fn replans(&self) -> bool {
+        !self.offline && self.planner != PlannerKind::None
+    }
 }
 
 /// The `executive` section of a world.

@@ -115,7 +115,7 @@ impl Executive {
         self.refusal = self.giving_up.replace(strayed);
     }
 
-    /// Whether new plans can still come, which a new goal or new gains need.
+    /// Whether new plans can still come, which a new goal, obstacle or gains need.
     pub fn replans(&self) -> bool {
         self.worker.is_some()
     }

@@ -8,6 +8,10 @@ use super::{Briefing, Observation, Order, Pilot, RunOptions, Substitute, Survey}
 use crate::planners::{PlannerKind, Rest};
 use crate::robots::{Control, Profile, State};
 
+/// A policy can go to the very edge of what the model can stop from. A robot that differs from its model is kept this
+/// many strides short of that edge.
+const SPARE_STRIDES: u64 = 2;
+
 pub struct Shield {
     /// If not, every control passes.
     is_on: bool,
@@ -48,7 +52,8 @@ impl Shield {
         self.replanner.look_from(step, (state, snapshot), flaws, news);
         if self.is_on {
             self.replanner.problem.may_rest_in_lanes = self.fallback.plan.rest != Some(Rest::ForEver);
-            let rest = self.replanner.vet(&self.wanted, self.profile.stride());
+            let spare = if self.estimator.flaws().is_some() { SPARE_STRIDES * self.profile.stride() } else { 0 };
+            let rest = self.replanner.vet(&self.wanted, self.profile.stride(), spare);
             self.passes = rest.is_some();
             if self.passes {
                 self.fallback = Playback::stopping(self.replanner.problem.robot.clone(), rest);

@@ -71,9 +71,12 @@ impl Scan {
             self.origin.xy() + self.beam(index) * length
         };
         let mut ring = simplified(&Vec::from_iter((0..self.lengths.len()).map(corner)), tolerance);
-        let sees_all_round = self.spacing * self.lengths.len() as f64 > TAU;
-        ring.extend((!sees_all_round).then_some(self.origin.xy()));
+        ring.extend((!self.sees_all_round()).then_some(self.origin.xy()));
         ring
+    }
+
+    pub fn sees_all_round(&self) -> bool {
+        self.spacing * self.lengths.len() as f64 > TAU
     }
 
     /// The surfaces that were hit, as lines through hits that are less than `joined` apart.

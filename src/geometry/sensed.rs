@@ -13,6 +13,8 @@ use std::ops::ControlFlow;
 #[derive(Clone, Debug)]
 pub struct Sensed {
     range: f64,
+    /// Whether the sensor has a blind side, so that backing up shows no new ground.
+    pub is_blind_behind: bool,
     /// Counter-clockwise round the ground, and clockwise round its holes.
     rings: Vec<Vec<[f64; 2]>>,
     sides: RTree<Line<[f64; 2]>>,
@@ -20,7 +22,7 @@ pub struct Sensed {
 
 impl Sensed {
     pub fn new(range: f64) -> Self {
-        Self { range, rings: Vec::new(), sides: RTree::new() }
+        Self { range, is_blind_behind: false, rings: Vec::new(), sides: RTree::new() }
     }
 
     pub fn range(&self) -> f64 {

@@ -74,6 +74,13 @@ impl OutsideMission {
         control
     }
 
+    /// Why the robot will not arrive, once that is known. An offline plan is known to have missed when the robot has
+    /// settled after it.
+    pub fn failure(&self) -> Option<String> {
+        let has_settled = !self.has_arrived && self.last.as_ref().is_some_and(|last| self.executive.has_settled(last));
+        self.executive.failure().cloned().or_else(|| self.executive.gives_up(has_settled)).map(|(_, cause)| cause)
+    }
+
     /// Makes the changes that are due, and moves on by a step.
     fn observe(&mut self, state: State, strangers: &[Vec2]) -> Observation {
         let step = self.step;

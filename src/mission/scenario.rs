@@ -6,7 +6,7 @@ use super::{Change, Stop};
 use crate::executive::{Briefing, ExecutiveSettings, RunOptions};
 use crate::geometry::{Obstacle, Scene};
 use crate::navigation::NavigationSettings;
-use crate::planners::{PlannerKind, PlannerSettings};
+use crate::planners::PlannerSettings;
 use crate::robots::{Goal, ModelError, Placed};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
@@ -42,11 +42,10 @@ impl Scenario {
 
     /// An error gives the reason why its changes cannot be made under these options.
     pub fn suits(&self, options: &RunOptions) -> Result<(), String> {
-        let replans = !options.offline && options.planner != PlannerKind::None;
         if options.offline && self.stops.len() * self.laps as usize > 1 {
             return Err("only a robot that replans can make a `Tour`; use `--planner pdst` without `--offline`".into());
         }
-        match replans || !self.changes.iter().any(|(_, change)| change.needs_replanning()) {
+        match options.replans() || !self.changes.iter().any(|(_, change)| change.needs_replanning()) {
             true => Ok(()),
             false => Err(format!("{}; use `--planner pdst` without `--offline`", Change::NEEDS_REPLANNING)),
         }

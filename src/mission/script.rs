@@ -19,10 +19,10 @@ pub enum Change {
 }
 
 impl Change {
-    pub const NEEDS_REPLANNING: &str = "only a robot that replans can take a new goal or new gains on the way";
+    pub const NEEDS_REPLANNING: &str = "only a robot that replans can take a new goal, obstacle or gains on the way";
 
     pub fn needs_replanning(&self) -> bool {
-        matches!(self, Self::Order(Order::Goal(_) | Order::Gains(_)))
+        matches!(self, Self::Order(Order::Goal(_) | Order::Obstacle(_) | Order::Gains(_)))
     }
 }
 

@@ -160,7 +160,10 @@ pub fn read_run(folder: &Path, robot: Option<Placed>) -> Result<(Summary, World)
     let path = folder.join("world.ron");
     if robot.is_none() && Source::read(&path).is_ok_and(|world| ron_spans::find(world.text(), &["robot"]).1 == 0) {
         let problem = Problem::new(format!("a program brought its own {} to this run", summary.robot));
-        return Err(problem.help("that program can replay it with `Loader::replay`").in_file(folder).into());
+        return Err(problem
+            .help("that program can replay it with `Loader::replay`, or in Python with `replay(folder, robot=...)`")
+            .in_file(folder)
+            .into());
     }
     // An old run must still open if this version would refuse its gains.
     let options = LoadOptions { any_gains: true, robot, ..LoadOptions::default() };

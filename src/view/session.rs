@@ -5,6 +5,7 @@
 
 use super::live::LiveMission;
 use crate::files::{Error, Problem, Source, write_atomically};
+use crate::mission::Change;
 use crate::planners::PlannerKind;
 use crate::record::RunFolder;
 use crate::robots::GoalKind;
@@ -193,6 +194,9 @@ impl Session {
             Command::Push { impulse } => {
                 self.live.change(ChangeFile { push: Some(impulse), ..ChangeFile::default() })?
             }
+            Command::AddObstacle { .. } if !self.live.options.replans() => {
+                return Err(Problem::new(Change::NEEDS_REPLANNING).into());
+            }
             Command::AddObstacle { x, y, radius } => self
                 .live
                 .change(ChangeFile::adding(&format!("Cylinder(center: ({x:?}, {y:?}), radius: {radius:?})"))?)?,
@@ -246,10 +250,9 @@ impl Session {
         let world = edits.world(&self.source, &self.choices)?;
         let (old, new, options) = (&self.world.scenario, &world.scenario, &self.live.options);
         let (new_goal, new_gains) = (new.goal != old.goal, edits.gains != self.edits.gains);
-        let replans = !options.offline && options.planner != PlannerKind::None;
         // A thing to grasp is an obstacle too, and those stand still during a mission.
         let goal_is_solid = new.mapped.obstacles.iter().any(|obstacle| obstacle.is_target);
-        if self.live.has_ended() || !replans && (new_goal || new_gains) || new_goal && goal_is_solid {
+        if self.live.has_ended() || !options.replans() && (new_goal || new_gains) || new_goal && goal_is_solid {
             self.restart(world, self.choices.clone())?;
         } else {
             self.live.change(ChangeFile {

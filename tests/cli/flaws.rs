@@ -69,3 +69,16 @@ fn a_first_command_that_acts_late_does_not_mislead_the_estimate_of_the_mass() {
     let estimates = summary.estimates.unwrap();
     assert!(summary.outcome == Outcome::Reached && (estimates.mass_scale - 1.25).abs() < 0.05, "{summary:?}");
 }
+
+#[test]
+fn the_blimp_commits_to_no_close_pass_before_it_has_found_the_wind() {
+    let text =
+        "World(format: 1, bounds: (x: (0, 20), y: (0, 14), z: (0, 4)), robot: Blimp(start: (x: 3, y: 3, z: 1.5)),
+        goal: Reach(x: 13, y: 3, radius: 0.4), lidar: (range: 8), unmapped: [Box(center: (5.5, 4), size: (0.5, 2))],
+        disturbance: (wind: (0.2, 0.1, 0)), time_limit: 8)";
+    let world = Loader::new().parse("corner.ron", text).unwrap();
+    for seed in [4, 10] {
+        let summary = world.run(&Run::new().seed(seed)).unwrap();
+        assert!(summary.outcome == Outcome::Timeout && summary.path_m > 2.0, "{summary:?}");
+    }
+}

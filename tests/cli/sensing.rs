@@ -97,3 +97,13 @@ fn a_strangers_path_is_not_read_and_a_turn_into_the_way_is_never_hit() {
         assert_eq!(opening(&format!("[(4, 3), ({turn}, 3), ({turn}, 0.5)]")), straight_on);
     }
 }
+
+#[test]
+fn a_robot_on_wheels_turns_round_rather_than_back_into_its_blind_side() {
+    let sandbox = hall(LIDAR);
+    for (robot, seconds) in [("Unicycle", 25.0), ("Car", 20.0)] {
+        let robot = format!("robot={robot}(start: (x: 14, y: 8))");
+        let summary = run(&sandbox, &["bounds=(x: (0, 30), y: (0, 24))", &robot, "goal.x=7", "goal.y=9"]);
+        assert!(summary["outcome"] == "reached" && summary["mission_s"].as_f64() < Some(seconds), "{summary}");
+    }
+}

@@ -136,3 +136,22 @@ fn changes_act_at_their_times_and_replay() {
     assert!(path.iter().all(|(x, y)| (x - 8.0).hypot(y - 2.0) > 0.8) && path[path.len() - 1].0 > 11.5);
     assert_eq!(sandbox.kinobox(&["replay", "run"]).code, 0);
 }
+
+#[test]
+fn an_arm_keeps_its_pose_while_it_grips_and_its_grip_while_it_moves() {
+    let (sandbox, to) = (Sandbox::new(), |y: f64| format!("Link(name: \"tool\", at: (0.4, {y}, 0.4))"));
+    let grip = "Joints(positions: {\"grip\": 0.03}, tolerance: 0.002)";
+    let goal = format!("goal=Tour(stops: [{}, {grip}, {}])", to(0.3), to(-0.3));
+    let summary = reached(&sandbox, "urdf_arm", &["--set", &goal, "--set", "obstacles=[]", "--set", "time_limit=8"]);
+    let (rows, [elbow, grip]) = (stop_rows(&sandbox, &summary), ["elbow", "grip"].map(|name| sandbox.column(name)));
+    assert!(elbow[rows[0]..rows[1]].iter().all(|angle| (angle - elbow[rows[0]]).abs() < 0.02));
+    assert!(grip[rows[1]..].iter().all(|gap| (gap - 0.03).abs() < 0.004));
+}
+
+#[test]
+fn a_crate_is_pushed_through_a_slow_zone() {
+    let more = "objects: [Crate(name: \"box\", center: (3, 2), size: (0.6, 0.6, 0.4), mass: 5)],
+        zones: [(area: Box(center: (5, 2), size: (2, 10)), max_speed: 0.4)]";
+    let sandbox = hall(SEGWAY, "Deliver(object: \"box\", x: 7, y: 2, radius: 0.4)", more);
+    reached(&sandbox, "hall.ron", &["--set", "time_limit=30"]);
+}

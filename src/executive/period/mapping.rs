@@ -30,6 +30,7 @@ impl Mapper {
         let range = sensed.range().min(2.0 * scene.bounds.size().norm());
         sighting.surveyed_from.iter().for_each(|&center| sensed.add(&inscribed(center, range)));
         for scan in &sighting.scans {
+            sensed.is_blind_behind |= !scan.sees_all_round();
             let trusted = radius * (WIDEST_GAP / scan.spacing).max(LEAST_TRUSTED);
             sensed.add(&scan.free_area(trusted, TOLERANCE * radius));
             let (near, height) = (WIDEST_GAP * radius, (scan.origin.z, scan.origin.z));

@@ -16,6 +16,9 @@ impl Replanner {
         let (predicted, robot) = (self.tree.root(), &self.problem.robot);
         if predicted.step == step && predicted.state != *observed {
             self.margin.note_surprise(&robot.parts(&predicted.state), &robot.parts(observed));
+            if !self.problem.task.disturbed && robot.capabilities().adaptable.is_some() {
+                self.margin.expect_wind(&self.problem.profile, self.problem.profile.time(step));
+            }
             self.problem.task.disturbed = true;
         }
     }

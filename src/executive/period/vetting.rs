@@ -27,8 +27,24 @@ impl Replanner {
         self.set_margin(0.0);
     }
 
-    /// Whether the robot can hold `control` from the root for so many steps and then settle, and for how long.
-    pub fn vet(&mut self, control: &[f64], steps: u64) -> Option<Rest> {
+    /// Whether the robot can hold `control` from the root for so many steps and then settle, and for how long. With
+    /// `spare_steps`, it must also be able to settle after holding it that much longer.
+    pub fn vet(&mut self, control: &[f64], steps: u64, spare_steps: u64) -> Option<Rest> {
+        self.tree = self.after_holding(control, steps)?;
+        let rest = prove(&mut self.search(), ROOT, &mut Vec::new())?;
+        if spare_steps > 0 {
+            // The root stays the prediction that the next observation is compared with.
+            let later = self.after_holding(control, spare_steps)?;
+            let prediction = std::mem::replace(&mut self.tree, later);
+            let spare = prove(&mut self.search(), ROOT, &mut Vec::new());
+            self.tree = prediction;
+            spare?;
+        }
+        Some(rest)
+    }
+
+    /// A tree rooted where holding `control` from the present root leads, if that motion is legal.
+    fn after_holding(&mut self, control: &[f64], steps: u64) -> Option<Tree> {
         self.search().restore(ROOT);
         let (mut state, first_step) = (self.tree.root().state.clone(), self.tree.root().step);
         let (mut exposure, mut slack) = (self.problem.exposure.clone(), 0.0);
@@ -37,8 +53,7 @@ impl Replanner {
         }
         exposure.extend(&self.problem, self.problem.profile.time(first_step + steps), &state).ok()?;
         self.problem.exposure = exposure;
-        self.tree = Tree::new(first_step + steps, state, self.propagator.simulator.save());
-        prove(&mut self.search(), ROOT, &mut Vec::new())
+        Some(Tree::new(first_step + steps, state, self.propagator.simulator.save()))
     }
 
     /// The metres to the goal by the navigation function.

@@ -95,10 +95,14 @@ impl Trees {
         /// The collision checks that take as long as each joint's part in a draw by Newton's method.
         const CHECKS_A_JOINT: u64 = 4;
         let (space, mut best, mut least) = (&lines.model.space, None, f64::INFINITY);
-        for _ in 0..DRAWS {
+        for draw in 0..DRAWS {
             lines.checks +=
                 if space.declared.goal_poses.is_some() { 1 } else { CHECKS_A_JOINT * space.levers.len() as u64 };
-            let poses = space.goal_poses(lines.goal, random);
+            let mut poses = space.goal_poses(lines.goal, random);
+            // The other draws are for when an idle joint has to get out of an obstacle's way.
+            if let ([pose], 0) = (&mut poses[..], draw % 3) {
+                space.hold_idle_joints(pose, &start.joints, lines.goal);
+            }
             let Some(last) = poses.last() else { continue };
             let cost = lines.cost(&[start.joints.clone(), last.clone()]) + lines.cost(&poses);
             let root = (cost < least.min(to_beat)).then(|| lines.measure(poses[0].clone()));

@@ -100,6 +100,22 @@ impl JointSpace {
         if is_in_goal { poses } else { Vec::new() }
     }
 
+    /// Puts each joint that makes no difference to the goal back to where it is `now`, so that a gripper keeps its
+    /// grip while the arm moves, and the arm its pose while the gripper closes.
+    pub fn hold_idle_joints(&self, pose: &mut Numbers, now: &[f64], goal: &Goal) {
+        for index in 0..pose.len() {
+            // Trying twice as far keeps a joint that does matter from ending at the edge of its tolerance.
+            let drawn = pose[index];
+            let is_idle = [2.0 * now[index] - drawn, now[index]].into_iter().all(|position| {
+                pose[index] = position;
+                self.robot.in_goal(&self.state(pose), goal)
+            });
+            if !is_idle {
+                pose[index] = drawn;
+            }
+        }
+    }
+
     /// `pose` with one part of the outline moved roughly along its own length, as a link leaves a slot.
     pub fn slid(&self, pose: &[f64], random: &mut Random) -> Numbers {
         /// How far each end may stray from the line, as a share of the move.

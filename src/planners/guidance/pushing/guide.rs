@@ -121,9 +121,11 @@ impl Guide for PushGuide {
         to_the_face + (fix.remaining + ERRORS * astray) / rig.speed() + self.push.later
     }
 
-    fn steer(&self, _: &Task, state: &State, perturbation: &Perturbation) -> (Action, f64) {
+    fn steer(&self, task: &Task, state: &State, perturbation: &Perturbation) -> (Action, f64) {
         /// In radians: when it is this far off course, it stops docking and only turns.
         const ASKEW: f64 = 0.5;
+        /// In response times: how far ahead it slows for a zone.
+        const NOTICE: f64 = 5.0;
         let (fix, rig, &[faster, leftward, ..]) = (self.fix(state), &self.rig, perturbation);
         let (response, (_, speed_now)) = (rig.profile.response_time, self.pusher.course(state));
         let (speed, yaw_rate, load) = match fix.phase {
@@ -144,6 +146,7 @@ impl Guide for PushGuide {
                 if is_there { (0.0, 0.0, (0.0, 0.0)) } else { (speed, curvature * speed_now.max(0.0), (drag, torque)) }
             }
         };
-        (self.pusher.drive(state, speed * (1.0 + 0.6 * faster), yaw_rate, load), 0.4 * response)
+        let most = task.speed_limit(self.robot.position(state), NOTICE * response * rig.speed());
+        (self.pusher.drive(state, speed.clamp(-most, most) * (1.0 + 0.6 * faster), yaw_rate, load), 0.4 * response)
     }
 }

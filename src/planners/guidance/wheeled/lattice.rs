@@ -6,8 +6,9 @@ use super::endings::{Ending, Endings};
 use super::gaps::Gaps;
 use crate::agenda::{Agenda, lineage};
 use crate::geometry::arcs::{self, PlanarPose, Segment, Sweep};
+use crate::planners::Problem;
 use crate::planners::vehicle::Vehicle;
-use crate::robots::{Goal, Task};
+use crate::robots::Task;
 use std::cell::Cell;
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
@@ -36,6 +37,8 @@ pub struct Lattice {
     radius: f64,
     /// The length of a move that nothing cuts short.
     step: f64,
+    /// A factor on the time of driving backward.
+    backing: f64,
     endings: Endings,
     gaps: Gaps,
     nodes: Vec<Node>,
@@ -51,9 +54,18 @@ pub struct Lattice {
 }
 
 impl Lattice {
-    pub fn new(car: &Arc<Vehicle>, radius: f64, (start, speed): (PlanarPose, f64), goal: Goal, room: &Room) -> Self {
+    pub fn new(
+        car: &Arc<Vehicle>,
+        radius: f64,
+        (start, speed): (PlanarPose, f64),
+        problem: &Problem,
+        room: &Room,
+    ) -> Self {
         /// A move turns by at most this many radians, and is no longer than that share of two body lengths.
         const TURN: f64 = 0.3;
+        /// A robot that is blind behind can back only over ground that it has seen, or else creep.
+        const BACKING_BLIND: f64 = 8.0;
+        let is_blind_behind = problem.sensed.as_ref().is_some_and(|sensed| sensed.is_blind_behind);
         let scale = if car.pivots() { radius.max(car.size.x) } else { radius };
         let mut open = Agenda::new();
         open.push(0.0, (0, 0));
@@ -62,7 +74,8 @@ impl Lattice {
             gaps: Gaps::default(),
             radius,
             step: TURN * scale.min(2.0 * car.size.x),
-            endings: Endings::new(car, radius, goal, room),
+            backing: if is_blind_behind { BACKING_BLIND } else { 1.0 },
+            endings: Endings::new(car, radius, problem.task.goal, room),
             nodes: vec![Node { pose: start, cost: 0.0, parent: 0, segment: Segment { curvature: 0.0, length: speed } }],
             open,
             closed: HashSet::new(),
@@ -187,7 +200,8 @@ impl Lattice {
             } else {
                 STEERING * (segment.curvature - last.curvature).abs() * self.radius * self.radius
             };
-            let seconds = segment.length.abs() / car.top_speed(segment.length);
+            let seconds = segment.length.abs() / car.top_speed(segment.length)
+                * if segment.length < 0.0 { self.backing } else { 1.0 };
             change + fastest * seconds.max(segment.turn().abs() / car.yaw_rate)
         };
         path.iter().map(cost).sum()

@@ -115,7 +115,7 @@ impl HybridAStar {
             let room: Room = Sweep { room: &|pose| clearance(pose) - spare, least_room, extent: car.extent };
             if turn == attempt.lattices.len() {
                 let radius = wider * car.turning_radius.max(car.wheels.towing_radius.unwrap_or_default());
-                attempt.lattices.push(Lattice::new(car, radius, (attempt.start, speed), task.goal, &room));
+                attempt.lattices.push(Lattice::new(car, radius, (attempt.start, speed), problem, &room));
             }
             attempt.lattices[turn].expand(task, &room, &checks);
             checks.set(checks.get() + CHECKS_A_NODE);

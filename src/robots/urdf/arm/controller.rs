@@ -115,7 +115,9 @@ impl Contingency for Brake {
         const STILL: f64 = 0.002;
         const PLAY: f64 = 4e-5;
         let (Controller { design, servo, .. }, Some(held)) = (&self.controller, &self.held) else { return false };
+        // A cheap model moves only the joints that are planned, and not those that mimic them.
         let (positions, rates) = design.split(state);
+        let (positions, rates) = (&design.mimicked(positions.into(), 1.0), design.mimicked(rates.into(), 0.0));
         let creep = |joint: usize| {
             let (error, braking) = (positions[joint] - held[joint], design.joints[joint].top_speed / design.ramp);
             design.outline.levers[joint] * (error.abs() + servo.reach(error, rates[joint], braking))
