@@ -1,5 +1,6 @@
 //! The constants, functions and methods that an expression may use. None of them has a side effect.
 
+use super::formatting;
 use super::value::Value;
 use crate::files::{Source, package, yaml};
 use std::f64::consts::{E, PI, TAU};
@@ -66,6 +67,9 @@ pub fn call(name: &str, arguments: &[Value]) -> Result<Value, String> {
         ("get", [table, key, default]) => table.at(key).unwrap_or(default.clone()),
         ("split", [Value::Text(text)]) => list(text.split_whitespace().collect()),
         ("split", [Value::Text(text), Value::Text(mark)]) => list(text.split(&**mark).collect()),
+        ("join", [Value::Text(separator), items]) => formatting::join(separator, &items.items()?)?,
+        ("__format__", [value]) => Value::text(&formatting::show(value, "")?),
+        ("__format__", [value, Value::Text(spec)]) => Value::text(&formatting::show(value, spec)?),
         ("strip", [Value::Text(text)]) => Value::text(text.trim()),
         ("lower", [Value::Text(text)]) => Value::text(&text.to_lowercase()),
         ("upper", [Value::Text(text)]) => Value::text(&text.to_uppercase()),

@@ -1,5 +1,6 @@
 //! Expands xacro, the macro language of ROS's robot descriptions. Nothing is executed: expressions are worked out here.
 
+mod formatting;
 mod functions;
 mod symbols;
 mod syntax;

@@ -1,8 +1,8 @@
 //! A template's properties and arguments, and the text that `${...}` and `$(...)` make of them.
 
-use super::functions;
 use super::syntax::{self, Expression};
 use super::value::{LONGEST, Value};
+use super::{formatting, functions};
 use crate::files::Source;
 use crate::files::element::Element;
 use std::collections::{BTreeMap, HashMap};
@@ -221,6 +221,7 @@ impl Symbols {
             Expression::Binary(operator, sides) => match (*operator, self.evaluate(&sides[0], file)?) {
                 ("and" | "or", left) if left.is_true() == (*operator == "or") => left,
                 ("and" | "or", _) => self.evaluate(&sides[1], file)?,
+                ("%", Value::Text(template)) => formatting::percent(&template, &self.evaluate(&sides[1], file)?)?,
                 (_, left) => left.combine(operator, &self.evaluate(&sides[1], file)?)?,
             },
             Expression::Comparison(first, rest) => Value::Bool(self.compare(first, rest, file)?),
@@ -257,6 +258,10 @@ impl Symbols {
         match (name, &values[..]) {
             ("dict", _) => {
                 Ok(Value::Table(arguments.iter().map(|(key, _)| key.clone().unwrap_or_default()).zip(values).collect()))
+            }
+            ("format", [Value::Text(template), rest @ ..]) => {
+                let keywords = arguments[1..].iter().map(|(keyword, _)| keyword.as_deref());
+                formatting::format(template, &Vec::from_iter(keywords.zip(rest)))
             }
             ("arg", [Value::Text(name)]) => Ok(Value::text(&self.argument(name)?).literal()),
             ("load_yaml", [Value::Text(uri)]) => {

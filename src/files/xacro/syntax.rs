@@ -1,5 +1,6 @@
 //! Parses the part of Python's expressions that xacro files use.
 
+use super::formatting::{self, Piece};
 use super::value::Value;
 use crate::files::limits;
 
@@ -181,16 +182,19 @@ impl<'a> Parser<'a> {
     fn atom(&mut self) -> Result<Expression, String> {
         let values = |items: Vec<(_, _)>| Vec::from_iter(items.into_iter().map(|(_, value)| value));
         if self.takes("(") {
+            let inside = self.rest;
             let mut items = values(self.list(")")?);
-            return Ok(if items.len() == 1 { items.remove(0) } else { Expression::List(items) });
+            let has_last_comma = inside[..inside.len() - self.rest.len() - 1].trim_end().ends_with(',');
+            return Ok(if items.len() == 1 && !has_last_comma { items.remove(0) } else { Expression::List(items) });
         } else if self.takes("[") {
             return Ok(Expression::List(values(self.list("]")?)));
         } else if self.takes("{") {
             return Ok(Expression::Call("dict".into(), self.list("}")?));
-        } else if let Some(quote) = ["'", "\""].into_iter().find(|quote| self.takes(quote)) {
+        } else if let Some(opening) = ["'", "\"", "f'", "f\""].into_iter().find(|opening| self.takes(opening)) {
+            let quote = opening.trim_start_matches('f');
             let (text, rest) = self.rest.split_once(quote).ok_or("a quotation is not closed")?;
             self.rest = rest;
-            return Ok(Expression::Constant(Value::text(text)));
+            return if opening == quote { Ok(Expression::Constant(Value::text(text))) } else { self.f_string(text) };
         }
         let rest = self.rest.trim_start();
         if rest.starts_with(|first: char| first.is_ascii_digit() || first == '.') {
@@ -203,9 +207,36 @@ impl<'a> Parser<'a> {
         let _ = ["math.", "xacro.", "python."].into_iter().any(|module| self.takes(module));
         match self.name() {
             "" => Err(self.unexpected()),
+            // The function takes a value first, where the method of that name takes a template.
+            "format" if self.takes("(") => Ok(Expression::Call("__format__".into(), self.list(")")?)),
             name if self.takes("(") => Ok(Expression::Call(name.into(), self.list(")")?)),
             name => Ok(Expression::Name(name.into())),
         }
+    }
+
+    /// The call that joins the pieces of `f'template'`.
+    fn f_string(&mut self, template: &'a str) -> Result<Expression, String> {
+        let constant = |text: &str| Expression::Constant(Value::text(text));
+        let call = |name: &str, first, second| Expression::Call(name.into(), vec![(None, first), (None, second)]);
+        let (after, mut parts) = (self.rest, Vec::new());
+        for piece in formatting::pieces(template)? {
+            parts.push(match piece {
+                Piece::Text(text) => constant(text),
+                Piece::Field(field) => {
+                    self.rest = field;
+                    let value = self.whole()?;
+                    if self.takes(":") {
+                        call("__format__", value, constant(self.rest))
+                    } else if self.rest.trim().is_empty() {
+                        call("__format__", value, constant(""))
+                    } else {
+                        return Err(format!("kinobox does not know the field `{{{field}}}`"));
+                    }
+                }
+            });
+        }
+        self.rest = after;
+        Ok(call("join", constant(""), Expression::List(parts)))
     }
 
     /// Values up to `closing`, each of which may follow `name=` or `'name':`.

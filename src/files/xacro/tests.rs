@@ -36,12 +36,49 @@ fn expressions_come_out_as_in_python() {
         ("'1 2 3'.split()[-1]", "3"),
         ("dict(a=1, b={'c': 4})['b'].c", "4"),
         ("'$(arg side)' == 'left'", "True"),
+        ("'%s_link' % 'left'", "left_link"),
+        ("'%d %.2f' % (3.9, 0.125)", "3 0.12"),
+        ("'%03d|%-4s|%4s|%+.1e|100%%' % (-7, 'é', True, 1250)", "-07|é   |True|+1.2e+03|100%"),
+        ("'%s %i' % (1.0, -0.5)", "1.0 0"),
+        ("'%s' % ('ab',)", "ab"),
+        ("'{}_{}'.format('a', 1)", "a_1"),
+        ("'{1}{0}{side}{{}}'.format(1, 2.0, side='l')", "2.01l{}"),
+        ("'{:.2f} {:02d} {:*^5} {:+06.1f} {:.2}'.format(pi, 7, 'ab', 2.25, 'xyz')", "3.14 07 *ab** +002.2 xy"),
+        ("format(2, '.1f')", "2.0"),
+        ("'_'.join(['a', str(1)])", "a_1"),
+        ("'_'.join(('ab',))", "ab"),
+        ("f'{1 + 1:02d}_{[4, 5][1:][0]}_{pi / 2:.3f}{{}}' + 'x'", "02_5_1.571{}x"),
+        ("f'{None} {1e-5}'", "None 1e-05"),
     ] {
         assert_eq!(
             expanded(&format!("<a v=\"${{{expression}}}\"/>")),
             Ok(format!("<a v=\"{value}\"/>")),
             "{expression}"
         );
+    }
+}
+
+#[test]
+fn formats_that_are_wrong_or_unknown_are_refused_by_name() {
+    for (expression, cause) in [
+        ("'%g' % 1", "know the format `%g`"),
+        ("'%é' % 1", "know the format `%é`"),
+        ("'5%' % 1", "know the format `%`"),
+        ("'%s %d' % 1", "no value for `%d`"),
+        ("'%s' % (1, 2)", "field for the value `2`"),
+        ("'%d' % 'a'", "`a` is not a number"),
+        ("'{:,}'.format(1)", "know the format `,`"),
+        ("'{:d}'.format(1.5)", "needs a whole number"),
+        ("'{side}'.format(1)", "no value for `{side}`"),
+        ("'{:{}}'.format(1, 2)", "braces within"),
+        ("f'{1!r}'", "know the field `{1!r}`"),
+        ("'_'.join([1])", "needs texts"),
+        ("'%.99999999f' % 1", "longer than the limit"),
+        ("'{0:9000}{0:9000}'.format(1)", "longer than the limit"),
+        ("('%9000d' % 1).join('abc')", "longer than the limit"),
+    ] {
+        let error = expanded(&format!("<a v=\"${{{expression}}}\"/>")).unwrap_err();
+        assert!(error.contains(cause), "{error}");
     }
 }
 

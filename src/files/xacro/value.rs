@@ -6,6 +6,10 @@ use std::rc::Rc;
 /// No text or list may be longer, so that doubling one cannot exhaust memory.
 pub const LONGEST: usize = 10_000;
 
+pub fn too_long() -> String {
+    format!("it is longer than the limit of {LONGEST}")
+}
+
 #[derive(Clone, Debug)]
 pub enum Value {
     None,
@@ -107,15 +111,14 @@ impl Value {
     }
 
     pub fn combine(&self, operator: &str, other: &Self) -> Result<Self, String> {
-        let too_long = || Err(format!("it is longer than the limit of {LONGEST}"));
         match (self, operator, other) {
             (_, "==" | "is", _) => return Ok(Self::Bool(self.equals(other))),
             (_, "!=" | "is not", _) => return Ok(Self::Bool(!self.equals(other))),
             (_, "not in", _) => return Ok(Self::Bool(!self.combine("in", other)?.is_true())),
             (Self::Text(part), "in", Self::Text(whole)) => return Ok(Self::Bool(whole.contains(&**part))),
             (_, "in", _) => return Ok(Self::Bool(other.items()?.iter().any(|item| item.equals(self)))),
-            (Self::Text(a), "+", Self::Text(b)) if a.len() + b.len() > LONGEST => return too_long(),
-            (Self::List(a), "+", Self::List(b)) if a.len() + b.len() > LONGEST => return too_long(),
+            (Self::Text(a), "+", Self::Text(b)) if a.len() + b.len() > LONGEST => return Err(too_long()),
+            (Self::List(a), "+", Self::List(b)) if a.len() + b.len() > LONGEST => return Err(too_long()),
             (Self::Text(a), "+", Self::Text(b)) => return Ok(Self::text(&format!("{a}{b}"))),
             (Self::List(a), "+", Self::List(b)) => return Ok(Self::List([&**a, &**b].concat().into())),
             _ => {}
