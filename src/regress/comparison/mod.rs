@@ -177,7 +177,8 @@ impl Comparison {
         // The runs that were lost may be just the costly ones, so the rest can look cheaper.
         let counts = |change: &Change| *change != Change::Better || !movement.is_loss;
         let by_shifts = self.shifts.iter().map(|shift| shift.change).filter(counts).fold(Change::WithinNoise, Ord::max);
-        let is_scant = pair.before.len().min(pair.runs) < FEWEST_VALUES || (1..FEWEST_VALUES).contains(&times.fewest());
+        // Only successes have times, so too few runs are also too few times.
+        let is_scant = times.fewest() < FEWEST_VALUES;
         self.change = match by_shifts {
             // Every blessed run came to an outcome, so a new one that did not is a loss.
             _ if !self.losses.is_empty() || pair.after.len() < pair.runs => Change::Worse,

@@ -93,6 +93,16 @@ fn a_total_loss_is_worse_at_any_seed_count_and_among_any_number_of_cases() {
 }
 
 #[test]
+fn a_side_with_no_successes_is_too_few_to_tell_unless_the_change_is_sure() {
+    for (old, new, count, expected) in
+        [(3, 0, 3, TooFewRuns), (10, 10, 10, TooFewRuns), (10, 0, 10, Better), (0, 3, 3, Worse), (1, 10, 10, Worse)]
+    {
+        let case = [ending(Outcome::Timeout, old, count, 10.0), ending(Outcome::Timeout, new, count, 10.001)];
+        assert_eq!(changes(&[case]), [expected], "from {old} to {new} failures of {count}");
+    }
+}
+
+#[test]
 fn one_more_collision_or_fall_is_worse() {
     for (accident, _) in ACCIDENTS {
         let change = |old, new| changes(&[[ending(accident, old, 100, 10.0), ending(accident, new, 100, 10.001)]])[0];
