@@ -73,10 +73,11 @@ impl Baseline {
             return Err(refused("there is no such baseline"));
         }
         let mut baseline = Self::read(&Source::read(path)?)?;
-        baseline.cases.retain(|blessed| !suite.skipped.contains(&blessed.name));
-        if baseline.partners(&suite.cases).iter().all(Option::is_none) {
+        // The cases that were not chosen also show that the baseline is this suite's.
+        if [&suite.cases, &suite.skipped].iter().all(|cases| baseline.partners(cases).iter().all(Option::is_none)) {
             return Err(refused("the baseline has none of this suite's cases"));
         }
+        baseline.cases.retain(|blessed| suite.skipped.iter().all(|case| case.name != blessed.name));
         Ok(baseline)
     }
 

@@ -15,8 +15,8 @@ use std::path::{Path, PathBuf};
 pub struct Suite {
     pub path: PathBuf,
     pub cases: Vec<Case>,
-    /// Those of the file's cases that were not chosen, by name.
-    pub skipped: Vec<String>,
+    /// Those of the file's cases that were not chosen.
+    pub skipped: Vec<Case>,
     pub noise: Noise,
 }
 
@@ -86,7 +86,7 @@ impl Suite {
             chosen.extend(matching.into_iter().map(|name| name.to_string()));
         }
         let is_skipped = |case: &mut Case| !names.is_empty() && !chosen.contains(&case.name);
-        self.skipped = self.cases.extract_if(.., is_skipped).map(|case| case.name).collect();
+        self.skipped = self.cases.extract_if(.., is_skipped).collect();
         Ok(())
     }
 

@@ -385,6 +385,24 @@ fn chosen_cases_are_run_and_blessed_alone() {
 }
 
 #[test]
+fn a_chosen_case_is_new_to_a_baseline_of_the_suites_other_cases() {
+    let sandbox = with_suite(r#"(world: "hall.ron", name: "one", seeds: 1)"#);
+    sandbox.write("twin.ron", HALL);
+    assert_eq!(regress(&sandbox, &["--baseline", "base.ron", "--bless"]).code, 0);
+    let chosen = |first: &str, world: &str| {
+        set_cases(&sandbox, &format!(r#"({first}), (world: "{world}", name: "two", seeds: 1)"#));
+        regress(&sandbox, &["--baseline", "base.ron", "--case", "two"])
+    };
+    for (first, world) in
+        [(r#"world: "hall.ron", name: "one""#, "hall.ron"), (r#"world: "hall.ron", name: "renamed""#, "twin.ron")]
+    {
+        let output = chosen(first, world);
+        assert_eq!((output.code, of_each_case(&output, "/baseline/change")), (0, json!(["new"])), "{first}");
+    }
+    chosen(r#"world: "twin.ron", name: "other""#, "twin.ron").assert_refused(&["none of this suite's cases"]);
+}
+
+#[test]
 fn the_page_leads_with_failures_and_links_them_to_their_reports() {
     let sandbox = with_suite(
         r#"(world: "hall.ron", name: "sound", seeds: 1),
