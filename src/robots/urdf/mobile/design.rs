@@ -100,7 +100,8 @@ impl Design {
             let named = find_each(&build.rotors, |name| model.find_link(name)).map_err(field("robot.rotors"))?;
             let links = if named.is_empty() { rotors::find(&model) } else { named };
             let places = Vec::from_iter(links.iter().map(|&link| model.links[link].inertia.moved(&poses[link]).center));
-            let (rotors, limits) = Rotors::new(links, &places, (assembly.mechanism.inertias[0], &silhouette), build)?;
+            let (rotors, limits) =
+                Rotors::new(&model, links, &places, (assembly.mechanism.inertias[0], &silhouette), build)?;
             (Drive::Rotors(rotors), limits, build.time_step.unwrap_or(0.01))
         } else {
             let stands = wheels::stands(&wheels);

@@ -42,50 +42,66 @@ pub fn find(model: &Model) -> Vec<usize> {
     if first.is_empty() && are_siblings { within } else { first }
 }
 
+/// The `effects` and the `mixer` of rotors at `places`, or why they cannot fly.
+fn mix(names: &[&str], places: &[Vec3]) -> Result<[Vec<Vector4<f64>>; 2], String> {
+    /// The drag torque for each newton of thrust, as a share of a rotor's distance from the centre.
+    const TWIST: f64 = 0.1;
+    /// A smaller share of the weight is none, but for rounding.
+    const LEAST_SHARE: f64 = 1e-9;
+    let (count, listed) = (places.len(), Vec::from_iter(names.iter().map(|name| format!("`{name}`"))).join(", "));
+    if count < 4 {
+        let found = if count == 0 { "none".into() } else { format!("only {listed}") };
+        return Err(format!("a multirotor needs four or more rotors, and it has {found}"));
+    }
+    let arm = places.iter().map(|place| place.xy().norm()).sum::<f64>() / count as f64;
+    // Neighbours round the ring spin opposite ways.
+    let rank = |index: usize| {
+        (0..places.len())
+            .filter(|&other| (bearing(places[other].xy()), other) < (bearing(places[index].xy()), index))
+            .count()
+    };
+    let effect = |(index, place): (usize, &Vec3)| {
+        Vector4::new(place.y, -place.x, TWIST * arm * if rank(index) % 2 == 0 { 1.0 } else { -1.0 }, 1.0)
+    };
+    let effects = Vec::from_iter(places.iter().enumerate().map(effect));
+    let normal: Matrix4<f64> = effects.iter().map(|effect| effect * effect.transpose()).sum();
+    let inverse = normal.try_inverse().filter(|_| normal.determinant() > 1e-3 * normal.diagonal().product());
+    let mixer = inverse.map(|inverse| Vec::from_iter(effects.iter().map(|effect| inverse * effect)));
+    let mixer = mixer.filter(|mixer| mixer.iter().all(|row| row.w > LEAST_SHARE)).ok_or_else(|| {
+        let central = names.iter().zip(places).find(|(_, place)| place.xy().norm() < 0.1 * arm);
+        let cause = match central {
+            Some((name, _)) => format!("`{name}` is in the middle"),
+            None => "they cannot all thrust and keep it level".into(),
+        };
+        format!("the links taken for rotors ({listed}) are not a ring round the centre of mass: {cause}")
+    })?;
+    Ok([effects, mixer])
+}
+
 impl Rotors {
     /// `places` are the rotors', from the centre of mass.
     pub fn new(
+        model: &Model,
         links: Vec<usize>,
         places: &[Vec3],
         (inertia, silhouette): (Inertia, &Silhouette),
         build: &Build,
     ) -> Result<(Self, Limits), Fault> {
-        /// The drag torque for each newton of thrust, as a share of a rotor's distance from the centre.
-        const TWIST: f64 = 0.1;
         /// Thrust to weight, where the world does not say.
         const USUAL: f64 = 2.25;
         /// In N s/m for each square metre of its side: a blunt body at 2 m/s.
         const DRAG: f64 = 1.2;
         /// In radians.
         const STEEPEST: f64 = 0.55;
-        let (count, weight) = (places.len() as f64, inertia.mass * GRAVITY);
-        let arm = places.iter().map(|place| place.xy().norm()).sum::<f64>() / count;
-        // Neighbours round the ring spin opposite ways.
-        let rank = |index: usize| {
-            (0..places.len())
-                .filter(|&other| (bearing(places[other].xy()), other) < (bearing(places[index].xy()), index))
-                .count()
-        };
-        let effect = |(index, place): (usize, &Vec3)| {
-            Vector4::new(place.y, -place.x, TWIST * arm * if rank(index) % 2 == 0 { 1.0 } else { -1.0 }, 1.0)
-        };
-        let effects = Vec::from_iter(places.iter().enumerate().map(effect));
-        let normal: Matrix4<f64> = effects.iter().map(|effect| effect * effect.transpose()).sum();
-        let inverse = normal.try_inverse().filter(|_| normal.determinant() > 1e-3 * normal.diagonal().product());
-        let lopsided = || {
-            Problem::new(format!(
-                "a multirotor needs four or more rotors round its centre of mass, and {count} were found"
-            ))
-        };
-        let help = "name their links in `rotors`, or call them `prop...` or `rotor...`";
-        let inverse = inverse.ok_or_else(|| field("robot.rotors")(lopsided().help(help)))?;
-        let mixer = Vec::from_iter(effects.iter().map(|effect| inverse * effect));
+        let weight = inertia.mass * GRAVITY;
+        let names = Vec::from_iter(links.iter().map(|&link| &*model.links[link].name));
+        let help = "list the links that thrust, and no others, in `robot.rotors`; by default they are those called `prop...` or `rotor...`";
+        let [effects, mixer] =
+            mix(&names, places).map_err(|cause| field("robot.rotors")(Problem::new(cause).help(help)))?;
         let (least, most) =
             mixer.iter().fold((f64::MAX, 0.0), |(least, most), row| (row.w.min(least), row.w.max(most)));
         let max_thrust = build.max_thrust.unwrap_or(USUAL * weight * most);
-        if least <= 0.0 {
-            return Err(field("robot.rotors")(lopsided().help(help)));
-        } else if max_thrust < 1.1 * weight * most {
+        if max_thrust < 1.1 * weight * most {
             let problem =
                 format!("hovering takes {:.4} N of a rotor, and `max_thrust` must be a tenth more", weight * most);
             return Err(field("robot.max_thrust")(Problem::new(problem)));
@@ -147,5 +163,34 @@ impl Rotors {
         pose.translation.vector += velocity * seconds;
         pose.rotation = UnitQuaternion::new(spin * seconds) * pose.rotation;
         base.moved_to(&Root { pose, velocity, spin }, 0.0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_refusal_gives_the_cause_and_the_links() {
+        let names = ["guard", "a", "b", "c", "d"];
+        // Rounding leaves the guard a bearing, here between those of `a` and `b`.
+        let places =
+            [(1e-17, 1e-17), (0.2, 0.0), (0.0, 0.2), (-0.2, 0.0), (0.0, -0.2)].map(|(x, y)| Vec3::new(x, y, 0.0));
+        let [_, mixer] = mix(&names[1..], &places[1..]).unwrap();
+        assert!(mixer.iter().all(|row| (row.w - 0.25).abs() < 1e-12));
+        let aside = places.map(|place| place + Vec3::x());
+        for (names, places, cause) in [
+            (
+                &names[..],
+                &places[..],
+                "(`guard`, `a`, `b`, `c`, `d`) are not a ring round the centre of mass: `guard` is",
+            ),
+            (&names[1..], &aside[1..], "cannot all thrust and keep it level"),
+            (&names[3..], &places[3..], "four or more rotors, and it has only `c`, `d`"),
+            (&[], &[], "four or more rotors, and it has none"),
+        ] {
+            let error = mix(names, places).unwrap_err();
+            assert!(error.contains(cause), "{error}");
+        }
     }
 }
