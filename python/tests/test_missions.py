@@ -13,7 +13,7 @@ def test_stepping_gives_the_run():
     assert tilts == list(world.run(4).trajectory["tilt"])
     assert mission.finish().summary["outcome"] == "reached"
     with pytest.raises(kinobox.Error, match="finished"):
-        mission.step()
+        mission.push(1)
 
 
 def test_every_change_takes_effect_and_is_repeated_by_the_folder():
