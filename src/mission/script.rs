@@ -48,6 +48,8 @@ pub struct Script {
     /// The last step at which the robot's place was checked, so that none counts twice.
     checked: Option<u64>,
     substitute: Option<Substitute>,
+    /// The place that stood in for the latest blocked stop that has been passed.
+    stood_in: Option<Vec3>,
     is_fulfilled: bool,
 }
 
@@ -91,6 +93,7 @@ impl Script {
             self.is_fulfilled = self.passed.len() + 1 >= self.length;
             self.waited = 0;
             if !self.is_fulfilled {
+                self.stood_in = self.nearest_place();
                 self.passed.push(robot.profile().time(step));
                 self.add(step, Change::Order(Order::Goal(self.stop(0).goal)));
                 self.foretell(step);
@@ -124,9 +127,9 @@ impl Script {
         Some(self.substitute.filter(|it| it.wanted == wanted).map_or(wanted, |it| it.nearest))
     }
 
-    /// The place that stands in for the goal, if that is blocked.
+    /// The place that stands in for the goal if that is blocked, or else the one that stood in for the latest such stop.
     pub fn nearest_place(&self) -> Option<Vec3> {
-        self.substitute.filter(|it| it.wanted == self.stop(0).goal).map(|it| it.nearest.position)
+        self.substitute.filter(|it| it.wanted == self.stop(0).goal).map(|it| it.nearest.position).or(self.stood_in)
     }
 
     /// Whether the last stop has been reached, and no other goal has been given since.

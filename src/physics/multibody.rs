@@ -82,6 +82,8 @@ impl Multibody {
         if let Some((tree, _)) = first_joint.and_then(|handle| world.multibody_joints.get_mut(handle)) {
             joints.extend(tree.links().skip(1).map(|link| MultibodyJoint::new(link.joint.data, false)));
             let first = tree.ndofs() - joints.len();
+            // Rapier damps a free root's turning by default, enough to hold a small robot still.
+            tree.damping_mut().fill(0.0);
             for (index, joint) in mechanism.joints.iter().enumerate() {
                 tree.frictions_mut()[first + index] = joint.friction as f32;
                 let Some(mimic) = joint.mimic else { continue };

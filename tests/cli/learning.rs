@@ -55,3 +55,12 @@ fn a_suite_learns_each_robot_once() {
     let log = String::from_utf8_lossy(&output.stderr);
     assert!(output.status.success() && log.matches("learning to steer").count() == 1, "{log}");
 }
+
+#[test]
+fn a_segway_that_a_full_lean_would_rush_past_its_top_speed_is_learnt_too() {
+    let sandbox = Sandbox::new();
+    let robot = "robot: Segway(start: (x: 1, y: 3), max_speed: 0.3), goal: Reach(x: 5, y: 3, radius: 0.4)";
+    sandbox.write("slow.ron", format!("World(format: 1, bounds: (x: (0, 12), y: (0, 6)), {robot}, time_limit: 25)"));
+    let summary = sandbox.run("slow.ron", &["--set", "planner.hints=false"]);
+    assert_eq!(summary["outcome"], "reached", "{summary}");
+}

@@ -155,3 +155,11 @@ fn a_crate_is_pushed_through_a_slow_zone() {
     let sandbox = hall(SEGWAY, "Deliver(object: \"box\", x: 7, y: 2, radius: 0.4)", more);
     reached(&sandbox, "hall.ron", &["--set", "time_limit=30"]);
 }
+
+#[test]
+fn a_tour_tells_of_a_stop_that_was_blocked() {
+    let goal = "Tour(stops: [Reach(x: 6, y: 2, radius: 0.3, or_nearest: true), Reach(x: 1, y: 5, radius: 0.4)])";
+    let summary = reached(&hall(SEGWAY, goal, "obstacles: [Cylinder(center: (6, 2), radius: 1)]"), "hall.ron", &[]);
+    let [x, y] = [0, 1].map(|axis| summary["nearest_place"][axis].as_f64().unwrap());
+    assert!((1.0..2.0).contains(&(x - 6.0).hypot(y - 2.0)), "{summary}");
+}

@@ -182,3 +182,41 @@ fn what_a_robot_cannot_have_is_refused_with_its_cause() {
         sandbox.kinobox(&["run", world, "--set", change]).assert_refused(&[cause]);
     }
 }
+
+/// A box on two wheels and four casters that are level with them. It is `size` long, and weighs 100 kg at one metre.
+fn trolley(size: f64) -> String {
+    let link = |name: &str, mass: f64, shape: String| {
+        let (mass, inertia) = (mass * size.powi(3), mass * mass / 1e3 * size.powi(5));
+        format!(
+            "<link name='{name}'><collision><geometry>{shape}</geometry></collision><inertial><mass value='{mass}'/>
+            <inertia ixx='{inertia}' iyy='{inertia}' izz='{inertia}' ixy='0' ixz='0' iyz='0'/></inertial></link>"
+        )
+    };
+    let ball = |name: String, kind: &str, [x, y, radius]: [f64; 3]| {
+        // Rounded figures often leave casters a hair lower than the wheels.
+        let depth = if kind == "fixed" { 0.2001 } else { 0.2 };
+        let at = [x, y, radius - depth].map(|length| (length * size).to_string()).join(" ");
+        link(&name, 3.0, format!("<sphere radius='{}'/>", radius * size))
+            + &format!(
+                "<joint name='{name}_joint' type='{kind}'><parent link='body'/><child link='{name}'/>
+                <origin xyz='{at}'/><axis xyz='0 1 0'/></joint>"
+            )
+    };
+    let wheels = [1.0, -1.0].map(|side| ball(format!("wheel{side}"), "continuous", [0.0, 0.4 * side, 0.125]));
+    let casters = [[0.4, 0.2], [0.4, -0.2], [-0.4, 0.2], [-0.4, -0.2]]
+        .map(|[x, y]| ball(format!("caster{x}{y}"), "fixed", [x, y, 0.05]));
+    let body = link("body", 100.0, format!("<box size='{size} {} {}'/>", 0.5 * size, 0.2 * size));
+    format!("<robot name='trolley'>{body}{}{}</robot>", wheels.concat(), casters.concat())
+}
+
+#[test]
+fn a_robot_on_level_casters_turns_and_arrives_however_small_or_heavy() {
+    let sandbox = Sandbox::new();
+    let robot = "robot: Urdf(path: \"trolley.urdf\", start: (x: 2, y: 2)), goal: Reach(x: 2, y: 3, radius: 0.1)";
+    sandbox.write("turn.ron", format!("World(format: 1, bounds: (x: (0, 5), y: (0, 5)), {robot}, time_limit: 8)"));
+    for size in [0.08, 1.0] {
+        sandbox.write("trolley.urdf", trolley(size));
+        let summary = sandbox.run("turn.ron", &[]);
+        assert_eq!(summary["outcome"], "reached", "{size}: {summary}");
+    }
+}

@@ -53,13 +53,23 @@ impl Channels {
     }
 
     pub fn probe(model: &Model, rest: &State) -> Option<Self> {
+        /// In the cube, whose half width is 1. A slow robot needs gentler probes to keep within what its model has seen.
+        const SIZES: [f64; 3] = [0.3, 0.1, 0.03];
+        /// Its commands to go ahead are weakened too, until a full one has this share of the usual effect.
+        const STRONGEST: f64 = 0.65;
+        let strongest = |size: f64| if size < SIZES[0] { STRONGEST } else { f64::INFINITY };
+        SIZES.into_iter().find_map(|size| Self::probe_with(Probe { model, rest, size }, strongest(size)))
+    }
+
+    fn probe_with(probe: Probe, strongest: f64) -> Option<Self> {
         /// A motion counts if a probe gives this share of what is usual, apart from the motions before it.
         const NOTABLE: f64 = 0.02;
         /// A channel moves a signal if it changes it by this share of its range.
         const COUPLED: f64 = 0.06;
+        let Probe { model, rest, .. } = probe;
         let (robot, mut counter) = (&*model.robot, Random::scripted(Numbers::zeros(0)));
         robot.sample_action(rest, Actions::SetPoints, &mut counter);
-        let (probe, size) = (Probe { model, rest }, counter.draws());
+        let size = counter.draws();
         let axis = |axis: usize| DVector::from_fn(size, |index, _| f64::from(index == axis));
         let effects_about = |base: &DVector<f64>| {
             let effects: Option<Vec<_>> =
@@ -68,7 +78,7 @@ impl Channels {
         };
         // A car turns only while it goes, so the probes that count are made under way.
         let ahead = effects_about(&DVector::zeros(size))?.row(0).transpose();
-        let under_way = ahead.scale(Probe::SIZE / ahead.amax().max(1e-9));
+        let under_way = ahead.scale(probe.size / ahead.amax().max(1e-9));
         let effects = effects_about(&under_way)?;
 
         let (mut kept, mut basis) = (Vec::new(), Vec::<DVector<f64>>::new());
@@ -88,10 +98,11 @@ impl Channels {
             let moved =
                 model.dynamics.signals.iter().filter(|(signal, scale)| (effect[*signal] * scale).abs() > COUPLED);
             let trim = probe.trim(index, &(&under_way * f64::from(index > 0)), &direction);
+            let strength = if index == 0 { (strongest / probe.motions(&effect)[0].abs()).min(1.0) } else { 1.0 };
             Some(Channel {
-                trim,
+                trim: trim / strength,
                 motion: Probe::MOTIONS[index],
-                direction: direction.as_slice().into(),
+                direction: (direction * strength).as_slice().into(),
                 signals: moved.copied().collect(),
             })
         });
@@ -102,12 +113,11 @@ impl Channels {
 struct Probe<'a> {
     model: &'a Model,
     rest: &'a State,
+    size: f64,
 }
 
 impl Probe<'_> {
     const MOTIONS: [Motion; 4] = [Motion::Ahead, Motion::Turn, Motion::Climb, Motion::Sideways];
-    /// In the cube, whose half width is 1.
-    const SIZE: f64 = 0.3;
     /// In response times: long enough for a balancer, which first rolls the wrong way.
     const DURATION: f64 = 5.0;
 
@@ -121,8 +131,8 @@ impl Probe<'_> {
 
     /// What a unit of `direction` changes in the state that holding `base` leads to.
     fn effect(&self, base: &DVector<f64>, direction: &DVector<f64>) -> Option<Numbers> {
-        let (less, more) = (self.hold(&(base - direction * Self::SIZE))?, self.hold(&(base + direction * Self::SIZE))?);
-        Some(Numbers::from_fn(less.len(), |index| (more[index] - less[index]) / (2.0 * Self::SIZE)))
+        let (less, more) = (self.hold(&(base - direction * self.size))?, self.hold(&(base + direction * self.size))?);
+        Some(Numbers::from_fn(less.len(), |index| (more[index] - less[index]) / (2.0 * self.size)))
     }
 
     /// The multiple of `direction` from `base` at which a motion changes its sign, by bisection.

@@ -42,7 +42,11 @@ struct Learnt {
 pub fn guidance(problem: &Problem, start: &State) -> Option<Guidance> {
     let (robot, start) = &problem.bare(start);
     let rest = body_frame::at_origin(&**robot, start)?;
-    let Learnt { dynamics, channels, parameters } = cache::get_or_learn(problem, &rest, || learn(robot, &rest))?;
+    let Some(Learnt { dynamics, channels, parameters }) = cache::get_or_learn(problem, &rest, || learn(robot, &rest))
+    else {
+        tracing::info!(robot = robot.name(), "no steering could be learnt, so the planner only samples");
+        return None;
+    };
     let model = Arc::new(Model { robot: robot.clone(), dynamics });
     let policy = Policy::new(model.clone(), channels, &parameters);
     Some(match problem.robot.capabilities().situated {

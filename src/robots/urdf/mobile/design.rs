@@ -276,6 +276,9 @@ fn driven_wheels(model: &Model, poses: &[Pose], kind: Kind, build: &Build) -> Re
 
 /// `poses` are the links', in the frame of the base.
 fn feet(assembly: &Assembly, poses: &[Pose], wheels: &[Wheel], skids: &[Vec3]) -> Vec<Foot> {
+    /// In wheel radii. Level casters before and behind the axle would take the load off the wheels, which a real
+    /// robot's springs prevent, so they are raised by this much.
+    const SPRUNG: f64 = 0.002;
     let tyres = wheels.iter().map(|&Wheel { link, center, radius, .. }| {
         let (body, seat) = assembly.seats[link];
         Foot {
@@ -285,8 +288,13 @@ fn feet(assembly: &Assembly, poses: &[Pose], wheels: &[Wheel], skids: &[Vec3]) -
             grips: !wheels::stands(wheels),
         }
     });
-    let radius = wheels[0].radius / 10.0;
-    tyres
-        .chain(skids.iter().map(|skid| Foot { body: 0, center: skid + Vec3::z() * radius, radius, grips: false }))
-        .collect()
+    let (radius, level) = (wheels[0].radius / 10.0, -wheels[0].radius);
+    let is_level = |skid: &Vec3| (skid.z - level).abs() < SPRUNG * wheels[0].radius;
+    let bridges = [1.0, -1.0].into_iter().all(|side| skids.iter().any(|skid| is_level(skid) && side * skid.x > 0.0));
+    let skid = |skid: &Vec3| {
+        let is_raised = bridges && is_level(skid) && !wheels::stands(wheels);
+        let height = if is_raised { level + SPRUNG * wheels[0].radius } else { skid.z };
+        Foot { body: 0, center: skid.xy().push(height + radius), radius, grips: false }
+    };
+    tyres.chain(skids.iter().map(skid)).collect()
 }
