@@ -214,9 +214,9 @@ fn a_robot_on_level_casters_turns_and_arrives_however_small_or_heavy() {
     let sandbox = Sandbox::new();
     let robot = "robot: Urdf(path: \"trolley.urdf\", start: (x: 2, y: 2)), goal: Reach(x: 2, y: 3, radius: 0.1)";
     sandbox.write("turn.ron", format!("World(format: 1, bounds: (x: (0, 5), y: (0, 5)), {robot}, time_limit: 8)"));
-    for size in [0.08, 1.0] {
+    for (size, seconds) in [(0.08, 6.0), (1.0, 3.0)] {
         sandbox.write("trolley.urdf", trolley(size));
         let summary = sandbox.run("turn.ron", &[]);
-        assert_eq!(summary["outcome"], "reached", "{size}: {summary}");
+        assert!(summary["outcome"] == "reached" && summary["mission_s"].as_f64() < Some(seconds), "{size}: {summary}");
     }
 }
