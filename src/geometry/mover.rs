@@ -14,7 +14,9 @@ pub struct Mover {
     /// If not, it is a *stranger*: the planner does not know its path, and it waits rather than step up to the robot.
     pub predictable: bool,
     /// The seconds for which it has waited so far.
-    pub waited: f64,
+    waited: f64,
+    /// The seconds for which it had walked when it last waited.
+    last_stop: f64,
     /// The distance walked on reaching each point of the path.
     marks: Vec<f64>,
 }
@@ -29,7 +31,7 @@ impl Mover {
         for leg in path.windows(2) {
             marks.push(marks[marks.len() - 1] + (leg[1] - leg[0]).norm());
         }
-        Self { radius, z, speed, path, predictable: true, waited: 0.0, marks }
+        Self { radius, z, speed, path, predictable: true, waited: 0.0, last_stop: 0.0, marks }
     }
 
     /// All that a planner knows of a stranger: that it was last seen at `position`, and its size and top speed.
@@ -37,9 +39,15 @@ impl Mover {
         Self { predictable: false, ..Self::new(self.radius, self.z, self.speed, vec![position]) }
     }
 
+    /// Has it stand still for `seconds` from `time` on. Its positions before that time are forgotten.
+    pub fn wait(&mut self, time: f64, seconds: f64) {
+        self.last_stop = time - self.waited;
+        self.waited += seconds;
+    }
+
     pub fn position(&self, time: f64) -> Vec2 {
-        let length = self.marks[self.marks.len() - 1];
-        let walked = length - (((time - self.waited).max(0.0) * self.speed) % (2.0 * length) - length).abs();
+        let (length, seconds) = (self.marks[self.marks.len() - 1], (time - self.waited).max(self.last_stop));
+        let walked = length - ((seconds * self.speed) % (2.0 * length) - length).abs();
         let next = self.marks.partition_point(|&mark| mark < walked);
         if next == 0 {
             return self.path[0];
@@ -78,5 +86,14 @@ mod tests {
             assert_eq!(mover.position(time), Vec2::from(position));
         }
         assert_eq!(Mover::new(0.3, (0.0, 1.0), 1.0, vec![Vec2::x()]).position(3.0), Vec2::x());
+    }
+
+    #[test]
+    fn it_stands_still_throughout_a_wait() {
+        let mut mover = Mover::new(0.3, (0.0, 1.8), 2.0, vec![Vec2::zeros(), Vec2::new(9.0, 0.0)]);
+        for (from, x) in [(1.0, 2.0), (1.5, 2.0), (3.0, 4.0)] {
+            mover.wait(from, 0.5);
+            assert_eq!([0.0, 0.25, 0.5, 0.75].map(|later| mover.position(from + later).x), [x, x, x, x + 0.5]);
+        }
     }
 }

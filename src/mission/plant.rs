@@ -117,11 +117,11 @@ impl Plant {
     /// Has each stranger wait whose next step would end too near the robot.
     fn hold_back_strangers(&mut self) {
         let (profile, mut outline) = (self.robot.profile(), None);
-        let next = profile.time(self.step + 1);
+        let (now, next) = (self.time(), profile.time(self.step + 1));
         for mover in self.scene.iter_mut().flat_map(|scene| &mut scene.movers).filter(|mover| !mover.predictable) {
             let parts = outline.get_or_insert_with(|| self.robot.parts(&self.state));
             if parts.iter().any(|part| mover.distance_to(part, next) < Mover::PERSONAL_SPACE) {
-                mover.waited += profile.time_step;
+                mover.wait(now, profile.time_step);
             }
         }
     }
