@@ -31,6 +31,8 @@ pub struct Filter {
     drift: DVector<f64>,
     /// With the steps for which it is still good.
     predictor: Option<(Predictor, u64)>,
+    /// The steps for which the last predictor was made.
+    lifetime: u64,
     has_exact_sensors: bool,
     /// Of each sensor, or of the model if the sensors are exact.
     noises: Vec<Noise>,
@@ -56,6 +58,7 @@ impl Filter {
             covariance: DMatrix::from_diagonal(&DVector::from_fn(size, |index, _| priors(index).0.powi(2))),
             drift: DVector::from_fn(size, |index, _| priors(index).1.powi(2) * share),
             predictor: None,
+            lifetime: profile.steps(profile.response_time),
             has_exact_sensors,
             noises: vec![Noise::new(has_exact_sensors); states],
             delays: Delays::new(size, delays),
@@ -103,7 +106,11 @@ impl Filter {
             point.state = observed;
         }
         let (predictor, steps_left) = self.predictor.as_mut().expect("it has just predicted");
-        *steps_left = if other_delay.is_some() { 0 } else { *steps_left - 1 };
+        *steps_left -= 1;
+        if other_delay.is_some() {
+            // A delay shows as the robot sets off, when slopes go stale soonest and the mass is still in doubt.
+            (*steps_left, self.lifetime) = (0, 1);
+        }
         let ahead = match self.delays.chosen {
             0 => point.state.clone(),
             delay => predictor.look_ahead(&mut self.model, &point, sent.range(..delay).rev()),
@@ -126,7 +133,10 @@ impl Filter {
     fn predict(&mut self, sent: &VecDeque<Control>) -> Point {
         let (profile, model, acting) = (*self.model.robot.profile(), &mut self.model, &sent[self.delays.chosen]);
         self.predictor.take_if(|(_, steps_left)| *steps_left == 0);
-        let afresh = || (Predictor::new(model, &self.point, acting), profile.steps(profile.response_time));
+        let afresh = || {
+            self.lifetime = (2 * self.lifetime).min(profile.steps(profile.response_time));
+            (Predictor::new(model, &self.point, acting), self.lifetime)
+        };
         let (predictor, _) = self.predictor.get_or_insert_with(afresh);
         let next = predictor.advance(model, &self.point, acting);
         let others = sent.iter().map(|command| model.control_difference(command, acting));
