@@ -13,6 +13,8 @@ pub struct Mover {
     pub path: Vec<Vec2>,
     /// If not, it is a *stranger*: the planner does not know its path, and it waits rather than step up to the robot.
     pub predictable: bool,
+    /// Roughly the seconds for which a planner has seen it stand.
+    pub standing: f64,
     /// The seconds for which it has waited so far.
     waited: f64,
     /// The seconds for which it had walked when it last waited.
@@ -31,12 +33,21 @@ impl Mover {
         for leg in path.windows(2) {
             marks.push(marks[marks.len() - 1] + (leg[1] - leg[0]).norm());
         }
-        Self { radius, z, speed, path, predictable: true, waited: 0.0, last_stop: 0.0, marks }
+        Self { radius, z, speed, path, predictable: true, standing: 0.0, waited: 0.0, last_stop: 0.0, marks }
     }
 
     /// All that a planner knows of a stranger: that it was last seen at `position`, and its size and top speed.
     pub fn seen_at(&self, position: Vec2) -> Self {
         Self { predictable: false, ..Self::new(self.radius, self.z, self.speed, vec![position]) }
+    }
+
+    /// Takes in a sighting `seconds` after the last. One that shuffles a step has not wholly stopped standing.
+    pub fn see_again(&mut self, position: Vec2, seconds: f64) {
+        /// As a share of its top speed.
+        const STILL: f64 = 0.25;
+        let stands = (position - self.path[0]).norm() <= STILL * self.speed * seconds;
+        let standing = if stands { self.standing + seconds } else { self.standing / 2.0 };
+        *self = Self { standing, ..self.seen_at(position) };
     }
 
     /// Has it stand still for `seconds` from `time` on. Its positions before that time are forgotten.

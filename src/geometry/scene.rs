@@ -193,10 +193,10 @@ impl Scene {
         self.movers.iter().any(|mover| mover.predictable)
     }
 
-    /// Takes each stranger to stand at its place in `positions`.
-    pub(crate) fn place_strangers(&mut self, positions: &[Vec2]) {
+    /// Takes each stranger to stand at its place in `positions`, where it is seen `seconds` after it last was.
+    pub(crate) fn place_strangers(&mut self, positions: &[Vec2], seconds: f64) {
         let strangers = self.movers.iter_mut().filter(|mover| !mover.predictable);
-        strangers.zip(positions).for_each(|(mover, &position)| *mover = mover.seen_at(position));
+        strangers.zip(positions).for_each(|(mover, &position)| mover.see_again(position, seconds));
     }
 
     /// How messages refer to `blocker`.

@@ -53,7 +53,7 @@ impl Scenario {
 
     pub fn briefing(&self) -> Briefing {
         let (mut mapped, mut sighting) = (self.mapped.clone(), Sensors::at_launch(self));
-        mapped.place_strangers(&sighting.strangers);
+        mapped.place_strangers(&sighting.strangers, 0.0);
         sighting.obstacles.drain(..).for_each(|seen| mapped.add(seen));
         Briefing {
             placed: self.placed.clone(),

@@ -38,6 +38,8 @@ pub struct Terrain {
     in_lane: Vec<bool>,
     /// The extra cost of a metre near a mover that cannot be predicted; empty unless there are any.
     crowding: Vec<f32>,
+    /// The part of that which is remembered.
+    trails: Vec<f32>,
     /// What the robot has learnt, as the extra cost of a metre; empty until it has learnt anything.
     penalties: Vec<f32>,
     floor: f64,
@@ -79,6 +81,7 @@ impl Terrain {
             delays: Vec::new(),
             in_lane: Vec::new(),
             crowding: Vec::new(),
+            trails: Vec::new(),
             penalties: Vec::new(),
             floor: bounds.low.z,
             cell: grid.cell as f32,
@@ -208,21 +211,30 @@ impl Terrain {
         }
     }
 
-    /// Makes the ground round `movers` dear, in a running average of which the share `kept` stays. One that stands
-    /// still soon counts in full, and one that walks by leaves only a trace, so that the best way does not keep changing.
+    /// Makes the ground round `movers` dear, in a running average of which the share `kept` stays, so that the best way
+    /// does not keep changing. One that stands also closes the gaps beside it, for just as long as it stands.
     pub fn crowd<'a>(&mut self, grid: &Grid, movers: impl Iterator<Item = &'a Mover>, kept: f32) {
-        /// The extra cost of a metre at which the robot would touch a mover that has long stood still.
+        /// The extra cost of a metre at which the robot would touch a mover that is always there.
         const TOUCHING: f64 = 20.0;
-        self.crowding.iter_mut().for_each(|cost| *cost *= kept);
-        self.crowding.resize(grid.len(), 0.0);
+        /// What standing adds to that, for each squared second and at most.
+        const STANDING: f64 = 5.5;
+        const MOST: f64 = 500.0;
+        self.trails.iter_mut().for_each(|cost| *cost *= kept);
+        self.trails.resize(grid.len(), 0.0);
+        self.crowding.clone_from(&self.trails);
         // Beyond the berth, a walking mover would hardly have to wait for the robot.
         let (inflation, berth) = (self.passage.inflation, f64::from(self.comfort) + 1.8 * Mover::PERSONAL_SPACE);
         for mover in movers {
             let [_, _, layers] = grid.cells_between(grid.origin, Vec3::repeat(mover.z.1 + self.passage.radius));
             let disc = Piece::new(vec![mover.path[0]], mover.radius, mover.z, 0);
+            let standing = (STANDING * mover.standing.powi(2)).min(MOST);
             visit_columns(grid, &disc, berth, |index, distance| {
-                let cost = (1.0 - kept) * (TOUCHING * ((berth - distance) / (berth - inflation)).powi(3)) as f32;
-                layers.clone().for_each(|z| self.crowding[index + z * grid.strides()[2]] += cost);
+                let trail = (1.0 - kept) * (TOUCHING * ((berth - distance) / (berth - inflation)).powi(3)) as f32;
+                let closing = (standing * (2.0 - distance / inflation).clamp(0.0, 1.0).powi(2)) as f32;
+                for cell in layers.clone().map(|z| index + z * grid.strides()[2]) {
+                    self.trails[cell] += trail;
+                    self.crowding[cell] += trail + closing;
+                }
             });
         }
     }

@@ -85,6 +85,19 @@ fn a_stranger_that_walks_at_the_robot_waits_and_is_passed() {
 }
 
 #[test]
+fn a_long_way_round_is_taken_if_a_stranger_stands_in_the_short_one() {
+    let sandbox = hall("obstacles: [Box(center: (7, 14.7), size: (2, 26.4))]");
+    assert_eq!(run(&sandbox, &["bounds=(x: (0, 12), y: (0, 30))", &stranger("[(7, 0.75)]")])["outcome"], "reached");
+}
+
+#[test]
+fn a_stranger_who_blocks_the_only_way_is_named() {
+    let summary = run(&hall(""), &["bounds=(x: (0, 12), y: (0.3, 1.7))", &stranger("[(7, 1)]"), "time_limit=25"]);
+    let reason = summary["stuck"]["reason"].as_str();
+    assert!(summary["outcome"] == "timeout" && reason.is_some_and(|reason| reason.contains("movers[0]")), "{summary}");
+}
+
+#[test]
 fn a_strangers_path_is_not_read_and_a_turn_into_the_way_is_never_hit() {
     let sandbox = hall("");
     let opening = |path: &str| {

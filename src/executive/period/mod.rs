@@ -71,6 +71,8 @@ pub struct Replanner {
     put_aside: Option<Task>,
     /// When the robot was last given a plan.
     planned_at: f64,
+    /// The root's step when the strangers were last placed.
+    sighted_at: u64,
     contingency_trace: Vec<Vec3>,
     cells_when_traced: u64,
 }
@@ -140,6 +142,7 @@ impl Replanner {
             takeover: Takeover::default(),
             put_aside: None,
             planned_at: 0.0,
+            sighted_at: 0,
             contingency_trace: Vec::new(),
             cells_when_traced: 0,
         };

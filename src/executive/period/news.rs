@@ -56,14 +56,19 @@ impl Replanner {
 
     fn place_strangers(&mut self, positions: &[Vec2]) {
         /// In lookaheads: for how long the navigation function remembers where one has been.
-        const MEMORY: f64 = 2.3;
-        let Problem { task: Task { scene, navigation, .. }, profile, period_steps, .. } = &mut self.problem;
-        if !positions.is_empty() {
-            scene.place_strangers(positions);
-            let kept = (-profile.time(*period_steps) / (MEMORY * profile.lookahead())).exp();
-            navigation.avoid(scene.strangers().map(|(_, mover)| mover), kept as f32);
-            self.progress.forget_costs();
+        const MEMORY: f64 = 4.0;
+        if positions.is_empty() {
+            return;
         }
+        let (before, here) = (self.problem.cost_to_go(&self.tree.root().state), self.root_position());
+        let Problem { task: Task { scene, navigation, .. }, profile, .. } = &mut self.problem;
+        let step = self.tree.root().step;
+        let seconds = profile.time(step.saturating_sub(std::mem::replace(&mut self.sighted_at, step)));
+        scene.place_strangers(positions, seconds);
+        let kept = (-seconds / (MEMORY * profile.lookahead())).exp();
+        navigation.avoid(scene.strangers().map(|(_, mover)| mover), kept as f32);
+        navigation.cover(here, 0.0);
+        self.progress.shift_costs(self.problem.cost_to_go(&self.tree.root().state) - before);
     }
 
     /// Penalises where the robot is, and brings the costs to go up to date. Returns the seconds for which

@@ -29,6 +29,11 @@ impl Progress {
         self.least_cost = cost_to_go;
     }
 
+    /// For when costs have all risen by `rise` round the robot, which is no setback, nor progress if they have fallen.
+    pub fn shift_costs(&mut self, rise: f64) {
+        self.least_cost = if rise.is_finite() { self.least_cost + rise } else { f64::INFINITY };
+    }
+
     /// For when costs have changed their meaning.
     pub fn forget_costs(&mut self) {
         self.least_cost = f64::INFINITY;
