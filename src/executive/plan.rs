@@ -141,6 +141,10 @@ impl Playback {
         }
     }
 
+    pub fn contingency(&self) -> Option<&dyn Contingency> {
+        self.contingency.as_deref()
+    }
+
     pub fn in_contingency(&self) -> bool {
         self.contingency.is_some()
     }

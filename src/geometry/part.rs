@@ -119,6 +119,12 @@ impl Part {
         Self { radius: self.radius + margin, ..self }
     }
 
+    /// The part with its top brought down by `drop`, as far as its lower end.
+    pub(crate) fn lowered(self, drop: f64) -> Self {
+        let top = (self.z.0.max(self.z.1) - drop).max(self.z.0.min(self.z.1));
+        Self { z: (self.z.0.min(top), self.z.1.min(top)), ..self }
+    }
+
     #[inline]
     pub(crate) fn rolling_on(self, tread: f64) -> Self {
         Self { tread, ..self }

@@ -5,7 +5,7 @@ use super::sensors::Sensors;
 use super::{Change, Disturbance, Noise, Scenario, Script};
 use crate::executive::{Ending, Observation, Order, Outcome, Survey};
 use crate::geometry::{Mover, Scene, Vec2, Vec3};
-use crate::planners::{Checker, RESOLUTION, Surroundings};
+use crate::planners::{Checker, Surroundings};
 use crate::robots::{Control, DynRobot, DynSimulator, ModelError, Numbers, Placed, Random, State, Unit, Violation};
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -79,7 +79,10 @@ impl Plant {
     pub fn within(mut self, scenario: &Scenario) -> Self {
         let scene = scenario.real_scene();
         Self {
-            least_clearance: self.checker.nearest(&*self.robot, &solid(&scene), &self.state, 0.0).distance,
+            least_clearance: self
+                .checker
+                .nearest(&*self.robot, &Surroundings::exact(&scene), &self.state, 0.0)
+                .distance,
             scene: Some(scene),
             sensors: Sensors::new(scenario),
             script: Script::new(scenario),
@@ -205,22 +208,24 @@ impl Plant {
     /// Checks the move from `before`, and returns the name of what it hit, if anything.
     fn sweep(&mut self, before: (&State, f64)) -> Option<String> {
         let (scene, now) = (self.scene.as_ref()?, self.time());
-        let swept = self.checker.sweep(&*self.robot, &solid(scene), &mut self.clearance, before, (&self.state, now));
+        let swept = self.checker.sweep(
+            &*self.robot,
+            &Surroundings::exact(scene),
+            &mut self.clearance,
+            before,
+            (&self.state, now),
+        );
         if let Err(blocker) = swept {
             self.least_clearance = 0.0;
             return Some(scene.name_of(blocker));
         }
         // The sweep leaves only a lower bound, which is not good enough for a record.
         if self.clearance < self.least_clearance {
-            self.clearance = self.checker.nearest(&*self.robot, &solid(scene), &self.state, now).distance;
+            self.clearance = self.checker.nearest(&*self.robot, &Surroundings::exact(scene), &self.state, now).distance;
             self.least_clearance = self.least_clearance.min(self.clearance);
         }
         None
     }
-}
-
-fn solid(scene: &Scene) -> Surroundings<'_> {
-    Surroundings { scene, sensed: None, margin: 0.0, resolution: RESOLUTION }
 }
 
 fn noise_by_signal(robot: &dyn DynRobot, noise: &Noise) -> Vec<f64> {

@@ -3,7 +3,7 @@
 //! A clearance, once measured, is spent as the robot moves, and is measured again only when it runs
 //! out. Where two measurements do not cover the ground between them, the step is bisected.
 
-use super::Hindrance;
+use super::{Hindrance, RESOLUTION};
 use crate::geometry::{Blocker, Nearest, Part, Scene, Sensed};
 use crate::robots::{Contingency, DynRobot, State};
 
@@ -14,8 +14,17 @@ pub struct Surroundings<'a> {
     /// If given, everything outside it counts as solid.
     pub sensed: Option<&'a Sensed>,
     pub margin: f64,
+    /// How much less than the margin will do above the robot.
+    pub overhead_relief: f64,
     /// How finely steps are bisected, in metres.
     pub resolution: f64,
+}
+
+impl<'a> Surroundings<'a> {
+    /// All of `scene`, with no margin.
+    pub fn exact(scene: &'a Scene) -> Self {
+        Self { scene, sensed: None, margin: 0.0, overhead_relief: 0.0, resolution: RESOLUTION }
+    }
 }
 
 /// For how long a settled robot is safe where it is.
@@ -150,7 +159,12 @@ impl Checker {
 
     fn measure(&mut self, around: &Surroundings, parts: std::ops::Range<usize>, time: f64) -> Nearest {
         self.queries += 1;
-        let parts = &self.parts[parts];
+        let mut parts = &self.parts[parts];
+        let lowered;
+        if around.overhead_relief > 0.0 {
+            lowered = Vec::from_iter(parts.iter().map(|part| part.lowered(around.overhead_relief)));
+            parts = &lowered;
+        }
         let mut nearest = around.scene.nearest_at(parts, time, self.reach + around.margin);
         if let Some(sensed) = around.sensed {
             nearest.offer(sensed.room_for(parts, nearest.distance), Blocker::Unsensed);

@@ -80,7 +80,13 @@ impl Problem {
 
     /// The same, but space that has not been sensed counts as free.
     pub fn known_surroundings(&self) -> Surroundings<'_> {
-        Surroundings { scene: &self.task.scene, sensed: None, margin: self.task.margin, resolution: RESOLUTION }
+        Surroundings {
+            scene: &self.task.scene,
+            sensed: None,
+            margin: self.task.margin,
+            overhead_relief: self.task.overhead_relief(),
+            resolution: RESOLUTION,
+        }
     }
 
     /// How long a resting place in a mover's lane must stay free; `None` if the plan may not end in one.

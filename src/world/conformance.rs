@@ -5,7 +5,7 @@ use crate::executive::Outcome;
 use crate::geometry::planar::{convex_distance, rectangle};
 use crate::geometry::{Bounds, Footprint, Obstacle, Part, Scene, Vec2, Vec3};
 use crate::mission::{Frame, Observer, Plant, Scenario};
-use crate::planners::{Checker, RESOLUTION, Surroundings};
+use crate::planners::{Checker, Surroundings};
 use crate::robots::{
     Actions, Contingency, Control, DynRobot, DynSimulator, ModelError, Placed, Random, Span, Stabiliser, State,
 };
@@ -226,7 +226,7 @@ fn does_not_tunnel(scenario: &Scenario, flown: Vec<(State, Control)>) {
         motion[..=fastest].iter().for_each(|(_, control)| plant.advance(control));
         assert_eq!(plant.harm.map(|(outcome, _)| outcome), Some(Outcome::Collision));
 
-        let around = Surroundings { scene: &scenario.mapped, sensed: None, margin: 0.0, resolution: RESOLUTION };
+        let around = Surroundings::exact(&scenario.mapped);
         let (mut checker, mut slack) = (Checker::new(1.0), 0.0);
         let sparse: Vec<_> =
             [&placed.start].into_iter().chain(motion.iter().map(|(state, _)| state)).step_by(5).collect();

@@ -23,9 +23,18 @@ fn delay_and_mass_are_estimated_through_noise_and_borne_by_every_robot() {
         let summary = fly(world, robot.into_iter().fold(loader, |loader, robot| loader.set("robot", robot)));
         let estimates = summary.estimates.unwrap();
         assert_eq!((summary.outcome, estimates.delay_s), (Outcome::Reached, delay), "{world}");
-        // An arm does not move until its first plan, and is near top speed before its delay can show.
-        assert!(summary.steps_past_limits <= u64::from(world == "arm_grasp"), "{world}: {summary:?}");
+        assert_eq!(summary.steps_past_limits, 0, "{world}: {summary:?}");
         assert!((estimates.mass_scale / mass - 1.0).abs() < 0.05, "{world}: {estimates:?}");
+    }
+}
+
+#[test]
+fn a_flawed_segway_ducks_under_a_low_lintel_in_little_more_time() {
+    let flaws = format!("(delay: 0.05, mass_scale: 1.2, noise: {NOISE})");
+    for door in ["door_4", "door_5"] {
+        let (flawless, flawed) = (fly(door, Loader::new()), fly(door, Loader::new().set("disturbance", &flaws)));
+        assert_eq!((flawed.outcome, flawed.steps_past_limits), (Outcome::Reached, 0), "{door}");
+        assert!(flawed.mission_s < 1.25 * flawless.mission_s, "{door}: {flawed:?}");
     }
 }
 

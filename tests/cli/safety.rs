@@ -105,6 +105,15 @@ fn no_robot_comes_to_harm_by_flaws_within_the_envelope() {
     assert!(counts["segway reached"] > wanted() / 12 && counts["blimp reached"] > 0);
 }
 
+#[test]
+fn flaws_that_show_only_after_a_plan_is_proven_do_no_harm() {
+    // Two blimps must evade, one in a wind and one in a mover's lane. The arms set off before their mass is known.
+    [2869, 12381, 12763, 683, 3855].into_par_iter().for_each(|index| {
+        let (summary, text) = fly_flawed(index).unwrap();
+        assert!(summary.outcome != Outcome::Collision && summary.steps_past_limits == 0, "{summary:?}\n{text}");
+    });
+}
+
 /// Leaves a robot that is hardly moving alone for minutes, and then again with a wall or an overhang just within
 /// where it got to. Returns whether it hit that, and the second world if that was wrongly called safe.
 fn creep(index: u64) -> Option<(bool, Option<String>)> {

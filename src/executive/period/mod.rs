@@ -1,6 +1,7 @@
 //! One planning period, as a plain function of what the robot reports (Tsianos 2008, algorithm 4).
 
 mod clutter;
+mod evasion;
 mod goals;
 mod mapping;
 mod margin;
@@ -102,6 +103,7 @@ impl Replanner {
             scene: mapped,
             goal,
             margin: executive.margin,
+            overhead_share: 1.0,
             disturbed: false,
             sight: sensor_range.map(|range| Sight { range, lag: profile.time(2 * period_steps) }),
             leeway: None,
@@ -226,7 +228,7 @@ impl Replanner {
     /// Plans the period after the one that the request opens.
     pub fn plan_period(
         &mut self,
-        Request { step, observed, snapshot, flaws, playback, mut news, time_used, racing }: Request,
+        Request { step, observed, snapshot, flaws, mut playback, mut news, time_used, racing }: Request,
     ) -> Reply {
         let budget = if racing { f64::INFINITY } else { self.settings.budget(&self.problem.profile) as f64 };
         self.allow(budget, time_used);
@@ -240,9 +242,10 @@ impl Replanner {
         self.voided = news.voids_plan.then(|| plan.clone()).or(self.voided.take().filter(|old| Arc::ptr_eq(old, plan)));
         self.note_surprise(step, &observed);
         self.margin.note_delay(&self.problem, flaws.delay_s);
+        let was_left_without = step > 0 && self.held.is_none();
         let has_refuge =
             plan.arrival.is_some() && plan.end_step > step && plan.end_step <= step + self.problem.period_steps;
-        self.move_root(step, (&observed, snapshot), flaws, playback);
+        self.move_root(step, (&observed, snapshot), flaws, &mut playback);
         if has_refuge || news.goal.is_some() {
             self.resume_task();
         }
@@ -255,17 +258,18 @@ impl Replanner {
             return self.reply(Err(Failure::NoRoute));
         }
         let (time, position) = (self.problem.profile.time(step), self.problem.robot.position(&observed));
-        let explores =
-            self.problem.guidance.is_some() && self.takeover.explores(&self.problem, (position, time), stalled_for);
+        let explores = self.consider_exploring((position, time), stalled_for);
         let can_wait = !explores && !self.problem.may_rest_in_lanes;
         let arrives = self.held.as_ref().is_some_and(|held| held.satisfying && held.plan.arrival.is_some());
         let waits = !arrives && self.consult_global_planner(task_changed, stalled_for, can_wait) && can_wait;
         let choose =
             |planner: &mut dyn Planner, search: &mut Search| choose_online(planner, search, stalled_for, racing);
-        let choice = match waits || self.held.as_ref().is_some_and(|held| held.satisfying) {
-            true => Err(Failure::NothingSafe),
-            false if explores => self.without_guidance(choose),
-            false => self.with_planner(choose),
+        let evasion = (self.problem.task.disturbed && was_left_without).then(|| self.evade(playback)).flatten();
+        let choice = match evasion {
+            Some(choice) => choice,
+            None if waits || self.held.as_ref().is_some_and(|held| held.satisfying) => Err(Failure::NothingSafe),
+            None if explores => self.without_guidance(choose),
+            None => self.with_planner(choose),
         };
         let choice = choice.map(|choice| self.pass_through(choice));
         let mut reply = self.reply(choice);

@@ -16,8 +16,8 @@ impl Replanner {
         let (predicted, robot) = (self.tree.root(), &self.problem.robot);
         if predicted.step == step && predicted.state != *observed {
             self.margin.note_surprise(&robot.parts(&predicted.state), &robot.parts(observed));
-            if !self.problem.task.disturbed && robot.capabilities().adaptable.is_some() {
-                self.margin.expect_wind(&self.problem.profile, self.problem.profile.time(step));
+            if !self.problem.task.disturbed {
+                self.margin.expect_flaws(&self.problem.profile, self.problem.profile.time(step));
             }
             self.problem.task.disturbed = true;
         }
@@ -55,7 +55,7 @@ impl Replanner {
         step: u64,
         (observed, snapshot): (&State, Option<Snapshot>),
         flaws: Flaws,
-        mut playback: Playback,
+        playback: &mut Playback,
     ) {
         let (next_step, tree) = (step + self.problem.period_steps, &mut self.tree);
         // Strangers void every proof as they move.
@@ -71,9 +71,13 @@ impl Replanner {
         }
         self.expose(self.problem.profile.time(step), observed);
         self.simulate_from((observed, snapshot), flaws);
-        let (Problem { robot, profile, exposure, .. }, simulator) = (&mut self.problem, &mut self.propagator.simulator);
+        let (Problem { robot, profile, exposure, task, .. }, simulator) =
+            (&mut self.problem, &mut self.propagator.simulator);
         let mut state = observed.clone();
         for step in step..next_step {
+            if task.disturbed {
+                playback.allow_for(flaws.wind.into());
+            }
             simulator.step(&playback.control(step, &state));
             state = simulator.state();
             if (step + 1).is_multiple_of(profile.stride()) {
@@ -92,7 +96,7 @@ impl Replanner {
         }
         // A robot that will be in the goal by then needs no further plan.
         if robot.in_goal(&state, &task.goal) && !task.disturbed {
-            self.held = Some(Held { plan: playback.plan, last: ROOT, satisfying: true });
+            self.held = Some(Held { plan: playback.plan.clone(), last: ROOT, satisfying: true });
         }
         self.tree = Tree::new(next_step, state, simulator.save());
         self.propagator.work.prediction_steps += next_step - step;

@@ -1,6 +1,7 @@
 //! When steering gets a robot nowhere, the tree planner takes over for a spell and explores with no guide.
 //! Each spell near the same place is twice as long, so the plain planner gets all the time that it needs.
 
+use super::Replanner;
 use crate::geometry::Vec3;
 use crate::planners::Problem;
 
@@ -20,9 +21,21 @@ struct Spell {
     end: f64,
 }
 
+impl Replanner {
+    /// Whether this period's search should do without its guide. `now` is the robot's position and the time.
+    pub(super) fn consider_exploring(&mut self, now: (Vec3, f64), stalled_for: f64) -> bool {
+        let explores = self.problem.guidance.is_some() && self.takeover.explores(&self.problem, now, stalled_for);
+        if explores && self.problem.task.disturbed {
+            // Random actions are violent, so a robot with flaws strays farther on them than it lately has.
+            self.margin.be_wary(self.problem.profile.time(self.tree.root().step + 1));
+            self.set_margin(0.0);
+        }
+        explores
+    }
+}
+
 impl Takeover {
-    /// Whether the search at `time` should do without its guide.
-    pub fn explores(&mut self, problem: &Problem, (position, time): (Vec3, f64), stalled_for: f64) -> bool {
+    fn explores(&mut self, problem: &Problem, (position, time): (Vec3, f64), stalled_for: f64) -> bool {
         let profile = &problem.profile;
         // To wait for a mover to pass is no failure.
         let waiting = if problem.task.scene.movers.is_empty() { 0.0 } else { 2.0 * problem.safety_horizon };

@@ -108,7 +108,16 @@ impl Course {
         };
         let starts = places.into_iter().map(start).collect();
         Self {
-            task: Task { scene, navigation, goal, margin: 0.0, disturbed: false, sight: None, leeway: None },
+            task: Task {
+                scene,
+                navigation,
+                goal,
+                margin: 0.0,
+                overhead_share: 1.0,
+                disturbed: false,
+                sight: None,
+                leeway: None,
+            },
             starts,
         }
     }

@@ -91,9 +91,9 @@ impl Ducking {
         let straight_on =
             (on_route.begins < near).then(|| Lintel::over(task, &profile, &[foot, foot + ahead * near], top));
         let lintel = straight_on.flatten().unwrap_or(on_route);
-        let level = ((lintel.headroom - task.margin) / HEIGHT_STEP).floor() as i64 - 1;
+        let level = ((lintel.headroom - task.margin + task.overhead_relief()) / HEIGHT_STEP).floor() as i64 - 1;
         let (ceiling, thickness) = (level as f64 * HEIGHT_STEP, lintel.ends - lintel.begins);
-        let wanted_slack = SLACK * profile.radius * if task.disturbed { 2.0 } else { 1.0 };
+        let wanted_slack = SLACK * profile.radius;
         let way = self.best_way(robot, level, thickness + 2.0 * wanted_slack)?;
         let slack = ((way.span - thickness) / 2.0).clamp(0.0, wanted_slack);
         // Squares, so that both fine and coarse changes are tried.

@@ -12,6 +12,8 @@ pub struct Task {
     pub goal: Goal,
     /// The clearance that plans must keep, in metres.
     pub margin: f64,
+    /// The share of that which they must keep above the robot.
+    pub overhead_share: f64,
     /// Whether the robot has been seen to stray from its plans, and so should keep off its limits.
     pub disturbed: bool,
     pub sight: Option<Sight>,
@@ -28,6 +30,11 @@ pub struct Sight {
 }
 
 impl Task {
+    /// How much less than the margin will do above the robot, in metres.
+    pub fn overhead_relief(&self) -> f64 {
+        (1.0 - self.overhead_share) * self.margin
+    }
+
     /// The speed to keep to at `place`, for its ground and for any zone within `reach`.
     pub fn speed_limit(&self, place: Vec3, reach: f64) -> f64 {
         /// The share of a zone's limit that is used. A balancer speeds up a little before it slows down.

@@ -29,13 +29,22 @@ struct Style {
     swing: f64,
     /// In seconds, on the integral of the squared tilt rate.
     swing_cost: f64,
+    /// The share of the tipping acceleration that a turn under a lintel may take at top speed, which a duck soon reaches.
+    ducked_cornering: f64,
 }
 
 impl Style {
     fn of(task: &Task) -> Self {
         match task.disturbed {
-            false => Self { pace: 1.0, turning: 1.0, urgency: 2.6, swing: 2.0, swing_cost: 0.03 },
-            true => Self { pace: 0.88, turning: 0.7, urgency: 1.8, swing: 0.4, swing_cost: 0.3 },
+            false => Self {
+                pace: 1.0,
+                turning: 1.0,
+                urgency: 2.6,
+                swing: 2.0,
+                swing_cost: 0.03,
+                ducked_cornering: f64::INFINITY,
+            },
+            true => Self { pace: 0.88, turning: 0.7, urgency: 1.8, swing: 0.4, swing_cost: 0.3, ducked_cornering: 0.4 },
         }
     }
 }
@@ -110,7 +119,7 @@ impl Guide for Segway {
         let last_turn = task.goal.final_heading(state.position.push(task.goal.position.z));
         let (yaw_rate, off_course) =
             self.turn(&style, state, last_turn.unwrap_or(bearing(ahead - state.position)), perturbation);
-        let set_points = |tilt| robots::Action::new(Action::SetPoints { tilt, yaw_rate });
+        let set_points = |tilt, yaw_rate| robots::Action::new(Action::SetPoints { tilt, yaw_rate });
 
         let (top_speed, momentum) = (CRUISE * style.pace * self.build.max_speed, pendulum.momentum(state));
         let (braking, reaction) =
@@ -123,7 +132,9 @@ impl Guide for Segway {
         let (mut hold, seconds) = (HOLD, |steps: u64| steps as f64 * self.build.time_step);
         match self.ducking.approach(self, (task, &route), (state, direction(state.heading), momentum), perturbation) {
             Some(Approach::Duck { strength, steps }) => {
-                return (set_points(strength * DEEPEST * self.build.max_tilt()), seconds(steps));
+                let most = style.ducked_cornering * pendulum.tipping_acceleration / self.build.max_speed;
+                let tilt = strength * DEEPEST * self.build.max_tilt();
+                return (set_points(tilt, yaw_rate.clamp(-most, most)), seconds(steps));
             }
             Some(Approach::Drive { entry, distance, most_steps }) => {
                 speed = speed.min(Route::speed_before(entry, distance - reaction, braking));
@@ -133,7 +144,7 @@ impl Guide for Segway {
             None => {}
         }
         let speed = Route::perturbed_speed(speed, perturbation[0], REVERSING * top_speed).min(top_speed);
-        (set_points(self.lean(&style, state, speed, task.navigation.load(state.position.push(0.0)))), hold)
+        (set_points(self.lean(&style, state, speed, task.navigation.load(state.position.push(0.0))), yaw_rate), hold)
     }
 }
 
