@@ -77,6 +77,8 @@ impl Ducking {
     ) -> Option<Approach> {
         /// A full perturbation multiplies the speed of entry by this.
         const HASTIER: f64 = 3.0;
+        /// A way can end at the speed limit, so a robot that strays enters at this share of its speed.
+        const WHEN_DISTURBED: f64 = 0.8;
         if !task.navigation.has_low_ceilings() {
             return None;
         }
@@ -101,7 +103,7 @@ impl Ducking {
         let strength =
             (way.strength + deeper * deeper.abs() * if deeper > 0.0 { 1.0 - way.strength } else { SLACK }).max(0.0);
         let drive = |distance: f64, most_steps| Approach::Drive {
-            entry: way.entry * HASTIER.powf(hastier),
+            entry: way.entry * HASTIER.powf(hastier) * if task.disturbed { WHEN_DISTURBED } else { 1.0 },
             distance,
             most_steps,
         };

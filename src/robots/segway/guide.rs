@@ -9,6 +9,7 @@ use crate::robots::{self, Approach, Ducks, Guide, Perturbation, Profile, Robot, 
 
 /// Shares of the limits that the driver uses; the rest is left for perturbations and for the unexpected.
 const CRUISE: f64 = 0.9;
+const BRISK: f64 = 0.93;
 const LEAN: f64 = 0.8;
 const CORNERING: f64 = 0.62;
 const BRAKING: f64 = 0.55;
@@ -31,6 +32,8 @@ struct Style {
     swing_cost: f64,
     /// The share of the tipping acceleration that a turn under a lintel may take at top speed, which a duck soon reaches.
     ducked_cornering: f64,
+    /// In seconds a metre, on the share of its top speed by which it is over [`BRISK`].
+    haste_cost: f64,
 }
 
 impl Style {
@@ -43,8 +46,17 @@ impl Style {
                 swing: 2.0,
                 swing_cost: 0.03,
                 ducked_cornering: f64::INFINITY,
+                haste_cost: 0.0,
             },
-            true => Self { pace: 0.88, turning: 0.7, urgency: 1.8, swing: 0.4, swing_cost: 0.3, ducked_cornering: 0.4 },
+            true => Self {
+                pace: 0.88,
+                turning: 0.7,
+                urgency: 1.8,
+                swing: 0.4,
+                swing_cost: 0.3,
+                ducked_cornering: 0.4,
+                haste_cost: 10.0,
+            },
         }
     }
 }
@@ -105,7 +117,8 @@ impl Guide for Segway {
         let cramped = task.navigation.running_cost(to.position.push(0.0)) * distance / (CRUISE * self.build.max_speed);
         // A plan that all but lifts a wheel leaves no room for error.
         let rocking = (to.footing.lift - from.footing.lift).abs() / self.build.max_roll();
-        cramped + (swing.abs() + rocking) * Style::of(task).swing_cost
+        let (haste, style) = ((to.speed.abs() / self.build.max_speed - BRISK).max(0.0) * distance, Style::of(task));
+        cramped + (swing.abs() + rocking) * style.swing_cost + haste * style.haste_cost
     }
 
     fn steer(&self, task: &Task, state: &robots::State, perturbation: &Perturbation) -> (robots::Action, f64) {
